@@ -1,0 +1,60 @@
+"""Stochastic uncapacitated lot-sizing. The names listed here are the whole public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from suls.errors import InputError, LimitError
+    from suls.formats import from_dataframe, read_instance, write_instance
+    from suls.methods.result import Result
+    from suls.methods.solve import solve
+    from suls.policies.base import Policy
+    from suls.policies.function import expected_cost
+    from suls.problem.generator import generate
+    from suls.problem.grid import coarsen
+    from suls.problem.instance import Instance, Stage
+    from suls.report.plots import plot
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "LimitError",
+    "Policy",
+    "Result",
+    "Stage",
+    "coarsen",
+    "expected_cost",
+    "from_dataframe",
+    "generate",
+    "plot",
+    "read_instance",
+    "solve",
+    "write_instance",
+]
+
+# Names load on first use, so that `suls --help` and each short job import only what they need.
+_HOMES = {
+    "errors": ("InputError", "LimitError"),
+    "formats": ("from_dataframe", "read_instance", "write_instance"),
+    "methods.result": ("Result",),
+    "methods.solve": ("solve",),
+    "policies.base": ("Policy",),
+    "policies.function": ("expected_cost",),
+    "problem.generator": ("generate",),
+    "problem.grid": ("coarsen",),
+    "problem.instance": ("Instance", "Stage"),
+    "report.plots": ("plot",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"suls.{module}"), name)
+    raise AttributeError(f"module 'suls' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,3 @@
+from suls.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,18 @@
+"""Where the workflow, its scripts and its configs are: in a wheel, or in a checkout."""
+
+import os
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+ROOT = PACKAGE / "_bundle" if (PACKAGE / "_bundle").is_dir() else PACKAGE.parents[1]
+CONFIG = ROOT / "config"
+TEMPLATES = ROOT / "workflow" / "templates"
+REFERENCE = ROOT / "results" / "reference"
+
+
+def local_or_shipped(name: str) -> str:
+    """`name` itself, unless it is missing here and names a shipped config, profile or example."""
+    is_shipped = Path(name).parts[:1] in (("config",), ("profiles",), ("examples",))
+    if is_shipped and not os.path.exists(name) and os.path.exists(ROOT / name):
+        return str(ROOT / name)
+    return name

@@ -1,0 +1,50 @@
+"""Writing files so that a kill or a full disk never leaves half of one."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from suls.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """Replace `path` by `content` in one step, or leave it as it was."""
+    data = content.encode() if isinstance(content, str) else content
+    target = Path(path)
+    draft = None
+    try:
+        if target.exists() and not target.is_file():
+            # Renaming would replace a device such as /dev/stdout.
+            target.write_bytes(data)
+            return
+        target = target.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
+        with draft.open("wb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from error
+    finally:
+        if draft is not None:
+            with suppress(OSError):
+                draft.unlink()
+
+
+def require_writable(path: PathLike) -> None:
+    """Fail now, and not after a long solve, if `path` could not be written."""
+    target = Path(path).absolute()
+    folder = next(parent for parent in target.parents if os.path.exists(parent))
+    if os.path.isdir(target):
+        raise InputError(f"{path}: cannot be written: it is a folder")
+    if not os.path.exists(target) and not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise InputError(f"{path}: cannot be written: {folder} is not a writable folder")
+
+
+def as_spreadsheet_text(text: str) -> str:
+    """Keep a spreadsheet from running a CSV cell as a formula."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,103 @@
+"""Numbers as people type them: decimal commas, grouped thousands, currencies, percentages."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from numbers import Real
+
+from suls import limits
+from suls.errors import InputError
+
+_CURRENCY = re.compile(r"^(?:[$€£¥]|USD|EUR|GBP|CHF) ?| ?(?:[$€£¥]|USD|EUR|GBP|CHF)$")
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_SPELLING = {
+    mark: re.compile(
+        rf"[-+]?(?:\d+|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+|(?=[{mark}]\d))"
+        rf"(?:[{mark}]\d*)?(?:[eE][-+]?\d{{1,3}})?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+def _clean(cell: str) -> str:
+    text = cell.strip()
+    if text.isascii() and text.isdigit():
+        return text
+    # Full-width digits and odd spaces are folded, but not "2³" or "1½", which would change value.
+    if not any(unicodedata.category(character) == "No" for character in text):
+        text = unicodedata.normalize("NFKC", text)
+    text = text.replace("\u2212", "-").replace("\u200b", "").removeprefix("'")
+    if text.startswith('="') and text.endswith('"'):
+        text = text[2:-1]
+    return _CURRENCY.sub("", text).strip()
+
+
+def find_decimal_mark(cells: Iterable[object], delimiter: str | None) -> str | None:
+    """The decimal mark that a file's numbers give away, or None if they leave it open."""
+    votes = {".": 0, ",": 0}
+    for cell in cells:
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            text = _clean(cell).rstrip("% ")
+            marks = [mark for mark, spelling in _SPELLING.items() if spelling.fullmatch(text)]
+            if len(marks) == 1:
+                votes[marks[0]] += 1
+    if votes["."] == votes[","] == 0:
+        return "bare point" if delimiter in (",", None) else None
+    if min(votes.values()) > 0:
+        return "mixed"
+    return max(votes, key=votes.__getitem__)
+
+
+def parse_number(cell: object, mark: str | None) -> float:
+    """Read a number that is finite and not negative."""
+    if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
+        value = float(cell)
+    else:
+        value = _parse_text(_clean(str(cell)), mark)
+    if not math.isfinite(value):
+        raise InputError(f"{quote(cell)} is not a finite number")
+    if value < 0:
+        raise InputError(f"{quote(cell)} is negative")
+    limits.require(int(value), limits.NUMBER, "as a value", "count in larger units")
+    return abs(value)
+
+
+def _parse_text(text: str, mark: str | None) -> float:
+    if text.isascii() and text.isdigit():
+        return float(text)
+    if text.casefold().lstrip("+-") in ("nan", "inf", "infinity", "∞"):
+        return math.nan
+    marks = [candidate for candidate, spelling in _SPELLING.items() if spelling.fullmatch(text)]
+    if not marks:
+        raise InputError(f"{quote(text)} is not a number")
+    if mark in _SPELLING:
+        if mark not in marks:
+            raise InputError(f"{quote(text)} is not a number with {mark!r} as the decimal mark")
+        marks = [mark]
+    elif _EITHER_WAY.fullmatch(text.lstrip("+-")) and (mark != "bare point" or "," in text):
+        raise InputError(
+            f"{quote(text)} is ambiguous: its mark may be a decimal mark or may separate "
+            "thousands; say which is the decimal mark with --decimal . or --decimal ,"
+        )
+    return float(re.sub(rf"[^-+\deE{marks[0]}]", "", text).replace(",", "."))
+
+
+def parse_probability(cell: object, mark: str | None) -> float:
+    """Read 0.25, 25% or 1/4."""
+    if not isinstance(cell, str):
+        return parse_number(cell, mark)
+    text = _clean(cell)
+    if fraction := re.fullmatch(r"(\d{1,9}) ?/ ?([1-9]\d{0,8})", text):
+        return int(fraction[1]) / int(fraction[2])
+    number = text.removesuffix("%").strip()
+    if _EITHER_WAY.fullmatch(number):
+        mark = number[-4]  # No probability runs into the thousands.
+    return parse_number(number, mark) / (100 if text.endswith("%") else 1)
+
+
+def quote(cell: object) -> str:
+    text = str(cell)
+    return repr(text if len(text) <= 40 else f"{text[:37]}...")

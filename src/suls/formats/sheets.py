@@ -1,0 +1,151 @@
+"""From a file's bytes to lines of cells: encodings, delimiters and workbooks."""
+
+import codecs
+import csv
+import io
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from suls import limits
+from suls.errors import InputError
+from suls.formats import header
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+class Line(NamedTuple):
+    place: str
+    cells: Sequence[object]
+
+
+class Sheet(NamedTuple):
+    """The lines that are not empty. `delimiter` is None where cells carry their own type."""
+
+    lines: list[Line]
+    delimiter: str | None = None
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def decode(data: bytes, encoding: str | None) -> str:
+    """Decode by the byte-order mark, else as UTF-16 or UTF-8, else as Windows-1252."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("is an old .xls or an encrypted workbook; save it as plain .xlsx or CSV")
+    encoding = encoding or next((e for mark, e in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    start = data[:400]
+    if encoding is None and start.count(0) > len(start) / 4:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"the encoding {encoding!r} is unknown") from None
+    except UnicodeError as error:
+        if encoding is not None:
+            raise InputError(f"is not valid {encoding} text: {error}") from None
+        # Numbers are the same in every code page; only the letters of a name can differ.
+        text = data.decode("cp1252", errors="backslashreplace")
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError("is not a text file or an xlsx workbook")
+    return text
+
+
+def _collect(lines: Iterable[Line]) -> list[Line]:
+    kept: list[Line] = []
+    for count, line in enumerate(lines, start=1):
+        if not all(map(is_blank, line.cells)):
+            kept.append(line)
+        # A spreadsheet may pad its export with empty rows, up to a million of them.
+        rows = max(len(kept) - header.SEARCHED_LINES, count // 25)
+        limits.require(rows, limits.ROWS + header.SEARCHED_LINES, "rows or more", "use fewer rows")
+    return kept
+
+
+def _split(text: str, delimiter: str) -> Iterator[Line]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    first_line = 1
+    try:
+        for cells in reader:
+            place = f"line {first_line}"
+            if len(cells) > limits.COLUMNS and any(cells[limits.COLUMNS :]):
+                limits.require(len(cells), limits.COLUMNS, f"columns on {place}", "delete some")
+            if reader.line_num > first_line and _swallows_rows(cells, delimiter):
+                raise InputError(f"{place}: a quotation mark is opened and not closed")
+            yield Line(place, cells[: limits.COLUMNS])
+            first_line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {first_line}: {error}") from None
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines holds rows of the table, and not a long remark."""
+    later_lines = (line for cell in cells for line in cell.split("\n")[1:])
+    return any(
+        line.count(delimiter) >= max(len(cells), len(header.REQUIRED)) - 1 for line in later_lines
+    )
+
+
+def _best_likeness(lines: Iterable[Line]) -> int:
+    filled = (line for line in islice(lines, 10 * header.SEARCHED_LINES) if any(line.cells))
+    best = 0
+    try:
+        for line in islice(filled, header.SEARCHED_LINES):
+            best = max(best, header.likeness(line.cells))
+            if best == len(header.REQUIRED):
+                break
+    except InputError:
+        pass  # Perhaps the wrong delimiter; the right one reports what is really wrong.
+    return best
+
+
+def read_delimited(text: str) -> Sheet:
+    """Split text at the delimiter that brings out the header best."""
+    start = text[:200_000]
+    delimiter = max(",;\t| ", key=lambda candidate: _best_likeness(_split(start, candidate)))
+    return Sheet(_collect(_split(text, delimiter)), delimiter)
+
+
+def read_workbook(data: bytes, name: str | None) -> Sheet:
+    """Read the sheet called `name`, or else the one sheet that holds a table."""
+    import zipfile
+
+    import openpyxl
+
+    def lines_of(title: str) -> Iterator[Line]:
+        sheet = workbook[title]
+        sheet.reset_dimensions()  # The size that a workbook claims is often wrong.
+        for number, cells in enumerate(sheet.iter_rows(values_only=True), start=1):
+            yield Line(f"sheet {title!r}, row {number}", cells[: limits.COLUMNS])
+
+    try:
+        size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        way_out = "save the one sheet as CSV"
+        limits.require(size, limits.WORKBOOK_BYTES, "bytes once unpacked", way_out)
+        with warnings.catch_warnings(action="ignore"):
+            workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            titles = [sheet.title for sheet in workbook.worksheets]
+            if name is None:
+                likeness = {title: _best_likeness(lines_of(title)) for title in titles}
+                name = max(titles, key=likeness.__getitem__)
+                tables = [title for title in titles if likeness[title] == len(header.REQUIRED)]
+                if len(tables) > 1:
+                    raise InputError(
+                        f"the sheets {tables} each hold a table; pick one with --sheet"
+                    )
+            elif name not in titles:
+                raise InputError(f"has no sheet {name!r}, only {titles}")
+            return Sheet(_collect(lines_of(name)))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl meets damage with errors of every kind.
+        raise InputError(f"is not a readable xlsx workbook ({error}); save it as CSV") from None

@@ -1,0 +1,30 @@
+"""Sizes past which we refuse at once, before any memory is spent. See docs/limits.md."""
+
+from suls.errors import LimitError
+
+FILE_BYTES = 10_000_000
+WORKBOOK_BYTES = 20_000_000
+ROWS = 50_000
+COLUMNS = 200
+STAGES = 1_000
+REALIZATIONS = 1_000
+NUMBER = 10**12
+SUBTREE_NODES = 1_000_000
+STOCK_LEVELS = 10_000_000
+SWEEP_STEPS = 5_000_000_000
+STORED_VALUES = 100_000_000
+SIMULATED_PERIODS = 10_000_000
+SAVED_RUN_BYTES = 2_000_000_000
+
+
+def require(amount: int, limit: int, what: str, way_out: str) -> None:
+    """Refuse `amount` of `what` if it passes `limit`."""
+    if amount > limit:
+        raise LimitError(f"{spell(amount)} {what}, over the limit of {limit:,}; {way_out}")
+
+
+def spell(count: int) -> str:
+    """A count in digits, or as a power of ten where digits would fill the screen."""
+    if count < 10**16:
+        return f"{count:,}"
+    return f"about 1e{int(count.bit_length() * 0.30103)}"

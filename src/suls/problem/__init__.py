@@ -1,0 +1,1 @@
+"""Instances, their stock grid and their scenario trees."""

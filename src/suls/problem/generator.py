@@ -1,0 +1,53 @@
+"""Random instances with the distributions seen in the authors' files."""
+
+import math
+
+import numpy as np
+
+from suls import limits
+from suls.errors import InputError
+from suls.problem.instance import Instance, Stage, require_size
+
+MAX_HOLDING_COST = 10
+
+
+def generate(
+    stages: int,
+    realizations: int,
+    periods: int = 1,
+    *,
+    production_ratio: float = 2,
+    setup_ratio: float = 200,
+    replicate: int = 1,
+    seed: int = 0,
+    max_demand: int = 100,
+) -> Instance:
+    """Draw an instance with Σ `stages`, R `realizations` and b `periods`.
+
+    All draws are uniform integers: d up to `max_demand`, h up to 10, and g and f up to their
+    ratio (g/h, f/h) times the mean h. The random stream depends on the arguments alone.
+    """
+    counts = {"stages": stages, "realizations": realizations, "periods": periods}
+    for name, value in {**counts, "replicate": replicate}.items():
+        if value < 1:
+            raise InputError(f"{name} must be at least 1, not {value}")
+    ratios = {"production ratio": production_ratio, "set-up ratio": setup_ratio}
+    for name, amount in {**ratios, "max demand": max_demand}.items():
+        if not 0 <= amount <= limits.NUMBER / MAX_HOLDING_COST:
+            raise InputError(f"{name} must lie between 0 and 1e11, not {amount}")
+    if seed < 0:
+        raise InputError(f"seed must not be negative, not {seed}")
+    chains = 1 + realizations * (stages - 1)
+    require_size(stages, chains * periods)
+
+    ratio_keys = [round(ratio * 1000) for ratio in ratios.values()]
+    generator = np.random.default_rng([seed, *counts.values(), *ratio_keys, replicate])
+    shape = (chains, periods)
+    demand = generator.integers(max_demand, size=shape, endpoint=True)
+    holding = generator.integers(MAX_HOLDING_COST, size=shape, endpoint=True)
+    production, setup = (
+        generator.integers(math.floor(ratio * holding.mean()), size=shape, endpoint=True)
+        for ratio in ratios.values()
+    )
+    blocks = np.split(np.arange(chains), range(1, chains, realizations))
+    return Instance([Stage(demand[b], setup[b], production[b], holding[b]) for b in blocks])

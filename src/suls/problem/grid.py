@@ -1,0 +1,130 @@
+"""The instance as the solvers see it: quantities counted in whole stock units."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from suls import limits
+from suls.arrays import Floats
+from suls.errors import InputError
+from suls.problem.instance import Instance, Stage
+
+
+@dataclass(frozen=True, eq=False)
+class GridStage:
+    """A stage in stock units. `big_m` is M_n, the largest demand from a node to a leaf."""
+
+    demand: Floats
+    setup_cost: Floats
+    production_cost: Floats
+    holding_cost: Floats
+    big_m: Floats
+    probability: Floats
+
+    @cached_property
+    def chains(self) -> list[list[tuple[int, float, float, float, int]]]:
+        """Each realization's periods as plain (d, f, g, h, M), for loops over a whole grid."""
+        data = (self.demand, self.setup_cost, self.production_cost, self.holding_cost, self.big_m)
+        return [
+            [(int(d), f, g, h, int(m)) for d, f, g, h, m in chain]
+            for chain in np.stack(data, axis=2).tolist()
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """An instance rescaled so that demands are whole numbers; costs keep their meaning.
+
+    Some optimal plan then has whole stocks, in 0..`max_stock`. Where the grid would pass its
+    limit, `integral` is false and `unit` only brings the numbers to a size that suits a MILP.
+    """
+
+    instance: Instance
+    stages: tuple[GridStage, ...]
+    unit: Fraction
+    initial_stock: float
+    max_stock: int
+    levels: int
+    integral: bool
+
+    @property
+    def bits(self) -> int:
+        """The length of the stock's binary expansion in Phase II."""
+        return max(self.max_stock.bit_length(), 1)
+
+    def tolerance(self, least: float) -> float:
+        """`least`, or more where stocks are so large that an LP solver could not resolve it."""
+        return max(least, 1e-7 * self.max_stock)
+
+    def to_quantity(self, units: Floats) -> Floats:
+        """Stock units in the user's own measure."""
+        return units * float(self.unit.numerator) / float(self.unit.denominator)
+
+    def require_sweep(self, stored_arrays: int = 1) -> None:
+        """Refuse a grid that dynamic programming cannot sweep in reasonable time and memory."""
+        records = sum(stage.demand.size for stage in self.stages)
+        room = min(
+            limits.STOCK_LEVELS,
+            limits.SWEEP_STEPS // records,
+            limits.STORED_VALUES // stored_arrays,
+        )
+        span = self.max_stock * float(self.unit)
+        coarser = 10.0 ** math.ceil(math.log10(max(2 * span / room, 1e-300)))
+        limits.require(
+            self.levels,
+            room,
+            "stock levels in the grid",
+            f"round demands up to a coarser unit (--stock-unit {coarser:.15g}), or use the milp "
+            "engine (--engine milp), alone or with a Phase I method such as extSDDiP-I-2",
+        )
+
+
+def _decimal(value: float) -> Fraction:
+    # Fifteen digits drop binary noise, as in 0.1 + 0.2, and are all that a spreadsheet keeps.
+    return Fraction(f"{value:.15g}")
+
+
+def make_grid(instance: Instance) -> Grid:
+    """Choose the largest unit that measures every demand and the initial stock exactly."""
+    amounts = {instance.initial_stock}.union(*(s.demand.ravel().tolist() for s in instance.stages))
+    exact = [_decimal(amount) for amount in amounts]
+    denominator = math.lcm(*(amount.denominator for amount in exact))
+    unit = Fraction(math.gcd(*(int(amount * denominator) for amount in exact)) or 1, denominator)
+    peak = sum(float(stage.demand.sum(axis=1).max()) for stage in instance.stages)
+    span = max(peak, instance.initial_stock)
+    levels = round(Fraction(span) / unit) + 1
+    integral = levels <= limits.STOCK_LEVELS
+    if not integral:
+        unit = Fraction(10) ** (math.floor(math.log10(span)) - 3)
+
+    def in_units(amount: Floats) -> Floats:
+        scaled = amount / float(unit)
+        return scaled.round() if integral else scaled
+
+    stages: list[GridStage] = []
+    later_demand = 0.0
+    for stage in reversed(instance.stages):
+        demand = in_units(stage.demand)
+        big_m = demand[:, ::-1].cumsum(axis=1)[:, ::-1] + later_demand
+        later_demand = float(big_m[:, 0].max())
+        unit_costs = stage.production_cost * float(unit), stage.holding_cost * float(unit)
+        stages.append(GridStage(demand, stage.setup_cost, *unit_costs, big_m, stage.probability))
+    initial_stock = float(in_units(np.array(instance.initial_stock)))
+    max_stock = math.ceil(max(later_demand, initial_stock))
+    return Grid(instance, tuple(stages[::-1]), unit, initial_stock, max_stock, levels, integral)
+
+
+def coarsen(instance: Instance, unit: float) -> Instance:
+    """Round demands up, and the initial stock down, to multiples of `unit`.
+
+    A plan for the rounded instance therefore meets the true demands.
+    """
+    if not (math.isfinite(unit) and unit > 0):
+        raise InputError(f"the stock unit must be a positive number, not {unit}")
+    step = _decimal(unit)
+    round_up = np.vectorize(lambda amount: float(math.ceil(_decimal(amount) / step) * step))
+    stages: list[Stage] = [replace(s, demand=round_up(s.demand)) for s in instance.stages]
+    return Instance(stages, float(_decimal(instance.initial_stock) // step * step))
