@@ -1,0 +1,40 @@
+"""Numba kernels, compiled once and then loaded from the cache on disk."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# `_LeanCache` leans on Numba's insides, so any other release gets the ordinary cache.
+_TESTED_RELEASE = "0.68."
+
+
+class _LeanCache(FunctionCache):  # type: ignore[misc]
+    """Loads machine code without first starting the compiler, which is a third of a short job."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        try:
+            return self._load_overload(sig, target_context)
+        except Exception:  # A cache that a kill or a full disk left damaged is compiled afresh.
+            self.flush()
+            return None
+
+
+def kernel(signature: str) -> Callable[[Function], Function]:
+    """Like `numba.njit(signature, cache=True)`."""
+
+    def compile_or_load(function: Function) -> Function:
+        if numba.config.DISABLE_JIT or not numba.__version__.startswith(_TESTED_RELEASE):
+            return cast(Function, numba.njit(signature, cache=True)(function))
+        dispatcher: Any = numba.njit(function)
+        dispatcher._cache = _LeanCache(function)
+        dispatcher.compile(signature)
+        dispatcher.disable_compile()
+        return cast(Function, dispatcher)
+
+    return compile_or_load

@@ -1,0 +1,88 @@
+"""The dp engine: each subproblem solved for every entering stock at once."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from suls.arrays import Floats
+from suls.clock import Clock
+from suls.engines import dp_kernels
+from suls.engines.cut import Cut
+from suls.policies.rules import NO_PRODUCTION, Rule, RulePolicy, StageRules
+from suls.problem.grid import Grid, GridStage
+
+
+class Sweep(NamedTuple):
+    """V for each realization of the first stage swept, and each stage's optimal rules."""
+
+    values: list[Floats]
+    rules: list[StageRules]
+
+
+def sweep(stages: Sequence[GridStage], after: Floats) -> Sweep:
+    """Go back through `stages`, given the expected cost `after` them for each leaving stock."""
+    values: list[Floats] = []
+    rules: list[StageRules] = []
+    for stage in reversed(stages):
+        expected = np.zeros(len(after))
+        rules.insert(0, [])
+        for realization, probability in enumerate(stage.probability.tolist()):
+            value, chain = after, []
+            for period in reversed(stage.chains[realization]):
+                value, starts, targets = dp_kernels.step_back(value, *period)
+                chain.append(Rule(starts, targets))
+            rules[0].append(chain[::-1])
+            if stage is stages[0]:
+                values.append(value)
+            else:
+                expected += probability * value
+        after = expected
+    return Sweep(values, rules)
+
+
+class DpEngine:
+    """Keeps ψ as a table over the stock, and sweeps a macro-stage only after its ψ has risen."""
+
+    def __init__(self, grid: Grid, groups: Sequence[range]) -> None:
+        self._grid = grid
+        self._stages = [grid.stages[stages.start : stages.stop] for stages in groups]
+        self._psi = [np.zeros(grid.max_stock + 1) for _ in groups]
+        self._sweeps: dict[int, Sweep] = {}
+
+    def _sweep(self, macro: int) -> Sweep:
+        if macro not in self._sweeps:
+            self._sweeps[macro] = sweep(self._stages[macro], self._psi[macro])
+        return self._sweeps[macro]
+
+    def start_phase_two(self) -> None:
+        """Stocks are whole numbers in both phases, so nothing changes."""
+
+    def add_cut(self, macro: int, cut: Cut) -> None:
+        if dp_kernels.raise_to_cut(self._psi[macro], *cut):
+            self._sweeps.pop(macro, None)
+
+    def leaving_stock(self, macro: int, realizations: Sequence[int], stock: float) -> float:
+        steps = zip(self._stages[macro], self._sweep(macro).rules, realizations, strict=True)
+        for stage, rules, realization in steps:
+            for rule, (demand, *_) in zip(
+                rules[realization], stage.chains[realization], strict=True
+            ):
+                target = rule.targets[rule.starts.searchsorted(stock, side="right") - 1]
+                stock = stock - demand if target == NO_PRODUCTION else float(target)
+        return stock
+
+    def value(self, macro: int, realization: int, stock: float) -> float:
+        return float(self._sweep(macro).values[realization][int(stock)])
+
+    def benders_intercept(self, macro: int, realization: int, slope: float) -> float:
+        return dp_kernels.tilted_minimum(self._sweep(macro).values[realization], slope)
+
+    def lagrangian_dual(
+        self, macro: int, realization: int, stock: float, start: Floats, steps: int
+    ) -> tuple[float, Floats]:
+        return dp_kernels.ascend(self._sweep(macro).values[realization], int(stock), start, steps)
+
+    def policy(self, clock: Clock) -> RulePolicy:
+        sweeps = map(self._sweep, range(len(self._stages)))
+        return RulePolicy(self._grid, [rules for swept in sweeps for rules in swept.rules])

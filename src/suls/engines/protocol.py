@@ -1,0 +1,42 @@
+"""All that the SDDiP loop knows of an engine."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from suls.arrays import Floats
+from suls.clock import Clock
+from suls.engines.cut import Cut
+from suls.policies.base import Policy
+
+
+class Engine(Protocol):
+    """Solves integer subproblems. V is the value of subproblem (`macro`, `realization`).
+
+    Every value returned is a proven lower bound, even if a clock cuts the solve short.
+    """
+
+    def start_phase_two(self) -> None:
+        """From now on the state is the stock's binary expansion."""
+
+    def add_cut(self, macro: int, cut: Cut) -> None:
+        """Add a cut to ψ, which bounds the cost after `macro`."""
+
+    def leaving_stock(self, macro: int, realizations: Sequence[int], stock: float) -> float:
+        """The stock left at the end of `macro`, given one realization for each of its stages."""
+
+    def value(self, macro: int, realization: int, stock: float) -> float:
+        """V(stock)."""
+
+    def benders_intercept(self, macro: int, realization: int, slope: float) -> float:
+        """The minimum of V(z) - slope · z over all entering stocks z."""
+
+    def lagrangian_dual(
+        self, macro: int, realization: int, stock: float, start: Floats, steps: int
+    ) -> tuple[float, Floats]:
+        """Maximise min [V(z) - π · (z - û)] from π = `start`, û being the bits of `stock`.
+
+        Returns the intercept min [V(z) - π · z] and the multipliers π of the best step.
+        """
+
+    def policy(self, clock: Clock) -> Policy:
+        """The policy that solves each subproblem with the present cuts, while `clock` runs."""

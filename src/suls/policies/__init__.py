@@ -1,0 +1,1 @@
+"""Policies: what to produce, whatever happens."""

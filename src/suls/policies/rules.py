@@ -1,0 +1,93 @@
+"""Policies that look production up by the stock on hand."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from suls.arrays import Floats, Ints
+from suls.policies.base import Policy
+from suls.problem.grid import Grid
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+NO_PRODUCTION = -1
+
+
+class Rule(NamedTuple):
+    """From stock `starts[i]` up to the next start, end the period with stock `targets[i]`."""
+
+    starts: Ints
+    targets: Ints
+
+    def leaving(self, stock: Ints, demand: int) -> Ints:
+        target = self.targets[self.starts.searchsorted(stock, side="right") - 1]
+        return np.where(target == NO_PRODUCTION, stock - demand, target)
+
+
+StageRules = list[list[Rule]]  # By realization, then by period.
+
+
+class RulePolicy(Policy):
+    """One rule for each stage, realization and period."""
+
+    def __init__(self, grid: Grid, rules: Sequence[StageRules]) -> None:
+        super().__init__(grid)
+        self._rules = rules
+
+    def _production(self, scenarios: Ints) -> Floats:
+        stock = np.full(len(scenarios), int(self._grid.initial_stock))
+        blocks = []
+        for stage, rules, drawn in zip(self._grid.stages, self._rules, scenarios.T, strict=True):
+            block = np.empty((len(scenarios), stage.demand.shape[1]))
+            for realization in set(drawn.tolist()):
+                chosen = drawn == realization
+                for period, rule in enumerate(rules[realization]):
+                    demand = int(stage.demand[realization, period])
+                    leaving = rule.leaving(stock[chosen], demand)
+                    block[chosen, period] = leaving + demand - stock[chosen]
+                    stock[chosen] = leaving
+            blocks.append(block)
+        return np.hstack(blocks)
+
+    def expected_cost(self) -> float:
+        """Carries the distribution of the stock forward, so the tree is never expanded."""
+        stocks, chances = np.array([int(self._grid.initial_stock)]), np.ones(1)
+        total = 0.0
+        for stage, rules in zip(self._grid.stages, self._rules, strict=True):
+            reached = np.zeros(self._grid.max_stock + 1)
+            for realization, chain in enumerate(rules):
+                stock, chance = stocks, chances * stage.probability[realization]
+                for period, rule in enumerate(chain):
+                    at = realization, period
+                    leaving = rule.leaving(stock, int(stage.demand[at]))
+                    production = leaving + stage.demand[at] - stock
+                    cost = (
+                        stage.setup_cost[at] * (production > 0)
+                        + stage.production_cost[at] * production
+                        + stage.holding_cost[at] * leaving
+                    )
+                    total += float((chance * cost).sum())
+                    stock = leaving
+                np.add.at(reached, stock, chance)
+            stocks = reached.nonzero()[0]
+            chances = reached[stocks]
+        return total
+
+    def table(self) -> "pd.DataFrame":
+        """`produce_up_to` counts the stock before demand is met; it is empty for no production."""
+        import pandas as pd
+
+        grid, blocks = self._grid, []
+        for index, stage in enumerate(grid.stages):
+            for realization, period in np.ndindex(stage.demand.shape):
+                starts, targets = self._rules[index][realization][period]
+                ends = np.append(starts[1:] - 1, grid.max_stock)
+                level = targets + stage.demand[realization, period]
+                level[targets == NO_PRODUCTION] = np.nan
+                key = index + 1, self.instance.stages[index].names[realization], period + 1
+                amounts = grid.to_quantity(np.column_stack((starts, ends, level)))
+                blocks += [(*key, *row) for row in amounts.tolist()]
+        columns = ["stage", "realization", "period", "stock_from", "stock_to", "produce_up_to"]
+        return pd.DataFrame(blocks, columns=columns)
