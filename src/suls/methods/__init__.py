@@ -1,0 +1,1 @@
+"""The methods: SDDiP and its extensions, the extensive form, and the exact recursion."""

@@ -1,0 +1,58 @@
+"""The methods by name. A decomposition method is data: its phases and its level."""
+
+from dataclasses import dataclass
+
+from suls.errors import InputError
+
+EXACT = "exact"
+EXTENSIVE = "extensive"
+DEFAULT_G = 2
+
+
+@dataclass(frozen=True)
+class Method:
+    """`level` is the paper's λ: 1 separates path inequalities, and 2 tree inequalities too."""
+
+    name: str
+    phases: tuple[int, ...] = ()
+    level: int = 0
+    chooses_g: bool = False
+
+    def stages_per_macro_stage(self, requested: int | None, stages: int) -> int:
+        """The G that the method runs with, on an instance of so many stages."""
+        if requested is not None and (not isinstance(requested, int) or requested < 1):
+            raise InputError(f"G must be a whole number from 1 up, not {requested!r}")
+        if self.chooses_g:
+            return min(requested or DEFAULT_G, stages)
+        own = 1 if self.phases else stages
+        if requested is not None and min(requested, stages) != own:
+            raise InputError(
+                f"{self.name} always has G={own} here; G={requested} needs a method such as "
+                "extSDDiP-I/II-2"
+            )
+        return own
+
+
+_PHASES = {"I": (1,), "II": (2,), "I/II": (1, 2)}
+METHODS = (
+    Method(EXACT),
+    Method(EXTENSIVE),
+    Method("SDDiP", (2,), 0),
+    Method("SDDiP-1", (2,), 1),
+    *(
+        Method(f"extSDDiP-{numeral}-{level}", phases, level, chooses_g=True)
+        for numeral, phases in _PHASES.items()
+        for level in range(3)
+    ),
+)
+
+
+def find_method(name: str) -> Method:
+    """The method of this name, in any letter case."""
+    for method in METHODS:
+        if method.name.casefold() == name.strip().casefold():
+            return method
+    raise InputError(
+        f"unknown method {name!r}; choose exact, extensive, SDDiP, SDDiP-1, or extSDDiP-P-L "
+        "with P one of I, II, I/II and L one of 0, 1, 2"
+    )

@@ -1,0 +1,43 @@
+"""Upper bounds: the paper's protocol, and the policy's exact cost beside it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from suls.clock import Clock
+from suls.engines.protocol import Engine
+from suls.methods.settings import Settings
+from suls.policies.base import UPPER_BOUND_STREAM
+
+NORMAL_QUANTILE = 1.96
+
+
+class Evaluation(NamedTuple):
+    upper_bound: float | None = None
+    policy_cost: float | None = None
+    sample_mean: float | None = None
+    sample_size: int | None = None
+
+
+def evaluate(engine: Engine, settings: Settings, clock: Clock) -> Evaluation:
+    """The expected cost over all scenarios of a small tree, else mean + 1.96 s/√K of a sample."""
+    policy = engine.policy(clock)
+    if policy.instance.scenarios <= settings.enumerate_up_to:
+        cost = policy.expected_cost()
+        return Evaluation(cost, cost)
+
+    scenarios = policy.draw(settings.scenarios, settings.seed, UPPER_BOUND_STREAM)
+    if settings.engine == "dp":
+        costs, policy_cost = policy.costs(scenarios), policy.expected_cost()
+    else:
+        finished: list[float] = []
+        for scenario in scenarios:
+            cost = policy.costs(scenario[None, :])[0]
+            # The scenario that the clock cut short counts only if there is too little else.
+            if not clock.remaining() and len(finished) >= 2:
+                break
+            finished.append(cost)
+        costs, policy_cost = np.array(finished), None
+    margin = NORMAL_QUANTILE * float(costs.std(ddof=1)) / math.sqrt(len(costs))
+    return Evaluation(float(costs.mean()) + margin, policy_cost, float(costs.mean()), len(costs))

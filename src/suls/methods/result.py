@@ -1,0 +1,75 @@
+"""What a run returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+from suls.policies.base import Policy
+
+
+class Iteration(NamedTuple):
+    """The state of a run after one iteration."""
+
+    iteration: int
+    seconds: float
+    phase: int
+    level: int
+    lower_bound: float
+    inequalities: int
+
+
+Progress = Callable[[Iteration], None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """Three kinds of figure, kept apart; each is None where the run did not reach one.
+
+    `lower_bound` is proven. `policy_cost` is the exact expected cost of `policy`, and so a proven
+    upper bound. `upper_bound` follows the paper: on a large tree it is the top of a confidence
+    interval around `sample_mean`, and can fall below the optimum.
+    """
+
+    method: str = ""
+    G: int | None = None
+    engine: str | None = None
+    solver: str | None = None
+    lower_bound: float | None = None
+    upper_bound: float | None = None
+    policy_cost: float | None = None
+    sample_mean: float | None = None
+    sample_size: int | None = None
+    iterations: int | None = None
+    inequalities: int | None = None
+    seconds: float = 0.0
+    stop_reason: str = "finished"
+    detail: str | None = None
+    history: tuple[Iteration, ...] = field(default=(), repr=False)
+    policy: Policy | None = field(default=None, repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        """The paper's 100 |UB - LB| / UB. None only if the run could not start."""
+        if self.stop_reason == "too_large":
+            return None
+        if self.lower_bound is None or self.upper_bound is None:
+            return 100.0
+        return _percent(abs(self.upper_bound - self.lower_bound), self.upper_bound)
+
+    @property
+    def certified_gap(self) -> float | None:
+        """The most by which the policy can miss the optimum, in percent of its cost."""
+        if self.lower_bound is None or self.policy_cost is None:
+            return None
+        return _percent(max(self.policy_cost - self.lower_bound, 0.0), self.policy_cost)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures as plain values, without the history and the policy."""
+        figures = {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
+        return figures | {"gap": self.gap, "certified_gap": self.certified_gap}
+
+
+def _percent(difference: float, whole: float) -> float:
+    if whole == 0:
+        return 100.0 if difference > 1e-9 else 0.0
+    return 100 * difference / whole

@@ -1,0 +1,108 @@
+"""SDDiP and extSDDiP: Algorithms 2 and 3 of the paper."""
+
+import numpy as np
+
+from suls.clock import Clock
+from suls.engines.cut import Cut
+from suls.engines.dp import DpEngine
+from suls.engines.macro_stage import MacroStage
+from suls.engines.protocol import Engine
+from suls.engines.warm_lp import new_solver
+from suls.methods import cuts
+from suls.methods.catalogue import Method
+from suls.methods.result import Iteration, Progress
+from suls.methods.settings import Settings
+from suls.methods.stopping import Schedule, stop_reason
+from suls.policies.base import TRAINING_STREAM
+from suls.problem.grid import Grid
+
+
+class Sddip:
+    """One run: its cuts, its inequalities and where it stands."""
+
+    def __init__(
+        self, grid: Grid, method: Method, groups: list[range], settings: Settings, clock: Clock
+    ) -> None:
+        self.grid = grid
+        self.method = method
+        self.settings = settings
+        self.clock = clock
+        solver, violation = new_solver(), grid.tolerance(settings.violation)
+        self.macro_stages = [MacroStage(solver, grid, stages, violation) for stages in groups]
+        self.engine = self._new_engine(groups)
+        self.schedule = Schedule.start(method)
+        self.history: list[Iteration] = []
+        self._binary_state = False
+
+    def _new_engine(self, groups: list[range]) -> Engine:
+        if self.settings.engine == "dp":
+            return DpEngine(self.grid, groups)
+        from suls.engines.milp import MilpEngine
+
+        solver, gap = self.settings.solver, self.settings.mip_gap
+        return MilpEngine(self.grid, self.macro_stages, solver, gap, self.clock)
+
+    @property
+    def lower_bound(self) -> float:
+        return self.history[-1].lower_bound if self.history else 0.0
+
+    def run(self, progress: Progress | None = None) -> str:
+        """Iterate until a stopping rule holds, and return its name."""
+        clock = self.clock
+        earlier_seconds = self.history[-1].seconds if self.history else 0.0
+        while not (reason := stop_reason(self.schedule, len(self.history), self.settings, clock)):
+            if self.schedule.phase == 2:
+                self.start_phase_two()
+            self._backward(self._forward())
+            bound = max(self.engine.value(0, 0, self.grid.initial_stock), self.lower_bound)
+            self.history.append(
+                Iteration(
+                    len(self.history) + 1,
+                    earlier_seconds + clock.elapsed(),
+                    self.schedule.phase,
+                    self.schedule.level,
+                    bound,
+                    sum(stage.inequalities for stage in self.macro_stages),
+                )
+            )
+            if progress:
+                progress(self.history[-1])
+            self.schedule.record(bound, self.method, self.settings)
+            if len(self.macro_stages) == 1 and clock.remaining():
+                return "optimal"
+        return reason
+
+    def start_phase_two(self) -> None:
+        if not self._binary_state:
+            self._binary_state = True
+            self.engine.start_phase_two()
+            for stage in self.macro_stages:
+                for relaxation in stage.relaxations:
+                    relaxation.start_phase_two(self.grid.bits)
+
+    def add_cut(self, macro: int, cut: Cut) -> None:
+        if self.macro_stages[macro].add_cut(cut):
+            self.engine.add_cut(macro, cut)
+
+    def _forward(self) -> list[float]:
+        """Sample one scenario, and return the stock that enters each macro-stage along it."""
+        generator = np.random.default_rng([self.settings.seed, TRAINING_STREAM, len(self.history)])
+        scenario = self.grid.instance.sample(generator, 1)[0].tolist()
+        stocks = [self.grid.initial_stock]
+        for macro, stage in enumerate(self.macro_stages[:-1]):
+            realizations = scenario[stage.stages.start : stage.stages.stop]
+            stocks.append(self.engine.leaving_stock(macro, realizations, stocks[-1]))
+        return stocks
+
+    def _backward(self, stocks: list[float]) -> None:
+        """From the last macro-stage to the second, add cuts to the one before."""
+        for macro in reversed(range(1, len(self.macro_stages))):
+            stage, stock = self.macro_stages[macro], stocks[macro]
+            slopes = stage.slopes(stock, self.schedule.level, self.clock)
+            trial = cuts.Trial(macro, stock, stage.probability, slopes, self.grid.bits)
+            self.add_cut(macro - 1, cuts.strengthened_benders(self.engine, trial))
+            if self.schedule.phase == 2:
+                self.add_cut(macro - 1, cuts.integer_optimality(self.engine, trial))
+                if self.schedule.wants_lagrangian_cut(self.settings):
+                    steps = self.settings.lagrangian_steps
+                    self.add_cut(macro - 1, cuts.lagrangian(self.engine, trial, steps))

@@ -1,0 +1,84 @@
+"""The one way in to every method. Sizes are checked here, before any solver is imported."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from suls.engines.solvers import require_installed
+from suls.errors import InputError
+from suls.files import PathLike, require_writable
+from suls.methods import checkpoint
+from suls.methods.catalogue import EXACT, EXTENSIVE, Method, find_method
+from suls.methods.result import Progress, Result
+from suls.methods.settings import Settings
+from suls.policies.base import require_simulation
+from suls.problem.grid import Grid, make_grid
+from suls.problem.instance import Instance
+from suls.problem.subtree import macro_stages, require_expandable
+
+
+def solve(
+    instance: Instance,
+    method: str | None = None,
+    *,
+    G: int | None = None,
+    save: PathLike | None = None,
+    resume: PathLike | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Result:
+    """Solve `instance` by `method`: "exact" (the default), "extensive" or a name from the paper.
+
+    `G` is the number of stages in a macro-stage, 2 by default. `settings` are those listed in
+    config/README.md, such as `seed`, `engine` and `time_limit`. A decomposition calls `progress`
+    after each iteration, can `save` its state to a file and `resume` from one, and returns the
+    best result so far on Ctrl-C.
+    """
+    if not isinstance(instance, Instance):
+        raise TypeError("solve needs an Instance; see read_instance and from_dataframe")
+    saved = checkpoint.load(Path(resume), instance) if resume else None
+    if saved:
+        method, G, settings = method or saved.method, G or saved.G, saved.settings | settings
+    options = Settings.from_mapping(settings)
+    chosen = find_method(method or EXACT)
+    if chosen.name == EXACT and options.engine == "milp":
+        chosen = find_method(EXTENSIVE)
+    size = chosen.stages_per_macro_stage(G, len(instance.stages))
+    if saved:
+        saved.require_same({"method": chosen.name, "G": size} | vars(options))
+    if save:
+        if not chosen.phases:
+            raise InputError(f"only a decomposition can be saved, and {chosen.name} is none")
+        require_writable(save)
+    require_installed(options.solver)
+
+    grid = make_grid(instance)
+    if chosen.name == EXACT:
+        grid.require_sweep()
+        from suls.methods.exact import solve_exact
+
+        result = solve_exact(grid)
+    elif chosen.name == EXTENSIVE:
+        from suls.methods.extensive import solve_extensive
+
+        result = solve_extensive(grid, options)
+    else:
+        groups = macro_stages(len(grid.stages), size)
+        _require_decomposable(grid, chosen, groups, options)
+        from suls.methods.decomposition import solve_decomposed
+
+        target = Path(save) if save else None
+        result = solve_decomposed(grid, chosen, groups, options, progress, saved, target)
+    return replace(result, method=chosen.name, G=size)
+
+
+def _require_decomposable(
+    grid: Grid, method: Method, groups: list[range], options: Settings
+) -> None:
+    require_expandable(grid, groups)
+    if options.engine == "dp":
+        grid.require_sweep(sum(len(grid.stages[stages[0]].probability) + 1 for stages in groups))
+    elif 2 in method.phases and not grid.integral:
+        grid.require_sweep()
+    if grid.instance.scenarios > options.enumerate_up_to:
+        require_simulation(grid.instance, options.scenarios, options.seed)
