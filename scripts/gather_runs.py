@@ -1,0 +1,12 @@
+"""Check the bounds of all runs and list them: CONFIG_JSON OUTPUT."""
+
+import sys
+
+from suls.experiment.process import job_process
+
+with job_process():
+    from suls.experiment.plan import Plan
+    from suls.report.runs import write_runs
+
+    config, output = sys.argv[1:]
+    write_runs(Plan.from_json(config), output)

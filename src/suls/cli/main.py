@@ -1,0 +1,123 @@
+"""The commands and their flags. Nothing slow is imported until a command runs."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from suls import __version__
+from suls.errors import InputError
+from suls.machine import use_one_thread
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def build_parser() -> Parser:
+    parser = Parser(prog="suls", description="Stochastic uncapacitated lot-sizing.")
+    parser.add_argument("--version", action="version", version=f"suls {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+
+    _add_solve_flags(command("solve", "Solve an instance and say what to produce."))
+    _add_generate_flags(command("generate", "Write a random instance like the paper's."))
+    command("examples", "Copy the shipped examples to ./examples, keeping files already there.")
+    command("workflow", "Run the workflow under this folder; takes Snakemake's arguments.")
+    return parser
+
+
+def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="a CSV, TSV or xlsx table, or the authors' format"
+    )
+
+    add = parser.add_argument_group("method").add_argument
+    add(
+        "--method",
+        "-m",
+        metavar="M",
+        help="exact (default), extensive, SDDiP, SDDiP-1, or extSDDiP-P-L with P one of I, II, "
+        "I/II and L one of 0, 1, 2",
+    )
+    add("-G", type=int, metavar="N", help="stages per macro-stage (default 2)")
+    add("--engine", choices=("dp", "milp"), help="what solves the subproblems (default dp)")
+    add("--solver", metavar="NAME", help="highs (default), gurobi or cplex, for milp and extensive")
+    add("--seed", type=int, metavar="N", help="seed of the sampled scenarios (default 0)")
+    add("--max-iterations", type=int, metavar="N", help="default 1000, resumed ones included")
+    add("--time-limit", type=float, metavar="SECONDS", help="default none; 60 for extensive")
+    add(
+        "--stall-iterations",
+        type=int,
+        metavar="N",
+        help="end Phase II after N without a gain (default 30)",
+    )
+    add(
+        "--lagrangian-every",
+        type=int,
+        metavar="K",
+        help="a Lagrangian cut every K iterations (default 1)",
+    )
+    add("--save", metavar="FILE", help="save a decomposition when it stops, Ctrl-C included")
+    add("--resume", metavar="FILE", help="continue a saved decomposition")
+
+    add = parser.add_argument_group("input").add_argument
+    add("--initial-stock", type=float, default=0.0, metavar="N", help="stock on hand (default 0)")
+    add("--stock-unit", type=float, metavar="U", help="round demands up to multiples of U")
+    add(
+        "--decimal", choices=(".", ","), metavar="MARK", help=". or , where the file leaves it open"
+    )
+    add("--encoding", metavar="NAME", help="such as cp1251, where names come out wrong")
+    add("--sheet", metavar="NAME", help="the workbook's sheet, where several hold a table")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--policy", metavar="FILE", help="write the policy as a CSV table")
+    add(
+        "--follow", metavar="A,B,...", help="show the plan when the later stages turn out A, B, ..."
+    )
+    add("--simulate", type=int, metavar="N", help="show the distribution of cost over N scenarios")
+    add("--simulation-seed", type=int, default=0, metavar="N", help="apart from --seed (default 0)")
+    add("--plot", metavar="FILE", help="draw convergence, production and stock (.png, .svg, .pdf)")
+    add("--json", action="store_true", help="print one JSON object and nothing else")
+    add("--quiet", "-q", action="store_true", help="no iteration log on standard error")
+
+
+def _add_generate_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--stages", type=int, required=True, metavar="N", help="number of stages")
+    add("--realizations", type=int, required=True, metavar="N", help="per stage after the first")
+    add("--periods", type=int, metavar="N", help="per stage (default 1)")
+    add("--production-ratio", type=float, metavar="X", help="g/h (default 2)")
+    add("--setup-ratio", type=float, metavar="X", help="f/h (default 200)")
+    add("--max-demand", type=int, metavar="N", help="default 100")
+    add("--replicate", type=int, metavar="N", help="default 1")
+    add("--seed", type=int, metavar="N", help="default 0; the workflow's instances have 2022")
+    add("--output", "-o", required=True, metavar="FILE", help="the CSV table to write")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    use_one_thread()
+    try:
+        if arguments[:1] == ["workflow"]:
+            import_module("suls.cli.workflow").run(arguments[1:])
+        else:
+            options = build_parser().parse_args(arguments)
+            import_module(f"suls.cli.{options.command}").run(options)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"suls: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("suls: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough; spare Python a second error at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return 0

@@ -1,0 +1,137 @@
+"""The instances of a set: generated, taken from the authors' clone, or from a user's folder."""
+
+import csv
+import hashlib
+import re
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from suls import bundle
+from suls.errors import InputError
+from suls.experiment.config import Config
+from suls.formats import read_instance
+from suls.problem.grid import make_grid
+from suls.problem.instance import count_nodes, require_size
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+CLONE = "git clone https://github.com/FrancoQuezada/SULS-IJOC2021"
+
+
+class Shape(NamedTuple):
+    """A tree's Σ, b and R (the largest, where stages differ), and its true size."""
+
+    stages: int
+    periods: int
+    realizations: int
+    nodes: int
+    leaves: int
+
+    @classmethod
+    def regular(cls, stages: int, periods: int, realizations: int) -> "Shape":
+        require_size(stages, periods * (1 + realizations * (stages - 1)))
+        nodes = count_nodes([(1, periods)] + [(realizations, periods)] * (stages - 1))
+        return cls(stages, periods, realizations, nodes, realizations ** (stages - 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One instance of a set. `source` holds the generator's arguments, or a file and its digest."""
+
+    set: str
+    name: str
+    shape: Shape
+    source: dict[str, Any]
+    stock_levels: int
+
+    @property
+    def key(self) -> str:
+        return f"{self.set}/{slug(self.name)}"
+
+
+def digest(content: str | bytes) -> str:
+    return hashlib.sha256(
+        content.encode(errors="replace") if isinstance(content, str) else content
+    ).hexdigest()[:16]
+
+
+def slug(name: str) -> str:
+    """A file name that is safe anywhere, and differs where names differ."""
+    safe = re.sub(r"[^A-Za-z0-9_.-]|^\.", "_", name)[:80]
+    return safe if safe == name else f"{safe}-{digest(name)[:6]}"
+
+
+def list_cases(config: Config, set_name: str) -> list[Case]:
+    described, wanted = config.sets[set_name], config.instances
+    if described.folder is not None:
+        return _folder_cases(set_name, Path(described.folder).expanduser())
+    assert described.stages
+    assert described.realizations
+    archive = _Archive(Path(config.archive).expanduser()) if config.archive else None
+    cases = []
+    for periods, realizations in product(described.periods, described.realizations):
+        shape = Shape.regular(described.stages, periods, realizations)
+        replicates = range(1, wanted.replicates + 1)
+        for draw in product(wanted.production_ratios, wanted.setup_ratios, replicates):
+            values = (*shape[:3], *draw)
+            if archive:
+                name, source = archive.find(values)
+            else:
+                name = "S{}-b{}-R{}-g{:.12g}-f{:.12g}-{}".format(*values)
+                source = dict(zip(_ARGUMENTS, values, strict=True)) | {"seed": config.seed}
+            cases.append(Case(set_name, name, shape, source, 100 * shape.stages * periods))
+    return cases
+
+
+_ARGUMENTS = ("stages", "periods", "realizations", "production_ratio", "setup_ratio", "replicate")
+
+
+def _file_source(path: Path) -> dict[str, Any]:
+    return {"file": str(path), "digest": digest(path.read_bytes())}
+
+
+class _Archive:
+    def __init__(self, clone: Path) -> None:
+        self._clone = clone
+        self._folder = clone / "instances" if (clone / "instances").is_dir() else clone
+        with (bundle.CONFIG / "archive_files.csv").open() as stream:
+            self._files = {
+                tuple(float(line[name]) for name in _ARGUMENTS): line["file"]
+                for line in csv.DictReader(stream)
+            }
+
+    def find(self, values: tuple[float, ...]) -> tuple[str, dict[str, Any]]:
+        if values not in self._files:
+            wanted = ", ".join(f"{n} {v:g}" for n, v in zip(_ARGUMENTS, values, strict=True))
+            raise InputError(f"archive: the authors have no instance with {wanted}")
+        path = self._folder / self._files[values]
+        if not path.is_file():
+            raise InputError(
+                f"archive: {path} is missing. Get the authors' instances with\n  {CLONE}\n"
+                "or name your clone with --config archive=PATH"
+            )
+        return self._files[values], _file_source(path)
+
+
+def _folder_cases(set_name: str, folder: Path) -> list[Case]:
+    paths = [
+        path
+        for path in (sorted(folder.iterdir()) if folder.is_dir() else ())
+        if path.suffix.lower() in SUFFIXES and not path.name.startswith((".", "~$"))
+    ]
+    if not paths:
+        raise InputError(f"sets.{set_name}.folder: found no {', '.join(SUFFIXES)} file in {folder}")
+    cases = []
+    for path in paths:
+        instance = read_instance(path)
+        shape = Shape(
+            len(instance.stages),
+            max(stage.periods for stage in instance.stages),
+            max(stage.realizations for stage in instance.stages),
+            instance.nodes,
+            instance.scenarios,
+        )
+        levels = make_grid(instance).max_stock + 1
+        cases.append(Case(set_name, path.name, shape, _file_source(path), levels))
+    return sorted(cases, key=lambda case: case.shape)

@@ -1,0 +1,122 @@
+"""The work of one job: write an instance, or solve one and write the result file."""
+
+import json
+import math
+import os
+import platform
+import resource
+import sys
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from importlib import import_module
+from numbers import Real
+from typing import Any
+
+import suls
+from suls.engines.solvers import PACKAGES
+from suls.errors import InputError, LimitError
+from suls.files import write_atomically
+from suls.machine import cpu_name, peak_memory_mb
+from suls.methods.catalogue import EXACT, EXTENSIVE
+from suls.methods.footprint import INTERPRETER_MB, extensive_gb
+from suls.methods.result import Iteration, Result
+from suls.problem.instance import Instance
+
+FORMAT, VERSION = "suls-result", 1
+_PACKAGES = ("numpy", "numba", "highspy", "pyomo", "gurobipy", "cplex")
+
+
+def prepare_instance(source: Mapping[str, Any], output: str) -> None:
+    instance = suls.read_instance(source["file"]) if "file" in source else suls.generate(**source)
+    suls.write_instance(instance, output)
+
+
+def solve_run(job: Mapping[str, Any], instance_file: str, output: str, memory_mb: int) -> None:
+    instance = suls.read_instance(instance_file)
+    result = (
+        _call_own_method(job, instance) if job["function"] else _solve(job, instance, memory_mb)
+    )
+    if result.stop_reason == "interrupted":
+        raise KeyboardInterrupt  # Unfinished work must not pass for a result.
+    record = {
+        "format": FORMAT,
+        "version": VERSION,
+        "job": job,
+        "result": result.to_dict(),
+        "history": [[i.iteration, round(i.seconds, 4), *i[2:]] for i in result.history],
+        "provenance": _provenance(job),
+    }
+    write_atomically(output, json.dumps(record, allow_nan=False) + "\n")
+    print(json.dumps(record["result"], indent=2))
+
+
+def _solve(job: Mapping[str, Any], instance: Instance, memory_mb: int) -> Result:
+    settings = dict(job["settings"])
+    if job["method"] == EXTENSIVE:
+        allowed_gb = settings["memory_gb"] or math.inf
+        # A model that fits stays within what the scheduler set aside, less this process's share.
+        if extensive_gb(instance.nodes, settings["solver"]) <= allowed_gb:
+            settings["memory_gb"] = min(allowed_gb, max(memory_mb - INTERPRETER_MB, 100) / 1000)
+    try:
+        return suls.solve(
+            instance, job["method"], G=job["G"], seed=job["seed"], progress=_log, **settings
+        )
+    except LimitError as error:
+        if job["method"] != EXACT:
+            raise
+        # An instance too fine for the grid has no yardstick, but other methods may solve it.
+        return Result(method=EXACT, G=job["G"], stop_reason="too_large", detail=str(error))
+
+
+def _log(iteration: Iteration) -> None:
+    print(*(f"{name}={value:.10g}" for name, value in iteration._asdict().items()))
+
+
+def _call_own_method(job: Mapping[str, Any], instance: Instance) -> Result:
+    sys.path.append(os.getcwd())
+    module, name = job["function"].split(":")
+    function = getattr(import_module(module), name, None)
+    if not callable(function):
+        raise InputError(f"the module {module} has no function {name}")
+    start = time.perf_counter()
+    result = function(instance, seed=job["seed"], **job["settings"])
+    seconds = time.perf_counter() - start
+    if not isinstance(result, Result):
+        raise InputError(
+            f"{job['function']} must return a suls.Result, not {type(result).__name__}"
+        )
+    figures: dict[str, Any] = {}
+    for field, value in result.to_dict().items():
+        if isinstance(value, Real) and hasattr(result, field) and "gap" not in field:
+            if not math.isfinite(value):
+                raise InputError(f"{job['function']} returned {value} as {field}; use None")
+            figures[field] = value.item() if hasattr(value, "item") else value
+    if result.upper_bound is None:
+        figures["upper_bound"] = figures.get("policy_cost")
+    figures.update(method=job["method"], seconds=seconds)
+    return replace(result, **figures)
+
+
+def _version(package: str) -> str:
+    if known := getattr(sys.modules.get(package), "__version__", None):
+        return str(known)
+    from importlib.metadata import version
+
+    return version(package)
+
+
+def _provenance(job: Mapping[str, Any]) -> dict[str, Any]:
+    versions = {"suls": suls.__version__, "python": platform.python_version()}
+    wanted = {name for name in _PACKAGES if name in sys.modules}
+    if solver := job["settings"].get("solver") if not job["function"] else None:
+        wanted.add(PACKAGES[solver])
+    versions |= {name: _version(name) for name in sorted(wanted)}
+    usages = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    return {
+        "versions": versions,
+        "cpu": cpu_name(),
+        "threads": 1,
+        "cpu_seconds": round(sum(usage.ru_utime + usage.ru_stime for usage in usages), 3),
+        "peak_memory_mb": round(peak_memory_mb()),
+    }

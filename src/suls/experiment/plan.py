@@ -1,0 +1,194 @@
+"""A config spelt out as tables, rows and runs. Rows that tables share are the same object."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+from suls.engines.solvers import require_installed
+from suls.errors import InputError
+from suls.experiment import sources
+from suls.experiment.cases import Case, Shape, digest, list_cases, slug
+from suls.experiment.config import EXTENSIVE_ONLY, EXTENSIVE_SETTINGS, Config, Override, validate
+from suls.experiment.protocols import protocol_settings
+from suls.methods.catalogue import EXACT, EXTENSIVE, Method, find_method
+from suls.methods.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """A method with one G on the instances of one shape. A user's own method has no G."""
+
+    set: str
+    shape: Shape
+    G: int | None
+    method: Method
+    settings: dict[str, Any]
+    code: str
+    cases: tuple[Case, ...]
+    function: str | None = None
+
+    @cached_property
+    def folder(self) -> str:
+        name = self.method.name
+        label = slug(name) if self.function else name.replace("/", "_")
+        return f"{self.set}/{label}" + (f"-G{self.G}" if self.method.chooses_g else "")
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    row: Row
+    case: Case
+    experiment_seed: int
+
+    @cached_property
+    def key(self) -> str:
+        return f"{self.row.folder}/{slug(self.case.name)}"
+
+    def job(self) -> dict[str, Any]:
+        """All that the result depends on. Every method meets an instance with the same seed."""
+        source = {k: v for k, v in self.case.source.items() if k != "file"}
+        return {
+            "set": self.case.set,
+            "instance": self.case.name,
+            "source": digest(to_json(source) + sources.instance_code()),
+            "method": self.row.method.name,
+            "G": self.row.G,
+            "function": self.row.function,
+            "seed": int(digest(f"{self.experiment_seed} {self.case.name}")[:8], 16),
+            "settings": self.row.settings,
+            "code": self.row.code,
+        }
+
+
+def to_json(value: object) -> str:
+    """One string per value, whatever the order of its keys."""
+    return json.dumps(value, sort_keys=True)
+
+
+class Plan:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.folder = f"results/{config.experiment}"
+        self._rows: dict[tuple[str, Shape, int | None, str], Row] = {}
+        self._used_overrides: set[int] = set()
+        self._shapes: dict[str, dict[Shape, list[Case]]] = {}
+        for name in {table.set: None for table in config.tables.values()}:
+            for case in list_cases(config, name):
+                self._shapes.setdefault(name, {}).setdefault(case.shape, []).append(case)
+        self.tables = {name: self._table_rows(name) for name in config.tables}
+        self.rows = list(self._rows.values())
+        for index in set(range(len(config.overrides))) - self._used_overrides:
+            raise InputError(f"overrides.{index}: matches no row that takes these settings")
+
+        self._runs = {row: self._make_runs(row) for row in self.rows}
+        self.yardsticks = {
+            run.case: run
+            for set_name, shapes in self._shapes.items()
+            for shape in shapes
+            for run in self._make_runs(self._row(set_name, shape, shape.stages, EXACT))
+        }
+        self.cases = {case.key: case for case in self.yardsticks}
+        self.runs = {run.key: run for run in (*self.runs_of(self.rows), *self.yardsticks.values())}
+
+    @classmethod
+    def from_json(cls, text: str) -> "Plan":
+        return cls(validate(json.loads(text)))
+
+    def runs_of(self, rows: list[Row]) -> list[Run]:
+        return [run for row in rows for run in self._runs[row]]
+
+    def result_path(self, run: Run) -> str:
+        return f"{self.folder}/runs/{run.key}.json"
+
+    def result_paths(self, rows: list[Row]) -> list[str]:
+        """The result files of `rows`, and those that hold their instances' optima."""
+        runs = self.runs_of(rows)
+        runs += [self.yardsticks[run.case] for run in runs]
+        return list(dict.fromkeys(map(self.result_path, runs)))
+
+    def _make_runs(self, row: Row) -> list[Run]:
+        return [Run(row, case, self.config.seed) for case in row.cases]
+
+    def _table_rows(self, name: str) -> list[Row]:
+        config, table = self.config, self.config.tables[name]
+        skipped = set(map(config.method_name, config.skip_methods))
+        names = [name for name in map(config.method_name, table.methods) if name not in skipped]
+        if not names:
+            raise InputError(f"tables.{name}: skip_methods leaves it without a row")
+        rows = []
+        for shape in self._shapes[table.set]:
+            keys: dict[tuple[int | None, str], None] = {}
+            for method_name in names:
+                if method_name in config.methods:
+                    keys[None, method_name] = None
+                    continue
+                method = find_method(method_name)
+                sizes = (table.G or config.sets[table.set].G) if method.chooses_g else [None]
+                keys |= {
+                    (method.stages_per_macro_stage(g, shape.stages), method_name): None
+                    for g in sizes
+                }
+            ordered = sorted(keys, key=lambda key: key[0] or shape.stages + 1)
+            rows += [self._row(table.set, shape, *key) for key in ordered]
+        return rows
+
+    def _row(self, set_name: str, shape: Shape, size: int | None, name: str) -> Row:
+        key = set_name, shape, size, name
+        if key not in self._rows:
+            cases = tuple(self._shapes[set_name][shape])
+            if own := self.config.methods.get(name):
+                code = sources.own_code(own.function)
+                row = Row(*key[:3], Method(name), own.options, code, cases, own.function)
+            else:
+                method = find_method(name)
+                settings = self._settings(set_name, shape, size or 0, method)
+                code = sources.solver_code(settings.get("engine", name))
+                row = Row(*key[:3], method, settings, code, cases)
+            self._rows[key] = row
+        return self._rows[key]
+
+    def _settings(self, set_name: str, shape: Shape, size: int, method: Method) -> dict[str, Any]:
+        """Only the settings that the method reads, so that no other can make it run again."""
+        config, described = self.config, self.config.sets[set_name]
+        if method.name == EXACT:
+            return {}
+        given: dict[str, Any] = {"solver": config.solver}
+        if method.name == EXTENSIVE:
+            given |= config.extensive | described.extensive
+            unread = set(vars(Settings())) - set(EXTENSIVE_SETTINGS)
+        else:
+            given |= (
+                protocol_settings(config, shape, size, method)
+                | config.settings
+                | described.settings
+            )
+            unread = {"seed", *EXTENSIVE_ONLY}
+        row = {"set": set_name, "G": size, "method": method.name} | shape._asdict()
+        for index, override in enumerate(config.overrides):
+            if self._matches(override, row) and set(override.settings) - unread:
+                given |= override.settings
+                self._used_overrides.add(index)
+        settings = asdict(Settings(**given))
+        if method.phases:
+            unread |= _unread_by(method, settings["engine"])
+        if "solver" not in unread:
+            require_installed(settings["solver"])
+        return {name: value for name, value in settings.items() if name not in unread}
+
+    @staticmethod
+    def _matches(override: Override, row: Mapping[str, Any]) -> bool:
+        wanted = override.model_dump(exclude={"settings"}, exclude_none=True)
+        return all(
+            str(row[key]).casefold() == str(value).casefold() for key, value in wanted.items()
+        )
+
+
+def _unread_by(method: Method, engine: str) -> set[str]:
+    unread = {"solver", "mip_gap", "evaluation_time_limit"} if engine == "dp" else set()
+    if 1 not in method.phases:
+        unread |= {"level_stall_iterations", "level_stall_gain"}
+    if 2 not in method.phases:
+        unread |= {"stall_iterations", "lagrangian_every", "lagrangian_steps"}
+    return unread

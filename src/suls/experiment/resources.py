@@ -1,0 +1,83 @@
+"""What a job asks of the scheduler, estimated from its size before it runs."""
+
+import math
+from typing import NamedTuple
+
+from suls import limits
+from suls.experiment.config import Config
+from suls.experiment.plan import Row
+from suls.machine import job_memory_mb
+from suls.methods.catalogue import EXACT, EXTENSIVE
+from suls.methods.footprint import INTERPRETER_MB, extensive_gb
+from suls.methods.settings import EXTENSIVE_SECONDS
+from suls.problem.instance import count_nodes
+from suls.problem.subtree import macro_stages
+
+# A job expected to take less than this is not worth a cluster submission of its own.
+SHORT_SECONDS = 20
+SAFETY_FACTOR = 10
+
+
+class Request(NamedTuple):
+    """`seconds` is the expected time, which orders the jobs; `minutes` is a safe limit."""
+
+    seconds: float
+    minutes: int
+    memory_mb: int
+
+    @property
+    def is_short(self) -> bool:
+        return self.seconds < SHORT_SECONDS and self.memory_mb < 1000
+
+
+def request(config: Config, row: Row, local: bool) -> Request:
+    """On this machine no job asks for more than there is; the extensive form then stops early."""
+    if row.function:
+        own = config.methods[row.method.name]
+        wanted = Request(30.0 * own.minutes, own.minutes, own.memory_mb)
+    elif row.method.name == EXTENSIVE:
+        wanted = _extensive(row)
+    else:
+        wanted = _recursive(row)
+    return wanted._replace(memory_mb=min(wanted.memory_mb, job_memory_mb())) if local else wanted
+
+
+def _extensive(row: Row) -> Request:
+    allowed = row.settings["memory_gb"] or math.inf
+    needed = extensive_gb(row.shape.nodes, row.settings["solver"])
+    if needed > min(allowed, 1e4):
+        return Request(1.0, 2, INTERPRETER_MB)
+    seconds = row.settings["time_limit"] or EXTENSIVE_SECONDS
+    # The search tree grows with time, whatever the size of the model.
+    memory_gb = min(1.5 * needed + 1 + seconds / 300, allowed)
+    return Request(seconds, math.ceil(seconds / 60) + 3, INTERPRETER_MB + int(1000 * memory_gb))
+
+
+def _recursive(row: Row) -> Request:
+    shape, settings = row.shape, row.settings
+    levels = max(case.stock_levels for case in row.cases)
+    sweep_seconds = 1e-8 * levels * shape.stages * shape.realizations * shape.periods
+    if row.method.name == EXACT:
+        return _padded(1 + sweep_seconds, INTERPRETER_MB + 6e-5 * levels)
+
+    groups = macro_stages(shape.stages, row.G or 1)
+    subtree = count_nodes([(shape.realizations, shape.periods)] * len(groups[0]))
+    nodes = min(subtree * (len(groups) - 1), limits.SUBTREE_NODES)
+    iterations = min(settings["max_iterations"], 1000 if 2 in row.method.phases else 100)
+    if settings.get("stall_iterations", 1) is None:
+        iterations = settings["max_iterations"]
+    seconds = 1 + iterations * (sweep_seconds + 1e-5 * nodes * (1 + row.method.level) ** 2 + 2e-3)
+    memory = INTERPRETER_MB + 5 * math.sqrt(nodes) + 0.003 * nodes
+    memory += 1e-5 * levels * len(groups) * (shape.realizations + 1)
+    if settings["engine"] == "milp":
+        seconds, memory = 300 * seconds, 1500 + 4 * memory
+    if settings["time_limit"]:
+        # Without a clock of its own, the milp engine's evaluation can take as long as it likes.
+        evaluation = settings.get("evaluation_time_limit", 10) or seconds
+        limit = settings["time_limit"] + evaluation
+        return Request(min(seconds, limit), math.ceil(1.2 * limit / 60) + 2, int(memory))
+    return _padded(seconds, memory)
+
+
+def _padded(seconds: float, memory_mb: float) -> Request:
+    return Request(seconds, 1 + math.ceil(SAFETY_FACTOR * seconds / 60), int(memory_mb))

@@ -1,0 +1,106 @@
+"""A picture of one run: its convergence, and its production and stock over time."""
+
+import io
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from suls.errors import InputError
+from suls.files import PathLike, write_atomically
+from suls.methods.result import Result
+from suls.policies.base import Policy, find_scenario
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which stay apart in every common kind of colour blindness.
+BLUE, ORANGE, GREEN, RED, PINK, SKY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+)
+SCENARIOS = 200
+
+
+def image_format(path: PathLike) -> str:
+    suffix = Path(path).suffix.lower().removeprefix(".")
+    if suffix not in ("png", "svg", "pdf"):
+        raise InputError(f"{path}: a figure's name must end in .png, .svg or .pdf")
+    return suffix
+
+
+def save_figure(figure: "Figure", path: PathLike) -> None:
+    image = io.BytesIO()
+    figure.savefig(image, format=image_format(path), dpi=150)
+    write_atomically(path, image.getvalue())
+
+
+def plot(
+    result: Result,
+    path: PathLike | None = None,
+    *,
+    scenario: Sequence[str | int] | None = None,
+    seed: int = 0,
+) -> "Figure":
+    """Draw a run along `scenario`, or over simulated ones, and save it if given a `path`."""
+    from matplotlib.figure import Figure
+
+    if result.policy is None:
+        raise InputError("this run found no plan to draw")
+    panels = 3 if result.history else 2
+    figure = Figure(figsize=(7.5, 2.6 * panels), layout="constrained")
+    axes = figure.subplots(panels)
+    if result.history:
+        _draw_convergence(axes[0], result)
+    _draw_plan(axes[-2], axes[-1], result.policy, scenario, seed)
+    for panel in axes:
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+        panel.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    if path is not None:
+        save_figure(figure, path)
+    return figure
+
+
+def _draw_convergence(axes: "Axes", result: Result) -> None:
+    iterations = [entry.iteration for entry in result.history]
+    bounds = [entry.lower_bound for entry in result.history]
+    marker = "o" if len(bounds) == 1 else ""
+    axes.step(iterations, bounds, where="post", color=BLUE, marker=marker, label="lower bound")
+    if result.policy_cost is not None:
+        axes.axhline(result.policy_cost, color=RED, linestyle="--", label="final plan's cost")
+    switch = next((entry.iteration for entry in result.history if entry.phase == 2), 1)
+    if switch > 1:
+        axes.axvline(switch, color="grey", linestyle=":", label="Phase II starts")
+    axes.set(xlabel="iteration", ylabel="expected cost", title=f"{result.method}, G={result.G}")
+
+
+def _draw_plan(
+    flows: "Axes", stocks: "Axes", policy: Policy, scenario: Sequence[str | int] | None, seed: int
+) -> None:
+    if scenario is None:
+        trace, title = (
+            policy.trace(policy.draw(SCENARIOS, seed)),
+            f"Means over {SCENARIOS} simulated scenarios",
+        )
+    else:
+        trace, title = (
+            policy.trace(np.array([find_scenario(policy.instance, scenario)])),
+            "Along the given scenario",
+        )
+    periods = np.arange(1, trace["stock"].shape[1] + 1)
+    flows.bar(periods, trace["production"].mean(axis=0), color=SKY, label="production")
+    flows.plot(periods, trace["demand"].mean(axis=0), "o", color="black", ms=4, label="demand")
+    flows.set(ylabel="quantity", title=title)
+    stocks.plot(periods, trace["stock"].mean(axis=0), "o-", color=GREEN, ms=4, label="stock")
+    if scenario is None:
+        low, high = np.percentile(trace["stock"], [5, 95], axis=0)
+        stocks.fill_between(periods, low, high, color=GREEN, alpha=0.2, lw=0, label="5% to 95%")
+    stocks.sharex(flows)
+    stocks.set(xlabel="period", ylabel="stock at end of period")

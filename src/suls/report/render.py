@@ -1,0 +1,38 @@
+"""Jinja2, set up so that a user's text stays text in each format."""
+
+import re
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from suls import bundle, latex
+
+
+def escape_markdown(text: str) -> str:
+    return re.sub(r"([\\`*_{}\[\]<>|&$~])", r"\\\1", text)
+
+
+def render(template: str, **values: Any) -> str:
+    """Every value is escaped for the format that the template's name gives."""
+    kind = template.split(".")[-2]
+    escape = {"tex": latex.escape, "md": escape_markdown}.get(kind, str)
+    # LaTeX is full of braces, so its templates take other delimiters.
+    syntax: dict[str, Any] = {}
+    if kind == "tex":
+        names = [
+            f"{part}_{end}_string"
+            for part in ("block", "variable", "comment")
+            for end in ("start", "end")
+        ]
+        syntax = dict(zip(names, ["<%", "%>", "<<", ">>", "<#", "#>"], strict=True))
+    environment = Environment(
+        loader=FileSystemLoader(bundle.TEMPLATES),
+        undefined=StrictUndefined,
+        autoescape=kind == "html",
+        finalize=lambda value: value if hasattr(value, "__html__") else escape(str(value)),
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        **syntax,
+    )
+    return environment.get_template(template).render(**values)

@@ -1,0 +1,130 @@
+"""Gathering result files, and checking every bound against the true optimum."""
+
+import json
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from suls.errors import InputError
+from suls.experiment.job import FORMAT, VERSION
+from suls.experiment.plan import Plan, Row, Run, to_json
+from suls.files import PathLike, as_spreadsheet_text, write_atomically
+
+TOLERANCE = 1e-6
+RUNS_VERSION = 1
+KEY = ["set", "stages", "periods", "realizations", "instance", "G", "method"]
+FIGURES = [
+    "lower_bound",
+    "upper_bound",
+    "policy_cost",
+    "gap",
+    "certified_gap",
+    "sample_mean",
+    "sample_size",
+    "iterations",
+    "inequalities",
+    "seconds",
+]
+NOTES = ["stop_reason", "detail", "engine", "solver"]
+COSTS = ["cpu_seconds", "peak_memory_mb", "cpu"]
+COLUMNS = [*KEY, "optimum", *FIGURES, *NOTES, "seed", *COSTS, "format_version"]
+_COUNTS = dict.fromkeys(["G", "sample_size", "iterations", "inequalities"], "Int64")
+_TYPES = dict.fromkeys(["optimum", *FIGURES], "float64") | _COUNTS
+
+
+def read_result(path: PathLike) -> dict[str, Any]:
+    redo = "delete it and run the workflow again, which repeats that one job"
+    try:
+        record: dict[str, Any] = json.loads(Path(path).read_bytes())
+        if (record["format"], record["version"]) != (FORMAT, VERSION):
+            raise InputError(
+                f"{path}: has format version {record['version']}; upgrade suls, or {redo}"
+            )
+        figures = [record["result"][name] for name in FIGURES]
+        complete = {*NOTES} <= record["result"].keys() and {*COSTS} <= record["provenance"].keys()
+        if not (
+            complete and record["job"] and all(isinstance(f, int | float | None) for f in figures)
+        ):
+            raise ValueError
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        raise InputError(f"{path}: is damaged; {redo}") from None
+    return record
+
+
+def current_result(plan: Plan, run: Run, partial: bool = False) -> dict[str, Any] | None:
+    """The run's record. A partial table passes over one that is missing or out of date."""
+    path = plan.result_path(run)
+    if partial and not Path(path).exists():
+        return None
+    record = read_result(path)
+    if to_json(record["job"]) == to_json(run.job()):
+        return record
+    if partial:
+        return None
+    raise InputError(
+        f"{path}: comes from other settings, code or data than this config's; "
+        "delete it and run the workflow again"
+    )
+
+
+def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
+    """One line per run, indexed by the run's key."""
+    runs = plan.runs_of(rows)
+    optima = {}
+    for case in {run.case for run in runs}:
+        record = current_result(plan, plan.yardsticks[case], partial)
+        if record:
+            optima[case] = record["result"]["lower_bound"]
+
+    lines, faults = {}, []
+    for run in runs:
+        # Even in a partial table, a run waits until it can be checked against the optimum.
+        if run.case in optima and (record := current_result(plan, run, partial)):
+            known = (
+                record["provenance"] | record["result"] | record["job"] | run.case.shape._asdict()
+            )
+            lines[run.key] = known | {"optimum": optima[run.case], "format_version": RUNS_VERSION}
+            if fault := bound_fault(lines[run.key]):
+                faults.append(f"{plan.result_path(run)}: {fault}")
+    if faults:
+        raise InputError("\n  ".join([f"INVALID BOUNDS in {len(faults)} run(s):", *faults[:20]]))
+    return pd.DataFrame(list(lines.values()), list(lines), COLUMNS).astype(_TYPES)
+
+
+def bound_fault(line: dict[str, Any]) -> str | None:
+    """What breaks lower bound ≤ optimum ≤ policy cost, if anything does."""
+    chain = [(name, line[name]) for name in ("lower_bound", "optimum", "policy_cost")]
+    known = [(name.replace("_", " "), value) for name, value in chain if value is not None]
+    for (low_name, low), (high_name, high) in pairwise(known):
+        if not low <= high + TOLERANCE * max(abs(high), 1e-3):
+            return f"the {low_name} {low:.10g} exceeds the {high_name} {high:.10g}"
+    return None
+
+
+def write_csv(frame: pd.DataFrame, path: PathLike) -> None:
+    text_columns = frame.select_dtypes(exclude="number").columns
+    guarded = {
+        c: frame[c].map(lambda v: as_spreadsheet_text(v) if isinstance(v, str) else v)
+        for c in text_columns
+    }
+    write_atomically(path, frame.assign(**guarded).to_csv(index=False, lineterminator="\n"))
+
+
+def write_runs(plan: Plan, path: PathLike) -> None:
+    write_csv(gather(plan, plan.rows).round({"seconds": 4}), path)
+
+
+def read_runs(path: PathLike) -> pd.DataFrame:
+    try:
+        frame = pd.read_csv(path, dtype=_TYPES, float_precision="round_trip")[COLUMNS]
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path}: is not a runs.csv written by this workflow") from None
+    if (frame["format_version"] != RUNS_VERSION).any():
+        raise InputError(f"{path}: has a format version other than {RUNS_VERSION}; upgrade suls")
+    return frame

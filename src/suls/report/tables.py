@@ -1,0 +1,159 @@
+"""The paper's tables: one line of means for each row."""
+
+import re
+from decimal import Decimal
+from itertools import groupby
+from typing import NamedTuple
+
+import pandas as pd
+
+from suls.experiment.cases import Shape
+from suls.experiment.plan import Plan, Row
+from suls.experiment.protocols import published_budget
+from suls.files import PathLike, write_atomically
+from suls.methods.catalogue import EXTENSIVE
+from suls.methods.settings import EXTENSIVE_SECONDS
+from suls.report.render import render
+from suls.report.runs import gather
+
+DASH = "–"
+SOLVER_NAMES = {"highs": "HiGHS", "gurobi": "Gurobi", "cplex": "CPLEX"}
+SYMBOLS = {"stages": "Σ", "realizations": "R", "periods": "b"}
+
+
+class Line(NamedTuple):
+    G: str
+    method: str
+    figures: list[str]
+    budgeted: bool
+    coverage: str
+
+
+class Block(NamedTuple):
+    """The lines of one tree shape, in groups of equal G."""
+
+    shape: list[str]
+    groups: list[list[Line]]
+
+
+class Table(NamedTuple):
+    name: str
+    number: int | None
+    caption: str
+    notes: list[str]
+    symbols: list[str]
+    blocks: list[Block]
+    partial: bool
+
+
+def write_table(
+    plan: Plan, name: str, tex: PathLike, markdown: PathLike, partial: bool = False
+) -> None:
+    table = build_table(plan, name, gather(plan, plan.tables[name], partial), partial)
+    write_atomically(tex, render("table.tex.j2", table=table))
+    write_atomically(markdown, render("table.md.j2", table=table))
+
+
+def build_table(plan: Plan, name: str, runs: pd.DataFrame, partial: bool = False) -> Table:
+    rows, described = plan.tables[name], plan.config.tables[name]
+    shapes = list(dict.fromkeys(row.shape for row in rows))
+    varying = [field for field in SYMBOLS if len({getattr(shape, field) for shape in shapes}) > 1]
+    fixed = [f"{SYMBOLS[f]} = {getattr(shapes[0], f)}" for f in SYMBOLS if f not in varying]
+    by_row = {row: runs[runs.index.isin([r.key for r in plan.runs_of([row])])] for row in rows}
+
+    blocks = []
+    for shape in shapes:
+        lines = [_line(plan, row, by_row[row]) for row in rows if row.shape == shape]
+        groups = [list(group) for _, group in groupby(lines, key=lambda line: line.G)]
+        blocks.append(Block(_shape_cells(shape, varying), groups))
+    title = plan.config.sets[described.set].title or described.set
+    caption = f"{described.caption} on {title}" + (f" ({', '.join(fixed)})" if fixed else "")
+    number = re.fullmatch(r"table_(\d{1,4})", name)
+    notes = _notes(plan, by_row, partial)
+    symbols = [SYMBOLS[field] for field in varying]
+    return Table(name, int(number[1]) if number else None, caption, notes, symbols, blocks, partial)
+
+
+def _shape_cells(shape: Shape, varying: list[str]) -> list[str]:
+    sizes = [f"{n:,}" if n < 10**13 else f"{Decimal(n):.2e}" for n in (shape.nodes, shape.leaves)]
+    return [str(getattr(shape, field)) for field in varying] + sizes
+
+
+def method_label(row: Row) -> str:
+    return SOLVER_NAMES[row.settings["solver"]] if row.method.name == EXTENSIVE else row.method.name
+
+
+def _is_budgeted(plan: Plan, row: Row) -> bool:
+    return plan.config.protocol == "replay" and 2 in row.method.phases
+
+
+def _line(plan: Plan, row: Row, runs: pd.DataFrame) -> Line:
+    def mean(column: str, digits: int) -> str:
+        # If any run lacks the figure there is no mean: it would cover fewer runs than it claims.
+        if runs.empty or runs[column].isna().any() or runs["gap"].isna().any():
+            return DASH
+        return f"{runs[column].mean():,.{digits}f}"
+
+    figures = [mean("gap", 2), mean("seconds", 2), mean("iterations", 0), mean("inequalities", 0)]
+    budgeted = _is_budgeted(plan, row) and not runs.empty
+    return Line(
+        str(row.G or DASH), method_label(row), figures, budgeted, f"{len(runs)}/{len(row.cases)}"
+    )
+
+
+def _notes(plan: Plan, by_row: dict[Row, pd.DataFrame], partial: bool) -> list[str]:
+    """What a reader must know before comparing the table with the paper's."""
+    config, rows = plan.config, list(by_row)
+    counts = list({row.shape: len(row.cases) for row in rows}.values())
+    count = (
+        str(counts[0])
+        if len(set(counts)) == 1
+        else ", ".join(map(str, counts[:-1])) + f" and {counts[-1]}"
+    )
+    origin = "generated " if "seed" in rows[0].cases[0].source else ""
+    if config.archive and config.sets[rows[0].set].folder is None:
+        count += " of the authors’"
+    instances = f"{count} {origin}instance{'s' * (count != '1')}"
+    coverage = f"the finished runs alone, of {instances}" if partial else instances
+    engines = sorted({row.settings["engine"] for row in rows if row.method.phases})
+    engine = f", {' and '.join(engines)} engine" if engines else ""
+    notes = [
+        f"Means over {coverage} per row; {config.protocol} protocol{engine}. Gap is in percent."
+    ]
+
+    if budgeted := [row for row in rows if _is_budgeted(plan, row)]:
+        published = {
+            row.settings["max_iterations"]
+            == published_budget(row.shape, row.G or 1, row.method.name)
+            for row in budgeted
+        }
+        sources = {
+            True: "the published mean count (that of the next smaller G where none is printed)",
+            False: "set in the config",
+        }
+        source = ", or else ".join(text for kind, text in sources.items() if kind in published)
+        notes.append(f"† An iteration budget, not a result: {source}.")
+    for row, runs in by_row.items():
+        notes += _row_notes(row, runs)
+    return list(dict.fromkeys(notes))
+
+
+def _row_notes(row: Row, runs: pd.DataFrame) -> list[str]:
+    label, notes = method_label(row), []
+    if row.method.name == EXTENSIVE:
+        limit = row.settings["time_limit"] or EXTENSIVE_SECONDS
+        notes.append(f"{label} solves the extensive form, limited to {limit:,g} s.")
+    elif row.method.phases and (runs["stop_reason"] == "time_limit").any():
+        limit = row.settings["time_limit"]
+        notes.append(f"Some decomposition runs were ended by their limit of {limit:,g} s.")
+    for reason, stopped in runs.groupby("stop_reason"):
+        if reason == "too_large":
+            notes.append(f"No figures for {label}: {stopped['detail'].iloc[0]}.")
+        elif reason == "out_of_memory":
+            notes.append(
+                f"{label} ran out of memory in {len(stopped)} of {len(row.cases)} runs on "
+                f"{row.shape.nodes:,} nodes; the bounds it had by then count."
+            )
+    if ((runs["gap"] == 100) & (runs["lower_bound"].isna() | runs["upper_bound"].isna())).any():
+        notes.append("A run that lacks a bound counts as a gap of 100.")
+    return notes

@@ -1,0 +1,62 @@
+import re
+import shlex
+import sys
+from functools import cache
+
+from suls.experiment import launch, resources, sources
+from suls.experiment.cases import digest
+from suls.experiment.plan import to_json
+
+PLAN = launch.load_plan(config, workflow.config_settings.configfiles)
+RESULTS = PLAN.folder
+TABLES = list(PLAN.tables)
+# A global and not a param: a change to one table must not count as a change to all.
+CONFIG = PLAN.config.model_dump_json()
+PYTHON = sys.executable
+SCRIPTS = bundle.ROOT / "scripts"
+
+
+wildcard_constraints:
+    case=r"\w+/[\w.-]+",
+    run=r"\w+/[\w.-]+/[\w.-]+",
+    table="|".join(TABLES),
+
+
+def table_files(names):
+    return [f"{RESULTS}/tables/{name}.{suffix}" for name in names for suffix in ("tex", "md")]
+
+
+def tables_of(set_name):
+    return [name for name in TABLES if PLAN.config.tables[name].set == set_name]
+
+
+@cache
+def row_request(row):
+    return resources.request(PLAN.config, row, local=not workflow.non_local_exec)
+
+
+def request(wildcards):
+    return row_request(PLAN.runs[wildcards.run].row)
+
+
+def table_digest(wildcards):
+    """Changes with whatever a table shows besides its results."""
+    table = PLAN.config.tables[wildcards.table]
+    title = PLAN.config.sets[table.set].title
+    shown = [table.model_dump(), title, PLAN.config.protocol, bool(PLAN.config.archive)]
+    return digest(to_json(shown) + sources.report_code())
+
+
+def requested_targets():
+    return set(workflow.dag_settings.targets)
+
+
+def where_to_look():
+    places = {
+        "partial_tables": f"The partial tables are in {RESULTS}/partial/",
+        "pdf": f"The PDF is {RESULTS}/tables.pdf",
+    }
+    lines = [line for target, line in places.items() if target in requested_targets()]
+    if requested_targets() != {"partial_tables"}:
+        lines.insert(0, f"The tables are in {RESULTS}/tables/")
+    return "\n".join(lines)

@@ -1,0 +1,29 @@
+# Each target lists its result files too, so that a deleted one is solved again.
+
+
+rule tables:
+    """All tables, and runs.csv."""
+    default_target: True
+    input:
+        table_files(TABLES),
+        f"{RESULTS}/runs.csv",
+        PLAN.result_paths(PLAN.rows),
+
+
+rule pdf:
+    """All tables in one PDF. Needs pdflatex."""
+    input:
+        f"{RESULTS}/tables.pdf",
+
+
+for target, names in {
+    **{name: [name] for name in TABLES},
+    **{name: tables_of(name) for name in PLAN.config.sets},
+}.items():
+
+    rule:
+        name:
+            target
+        input:
+            table_files(names),
+            PLAN.result_paths([row for name in names for row in PLAN.tables[name]]),
