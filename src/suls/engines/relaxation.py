@@ -23,7 +23,7 @@ GRACE = 2.0
 REMEMBERED_STOCKS = 64
 REMEMBERED_COLUMNS = 200_000
 # Most violated rows are satisfied once the worst few have entered, so they enter in batches.
-BATCH_ENTRIES_PER_NODE = 6
+BATCH_ENTRIES_PER_NODE = 4
 MAX_ROUNDS = 200
 
 
@@ -109,7 +109,8 @@ class Relaxation:
         bits = self.layout.bits
         cut_rows = Rows(*lp_kernels.violated_cuts(cuts, point, self._leaf_columns, bits))
         shortfall = lp_kernels.violations(*self.pool, point, first)
-        rows = (shortfall > self._violation / 10).nonzero()[0]
+        # Well below the nudge, or a row of the pool could not shape the slope at a kink.
+        rows = (shortfall > self._violation / 200).nonzero()[0]
         if not len(rows):
             return cut_rows
         rows = first + rows[np.argsort(-shortfall[rows], kind="stable")]

@@ -1,0 +1,27 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support import EXAMPLES
+
+import suls
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("SULS_EXAMPLES", 25)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def example1():
+    return suls.read_instance(EXAMPLES / "example1.csv")
+
+
+@pytest.fixture(scope="session")
+def plan():
+    return suls.read_instance(EXAMPLES / "plan.csv")

@@ -1,0 +1,65 @@
+"""The dp engine against the MILPs that it stands in for."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from truth import instances, start_run
+
+from suls.engines import dp_kernels
+from suls.engines.cut import Cut, binary_expansion
+
+
+def both_engines(instance, size):
+    """In Phase II both have the same feasible set. They get the cuts of a short run."""
+    run = start_run(instance, "extSDDiP-II-1", size, max_iterations=3)
+    run.run()
+    twin = start_run(instance, "extSDDiP-II-1", size, engine="milp", mip_gap=0)
+    twin.start_phase_two()
+    for macro, stage in enumerate(run.macro_stages):
+        for line in stage.cuts:
+            twin.add_cut(macro, Cut.from_array(line))
+    return run, twin
+
+
+@settings(max_examples=12)
+@given(instances(min_stages=3), st.integers(1, 2), st.integers(0, 999))
+def test_subproblem_and_lagrangian_values(instance, size, seed):
+    run, twin = both_engines(instance, size)
+    dp, milp, grid = run.engine, twin.engine, run.grid
+    generator = np.random.default_rng(seed)
+    for macro, stage in enumerate(run.macro_stages):
+        at = macro, int(generator.integers(len(stage.probability)))
+        stock, slope = float(generator.integers(grid.max_stock + 1)), generator.normal(-3, 5)
+        assert milp.value(*at, stock) == pytest.approx(dp.value(*at, stock), abs=1e-4)
+        assert milp.benders_intercept(*at, slope) == pytest.approx(
+            dp.benders_intercept(*at, slope), abs=1e-4
+        )
+        pi = generator.normal(0, 4, grid.bits) * 2.0 ** np.arange(grid.bits)
+        assert milp.lagrangian_dual(*at, stock, pi, 1)[0] == pytest.approx(
+            dp.lagrangian_dual(*at, stock, pi, 1)[0], abs=1e-4
+        )
+
+
+def test_both_engines_climb_the_lagrangian_dual_alike(example1):
+    run, twin = both_engines(example1, 2)
+    state, heights = binary_expansion(40, run.grid.bits), []
+    start = -np.linspace(7, 9, run.grid.bits) * 2.0 ** np.arange(run.grid.bits)
+    for engine, steps in ((run.engine, 1), (run.engine, 4), (twin.engine, 4)):
+        intercept, pi = engine.lagrangian_dual(1, 1, 40.0, start, steps)
+        heights.append(intercept + pi @ state)
+    assert heights[0] < heights[1] <= run.engine.value(1, 1, 40.0) + 1e-6
+    assert heights[2] == pytest.approx(heights[1])
+
+
+@given(st.integers(0, 999), st.integers(2, 40))
+def test_tabulating_a_cut(seed, levels):
+    bits = (levels - 1).bit_length()
+    cut = Cut.from_array(np.random.default_rng(seed).normal(0, 9, bits + 2))
+    psi = np.zeros(levels)
+    dp_kernels.raise_to_cut(psi, *cut)
+    heights = [
+        cut.intercept + cut.slope * s + cut.bit_slopes @ binary_expansion(s, bits)
+        for s in range(levels)
+    ]
+    assert psi == pytest.approx(np.maximum(heights, 0))

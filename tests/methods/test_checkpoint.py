@@ -1,0 +1,76 @@
+import json
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import EXAMPLE1_OPTIMUM, SAMPLES
+
+import suls
+
+
+def trajectory(result):
+    return [entry._replace(seconds=0) for entry in result.history], result.upper_bound
+
+
+@pytest.mark.parametrize("pause", [1, 7, 14, 30])
+def test_a_resumed_run_continues_as_if_it_had_not_stopped(tmp_path, pause):
+    instance, path = suls.generate(6, 3, seed=5), tmp_path / "run"
+    options = {"seed": 4, "level_stall_iterations": 2, "lagrangian_every": 3}
+    whole = suls.solve(instance, "extSDDiP-I/II-2", max_iterations=40, **options)
+    suls.solve(instance, "extSDDiP-I/II-2", max_iterations=pause, save=path, **options)
+    assert whole.history[29].phase == 2
+    assert trajectory(suls.solve(instance, resume=path, max_iterations=40)) == trajectory(whole)
+
+
+def test_the_milp_engine_resumes(example1, tmp_path):
+    path, options = tmp_path / "run", {"method": "extSDDiP-I-1", "engine": "milp"}
+    suls.solve(example1, max_iterations=5, save=path, **options)
+    resumed, whole = suls.solve(example1, resume=path), suls.solve(example1, **options)
+    assert (resumed.engine, resumed.iterations) == ("milp", whole.iterations)
+    assert resumed.lower_bound == pytest.approx(whole.lower_bound)
+
+
+@pytest.fixture
+def saved(example1, tmp_path):
+    suls.solve(example1, "SDDiP-1", max_iterations=3, save=tmp_path / "run")
+    return tmp_path / "run"
+
+
+def test_another_instance_or_method_is_refused(example1, plan, saved):
+    for other in (plan, replace(example1, initial_stock=1)):
+        with pytest.raises(suls.InputError, match="saved for another instance"):
+            suls.solve(other, resume=saved)
+    with pytest.raises(suls.InputError, match="saved with method SDDiP-1"):
+        suls.solve(example1, "SDDiP", resume=saved)
+    with pytest.raises(suls.InputError, match="saved with seed 0"):
+        suls.solve(example1, resume=saved, seed=1)
+
+
+def test_damage_is_named(example1, saved):
+    saved.write_bytes(saved.read_bytes()[:-200])
+    with pytest.raises(suls.InputError, match="run: is damaged"):
+        suls.solve(example1, resume=saved)
+
+
+def test_the_file_is_versioned_and_holds_no_pickle(example1, saved):
+    assert all(name.endswith(".npy") for name in zipfile.ZipFile(saved).namelist())
+    arrays = dict(np.load(saved, allow_pickle=False))
+    header = json.loads(arrays["header"].tobytes()) | {"version": 99}
+    with saved.open("wb") as stream:
+        np.savez(stream, **arrays | {"header": np.frombuffer(json.dumps(header).encode(), "u1")})
+    with pytest.raises(suls.InputError, match="version 99; it needs a newer suls"):
+        suls.solve(example1, resume=saved)
+
+
+def test_a_run_saved_in_version_1_opens_whole(example1):
+    path = SAMPLES / "saved_run_v1.npz"
+    opened = suls.solve(example1, resume=path, max_iterations=1)
+    assert (opened.method, opened.iterations, opened.history[-1].phase) == (
+        "extSDDiP-I/II-2",
+        60,
+        2,
+    )
+    finished = suls.solve(example1, resume=path)
+    assert finished.history[:60] == opened.history
+    assert finished.lower_bound == pytest.approx(EXAMPLE1_OPTIMUM)

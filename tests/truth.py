@@ -1,0 +1,78 @@
+"""Small random instances, and their true values by plain enumeration."""
+
+import math
+from functools import cache
+from itertools import product
+
+import numpy as np
+from hypothesis import strategies as st
+
+from suls import Instance, Stage
+from suls.clock import Clock
+from suls.methods.catalogue import find_method
+from suls.methods.sddip import Sddip
+from suls.methods.settings import Settings
+from suls.problem.grid import make_grid
+from suls.problem.subtree import macro_stages
+
+
+@st.composite
+def instances(draw, min_stages=2, max_stages=4, max_demand=6):
+    """With unequal probabilities, stage-dependent R and b, zeros, and initial stock."""
+    generator = np.random.default_rng(draw(st.integers(0, 2**32)))
+
+    def values(shape, high):
+        return generator.integers(1, high + 1, shape) * (generator.random(shape) > 0.15)
+
+    stages = []
+    for index in range(draw(st.integers(min_stages, max_stages))):
+        shape = (generator.integers(1, 4) if index else 1, generator.integers(1, 3))
+        weights = generator.integers(1, 6, shape[0])
+        data = (values(shape, high) for high in (max_demand, 60, 6, 4))
+        stages.append(Stage(*data, probability=weights / weights.sum()))
+    return Instance(stages, initial_stock=draw(st.sampled_from([0, 0, 2, 9])))
+
+
+def cost_to_go(instance):
+    """The least expected cost from the start of a stage, by trying every production."""
+    most = int(sum(stage.demand.sum(axis=1).max() for stage in instance.stages))
+
+    @cache
+    def from_stage(index, stock):
+        if index == len(instance.stages):
+            return 0.0
+        shares = enumerate(instance.stages[index].probability)
+        return sum(share * from_period(index, r, 0, stock) for r, share in shares)
+
+    @cache
+    def from_period(index, realization, period, stock):
+        stage, at = instance.stages[index], (realization, period)
+        if period == stage.periods:
+            return from_stage(index + 1, stock)
+        demand = int(stage.demand[at])
+        return min(
+            stage.setup_cost[at] * (made > 0)
+            + stage.production_cost[at] * made
+            + stage.holding_cost[at] * (stock + made - demand)
+            + from_period(index, realization, period + 1, stock + made - demand)
+            for made in range(max(demand - stock, 0), max(most - stock, 0) + 1)
+        )
+
+    return from_stage
+
+
+def optimum(instance):
+    return cost_to_go(instance)(0, int(instance.initial_stock))
+
+
+def scenarios(instance):
+    """Every scenario's realizations, with its probability."""
+    for indices in product(*(range(stage.realizations) for stage in instance.stages)):
+        shares = (stage.probability[i] for stage, i in zip(instance.stages, indices, strict=True))
+        yield indices, math.prod(shares)
+
+
+def start_run(instance, method, size, **settings):
+    grid = make_grid(instance)
+    groups = macro_stages(len(grid.stages), size)
+    return Sddip(grid, find_method(method), groups, Settings(**settings), Clock())
