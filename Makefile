@@ -5,16 +5,22 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 WORKFLOW := $(BIN)/python -m suls workflow --cores $(CORES)
 
-.PHONY: quick tables pdf test lint benchmark install
+.PHONY: quick tables report pdf verify benchmark test test-slurm lint install
 
 quick: install
-	$(WORKFLOW) tables --configfile config/quick.yaml $(ARGS)
+	$(WORKFLOW) report --configfile config/quick.yaml $(ARGS)
 
-tables pdf: install
+tables report pdf: install
 	$(WORKFLOW) $@ $(ARGS)
+
+verify: install
+	$(BIN)/python scripts/verify_runs.py $(ARGS)
 
 test: .venv/.development
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup $(ARGS)
+
+test-slurm: .venv/.development
+	tests/cluster/with_slurm.sh $(BIN)/python -m pytest -m slurm tests/cluster $(ARGS)
 
 lint: .venv/.development
 	$(BIN)/ruff check .
@@ -22,7 +28,7 @@ lint: .venv/.development
 	$(BIN)/python -m mypy
 
 benchmark: install
-	$(BIN)/python scripts/benchmark.py results/benchmark $(ARGS)
+	$(BIN)/python scripts/benchmark.py results/benchmark.md $(ARGS)
 
 install: .venv/.installed
 

@@ -1,11 +1,10 @@
-import re
-import shlex
 import sys
 from functools import cache
 
 from suls.experiment import launch, resources, sources
 from suls.experiment.cases import digest
 from suls.experiment.plan import to_json
+from suls.report.captions import FIGURES, FORMATS
 
 PLAN = launch.load_plan(config, workflow.config_settings.configfiles)
 RESULTS = PLAN.folder
@@ -14,6 +13,7 @@ TABLES = list(PLAN.tables)
 CONFIG = PLAN.config.model_dump_json()
 PYTHON = sys.executable
 SCRIPTS = bundle.ROOT / "scripts"
+REPORTING = {"mem_mb": 500, "runtime": 5}
 
 
 wildcard_constraints:
@@ -54,6 +54,7 @@ def requested_targets():
 def where_to_look():
     places = {
         "partial_tables": f"The partial tables are in {RESULTS}/partial/",
+        "report": f"The report, with figures and the comparison, is {RESULTS}/report.html",
         "pdf": f"The PDF is {RESULTS}/tables.pdf",
     }
     lines = [line for target, line in places.items() if target in requested_targets()]

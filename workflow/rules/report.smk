@@ -7,8 +7,7 @@ rule write_table:
     localrule: True
     threads: 1
     resources:
-        mem_mb=400,
-        runtime=5,
+        **REPORTING,
     params:
         digest=table_digest,
     shell:
@@ -23,8 +22,7 @@ rule gather_runs:
     localrule: True
     threads: 1
     resources:
-        mem_mb=600,
-        runtime=5,
+        **REPORTING,
     params:
         code=sources.report_code(),
     shell:
@@ -36,8 +34,7 @@ rule partial_tables:
     localrule: True
     threads: 1
     resources:
-        mem_mb=600,
-        runtime=5,
+        **REPORTING,
     shell:
         "{PYTHON:q} {SCRIPTS:q}/partial_tables.py {CONFIG:q} {RESULTS:q}/partial"
 
@@ -50,7 +47,6 @@ rule build_pdf:
     localrule: True
     threads: 1
     resources:
-        mem_mb=400,
-        runtime=5,
+        **REPORTING,
     shell:
         "{PYTHON:q} {SCRIPTS:q}/build_pdf.py {output:q} {input:q}"

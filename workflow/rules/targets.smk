@@ -10,6 +10,15 @@ rule tables:
         PLAN.result_paths(PLAN.rows),
 
 
+rule report:
+    """All tables, the comparison with the paper, its claims, the figures and one HTML page."""
+    input:
+        rules.tables.input,
+        f"{RESULTS}/comparison.md",
+        f"{RESULTS}/claims.md",
+        f"{RESULTS}/report.html",
+
+
 rule pdf:
     """All tables in one PDF. Needs pdflatex."""
     input:

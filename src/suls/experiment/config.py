@@ -23,13 +23,16 @@ from suls.errors import InputError
 from suls.methods.catalogue import METHODS
 from suls.methods.settings import Settings
 
-TARGETS = ("tables", "pdf", "partial_tables", "report", "runs")
+TARGETS = ("tables", "pdf", "partial_tables", "report")
 _RULES = (
     "prepare_instance",
     "solve_run",
     "write_table",
     "gather_runs",
     "build_pdf",
+    "compare_with_paper",
+    "check_claims",
+    "draw_figures",
     "write_report",
 )
 _SETTING_TYPES: dict[str, Any] = {

@@ -17,14 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay apart in every common kind of colour blindness.
-BLUE, ORANGE, GREEN, RED, PINK, SKY = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-)
+BLUE, ORANGE, GREEN, RED, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9"
+_UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 SCENARIOS = 200
 
 
@@ -37,7 +31,8 @@ def image_format(path: PathLike) -> str:
 
 def save_figure(figure: "Figure", path: PathLike) -> None:
     image = io.BytesIO()
-    figure.savefig(image, format=image_format(path), dpi=150)
+    kind = image_format(path)
+    figure.savefig(image, format=kind, dpi=150, metadata=_UNDATED.get(kind))
     write_atomically(path, image.getvalue())
 
 
@@ -85,15 +80,11 @@ def _draw_plan(
     flows: "Axes", stocks: "Axes", policy: Policy, scenario: Sequence[str | int] | None, seed: int
 ) -> None:
     if scenario is None:
-        trace, title = (
-            policy.trace(policy.draw(SCENARIOS, seed)),
-            f"Means over {SCENARIOS} simulated scenarios",
-        )
+        trace = policy.trace(policy.draw(SCENARIOS, seed))
+        title = f"Means over {SCENARIOS} simulated scenarios"
     else:
-        trace, title = (
-            policy.trace(np.array([find_scenario(policy.instance, scenario)])),
-            "Along the given scenario",
-        )
+        trace = policy.trace(np.array([find_scenario(policy.instance, scenario)]))
+        title = "Along the given scenario"
     periods = np.arange(1, trace["stock"].shape[1] + 1)
     flows.bar(periods, trace["production"].mean(axis=0), color=SKY, label="production")
     flows.plot(periods, trace["demand"].mean(axis=0), "o", color="black", ms=4, label="demand")

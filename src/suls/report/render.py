@@ -1,11 +1,27 @@
 """Jinja2, set up so that a user's text stays text in each format."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
+import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from suls import bundle, latex
+
+DASH = "–"
+
+
+class Grid(NamedTuple):
+    """A plain table. The columns listed in `text` are set left, and the others right."""
+
+    title: str
+    header: list[str]
+    lines: list[list[str]]
+    text: tuple[int, ...] = ()
+
+
+def figure(value: Any, digits: int) -> str:
+    return DASH if pd.isna(value) else f"{value:z,.{digits}f}"
 
 
 def escape_markdown(text: str) -> str:

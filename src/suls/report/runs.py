@@ -14,6 +14,7 @@ from suls.files import PathLike, as_spreadsheet_text, write_atomically
 
 TOLERANCE = 1e-6
 RUNS_VERSION = 1
+ROW = ["set", "stages", "periods", "realizations", "G", "method"]
 KEY = ["set", "stages", "periods", "realizations", "instance", "G", "method"]
 FIGURES = [
     "lower_bound",
@@ -29,9 +30,10 @@ FIGURES = [
 ]
 NOTES = ["stop_reason", "detail", "engine", "solver"]
 COSTS = ["cpu_seconds", "peak_memory_mb", "cpu"]
-COLUMNS = [*KEY, "optimum", *FIGURES, *NOTES, "seed", *COSTS, "format_version"]
+COLUMNS = [*KEY, "optimum", *FIGURES, *NOTES, "protocol", "seed", *COSTS, "format_version"]
 _COUNTS = dict.fromkeys(["G", "sample_size", "iterations", "inequalities"], "Int64")
-_TYPES = dict.fromkeys(["optimum", *FIGURES], "float64") | _COUNTS
+_NAMES = dict.fromkeys(["set", "instance", "method"], "str")
+_TYPES = _NAMES | dict.fromkeys(["optimum", *FIGURES], "float64") | _COUNTS
 
 
 def read_result(path: PathLike) -> dict[str, Any]:
@@ -81,13 +83,14 @@ def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
             optima[case] = record["result"]["lower_bound"]
 
     lines, faults = {}, []
+    shared = {"protocol": plan.config.protocol, "format_version": RUNS_VERSION}
     for run in runs:
         # Even in a partial table, a run waits until it can be checked against the optimum.
         if run.case in optima and (record := current_result(plan, run, partial)):
             known = (
                 record["provenance"] | record["result"] | record["job"] | run.case.shape._asdict()
             )
-            lines[run.key] = known | {"optimum": optima[run.case], "format_version": RUNS_VERSION}
+            lines[run.key] = known | shared | {"optimum": optima[run.case]}
             if fault := bound_fault(lines[run.key]):
                 faults.append(f"{plan.result_path(run)}: {fault}")
     if faults:
@@ -120,11 +123,13 @@ def write_runs(plan: Plan, path: PathLike) -> None:
 
 def read_runs(path: PathLike) -> pd.DataFrame:
     try:
-        frame = pd.read_csv(path, dtype=_TYPES, float_precision="round_trip")[COLUMNS]
+        blanks = {"keep_default_na": False, "na_values": [""]}  # A method may be called NA.
+        frame = pd.read_csv(path, dtype=_TYPES, **blanks)[COLUMNS]
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path}: is not a runs.csv written by this workflow") from None
     if (frame["format_version"] != RUNS_VERSION).any():
         raise InputError(f"{path}: has a format version other than {RUNS_VERSION}; upgrade suls")
-    return frame
+    unguarded = {name: frame[name].str.replace(r"^'(?=[-=+@])", "", regex=True) for name in _NAMES}
+    return frame.assign(**unguarded)

@@ -13,10 +13,9 @@ from suls.experiment.protocols import published_budget
 from suls.files import PathLike, write_atomically
 from suls.methods.catalogue import EXTENSIVE
 from suls.methods.settings import EXTENSIVE_SECONDS
-from suls.report.render import render
+from suls.report.render import DASH, figure, render
 from suls.report.runs import gather
 
-DASH = "–"
 SOLVER_NAMES = {"highs": "HiGHS", "gurobi": "Gurobi", "cplex": "CPLEX"}
 SYMBOLS = {"stages": "Σ", "realizations": "R", "periods": "b"}
 
@@ -92,7 +91,7 @@ def _line(plan: Plan, row: Row, runs: pd.DataFrame) -> Line:
         # If any run lacks the figure there is no mean: it would cover fewer runs than it claims.
         if runs.empty or runs[column].isna().any() or runs["gap"].isna().any():
             return DASH
-        return f"{runs[column].mean():,.{digits}f}"
+        return figure(runs[column].mean(), digits)
 
     figures = [mean("gap", 2), mean("seconds", 2), mean("iterations", 0), mean("inequalities", 0)]
     budgeted = _is_budgeted(plan, row) and not runs.empty

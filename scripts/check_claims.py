@@ -1,0 +1,11 @@
+"""Check the paper's claims on the runs: RUNS_CSV MARKDOWN."""
+
+import sys
+
+from suls.experiment.process import job_process
+
+with job_process():
+    from suls.report.claims import write_claims
+
+    runs, markdown = sys.argv[1:]
+    write_claims(runs, markdown)

@@ -1,0 +1,11 @@
+"""Set each row beside the published one: RUNS_CSV CSV MARKDOWN."""
+
+import sys
+
+from suls.experiment.process import job_process
+
+with job_process():
+    from suls.report.comparison import write_comparison
+
+    runs, csv, markdown = sys.argv[1:]
+    write_comparison(runs, csv, markdown)

@@ -1,0 +1,12 @@
+"""Put a campaign on one page: CONFIG_JSON FIGURE_FOLDER OUTPUT."""
+
+import sys
+
+from suls.experiment.process import job_process
+
+with job_process():
+    from suls.experiment.plan import Plan
+    from suls.report.page import write_report
+
+    config, figures, output = sys.argv[1:]
+    write_report(Plan.from_json(config), figures, output)

@@ -1,0 +1,14 @@
+"""The figures' names and captions, apart from the drawing so that the workflow loads fast."""
+
+FORMATS = ("pdf", "svg")
+PROFILE_PERCENT = 5
+FIGURES = {
+    "ours_against_published": "Each row's mean against the published one. On the grey line the "
+    "two are equal.",
+    "gap_against_g": "The mean gap of each row, by the number of stages in a macro-stage.",
+    "bounds_against_time": "How the lower bound approaches the optimum on the first instance of "
+    "each shape, with the smallest G. A cross is the extensive form's bound when it stopped.",
+    "performance_profile": f"Time to bring the lower bound within {PROFILE_PERCENT}% of the "
+    "optimum, with the smallest G. A curve ends at the share of instances on which the method "
+    "got there before it stopped.",
+}

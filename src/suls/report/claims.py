@@ -1,0 +1,153 @@
+"""The paper's claims, each put as paired differences over instances that should be positive."""
+
+import math
+from typing import NamedTuple
+
+import pandas as pd
+
+from suls.files import PathLike, write_atomically
+from suls.methods.catalogue import EXTENSIVE
+from suls.report.render import DASH, Grid, figure, render
+from suls.report.runs import read_runs
+from suls.report.statistics import confidence_interval
+
+FAMILIES = ("I", "II", "I/II")
+LARGE_TREE_SCENARIOS = 50_000
+HOLDS, CONTRADICTED, UNDECIDED = "holds", "contradicted", "undecided"
+
+
+class Comparison(NamedTuple):
+    """The claim says that `first` exceeds `second` on average."""
+
+    label: str
+    instances: int
+    first: float
+    second: float
+    low: float
+    high: float
+
+    @property
+    def verdict(self) -> str:
+        return HOLDS if self.low > 0 else CONTRADICTED if self.high < 0 else UNDECIDED
+
+
+class Claim(NamedTuple):
+    statement: str
+    explanation: str
+    sides: tuple[str, str]
+    comparisons: list[Comparison]
+
+    @property
+    def verdict(self) -> str:
+        verdicts = {comparison.verdict for comparison in self.comparisons}
+        if len(verdicts) <= 1:
+            return next(iter(verdicts), "no data")
+        return "holds in part" if HOLDS in verdicts else "not supported"
+
+    @property
+    def grid(self) -> Grid:
+        header = ["Comparison", "Instances", *self.sides, "Difference", "95% interval", "Verdict"]
+        lines = [
+            [
+                c.label,
+                str(c.instances),
+                *(figure(value, 2) for value in (c.first, c.second, c.first - c.second)),
+                f"{figure(c.low, 2)} to {figure(c.high, 2)}" if math.isfinite(c.low) else DASH,
+                c.verdict,
+            ]
+            for c in self.comparisons
+        ]
+        return Grid(self.statement, header, lines, text=(0, 6))
+
+
+def _paired(label: str, first: pd.Series, second: pd.Series) -> list[Comparison]:
+    """An instance counts once, as its mean over G, since its runs are not independent."""
+    pairs = pd.concat([first, second], axis=1, keys=[0, 1]).dropna().groupby(level=[0, 1]).mean()
+    if pairs.empty:
+        return []
+    interval = confidence_interval((pairs[0] - pairs[1]).to_numpy())
+    return [Comparison(label, len(pairs), pairs[0].mean(), pairs[1].mean(), *interval)]
+
+
+class _Runs:
+    """Figures by method, indexed by set, instance and G."""
+
+    def __init__(self, runs: pd.DataFrame) -> None:
+        below = 100 * (1 - runs["lower_bound"] / runs["optimum"])
+        self._runs = runs.assign(below=below).set_index(["set", "instance", "G"])
+
+    def by_size(self, method: str, column: str) -> pd.Series:
+        return self._runs.loc[self._runs["method"] == method, column]
+
+    def by_instance(self, method: str, column: str) -> pd.Series:
+        return self.by_size(method, column).groupby(level=[0, 1]).mean()
+
+    def ranked(self, method: str, column: str, rank: int) -> pd.Series:
+        """For each instance, the run with the `rank`-th G in rising order; -1 is the largest."""
+        values = self.by_size(method, column).sort_index()
+        return values.groupby(level=[0, 1]).nth(rank).droplevel("G")
+
+
+def _subtrees(runs: _Runs) -> Claim:
+    found = []
+    for method in (f"extSDDiP-{family}-0" for family in FAMILIES):
+        found += _paired(method, runs.by_instance("SDDiP", "gap"), runs.by_instance(method, "gap"))
+    explanation = "Gaps in percent, with no inequalities on either side."
+    return Claim("Subtrees beat plain SDDiP", explanation, ("SDDiP", "Subtrees"), found)
+
+
+def _inequalities(runs: _Runs) -> list[Claim]:
+    paths, trees = [], []
+    for family in (f"extSDDiP-{family}" for family in FAMILIES):
+        none, path, tree = (runs.by_size(f"{family}-{level}", "below") for level in range(3))
+        paths += _paired(family, none, path)
+        trees += _paired(family, none - path, path - tree)
+    distance = "The lower bound's distance from the optimum, in percent, at equal G."
+    gain = "Points by which each family of inequalities brings the lower bound nearer the optimum."
+    return [
+        Claim("Path inequalities tighten the bounds", distance, ("Level 0", "Level 1"), paths),
+        Claim("Tree inequalities add less", gain, ("Path", "Tree"), trees),
+    ]
+
+
+def _large_trees(runs: _Runs) -> Claim:
+    stages, branches = (runs.by_instance(EXTENSIVE, name) for name in ("stages", "realizations"))
+    baseline = runs.by_instance(EXTENSIVE, "gap")[branches ** (stages - 1) >= LARGE_TREE_SCENARIOS]
+    found = []
+    for method in (f"extSDDiP-{family}-2" for family in FAMILIES):
+        found += _paired(method, baseline, runs.ranked(method, "gap", 0))
+    return Claim(
+        "Decomposition beats the extensive form on large trees",
+        f"Gaps in percent on trees of {LARGE_TREE_SCENARIOS:,} scenarios or more, with the "
+        "smallest G. The extensive form has the solver and time limit that the tables state.",
+        ("Extensive", "Decomposed"),
+        found,
+    )
+
+
+def _large_sizes(runs: _Runs) -> list[Claim]:
+    def largest_against_next(column: str) -> list[Comparison]:
+        return [
+            comparison
+            for method in (f"extSDDiP-{family}-2" for family in FAMILIES)
+            for comparison in _paired(method, *(runs.ranked(method, column, r) for r in (-1, -2)))
+        ]
+
+    sides = ("Largest G", "Next largest")
+    gaps = (
+        "Gaps in percent. The paper's largest subtrees left CPLEX time for few iterations. Under "
+        "replay, runs that include Phase II inherit those counts as budgets; Phase I does not."
+    )
+    return [
+        Claim("Too large a G hurts the gap", gaps, sides, largest_against_next("gap")),
+        Claim("Too large a G costs time", "Seconds a run.", sides, largest_against_next("seconds")),
+    ]
+
+
+def check(frame: pd.DataFrame) -> list[Claim]:
+    runs = _Runs(frame)
+    return [_subtrees(runs), *_inequalities(runs), _large_trees(runs), *_large_sizes(runs)]
+
+
+def write_claims(runs_file: PathLike, markdown: PathLike) -> None:
+    write_atomically(markdown, render("claims.md.j2", claims=check(read_runs(runs_file))))

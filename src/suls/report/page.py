@@ -1,0 +1,64 @@
+"""One HTML page that holds a whole campaign, and needs no other file."""
+
+import base64
+import subprocess
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from suls import bundle
+from suls.experiment.plan import Plan
+from suls.files import PathLike, write_atomically
+from suls.report import captions, claims, comparison
+from suls.report.render import render
+from suls.report.runs import gather, read_result
+from suls.report.tables import build_table
+
+
+def write_report(plan: Plan, figure_folder: PathLike, output: PathLike) -> None:
+    runs = gather(plan, plan.rows)
+    figures = {
+        caption: base64.b64encode(Path(figure_folder, f"{name}.svg").read_bytes()).decode()
+        for name, caption in captions.FIGURES.items()
+    }
+    page = render(
+        "report.html.j2",
+        experiment=plan.config.experiment,
+        count=len(runs),
+        checked=int(runs[["optimum", "gap"]].notna().all(axis=1).sum()),
+        claims=claims.check(runs),
+        figures=figures,
+        tables=[build_table(plan, name, runs) for name in plan.tables],
+        grids=comparison.grids(comparison.compare(runs)),
+        causes=comparison.causes(runs),
+        provenance=_provenance(plan, runs),
+        config=yaml.safe_dump(
+            plan.config.model_dump(exclude_defaults=True),
+            allow_unicode=True,
+            default_flow_style=None,
+            sort_keys=False,
+        ),
+    )
+    write_atomically(output, page)
+
+
+def _provenance(plan: Plan, runs: pd.DataFrame) -> dict[str, str]:
+    records = (read_result(plan.result_path(plan.runs[key])) for key in runs.index)
+    versions = {pair for record in records for pair in record["provenance"]["versions"].items()}
+    hours = runs["cpu_seconds"].sum() / 3600
+    return {
+        "Commit": _commit(),
+        "Software": ", ".join(" ".join(pair) for pair in sorted(versions)),
+        "Processor": f"{', '.join(runs['cpu'].unique())}, one thread per job",
+        "Cost": f"{hours:.2f} CPU-hours; at most {runs['peak_memory_mb'].max():,} MB in one job",
+    }
+
+
+def _commit() -> str:
+    command = ["git", "-C", str(bundle.ROOT), "describe", "--always", "--dirty"]
+    if (bundle.ROOT / ".git").exists():
+        with suppress(OSError, subprocess.CalledProcessError):
+            return subprocess.check_output(command, text=True, stderr=subprocess.DEVNULL).strip()
+    return "unknown: not run from a git checkout"

@@ -1,0 +1,24 @@
+"""Confidence intervals for paired differences."""
+
+import math
+
+import numpy as np
+
+from suls.arrays import Floats
+
+
+def student_quantile(degrees: int) -> float:
+    """The 97.5% point of Student's t. With t = √ν tan(a), a has density cos(a)^(ν - 1)."""
+    edges = np.linspace(0, math.pi / 2, 100_001)
+    mass = (np.cos((edges[1:] + edges[:-1]) / 2) ** (degrees - 1)).cumsum()
+    return math.sqrt(degrees) * math.tan(np.interp(0.95 * mass[-1], mass, edges[1:]))
+
+
+def confidence_interval(differences: Floats) -> tuple[float, float]:
+    """The 95% interval of the mean. One value alone says nothing of it."""
+    count = len(differences)
+    if count < 2:
+        return -math.inf, math.inf
+    mean, spread = float(differences.mean()), float(differences.std(ddof=1))
+    margin = student_quantile(count - 1) * spread / math.sqrt(count)
+    return mean - margin, mean + margin
