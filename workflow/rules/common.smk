@@ -7,6 +7,7 @@ from suls.experiment.plan import to_json
 from suls.report.captions import FIGURES, FORMATS
 
 PLAN = launch.load_plan(config, workflow.config_settings.configfiles)
+launch.keep_finished_runs(PLAN)
 RESULTS = PLAN.folder
 TABLES = list(PLAN.tables)
 # A global and not a param: a change to one table must not count as a change to all.

@@ -1,10 +1,12 @@
 """What the Snakefile does before any job runs."""
 
 import fcntl
+import json
 import os
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -39,6 +41,44 @@ def lock(plan: Plan) -> None:
         _refuse(f"another workflow is writing to {plan.folder}; wait for it, or stop it")
     except OSError:
         print(f"warning: this file system cannot lock {plan.folder}", file=sys.stderr)
+
+
+def keep_finished_runs(plan: Plan) -> None:
+    """Have Snakemake accept a result that its job wrote just before, or after, Snakemake died.
+
+    It would solve these again, lest they be half written, and offers no hook to say otherwise.
+    Ours are written in one step, and each names the job that it came from.
+    """
+    from snakemake.persistence import PersistenceBase
+
+    suspects = PersistenceBase.incomplete
+
+    def is_current(job: Any) -> bool:
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            record = json.loads(Path(job.output[0]).read_bytes())
+            return bool(record["job"] == plan.runs[job.wildcards.run].job())
+        return False
+
+    async def incomplete(persistence: Any, job: Any) -> Any:
+        files = await suspects(persistence, job)
+        if any(files) and job.rule.name == "solve_run" and is_current(job):
+            job.dag.update_jobids()
+            await persistence.finished(job)
+            return []
+        return files
+
+    PersistenceBase.incomplete = incomplete
+
+
+def lift_rate_limit(scheduler: Any) -> None:
+    """Drop Snakemake's default limit of 100 job starts a second, which these jobs never reach.
+
+    With a limit, each finished job leaves a timer behind that wakes the scheduler every second
+    from then on. A few thousand of them keep a whole core busy.
+    """
+    limit = scheduler.workflow.scheduling_settings.max_jobs_per_timespan
+    if limit and (limit.max_jobs, limit.timespan) == (100, 1):
+        scheduler.job_rate_limiter = None
 
 
 def compile_kernels() -> None:
