@@ -6,7 +6,9 @@ import sys
 import time
 from pathlib import Path
 
+import pandas as pd
 import pytest
+import yaml
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
@@ -27,6 +29,32 @@ def run_suls(*arguments, cwd=None, timeout=170, **options):
     return subprocess.run(
         command, cwd=cwd, capture_output=True, text=True, timeout=timeout, check=False, **options
     )
+
+
+def workflow_arguments(folder, overlay, *arguments, cores=2):
+    """Arguments that run the tiny experiment in `folder`, changed by `overlay`."""
+    Path(folder, "own.yaml").write_text(yaml.safe_dump(overlay, sort_keys=False))
+    configs = ["--configfile", "config/tiny.yaml", *["own.yaml"] * bool(overlay)]
+    return ["workflow", "--cores", str(cores), *arguments, *configs]
+
+
+def run_workflow(folder, overlay, *arguments, cores=2, succeeds=True):
+    done = run_suls(*workflow_arguments(folder, overlay, *arguments, cores=cores), cwd=folder)
+    output = done.stdout + done.stderr
+    assert (done.returncode == 0) == succeeds, output[-4000:]
+    return output
+
+
+def one_table(rows, **changes):
+    """An overlay that leaves one table, on one instance of Set 2."""
+    tables = dict.fromkeys(f"table_{number:02}" for number in range(6, 15))
+    return {"tables": tables | {"table_07": {"methods": rows}}} | changes
+
+
+def bounds(folder):
+    """All of the tiny experiment's runs.csv that must not depend on when and where it ran."""
+    runs = pd.read_csv(Path(folder, "results/tiny/runs.csv"), dtype=str, keep_default_na=False)
+    return runs.drop(columns=["seconds", "cpu_seconds", "peak_memory_mb"]).to_dict("records")
 
 
 def wait_until(condition, seconds=90):
