@@ -23,7 +23,7 @@ def test_tree_sizes(shape, nodes, leaves):
 
 
 def test_draws_are_whole_numbers_that_fill_their_ranges():
-    instance = suls.generate(50, 100, 9, production_ratio=4, setup_ratio=200)
+    instance = suls.generate(22, 100, 9, production_ratio=4, setup_ratio=200)
     mean = column(instance, "holding_cost").mean()
     tops = {"demand": 100, "holding_cost": 10}
     tops |= {"production_cost": int(4 * mean), "setup_cost": int(200 * mean)}

@@ -1,0 +1,34 @@
+import errno
+import os
+
+import pytest
+
+import suls
+from suls.files import write_atomically
+from suls.machine import memory_gb
+
+
+@pytest.mark.parametrize(
+    ("membership", "limit_file"),
+    [
+        ("0::/user/job", "sys/fs/cgroup/user/memory.max"),
+        ("4:cpu,memory:/job", "sys/fs/cgroup/memory/job/memory.limit_in_bytes"),
+    ],
+)
+def test_memory_respects_cgroup_limits(tmp_path, membership, limit_file):
+    for name, text in {"proc/self/cgroup": membership, limit_file: "250000000\n"}.items():
+        write_atomically(tmp_path / name, text)
+    assert memory_gb(tmp_path) == 0.25
+    (tmp_path / limit_file).write_text("max\n")
+    assert memory_gb(tmp_path) > 0.25
+
+
+def test_a_full_disk_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    write_atomically(tmp_path / "result", "old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(suls.InputError, match="result: cannot be written: No space left"):
+        write_atomically(tmp_path / "result", "new")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

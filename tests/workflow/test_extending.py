@@ -1,0 +1,87 @@
+import shutil
+import subprocess
+
+import pandas as pd
+import pytest
+import yaml
+from support import EXAMPLES, ROOT, one_table, run_suls, run_workflow
+
+import suls
+from suls.experiment.job import solve_run
+from suls.report.runs import read_runs
+
+HOSTILE = "a_b 50% & #1 ${x} \\y <i> 'q' \"é\" ; touch pwned"
+
+
+def test_the_three_worked_examples(tmp_path):
+    run_suls("examples", cwd=tmp_path)
+    overlay = {"sets": {"set1": {"stages": 4, "realizations": [2]}}}
+    for name in ("own_instances", "own_table", "own_method"):
+        for key, value in yaml.safe_load((EXAMPLES / f"{name}.yaml").read_text()).items():
+            overlay[key] = overlay.get(key, {}) | value if isinstance(value, dict) else value
+    run_workflow(tmp_path, overlay, "plant_table", "both_phases", "rivals")
+
+    def rows(name):
+        lines = (tmp_path / f"results/own_method/tables/{name}.md").read_text().splitlines()
+        return [line.split(" | ")[3] for line in lines[4:]], lines[0]
+
+    assert rows("plant_table")[0] == ["SDDiP", "extSDDiP-I/II-2", "HiGHS"]
+    assert "our two plants (Σ = 4, R = 3, b = 1). Means over 2 instances" in rows("plant_table")[1]
+    assert rows("both_phases")[0] == ["extSDDiP-I/II-1"] * 2
+    assert rows("rivals")[0] == ["SDDiP", "extSDDiP-I-1", "Cover-3"]
+
+
+def test_text_stays_text(tmp_path):
+    folder = tmp_path / HOSTILE
+    folder.mkdir()
+    shutil.copy(EXAMPLES / "plan.csv", folder / f"={HOSTILE}.csv")
+    (tmp_path / "mine.py").write_text("import suls\nf = lambda i, seed, text: suls.solve(i)\n")
+    method = f"=../../../{HOSTILE}"
+    overlay = one_table(["SDDiP", method])
+    overlay["tables"]["table_07"] |= {"set": "odd", "caption": HOSTILE}
+    overlay["sets"] = {"odd": {"folder": HOSTILE, "title": HOSTILE}}
+    overlay["methods"] = {method: {"function": "mine:f", "options": {"text": HOSTILE}}}
+    with_pdf = shutil.which("pdflatex") and shutil.which("pdftotext")
+    run_workflow(tmp_path, overlay, "report", *["pdf"] * bool(with_pdf))
+
+    results = tmp_path / "results/tiny"
+    names = {path.name for path in tmp_path.iterdir()} - {"__pycache__"}
+    assert names == {HOSTILE, "mine.py", "own.yaml", "results", ".snakemake"}
+    assert pd.read_csv(results / "runs.csv")["method"].tolist() == ["SDDiP", f"'{method}"]
+    assert read_runs(results / "runs.csv")["method"].tolist() == ["SDDiP", method]
+    page = (results / "report.html").read_text()
+    assert "\\y &lt;i&gt;" in page
+    assert "\\y <i>" not in page
+    if with_pdf:
+        text = subprocess.check_output(["pdftotext", results / "tables.pdf", "-"], text=True)
+        assert f"Table 7: {HOSTILE} on" in " ".join(text.split())
+
+
+def test_the_paper_protocol_with_its_clocks_scaled_down(tmp_path):
+    overlay = yaml.safe_load((ROOT / "config/paper.yaml").read_text())
+    overlay |= one_table(["SDDiP", "extSDDiP-I/II-2", "extensive"], experiment="tiny")
+    overlay["sets"] = {"set2": {"stages": 6, "realizations": [10]}}
+    overlay["settings"] = {"time_limit": 2, "evaluation_time_limit": 1}
+    overlay["extensive"] = {"time_limit": 2}
+    run_workflow(tmp_path, overlay, "tables")
+
+    runs = pd.read_csv(tmp_path / "results/tiny/runs.csv")
+    assert set(runs["stop_reason"]) == {"time_limit"}
+    assert runs["engine"].tolist()[:2] == ["milp", "milp"]
+    assert runs["lower_bound"][:2].between(0, runs["optimum"][0]).all()
+    assert (
+        "ended by their limit of 2 s" in (tmp_path / "results/tiny/tables/table_07.md").read_text()
+    )
+
+
+@pytest.mark.parametrize(
+    ("returned", "message"),
+    [("3", "must return a suls.Result"), ("suls.Result(lower_bound=1e999)", "returned inf")],
+)
+def test_a_method_that_returns_nonsense_is_told_so(tmp_path, monkeypatch, returned, message):
+    module = f"nonsense{len(returned)}"
+    (tmp_path / f"{module}.py").write_text(f"import suls\nf = lambda i, seed: {returned}\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    job = {"function": f"{module}:f", "seed": 0, "settings": {}}
+    with pytest.raises(suls.InputError, match=message):
+        solve_run(job, EXAMPLES / "plan.csv", tmp_path / "out.json", 500)

@@ -1,0 +1,154 @@
+"""The whole pipeline, run once, and then what a user does next with copies of it."""
+
+import json
+import re
+import shutil
+import subprocess
+
+import pandas as pd
+import pytest
+from support import run_workflow
+
+import suls
+from suls.methods.catalogue import METHODS
+
+pytestmark = pytest.mark.xdist_group("tiny")
+TABLES = [f"table_{number:02}" for number in range(6, 15)]
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("a folder with spaces")
+    assert "The tables are in results/tiny/tables/" in run_workflow(folder, {}, "report")
+    return folder
+
+
+@pytest.fixture
+def results(finished):
+    return finished / "results/tiny"
+
+
+@pytest.fixture
+def copy(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / "copy")
+
+
+def planned(folder, overlay, *arguments):
+    """The outputs that a command would write, less their common prefix."""
+    output = run_workflow(folder, overlay, *arguments, "--dry-run", "--quiet", "host")
+    lines = re.findall(r"^\s+output: (.*)", output, re.MULTILINE)
+    return {path.removeprefix("results/tiny/") for line in lines for path in line.split(", ")}
+
+
+def test_every_method_ran_and_brackets_the_optimum(results):
+    runs = pd.read_csv(results / "runs.csv")
+    assert set(runs["method"]) == {method.name for method in METHODS} - {"exact"}
+    solved = runs[runs["stop_reason"] != "too_large"]
+    assert len(solved) == len(runs) - 1
+    assert (solved["lower_bound"] <= solved["optimum"] * (1 + 1e-6)).all()
+    assert (solved["policy_cost"] >= solved["optimum"] * (1 - 1e-6)).all()
+    assert (solved.loc[solved["method"] == "extensive", "gap"] < 1e-4).all()
+
+
+def test_a_result_says_how_to_repeat_it(results):
+    record = json.loads(next(results.glob("runs/set4/extSDDiP-II-2-G3/*.json")).read_text())
+    job = record["job"]
+    instance = suls.read_instance(results / f"instances/set4/{job['instance']}.csv")
+    again = suls.solve(instance, job["method"], G=job["G"], seed=job["seed"], **job["settings"])
+    assert again.upper_bound == record["result"]["upper_bound"]
+    assert {"suls", "python", "numpy", "highspy"} <= record["provenance"]["versions"].keys()
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_each_table_holds_the_figures_of_its_runs(results, name):
+    runs = pd.read_csv(results / "runs.csv").replace({"extensive": "HiGHS"})
+    number = int(name[-2:])
+    runs = runs[runs["set"] == ("set20" if number == 14 else f"set{(number - 6) % 4 + 1}")]
+    left_out = "-II-|SDDiP-1" if number < 10 else "-I-"
+    runs = runs[~runs["method"].str.contains(left_out)].sort_values(["realizations", "G", "method"])
+    expected = [
+        (run.method, *(f"{value:.2f}" if run.gap >= 0 else "–" for value in (run.gap, run.seconds)))
+        for run in runs.itertuples()
+    ]
+    for suffix, separator in (("tex", "&"), ("md", "|")):
+        lines = (results / f"tables/{name}.{suffix}").read_text().splitlines()
+        cells = [line.rstrip("|").split(separator) for line in lines if separator in line]
+        found = [tuple(map(str.strip, line[-5:-2])) for line in cells][1 + (suffix == "md") :]
+        assert [line[:2] for line in found] == [line[:2] for line in expected]
+        for (*_, shown), (*_, seconds) in zip(found, expected, strict=True):
+            assert shown == seconds or abs(float(shown) - float(seconds)) < 0.011
+
+
+def test_captions_say_what_is_a_budget_and_what_could_not_run(results):
+    table = (results / "tables/table_14.md").read_text()
+    assert "† An iteration budget, not a result" in table
+    assert "| 93† |" in table
+    assert "HiGHS solves the extensive form, limited to 60 s" in table
+    assert "1,743,392,200 nodes do not fit" in table
+
+
+def test_the_report_needs_no_other_file(results):
+    page = (results / "report.html").read_text()
+    assert page.count('src="data:image/svg+xml') == page.count("src=") == 4
+    assert not re.search(r'href="[^#]|<script|<link', page)
+    assert all(f"Table {number}." in page for number in range(6, 15))
+    assert len(list(results.glob("figures/*.pdf"))) == 4
+    compared = pd.read_csv(results / "comparison.csv").set_index(["set", "method"]).sort_index()
+    assert compared.loc[("set20", "SDDiP"), "published_gap"].item() == 24.23
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext") or not shutil.which("pdflatex"), reason="no TeX")
+def test_the_tables_compile(copy):
+    run_workflow(copy, {}, "pdf")
+    text = subprocess.check_output(["pdftotext", copy / "results/tiny/tables.pdf", "-"], text=True)
+    assert re.findall(r"Table (\d+):", text) == [str(number) for number in range(6, 15)]
+
+
+def test_a_second_run_does_nothing(copy):
+    assert "Nothing to be done" in run_workflow(copy, {}, "report")
+
+
+def test_forcing_a_set_reruns_it_and_its_tables_alone(copy, results):
+    own = {str(path.relative_to(results)) for path in results.glob("[ir]*/set2/**/*.*")}
+    tables = {f"tables/table_{n}.{suffix}" for n in ("07", "11") for suffix in ("tex", "md")}
+    assert planned(copy, {}, "set2", "-F") == own | tables
+
+
+def test_a_change_reruns_what_depends_on_it(copy):
+    override = {"set": "set3", "method": "SDDiP-1", "settings": {"max_iterations": 7}}
+    overlay = {"overrides": [override], "tables": {"table_06": {"caption": "Another"}}}
+    assert planned(copy, overlay, "tables") == {
+        "runs/set3/SDDiP-1/S4-b2-R2-g2-f200-1.json",
+        "runs.csv",
+        *(f"tables/table_{n}.{suffix}" for n in ("06", "12") for suffix in ("tex", "md")),
+    }
+
+
+def test_a_damaged_result_is_named_and_can_be_redone(copy):
+    path = next(copy.glob("results/tiny/runs/set2/SDDiP/*.json"))
+    path.write_text(path.read_text()[:90])
+    output = run_workflow(copy, {}, "table_07", succeeds=False)
+    assert f"{path.relative_to(copy)}: is damaged; delete it and run the workflow again" in output
+    path.unlink()
+    run_workflow(copy, {}, "table_07")
+    assert "SDDiP" in (copy / "results/tiny/tables/table_07.md").read_text()
+
+
+def test_an_invalid_bound_fails_loudly(copy):
+    path = next(copy.glob("results/tiny/runs/set2/SDDiP/*.json"))
+    record = json.loads(path.read_text())
+    record["result"]["lower_bound"] = record["result"]["policy_cost"] * 1.00001
+    path.write_text(json.dumps(record))
+    assert "INVALID BOUNDS in 1 run" in run_workflow(copy, {}, "table_07", succeeds=False)
+    assert not (copy / "results/tiny/tables/table_07.tex").exists()
+
+
+def test_a_bad_config_leaves_results_alone(copy):
+    def snapshot():
+        return {path: path.stat().st_mtime_ns for path in copy.glob("results/**/*")}
+
+    before = snapshot()
+    output = run_workflow(copy, {"sead": 1}, "tables", succeeds=False)
+    assert "own.yaml: unknown key 'sead'; did you mean 'seed'?" in output
+    assert "Traceback" not in output
+    assert snapshot() == before
