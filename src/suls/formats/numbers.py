@@ -5,11 +5,13 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Real
 
 from suls import limits
 from suls.errors import InputError
 
+_PLAIN = re.compile(r"[0-9.,]+")
 _CURRENCY = re.compile(r"^(?:[$€£¥]|USD|EUR|GBP|CHF) ?| ?(?:[$€£¥]|USD|EUR|GBP|CHF)$")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SPELLING = {
@@ -24,7 +26,7 @@ _SPELLING = {
 
 def _clean(cell: str) -> str:
     text = cell.strip()
-    if text.isascii() and text.isdigit():
+    if _PLAIN.fullmatch(text):
         return text
     # Full-width digits and odd spaces are folded, but not "2³" or "1½", which would change value.
     if not any(unicodedata.category(character) == "No" for character in text):
@@ -35,11 +37,11 @@ def _clean(cell: str) -> str:
     return _CURRENCY.sub("", text).strip()
 
 
-def find_decimal_mark(cells: Iterable[object], delimiter: str | None) -> str | None:
+def find_decimal_mark(cells: Iterable[str], delimiter: str | None) -> str | None:
     """The decimal mark that a file's numbers give away, or None if they leave it open."""
     votes = {".": 0, ",": 0}
     for cell in cells:
-        if isinstance(cell, str) and ("." in cell or "," in cell):
+        if "." in cell or "," in cell:
             text = _clean(cell).rstrip("% ")
             marks = [mark for mark, spelling in _SPELLING.items() if spelling.fullmatch(text)]
             if len(marks) == 1:
@@ -53,6 +55,8 @@ def find_decimal_mark(cells: Iterable[object], delimiter: str | None) -> str | N
 
 def parse_number(cell: object, mark: str | None) -> float:
     """Read a number that is finite and not negative."""
+    if isinstance(cell, str) and len(cell) < 12 and cell.isascii() and cell.isdigit():
+        return float(cell)  # Most cells, and ten times as fast.
     if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
         value = float(cell)
     else:
@@ -65,9 +69,8 @@ def parse_number(cell: object, mark: str | None) -> float:
     return abs(value)
 
 
+@lru_cache(maxsize=4096)
 def _parse_text(text: str, mark: str | None) -> float:
-    if text.isascii() and text.isdigit():
-        return float(text)
     if text.casefold().lstrip("+-") in ("nan", "inf", "infinity", "∞"):
         return math.nan
     marks = [candidate for candidate, spelling in _SPELLING.items() if spelling.fullmatch(text)]

@@ -66,8 +66,8 @@ def _collect(lines: Iterable[Line]) -> list[Line]:
         if not all(map(is_blank, line.cells)):
             kept.append(line)
         # A spreadsheet may pad its export with empty rows, up to a million of them.
-        rows = max(len(kept) - header.SEARCHED_LINES, count // 25)
-        limits.require(rows, limits.ROWS + header.SEARCHED_LINES, "rows or more", "use fewer rows")
+        rows = max(len(kept) - header.SEARCHED_LINES, count // 55)
+        limits.require(rows, limits.ROWS, "rows or more", "use fewer rows")
     return kept
 
 
@@ -148,4 +148,5 @@ def read_workbook(data: bytes, name: str | None) -> Sheet:
     except InputError:
         raise
     except Exception as error:  # openpyxl meets damage with errors of every kind.
-        raise InputError(f"is not a readable xlsx workbook ({error}); save it as CSV") from None
+        cause = str(error)[:120]
+        raise InputError(f"is not a readable xlsx workbook ({cause}); save it as CSV") from None

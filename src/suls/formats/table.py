@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeVar
@@ -36,7 +37,8 @@ def build_instance(sheet: Sheet, decimal: str | None) -> Instance:
     require_size(1, len(lines))
     numeric = [positions[name] for name in ("probability", *QUANTITIES) if name in positions]
     cells = (line.cells[p] for line in lines for p in numeric if p < len(line.cells))
-    mark = decimal or numbers.find_decimal_mark(cells, sheet.delimiter)
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    mark = decimal or numbers.find_decimal_mark(texts, sheet.delimiter)
 
     by_stage: dict[int, list[Record]] = defaultdict(list)
     for line in lines:
@@ -72,15 +74,16 @@ def _column_positions(line: Line) -> dict[str, int]:
     positions: dict[str, int] = {}
     for position, cell in enumerate(line.cells):
         if (name := header.column_of(cell)) in positions:
-            first = line.cells[positions[name]]
-            raise InputError(f"{line.place}: the columns {first!r} and {cell!r} both give {name}")
+            both = " and ".join(map(numbers.quote, (line.cells[positions[name]], cell)))
+            raise InputError(f"{line.place}: the columns {both} both give {name}")
         if name is not None:
             positions[name] = position
     # Taking "probabilty" for an extra column would quietly solve another problem.
     for cell in line.cells:
         name = None if header.column_of(cell) else header.misspelt_column(cell)
         if name is not None and name not in positions:
-            raise InputError(f"{line.place}: the column {cell!r} is unknown; did you mean {name}?")
+            unknown = numbers.quote(cell)
+            raise InputError(f"{line.place}: the column {unknown} is unknown; did you mean {name}?")
     if missing := [name for name in header.REQUIRED if name not in positions]:
         raise InputError(f"{line.place}: the header lacks the column {', '.join(missing)}")
     return positions
@@ -95,20 +98,21 @@ def _check_width(line: Line, header_line: Line) -> None:
 
 
 def _read_record(line: Line, positions: dict[str, int], mark: str | None) -> Record:
-    def cell_of(name: str) -> object:
-        position = positions.get(name, len(line.cells))
-        return line.cells[position] if position < len(line.cells) else None
+    cells = line.cells
+    filled = {
+        n: cells[p] for n, p in positions.items() if p < len(cells) and not is_blank(cells[p])
+    }
 
     def read(name: str, parse: Callable[[object, str | None], Value]) -> Value:
         try:
-            if is_blank(cell_of(name)):
+            if name not in filled:
                 raise InputError("the value is missing")
-            return parse(cell_of(name), mark)
+            return parse(filled[name], mark)
         except InputError as error:
             raise type(error)(f"{line.place}, column {name}: {error}") from None
 
     def optional(name: str, parse: Callable[[object, str | None], Value]) -> Value | None:
-        return None if is_blank(cell_of(name)) else read(name, parse)
+        return read(name, parse) if name in filled else None
 
     return Record(
         line.place,
@@ -128,7 +132,7 @@ def _parse_count(cell: object, mark: str | None) -> int:
 
 
 def _parse_name(cell: object, mark: str | None) -> str:
-    name = " ".join(str(cell).split())
+    name = " ".join(unicodedata.normalize("NFC", str(cell)).split())
     whole = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", name, re.ASCII)
     return whole[1] if whole else re.sub(r"^'(?=[-=+@])", "", name)
 
