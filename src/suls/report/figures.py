@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from suls.arrays import Floats
 from suls.experiment.plan import Plan
@@ -19,7 +19,7 @@ from suls.files import PathLike
 from suls.methods.catalogue import EXTENSIVE, METHODS
 from suls.report import captions
 from suls.report.comparison import compare, shape_title
-from suls.report.plots import BLUE, GREEN, ORANGE, RED, save_figure
+from suls.report.plots import BLUE, GREEN, ORANGE, PINK, save_figure
 from suls.report.runs import ROW, gather, read_result
 
 _STYLE: dict[Any, Any] = {
@@ -39,7 +39,7 @@ _PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
 def _colour(method: str) -> str:
     if method not in _METHODS:
         return "black"
-    return _FAMILIES[_METHODS[method].phases] if _METHODS[method].chooses_g else RED
+    return _FAMILIES[_METHODS[method].phases] if _METHODS[method].chooses_g else PINK
 
 
 def _line(method: str) -> dict[str, Any]:
@@ -71,7 +71,11 @@ def _legend(figure: Figure) -> Figure:
 def _logarithmic(axes: Axes, which: str) -> None:
     for name in which:
         axes.set(**{f"{name}scale": "log"})
-        getattr(axes, f"{name}axis").set(major_formatter=_PLAIN, minor_formatter=NullFormatter())
+        axis = getattr(axes, f"{name}axis")
+        axis.set(major_formatter=_PLAIN, minor_formatter=NullFormatter())
+        low, high = axis.get_view_interval()
+        if high < 100 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 3)))
 
 
 def _title(key: tuple[str, int, int, int]) -> str:
@@ -139,8 +143,8 @@ def ours_against_published(runs: pd.DataFrame) -> Figure:
         if len(pairs):
             span = pairs.min(axis=None) / 1.5, pairs.max(axis=None) * 1.5
             axes.plot(span, span, color="grey", lw=0.6, zorder=0)
-            _logarithmic(axes, "xy")
             axes.set(xlim=span, ylim=span, aspect="equal")
+            _logarithmic(axes, "xy")
         axes.set(title=title, xlabel="published")
     if panels:
         panels[0].set_ylabel("ours")
