@@ -23,6 +23,49 @@ def violations(
     return shortfall
 
 
+@kernel(f"i8[::1]({_ROWS}, i8[::1], f8[::1], f8[::1], i8)")
+def pick_batch(
+    lower: Floats,
+    starts: Indices,
+    columns: Indices,
+    values: Floats,
+    violated: Ints,
+    point: Floats,
+    ease: Floats,
+    entries: int,
+) -> Ints:
+    """Of the `violated` rows, some that are deep and unlike each other: about `entries` non-zeros.
+
+    `ease` says how cheaply each variable moves. Each row taken moves a copy of the point part of
+    the way towards it, and a row that these moves have mostly satisfied is passed over.
+    """
+    shortfall, norm = lower[violated], np.full(len(violated), 1e-300)
+    for index, row in enumerate(violated):
+        for entry in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
+            column = np.uint32(columns[entry])
+            shortfall[index] -= values[entry] * point[column]
+            norm[index] += values[entry] ** 2 * ease[column]
+
+    moved, batch, count = point.copy(), np.empty(len(violated), np.int64), 0
+    for place in np.argsort(-shortfall / np.sqrt(norm), kind="mergesort"):
+        row = violated[place]
+        left = lower[row]
+        for entry in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
+            left -= values[entry] * moved[np.uint32(columns[entry])]
+        if left < 0.3 * shortfall[place]:
+            continue
+        for entry in range(starts[row], starts[row + 1]):
+            moved[columns[entry]] += (
+                0.08 * left * values[entry] * ease[columns[entry]] / norm[place]
+            )
+        batch[count] = row
+        count += 1
+        entries -= starts[row + 1] - starts[row]
+        if entries < 0:
+            break
+    return batch[:count]
+
+
 @kernel(f"Tuple(({_ROWS}))({_ROWS}, i8[::1])")
 def take_rows(
     lower: Floats, starts: Indices, columns: Indices, values: Floats, chosen: Ints

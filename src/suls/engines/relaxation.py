@@ -12,7 +12,7 @@ from suls.engines import lp_kernels
 from suls.engines.highs import Layout
 from suls.engines.rows import Rows
 from suls.engines.separation import separate
-from suls.engines.warm_lp import WarmLp
+from suls.engines.warm_lp import Start, WarmLp
 from suls.problem.subtree import Subtree
 
 # Solving a little above the stock picks the right-hand slope at a kink. The step is too small
@@ -23,7 +23,9 @@ GRACE = 2.0
 REMEMBERED_STOCKS = 64
 REMEMBERED_COLUMNS = 200_000
 # Most violated rows are satisfied once the worst few have entered, so they enter in batches.
-BATCH_ENTRIES_PER_NODE = 4
+BATCH_ENTRIES_PER_NODE = 10
+# As a start, a solution loses as much by each later one as by this share of a demand in stock.
+AGEING = 0.025
 MAX_ROUNDS = 200
 
 
@@ -33,13 +35,14 @@ class Solution(NamedTuple):
     point: Floats
     slopes: Floats
     pool_size: int
+    start: Start
 
 
 class Relaxation:
     """The relaxed subproblems of some realizations of a macro-stage, side by side in one LP.
 
     They have every inequality of the pool φ, and every cut at every leaf. The LP holds only the
-    rows that were tight lately; the others enter when violated.
+    rows that were tight at a recent visit with a similar stock; the others enter when violated.
     """
 
     def __init__(
@@ -49,6 +52,7 @@ class Relaxation:
         self.pool = Rows.empty()
         self._solver = solver
         self._demand = np.array([tree.demand for tree in trees])
+        self._mean_demand = float(self._demand.mean())
         self._violation = violation
         self._lay_out(Layout(trees[0].size, len(trees[0].leaves) if has_future else 0))
 
@@ -56,6 +60,7 @@ class Relaxation:
         self.layout = layout
         self._lp = WarmLp(self._solver, self.trees, layout)
         self._solutions: dict[float, Solution] = {}
+        self._ease = np.concatenate([_ease_of_moving(tree, layout) for tree in self.trees])
         leaf = np.arange(layout.leaves)
         stocks = layout.stock + self.trees[0].leaves[leaf]
         columns = np.stack((layout.theta + leaf, stocks, layout.first_bit + leaf * layout.bits), 1)
@@ -71,15 +76,16 @@ class Relaxation:
 
     def slopes(self, stock: float, cuts: Floats, level: int, clock: Clock) -> Floats:
         """Algorithm 1: solve, separate once, solve again. Returns the copy constraints' duals."""
-        known = self._solutions.pop(stock, None)
+        known = self._solutions.get(stock)
         wanted, separated = Rows.empty(), False
         # Rows are only ever added, so an old solution that violates none is still optimal.
         if known and not self._violated(known.point, cuts, known.pool_size).size:
             wanted, separated = self._separate(known.point, cuts, level), True
             if not wanted.size:
-                return self._remember(stock, known.point, known.slopes)
+                return self._remember(stock, known._replace(pool_size=self.pool.size))
 
-        self._lp.open(stock + NUDGE)
+        # Rows separated at the old solution belong with its basis.
+        self._lp.open(stock + NUDGE, known.start if known and separated else self._start(stock))
         point = self._optimise(wanted, cuts, clock)
         if point is not None and not separated:
             wanted = self._separate(point, cuts, level)
@@ -87,7 +93,19 @@ class Relaxation:
         if point is None:
             # Any slope gives a valid cut, so an unfinished LP costs strength alone.
             return known.slopes if known else np.zeros(len(self.trees))
-        return self._remember(stock, point, self._lp.close(point))
+        slopes, start = self._lp.close()
+        return self._remember(stock, Solution(point, slopes, self.pool.size, start))
+
+    def _start(self, stock: float) -> Start | None:
+        """A change of stock costs pivots, and so do the rows that have come since a visit."""
+        if not self._solutions:
+            return None
+        # New cuts outdate a start at once, so where there are cuts the latest is best.
+        ageing = (1.0 if self.layout.leaves else AGEING) * self._mean_demand
+        _, nearest = min(
+            enumerate(self._solutions), key=lambda s: abs(s[1] - stock) - ageing * s[0]
+        )
+        return self._solutions[nearest].start
 
     def _optimise(self, wanted: Rows, cuts: Floats, clock: Clock) -> Floats | None:
         point = None
@@ -113,31 +131,39 @@ class Relaxation:
         rows = (shortfall > self._violation / 200).nonzero()[0]
         if not len(rows):
             return cut_rows
-        rows = first + rows[np.argsort(-shortfall[rows], kind="stable")]
-        entries = (self.pool.starts[rows + 1] - self.pool.starts[rows]).cumsum()
-        batch = rows[: 20 + entries.searchsorted(BATCH_ENTRIES_PER_NODE * self._demand.size)]
+        entries = BATCH_ENTRIES_PER_NODE * self._demand.size
+        batch = lp_kernels.pick_batch(*self.pool, first + rows, point, self._ease, entries)
         return Rows(*lp_kernels.take_rows(*self.pool, batch)).join(cut_rows)
 
-    def _remember(self, stock: float, point: Floats, slopes: Floats) -> Floats:
-        self._solutions[stock] = Solution(point, slopes, self.pool.size)
-        if len(self._solutions) > min(REMEMBERED_STOCKS, 1 + REMEMBERED_COLUMNS // len(point)):
+    def _remember(self, stock: float, solution: Solution) -> Floats:
+        """Solutions are kept in order of their last use."""
+        self._solutions.pop(stock, None)
+        self._solutions[stock] = solution
+        if len(self._solutions) > min(REMEMBERED_STOCKS, 1 + REMEMBERED_COLUMNS // len(self._ease)):
             del self._solutions[next(iter(self._solutions))]
-        return slopes
+        return solution.slopes
 
     def export(self) -> ArrayBundle:
         state = {"stock": np.array(list(self._solutions), dtype=np.float64)}
-        for name in Solution._fields:
+        for name in Solution._fields[:-1]:
             state[name] = np.array([getattr(known, name) for known in self._solutions.values()])
-        return state | self.pool.export("pool") | self._lp.export()
+        starts = self._lp.export([known.start for known in self._solutions.values()])
+        return state | self.pool.export("pool") | starts
 
     def restore(self, state: ArrayBundle) -> None:
         width = len(self.trees) * self.layout.width
         self.pool = Rows.restore(state, "pool", width)
-        self._lp.restore(state)
-        parts = zip(
-            state["stock"].tolist(), *(state[name] for name in Solution._fields), strict=True
-        )
-        for stock, point, slopes, pool_size in parts:
+        arrays = (state[name] for name in Solution._fields[:-1])
+        parts = zip(state["stock"].tolist(), *arrays, self._lp.restore(state), strict=True)
+        for stock, point, slopes, pool_size, start in parts:
             if point.shape != (width,) or not 0 <= pool_size <= self.pool.size:
                 raise ValueError("a stored LP solution does not fit its LP")
-            self._solutions[stock] = Solution(point, slopes, int(pool_size))
+            self._solutions[stock] = Solution(point, slopes, int(pool_size), start)
+
+
+def _ease_of_moving(tree: Subtree, layout: Layout) -> Floats:
+    """For x and y, the inverse square of their cost, with a floor for those that cost nothing."""
+    costs = [cost + cost.mean() / 5 for cost in (tree.production_cost, tree.setup_cost)]
+    ease = np.zeros(layout.width)
+    ease[: layout.z] = (np.concatenate([tree.probability * cost for cost in costs]) + 1e-12) ** -2
+    return ease

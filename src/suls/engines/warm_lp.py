@@ -1,6 +1,7 @@
 """An LP that is solved again and again, as rows come and go."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -10,8 +11,15 @@ from suls.engines import highs, lp_kernels
 from suls.engines.rows import Rows
 from suls.problem.subtree import Subtree
 
-# An added row leaves the LP once it has had slack at the end of this many visits in a row.
-IDLE_VISITS = 2
+# Up to this many non-zeros, added rows cost less to keep than to find again.
+KEPT_ENTRIES = 1500
+
+
+class Start(NamedTuple):
+    """Where a visit ended: the added rows worth keeping, and its basis."""
+
+    rows: Rows
+    basis: highspy.HighsBasis
 
 
 def new_solver() -> highspy.Highs:
@@ -27,8 +35,8 @@ def new_solver() -> highspy.Highs:
 class WarmLp:
     """A visit is `open`, any number of `solve`, then `close`.
 
-    Between visits the LP is its added rows and its basis, and nothing inside HiGHS. So a saved
-    run continues with the very same pivots.
+    Nothing inside HiGHS passes from one visit to the next, only a `Start`. So a saved run
+    continues with the very same pivots.
     """
 
     def __init__(
@@ -39,18 +47,16 @@ class WarmLp:
         self._scale = highs.objective_scale(trees[0])
         self._layout = layout
         self._copies = (np.arange(len(trees)) * layout.width + layout.z).astype(np.int32)
-        self._added = Rows.empty()
-        self._idle = np.empty(0, np.int64)
-        self._basis = highspy.HighsBasis()
 
-    def open(self, entering_stock: float) -> None:
+    def open(self, entering_stock: float, start: Start | None) -> None:
         solver = self._solver
         highs.check(solver.passModel(self._base))
         bounds = np.full(len(self._copies), entering_stock)
         highs.check(solver.changeColsBounds(len(bounds), self._copies, bounds, bounds))
-        highs.add_rows(solver, self._added)
-        if self._basis.valid:
-            highs.check(solver.setBasis(self._basis))
+        self._added = start.rows if start else Rows.empty()
+        if start:
+            highs.add_rows(solver, start.rows)
+            highs.check(solver.setBasis(start.basis))
 
     def solve(self, rows: Rows, seconds: float) -> Floats | None:
         """Add `rows` and return an optimal point. None ends the visit: HiGHS did not finish."""
@@ -61,44 +67,45 @@ class WarmLp:
         highs.set_options(solver, time_limit=solver.getRunTime() + seconds)
         solver.run()
         self._solution = solver.getSolution()
-        if (
-            solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
-            and self._solution.dual_valid
-        ):
+        optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        if optimal and self._solution.dual_valid:
             return np.array(self._solution.col_value, dtype=np.float64)
-        self._added, self._idle, self._basis = Rows.empty(), self._idle[:0], highspy.HighsBasis()
         return None
 
-    def close(self, point: Floats) -> Floats:
-        """End a visit at its last point, and return the duals of the copy constraints."""
+    def close(self) -> tuple[Floats, Start]:
+        """End a visit. Returns the duals of the copy constraints, and a start for later ones."""
         duals = self._solution.col_dual[self._layout.z :: self._layout.width]
-        idle = np.ones(self._added.size, np.int64)
-        idle[: len(self._idle)] += self._idle
-        idle[lp_kernels.violations(*self._added, point, 0) > -1e-4] = 0
-        stale = (idle >= IDLE_VISITS).nonzero()[0]
-        if len(stale):
-            # A row with slack is basic, so the basis survives its removal.
-            rows = (self._base.num_row_ + stale).astype(np.int32)
-            highs.check(self._solver.deleteRows(len(rows), rows))
-            kept = (idle < IDLE_VISITS).nonzero()[0]
-            self._added, idle = Rows(*lp_kernels.take_rows(*self._added, kept)), idle[kept]
-        self._idle, self._basis = idle, self._solver.getBasis()
-        return np.array(duals, dtype=np.float64) / self._scale
+        rows, first = self._added, self._base.num_row_
+        if len(rows.values) > KEPT_ENTRIES:
+            # HiGHS lists a basic row i as -1 - i. The basis survives the removal of such rows.
+            basic = np.sort(-1 - self._solver.getBasicVariables()[1])
+            idle = basic[basic >= first]
+            highs.check(self._solver.deleteRows(len(idle), idle))
+            kept = np.delete(np.arange(rows.size), idle - first)
+            rows = Rows(*lp_kernels.take_rows(*rows, kept))
+        return np.array(duals, dtype=np.float64) / self._scale, Start(rows, self._solver.getBasis())
 
-    def export(self) -> ArrayBundle:
-        statuses = (
-            (self._basis.col_status, self._basis.row_status) if self._basis.valid else ([], [])
-        )
-        columns, rows = (np.array([int(status) for status in part], np.int8) for part in statuses)
-        state: ArrayBundle = {"idle": self._idle, "column_status": columns, "row_status": rows}
-        return state | self._added.export("added")
+    def export(self, starts: Sequence[Start]) -> ArrayBundle:
+        rows, statuses = Rows.empty(), []
+        for start in starts:
+            rows = rows.join(start.rows)
+            statuses += [status.value for status in start.basis.col_status + start.basis.row_status]
+        counts = np.array([start.rows.size for start in starts], np.int64)
+        return rows.export("start") | {"start_sizes": counts, "bases": np.array(statuses, np.int8)}
 
-    def restore(self, state: ArrayBundle) -> None:
-        self._added = Rows.restore(state, "added", self._base.num_col_)
-        self._idle = state["idle"]
-        if len(state["column_status"]):
-            self._basis.col_status, self._basis.row_status = (
-                [highspy.HighsBasisStatus(code) for code in state[part].tolist()]
-                for part in ("column_status", "row_status")
-            )
-            self._basis.valid, self._basis.alien = True, False
+    def restore(self, state: ArrayBundle) -> list[Start]:
+        columns, starts = self._base.num_col_, []
+        rows = Rows.restore(state, "start", columns)
+        statuses = list(map(highspy.HighsBasisStatus, state["bases"].tolist()))
+        remaining = np.arange(rows.size)
+        for count in state["start_sizes"].tolist():
+            own, remaining = remaining[:count], remaining[count:]
+            end = columns + self._base.num_row_ + count
+            if len(own) != count or len(statuses) < end:
+                raise ValueError("a stored basis does not fit its LP")
+            basis = highspy.HighsBasis()
+            basis.col_status, basis.row_status = statuses[:columns], statuses[columns:end]
+            basis.valid, basis.alien = True, False
+            del statuses[:end]
+            starts.append(Start(Rows(*lp_kernels.take_rows(*rows, own)), basis))
+        return starts
