@@ -40,6 +40,11 @@ def request(wildcards):
     return row_request(PLAN.runs[wildcards.run].row)
 
 
+def cluster_group(wildcards):
+    # A dry run would spend a third of its time forming groups that it never submits.
+    return "short" if request(wildcards).is_short and not workflow.dryrun else None
+
+
 def table_digest(wildcards):
     """Changes with whatever a table shows besides its results."""
     table = PLAN.config.tables[wildcards.table]

@@ -24,7 +24,7 @@ rule solve_run:
     log:
         f"{RESULTS}/logs/{{run}}.log",
     group:
-        lambda wildcards: "short" if request(wildcards).is_short else None
+        cluster_group
     priority: lambda wildcards: int(request(wildcards).seconds)
     threads: 1
     resources:
