@@ -66,7 +66,7 @@ def causes(runs: pd.DataFrame) -> list[Cause]:
         "replay": "Runs that include Phase II stop at the published mean iteration count, so "
         "their # ite is a budget and their gap is what that budget buys. The paper's stopped at "
         "900 s. Phase I runs until it stalls: where the paper's clock ended it first (published "
-        "time above 900 s), ours has more iterations, more inequalities and a smaller gap.",
+        "time above 900 s), ours goes on, and adds more cuts and inequalities.",
         "converged": "Every run goes on until it stalls, unless a limit of the config ends it. "
         "Nearly all the paper's Phase II runs were ended by their 900 s clock, so their gaps "
         "are far larger.",
@@ -77,8 +77,8 @@ def causes(runs: pd.DataFrame) -> list[Cause]:
         "These are the authors' own, so they explain a difference only where a row covers "
         "fewer than all 20."
         if theirs
-        else "These are not the authors' files. Even with the same distributions, the mean gap "
-        "of 20 instances moves by a point or two from one draw to the next."
+        else "These are not the authors' files. Even with the same distributions, a row's means "
+        "move from one draw of instances to the next."
     )
     return [
         Cause("Protocol", protocol),
