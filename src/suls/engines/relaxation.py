@@ -119,7 +119,7 @@ class Relaxation:
         """Add a round of inequalities to the pool, and return the first batch of them."""
         first, lines = self.pool.size, point.reshape(len(self.trees), -1)
         found = separate(self.trees[0].parent, self._demand, lines, level, self._violation)
-        self.pool = self.pool.join(found)
+        self.pool = self.pool.extend(found)
         return self._violated(point, cuts, first) if found.size else found
 
     def _violated(self, point: Floats, cuts: Floats, first: int) -> Rows:

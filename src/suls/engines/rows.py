@@ -1,11 +1,16 @@
 """Sparse constraints of the form a · v ≥ lower."""
 
+import mmap
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from suls.arrays import ArrayBundle, Floats, Indices, Ints
+
+
+class _Room(mmap.mmap):
+    """Memory that costs nothing until it is written, and goes back to the system when dropped."""
 
 
 class Rows(NamedTuple):
@@ -63,3 +68,22 @@ class Rows(NamedTuple):
         terms = list(zip(self.columns.tolist(), self.values.tolist(), strict=True))
         for index, lower in enumerate(self.lower.tolist()):
             yield lower, terms[self.starts[index] : self.starts[index + 1]]
+
+    def extend(self, other: "Rows") -> "Rows":
+        """Like `join`, but into spare room behind these rows, so extend any rows only once.
+
+        Copying a large pool at each round would take time, and leave the heap full of holes.
+        """
+        parts = other._replace(starts=other.starts[1:] + self.starts[-1])
+        return Rows(*map(_append, self, parts)) if other.size else self
+
+
+def _append(array: Any, more: Any) -> Any:
+    size, room = len(array) + len(more), array.base
+    if not (isinstance(room, np.ndarray) and isinstance(room.base, _Room) and len(room) >= size):
+        room = np.ndarray(
+            2 * size, array.dtype, _Room(-1, 2 * size * array.itemsize, mmap.MAP_PRIVATE)
+        )
+        room[: len(array)] = array
+    room[len(array) : size] = more
+    return room[:size]

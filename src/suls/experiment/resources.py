@@ -68,6 +68,8 @@ def _recursive(row: Row) -> Request:
         iterations = settings["max_iterations"]
     seconds = 1 + iterations * (sweep_seconds + 1e-5 * nodes * (1 + row.method.level) ** 2 + 2e-3)
     memory = INTERPRETER_MB + 5 * math.sqrt(nodes) + 0.003 * nodes
+    if row.method.level == 2:  # Each iteration can add a long inequality for every node.
+        memory += 3e-4 * nodes * min(iterations, 100)
     memory += 1e-5 * levels * len(groups) * (shape.realizations + 1)
     if settings["engine"] == "milp":
         seconds, memory = 300 * seconds, 1500 + 4 * memory
