@@ -30,6 +30,7 @@ rule solve_run:
     resources:
         mem_mb=lambda wildcards: request(wildcards).memory_mb,
         runtime=lambda wildcards: request(wildcards).minutes,
+        disk_mb=10,
     params:
         job=lambda wildcards: to_json(PLAN.runs[wildcards.run].job()),
     shell:

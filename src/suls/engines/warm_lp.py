@@ -78,7 +78,8 @@ class WarmLp:
         rows, first = self._added, self._base.num_row_
         if len(rows.values) > KEPT_ENTRIES:
             # HiGHS lists a basic row i as -1 - i. The basis survives the removal of such rows.
-            basic = np.sort(-1 - self._solver.getBasicVariables()[1])
+            _, variables = self._solver.getBasicVariables()  # type: ignore[attr-defined]
+            basic = np.sort(-1 - variables)
             idle = basic[basic >= first]
             highs.check(self._solver.deleteRows(len(idle), idle))
             kept = np.delete(np.arange(rows.size), idle - first)

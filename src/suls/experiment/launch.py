@@ -1,6 +1,7 @@
 """What the Snakefile does before any job runs."""
 
 import fcntl
+import gc
 import json
 import os
 import subprocess
@@ -22,6 +23,8 @@ def _refuse(message: str) -> NoReturn:
 
 
 def load_plan(raw: Mapping[str, Any], overlays: Sequence[Path]) -> Plan:
+    # Snakemake now builds thousands of jobs, among which the collector would search in vain.
+    gc.set_threshold(200_000)
     try:
         return Plan(validate(raw))
     except InputError as error:
