@@ -1,0 +1,65 @@
+"""The docs' examples run, and say what the program says."""
+
+import doctest
+import re
+import shlex
+from dataclasses import fields
+
+import pytest
+from support import EXAMPLES, ROOT
+
+import suls
+from suls import limits
+from suls.cli.main import main
+from suls.experiment.config import Config
+from suls.methods.settings import Settings
+
+PAGES = [ROOT / "README.md", *ROOT.glob("[cd]*/*.md"), *ROOT.glob("results/reference/*.md")]
+
+
+def test_the_python_examples(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    outcome = doctest.testfile(str(ROOT / "docs/api.md"), module_relative=False, encoding="utf-8")
+    assert outcome.failed == 0 < outcome.attempted
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/solving.md"])
+def test_the_console_examples(page, tmp_path, monkeypatch, capsys):
+    def steady(text):
+        """Without times, and without a decomposition's figures, which a processor may change."""
+        return re.sub(r"\d[\d.,]*" if "engine" in text else r"(?m)[\d.]+ s$", "", text).strip()
+
+    monkeypatch.chdir(tmp_path)
+    shown = re.findall(r"^\$ suls (.*)\n((?:(?!\$|```).*\n)*)", (ROOT / page).read_text(), re.M)
+    assert shown
+    for command, output in shown:
+        assert main(shlex.split(command)) == 0
+        printed = steady(capsys.readouterr().out)
+        assert doctest.OutputChecker().check_output(
+            steady(output) or "...", printed, doctest.ELLIPSIS
+        ), printed
+
+
+def test_the_worked_examples_are_shown_as_shipped():
+    page = (ROOT / "docs/extending.md").read_text()
+    assert sum(path.read_text() in page for path in EXAMPLES.glob("own_*.*")) == 4
+
+
+def test_the_references_are_complete():
+    config, api = ((ROOT / name).read_text() for name in ("config/README.md", "docs/api.md"))
+    keys = [*Config.model_fields, *(field.name for field in fields(Settings))]
+    assert [key for key in keys if f"`{key}`" not in config] == []
+    assert [name for name in suls.__all__ if f"`{getattr(suls, name).__name__}" not in api] == []
+    stated = (ROOT / "docs/limits.md").read_text().replace("1e12", f"{10**12:,}")
+    values = [value for name, value in vars(limits).items() if name.isupper()]
+    assert [value for value in values if f"| {value:,} |" not in stated] == []
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / path if path else page
+            assert target.exists(), (page, path)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
