@@ -8,6 +8,7 @@ import suls
 from suls.errors import InputError
 from suls.report.render import Grid, figure
 from suls.report.runs import ROW
+from suls.report.statistics import percent_below
 
 COLUMNS = ["file", "G", "method", "lower_bound", "inequalities"]
 
@@ -22,7 +23,7 @@ def read_their_runs(path: Path, instances: Path) -> pd.DataFrame:
         name: suls.solve(suls.read_instance(instances / name)).lower_bound
         for name in theirs["file"].unique()
     }
-    return theirs.assign(below=100 * (1 - theirs["lower_bound"] / theirs["file"].map(optima)))
+    return theirs.assign(below=percent_below(theirs["lower_bound"], theirs["file"].map(optima)))
 
 
 def invalid_bounds(theirs: pd.DataFrame) -> str:
@@ -35,7 +36,7 @@ def invalid_bounds(theirs: pd.DataFrame) -> str:
 
 def paired_rows(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
     """Each row's means over the instances that both ran."""
-    ours = ours.assign(below=100 * (1 - ours["lower_bound"] / ours["optimum"]))
+    ours = ours.assign(below=percent_below(ours["lower_bound"], ours["optimum"]))
     theirs = theirs.groupby(["file", "G", "method"])[["below", "inequalities"]].mean()
     pairs = ours.join(theirs.add_prefix("their_"), on=["instance", "G", "method"], how="inner")
     rows = pairs.groupby(ROW, sort=False)

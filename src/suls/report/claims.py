@@ -9,7 +9,7 @@ from suls.files import PathLike, write_atomically
 from suls.methods.catalogue import EXTENSIVE
 from suls.report.render import DASH, Grid, figure, render
 from suls.report.runs import read_runs
-from suls.report.statistics import confidence_interval
+from suls.report.statistics import confidence_interval, percent_below
 
 FAMILIES = ("I", "II", "I/II")
 LARGE_TREE_SCENARIOS = 50_000
@@ -73,7 +73,7 @@ class _Runs:
     """Figures by method, indexed by set, instance and G."""
 
     def __init__(self, runs: pd.DataFrame) -> None:
-        below = 100 * (1 - runs["lower_bound"] / runs["optimum"])
+        below = percent_below(runs["lower_bound"], runs["optimum"])
         self._runs = runs.assign(below=below).set_index(["set", "instance", "G"])
 
     def by_size(self, method: str, column: str) -> pd.Series:

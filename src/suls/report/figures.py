@@ -21,6 +21,7 @@ from suls.report import captions
 from suls.report.comparison import compare, shape_title
 from suls.report.plots import BLUE, GREEN, ORANGE, PINK, save_figure
 from suls.report.runs import ROW, gather, read_result
+from suls.report.statistics import percent_below
 
 _STYLE: dict[Any, Any] = {
     "font.size": 8,
@@ -91,7 +92,7 @@ def _smallest_g(runs: pd.DataFrame) -> pd.DataFrame:
 def _progress(run: pd.Series) -> tuple[Floats, Floats]:
     """After each iteration: the seconds used, and the bound's percent below the optimum."""
     history = np.array(read_result(run["path"])["history"]).reshape(-1, 6)
-    return np.maximum(history[:, 1], 1e-4), 100 * (1 - history[:, 4] / run["optimum"])
+    return np.maximum(history[:, 1], 1e-4), percent_below(history[:, 4], run["optimum"])
 
 
 def bounds_against_time(runs: pd.DataFrame) -> Figure:
@@ -104,7 +105,7 @@ def bounds_against_time(runs: pd.DataFrame) -> Figure:
             axes.step(*_progress(run), where="post", label=run["method"], **style)
         baseline = runs[(runs["set"] == key[0]) & (runs["instance"] == first)]
         baseline = baseline[baseline["method"] == EXTENSIVE].dropna(subset="lower_bound")
-        below = 100 * (1 - baseline["lower_bound"] / baseline["optimum"])
+        below = percent_below(baseline["lower_bound"], baseline["optimum"])
         if len(below):
             axes.plot(baseline["seconds"], below, "kx", label="extensive form", clip_on=False)
         _logarithmic(axes, "x")

@@ -1,10 +1,16 @@
-"""Confidence intervals for paired differences."""
+"""Distances from the optimum, and confidence intervals for paired differences."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from suls.arrays import Floats
+
+
+def percent_below(bound: Any, optimum: Any) -> Any:
+    """A lower bound's distance from the optimum in percent, for arrays or columns."""
+    return 100 * (1 - bound / optimum)
 
 
 def student_quantile(degrees: int) -> float:
