@@ -101,6 +101,25 @@ def test_an_edit_of_the_code_changes_only_the_jobs_that_run_it(
     assert changed & {"SDDiP", "exact", "extensive"} == methods
 
 
+@pytest.mark.parametrize(
+    ("place", "edited"),
+    [
+        ("CONFIG", "published.csv"),
+        ("PACKAGE", "files.py"),
+        ("PACKAGE", "report/claims.py"),
+        ("TEMPLATES", "report.html.j2"),
+    ],
+)
+def test_the_reports_follow_all_that_they_are_made_from(tmp_path, monkeypatch, place, edited):
+    copy = tmp_path / "copy"
+    shutil.copytree(getattr(bundle, place), copy, ignore=shutil.ignore_patterns("__py*"))
+    monkeypatch.setattr(bundle, place, copy)
+    before = sources.report_code.__wrapped__()
+    with (copy / edited).open("a") as stream:
+        stream.write("\n")
+    assert sources.report_code.__wrapped__() != before
+
+
 def test_the_protocols():
     def settings(overlay, folder):
         return [row.settings for row in make_plan(overlay).rows if row.folder == folder][-1]

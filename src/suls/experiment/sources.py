@@ -53,7 +53,8 @@ def solver_code(kind: str) -> str:
 
 @cache
 def report_code() -> str:
-    return _digest_of(_files(["report/*.py", "latex.py"]) | set(bundle.TEMPLATES.glob("*.j2")))
+    code = _files(["report/*.py", "latex.py", "files.py"])
+    return _digest_of([*code, *bundle.TEMPLATES.glob("*.j2"), bundle.CONFIG / "published.csv"])
 
 
 @cache
