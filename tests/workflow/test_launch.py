@@ -1,0 +1,17 @@
+from types import SimpleNamespace
+
+import pytest
+from snakemake.cli import get_argument_parser
+
+from suls.experiment.launch import lift_rate_limit
+
+
+@pytest.mark.parametrize(
+    ("arguments", "limiter"), [([], None), (["--max-jobs-per-timespan", "5/1m"], "kept")]
+)
+def test_snakemakes_own_rate_limit_is_lifted_and_a_users_is_kept(arguments, limiter):
+    settings = get_argument_parser().parse_args(arguments)
+    workflow = SimpleNamespace(scheduling_settings=settings)
+    scheduler = SimpleNamespace(workflow=workflow, job_rate_limiter="kept")
+    lift_rate_limit(scheduler)
+    assert scheduler.job_rate_limiter == limiter
