@@ -1,0 +1,52 @@
+"""The committed reference results are whole and valid, and the README quotes them."""
+
+import re
+
+import pandas as pd
+import pytest
+from support import ROOT
+
+from suls import bundle
+from suls.report import claims, comparison
+from suls.report.runs import KEY, ROW, read_runs
+
+INSTANCES_IN_A_ROW = {"default": 20, "archive": 20, "converged": 1}
+
+
+def reference(name):
+    return read_runs(bundle.REFERENCE / name / "runs.csv")
+
+
+@pytest.mark.parametrize(("name", "instances"), INSTANCES_IN_A_ROW.items())
+def test_each_row_of_the_paper_is_there(name, instances):
+    published = pd.read_csv(bundle.CONFIG / "published.csv").replace({"CPX": "extensive"})
+    if name == "archive":
+        published = published[published["method"] != "extensive"]
+    runs = reference(name)
+    assert not runs.duplicated(KEY).any()
+    rows = published[ROW].itertuples(index=False, name=None)
+    assert runs.groupby(ROW).size().to_dict() == dict.fromkeys(rows, instances)
+
+
+@pytest.mark.parametrize("name", INSTANCES_IN_A_ROW)
+def test_the_optimum_lies_between_the_bounds(name):
+    runs = reference(name)
+    assert (runs["optimum"] > 0).all()
+    assert not (runs["lower_bound"] > runs["optimum"] * (1 + 1e-6)).any()
+    assert not (runs["policy_cost"] < runs["optimum"] * (1 - 1e-6)).any()
+    lacking = runs[runs[["lower_bound", "policy_cost"]].isna().any(axis=1)]
+    assert set(lacking["method"]) <= {"extensive"}
+
+
+@pytest.mark.parametrize("name", INSTANCES_IN_A_ROW)
+def test_the_claims_follow_from_the_runs(name, tmp_path):
+    claims.write_claims(bundle.REFERENCE / name / "runs.csv", tmp_path / "claims.md")
+    committed = (bundle.REFERENCE / name / "claims.md").read_text()
+    assert (tmp_path / "claims.md").read_text() == committed
+
+
+def test_the_readmes_table_is_the_head_of_table_9():
+    shown = re.findall(r"^\| (\d \| \w*SDDiP.*) \|$", (ROOT / "README.md").read_text(), re.M)
+    rows = comparison.compare(reference("archive"))
+    (grid,) = comparison.grids(rows[(rows["set"] == "set4") & ~rows["method"].str.contains("II")])
+    assert shown == [" | ".join(line[:6] + line[8:10]) for line in grid.lines[:4]]
