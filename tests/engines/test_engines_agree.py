@@ -8,6 +8,7 @@ from truth import instances, start_run
 
 from suls.engines import dp_kernels
 from suls.engines.cut import Cut, binary_expansion
+from suls.engines.protocol import Ascent
 
 
 def both_engines(instance, size):
@@ -36,17 +37,18 @@ def test_subproblem_and_lagrangian_values(instance, size, seed):
             dp.benders_intercept(*at, slope), abs=1e-4
         )
         pi = generator.normal(0, 4, grid.bits) * 2.0 ** np.arange(grid.bits)
-        assert milp.lagrangian_dual(*at, stock, pi, 1)[0] == pytest.approx(
-            dp.lagrangian_dual(*at, stock, pi, 1)[0], abs=1e-4
+        assert milp.lagrangian_dual(*at, stock, pi, Ascent(1))[0] == pytest.approx(
+            dp.lagrangian_dual(*at, stock, pi, Ascent(1))[0], abs=1e-4
         )
 
 
-def test_both_engines_climb_the_lagrangian_dual_alike(example1):
+@pytest.mark.parametrize("doubled", [False, True])
+def test_both_engines_climb_the_lagrangian_dual_alike(example1, doubled):
     run, twin = both_engines(example1, 2)
     state, heights = binary_expansion(40, run.grid.bits), []
     start = -np.linspace(7, 9, run.grid.bits) * 2.0 ** np.arange(run.grid.bits)
     for engine, steps in ((run.engine, 1), (run.engine, 4), (twin.engine, 4)):
-        intercept, pi = engine.lagrangian_dual(1, 1, 40.0, start, steps)
+        intercept, pi = engine.lagrangian_dual(1, 1, 40.0, start, Ascent(steps, doubled))
         heights.append(intercept + pi @ state)
     assert heights[0] < heights[1] <= run.engine.value(1, 1, 40.0) + 1e-6
     assert heights[2] == pytest.approx(heights[1])

@@ -52,7 +52,7 @@ def test_subproblems_cut_short_by_a_clock_give_valid_cuts(example1, seconds):
     run.clock.remaining = lambda grace=0.0: seconds
     run.start_phase_two()
     for stock in (0.0, 25.0, 90.0):
-        run._backward([0.0, stock])
+        run._backward([[0.0, stock]])
     assert_cuts_are_valid(example1, run)
 
 

@@ -49,6 +49,13 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
     add("--engine", choices=("dp", "milp"), help="what solves the subproblems (default dp)")
     add("--solver", metavar="NAME", help="highs (default), gurobi or cplex, for milp and extensive")
     add("--seed", type=int, metavar="N", help="seed of the sampled scenarios (default 0)")
+    add(
+        "--scenarios-per-iteration",
+        "-K",
+        type=int,
+        metavar="K",
+        help="scenarios sampled in each iteration (default 1)",
+    )
     add("--max-iterations", type=int, metavar="N", help="default 1000, resumed ones included")
     add("--time-limit", type=float, metavar="SECONDS", help="default none; 60 for extensive")
     add(
@@ -60,8 +67,8 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--lagrangian-every",
         type=int,
-        metavar="K",
-        help="a Lagrangian cut every K iterations (default 1)",
+        metavar="N",
+        help="a Lagrangian cut every N iterations (default 1)",
     )
     add("--save", metavar="FILE", help="save a decomposition when it stops, Ctrl-C included")
     add("--resume", metavar="FILE", help="continue a saved decomposition")

@@ -18,7 +18,7 @@ from suls.policies.base import find_scenario, require_simulation
 from suls.report.plots import image_format
 
 _PASSED_ON = (
-    *("G", "engine", "solver", "seed", "save", "resume"),
+    *("G", "engine", "solver", "seed", "scenarios_per_iteration", "save", "resume"),
     *("max_iterations", "time_limit", "stall_iterations", "lagrangian_every"),
 )
 

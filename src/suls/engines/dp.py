@@ -9,6 +9,7 @@ from suls.arrays import Floats
 from suls.clock import Clock
 from suls.engines import dp_kernels
 from suls.engines.cut import Cut
+from suls.engines.protocol import Ascent
 from suls.policies.rules import NO_PRODUCTION, Rule, RulePolicy, StageRules
 from suls.problem.grid import Grid, GridStage
 
@@ -79,9 +80,10 @@ class DpEngine:
         return dp_kernels.tilted_minimum(self._sweep(macro).values[realization], slope)
 
     def lagrangian_dual(
-        self, macro: int, realization: int, stock: float, start: Floats, steps: int
+        self, macro: int, realization: int, stock: float, start: Floats, ascent: Ascent
     ) -> tuple[float, Floats]:
-        return dp_kernels.ascend(self._sweep(macro).values[realization], int(stock), start, steps)
+        value = self._sweep(macro).values[realization]
+        return dp_kernels.ascend(value, int(stock), start, *ascent)
 
     def policy(self, clock: Clock) -> RulePolicy:
         sweeps = map(self._sweep, range(len(self._stages)))

@@ -112,13 +112,15 @@ def minimise_over_bits(value: Floats, multipliers: Floats, copy: Floats) -> floa
     return float(best)
 
 
-@kernel("Tuple((f8, f8[::1]))(f8[::1], i8, f8[::1], i8)")
-def ascend(value: Floats, stock: int, start: Floats, steps: int) -> tuple[float, Floats]:
-    """`Engine.lagrangian_dual` by Polyak steps towards V(stock)."""
+@kernel("Tuple((f8, f8[::1]))(f8[::1], i8, f8[::1], i8, b1)")
+def ascend(
+    value: Floats, stock: int, start: Floats, evaluations: int, doubled: bool
+) -> tuple[float, Floats]:
+    """`Engine.lagrangian_dual`, by steps towards V(stock)."""
     bits = len(start)
     multipliers, copy = start.copy(), np.empty(bits)
     best_height, best_intercept, best = -np.inf, 0.0, start.copy()
-    for _ in range(steps):
+    for _ in range(evaluations):
         intercept = minimise_over_bits(value, multipliers, copy)
         height, norm = intercept, 0.0
         for bit in range(bits):
@@ -126,7 +128,7 @@ def ascend(value: Floats, stock: int, start: Floats, steps: int) -> tuple[float,
             norm += ((stock >> bit & 1) - copy[bit]) ** 2
         if height > best_height:
             best_height, best_intercept, best = height, intercept, multipliers.copy()
-        shortfall = value[stock] - height
+        shortfall = 2 * (value[stock] - best_height) if doubled else value[stock] - height
         if shortfall <= 1e-9 * abs(value[stock]) or norm < 1e-18:
             break
         for bit in range(bits):

@@ -11,6 +11,7 @@ from suls.clock import Clock
 from suls.engines import milp_model, solvers
 from suls.engines.cut import Cut, binary_expansion
 from suls.engines.macro_stage import MacroStage
+from suls.engines.protocol import Ascent
 from suls.policies.trees import TreePolicy
 from suls.problem.grid import Grid
 from suls.problem.subtree import Subtree, expand, repair_plan
@@ -138,23 +139,24 @@ class MilpEngine:
         return self._subproblem(macro, realization, self._clock).relax(slope, None, self._clock)[0]
 
     def lagrangian_dual(
-        self, macro: int, realization: int, stock: float, start: Floats, steps: int
+        self, macro: int, realization: int, stock: float, start: Floats, ascent: Ascent
     ) -> tuple[float, Floats]:
-        """The Polyak steps of `dp_kernels.ascend`, with a MILP for each."""
+        """The steps of `dp_kernels.ascend`, with a MILP for each."""
         subproblem = self._subproblem(macro, realization, self._clock)
         target = subproblem.plan(stock, self._clock).bound
         state, multipliers = binary_expansion(stock, self._bits), start
         best_height, best = -np.inf, (0.0, start)
-        for _ in range(steps):
+        for _ in range(ascent.evaluations):
             intercept, copy = subproblem.relax(0.0, multipliers, self._clock)
             height = intercept + float((multipliers * state).sum())
             if height > best_height:
                 best_height, best = height, (intercept, multipliers)
-            if copy is None or target - height <= max(self._gap, 1e-9) * abs(target):
+            shortfall = 2 * (target - best_height) if ascent.doubled else target - height
+            if copy is None or shortfall <= max(self._gap, 1e-9) * abs(target):
                 break
             if (norm := ((state - copy) ** 2).sum()) < 1e-16:
                 break
-            multipliers = multipliers + (target - height) / norm * (state - copy)
+            multipliers = multipliers + shortfall / norm * (state - copy)
         return best
 
     def policy(self, clock: Clock) -> TreePolicy:

@@ -1,12 +1,22 @@
 """All that the SDDiP loop knows of an engine."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from suls.arrays import Floats
 from suls.clock import Clock
 from suls.engines.cut import Cut
 from suls.policies.base import Policy
+
+
+class Ascent(NamedTuple):
+    """A subgradient method. A step is (V(û) - the latest dual value) / ‖û - z‖², after Polyak.
+
+    If `doubled`, it is twice that, and from the best dual value so far.
+    """
+
+    evaluations: int
+    doubled: bool = False
 
 
 class Engine(Protocol):
@@ -31,7 +41,7 @@ class Engine(Protocol):
         """The minimum of V(z) - slope · z over all entering stocks z."""
 
     def lagrangian_dual(
-        self, macro: int, realization: int, stock: float, start: Floats, steps: int
+        self, macro: int, realization: int, stock: float, start: Floats, ascent: Ascent
     ) -> tuple[float, Floats]:
         """Maximise min [V(z) - π · (z - û)] from π = `start`, û being the bits of `stock`.
 

@@ -27,12 +27,21 @@ FORMAT, VERSION = "suls-run", 1
 # These say when to stop and how to judge the policy; all others shape the cuts.
 FREE_SETTINGS = (
     "max_iterations",
+    "count_iterations_from",
     "time_limit",
     "stall_iterations",
     "scenarios",
     "enumerate_up_to",
     "evaluation_time_limit",
 )
+# How a run behaved that was saved before it could name these settings.
+EARLIER_BEHAVIOUR = {
+    "scenarios_per_iteration": 1,
+    "level_stall_rule": "each",
+    "lagrangian_step_rule": "polyak",
+    "bit_duals": "proportional",
+    "trees_at_level_one": False,
+}
 
 
 class SavedRun(NamedTuple):
@@ -97,9 +106,8 @@ def load(path: Path, instance: Instance) -> SavedRun:
             raise InputError(f"has format version {header['version']}; it needs a newer suls")
         if header["instance"] != instance.fingerprint():
             raise InputError("was saved for another instance, or another initial stock")
-        return SavedRun(
-            path, header["method"], header["G"], dict(header["settings"]), header, arrays
-        )
+        settings = EARLIER_BEHAVIOUR | header["settings"]
+        return SavedRun(path, header["method"], header["G"], settings, header, arrays)
 
 
 def restore(run: "Sddip", saved: SavedRun) -> None:

@@ -6,7 +6,8 @@ import numpy as np
 
 from suls.arrays import Floats
 from suls.engines.cut import Cut, binary_expansion
-from suls.engines.protocol import Engine
+from suls.engines.protocol import Ascent, Engine
+from suls.methods.settings import Settings
 
 
 class Trial(NamedTuple):
@@ -24,15 +25,19 @@ class Trial(NamedTuple):
 
 
 def strengthened_benders(engine: Engine, trial: Trial) -> Cut:
-    """The LP's slope, lifted until it touches the integer subproblem's value function.
-
-    In Phase II the dual of bit k is 2^k times this slope, which is the same cut.
-    """
+    """The LP's slope, lifted until it touches the integer subproblem's value function."""
     intercepts = [
         engine.benders_intercept(trial.macro, realization, slope)
         for realization, slope in enumerate(trial.slopes.tolist())
     ]
     return Cut.on_stock(trial.mean(intercepts), trial.mean(trial.slopes), trial.bits)
+
+
+def strengthened_benders_on_bits(engine: Engine, trial: Trial, settings: Settings) -> Cut:
+    """The same in Phase II, where proportional duals give the very cut of Phase I."""
+    if settings.bit_duals == "proportional":
+        return strengthened_benders(engine, trial)
+    return _ascend(engine, trial, bit_duals(trial, settings.bit_duals), Ascent(evaluations=1))
 
 
 def integer_optimality(engine: Engine, trial: Trial) -> Cut:
@@ -43,13 +48,30 @@ def integer_optimality(engine: Engine, trial: Trial) -> Cut:
     return Cut(value * (1 - float(state.sum())), 0.0, value * (2 * state - 1))
 
 
-def lagrangian(engine: Engine, trial: Trial, steps: int) -> Cut:
+def lagrangian(engine: Engine, trial: Trial, settings: Settings) -> Cut:
     """The best multipliers that a subgradient method finds, starting from the LP's duals."""
-    weights = 2.0 ** np.arange(trial.bits)
+    ascent = Ascent(settings.lagrangian_steps, settings.lagrangian_step_rule == "doubled")
+    return _ascend(engine, trial, bit_duals(trial, settings.bit_duals), ascent)
+
+
+def bit_duals(trial: Trial, choice: str) -> Floats:
+    """The duals of the copy constraints z_k = û_k, with a line for each realization.
+
+    Under the bounds 0 ≤ z_k ≤ 1 they are not unique. 2^k times the slope is one choice. A bound
+    that is tight can carry a dual of the right sign in its place, which leaves it clipped to 0.
+    """
+    duals = trial.slopes[:, None] * 2.0 ** np.arange(trial.bits)
+    if choice == "clipped":
+        is_set = binary_expansion(trial.stock, trial.bits) == 1
+        return np.where(is_set, np.maximum(duals, 0.0), np.minimum(duals, 0.0))
+    return duals
+
+
+def _ascend(engine: Engine, trial: Trial, starts: Floats, ascent: Ascent) -> Cut:
     intercepts, multipliers = zip(
         *(
-            engine.lagrangian_dual(trial.macro, realization, trial.stock, slope * weights, steps)
-            for realization, slope in enumerate(trial.slopes.tolist())
+            engine.lagrangian_dual(trial.macro, realization, trial.stock, start, ascent)
+            for realization, start in enumerate(starts)
         ),
         strict=True,
     )

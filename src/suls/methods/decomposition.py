@@ -44,7 +44,7 @@ def solve_decomposed(
         solver=settings.solver if settings.engine == "milp" else "highs",
         lower_bound=run.lower_bound,
         **evaluation._asdict(),
-        iterations=len(run.history),
+        iterations=settings.count_iterations_from + len(run.history),
         inequalities=run.history[-1].inequalities if run.history else 0,
         seconds=earlier_seconds + clock.elapsed(),
         stop_reason=reason,

@@ -1,5 +1,8 @@
 """SDDiP and extSDDiP: Algorithms 2 and 3 of the paper."""
 
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
 import numpy as np
 
 from suls.clock import Clock
@@ -16,6 +19,8 @@ from suls.methods.stopping import Schedule, stop_reason
 from suls.policies.base import TRAINING_STREAM
 from suls.problem.grid import Grid
 
+Item = TypeVar("Item")
+
 
 class Sddip:
     """One run: its cuts, its inequalities and where it stands."""
@@ -30,7 +35,7 @@ class Sddip:
         solver, violation = new_solver(), grid.tolerance(settings.violation)
         self.macro_stages = [MacroStage(solver, grid, stages, violation) for stages in groups]
         self.engine = self._new_engine(groups)
-        self.schedule = Schedule.start(method)
+        self.schedule = Schedule.start(method, settings)
         self.history: list[Iteration] = []
         self._binary_state = False
 
@@ -67,7 +72,7 @@ class Sddip:
             )
             if progress:
                 progress(self.history[-1])
-            self.schedule.record(bound, self.method, self.settings)
+            self.schedule.record(self.history, self.method, self.settings)
             if len(self.macro_stages) == 1 and clock.remaining():
                 return "optimal"
         return reason
@@ -84,25 +89,42 @@ class Sddip:
         if self.macro_stages[macro].add_cut(cut):
             self.engine.add_cut(macro, cut)
 
-    def _forward(self) -> list[float]:
-        """Sample one scenario, and return the stock that enters each macro-stage along it."""
+    def _forward(self) -> list[list[float]]:
+        """Sample K scenarios, and return the stock that enters each macro-stage along each."""
         generator = np.random.default_rng([self.settings.seed, TRAINING_STREAM, len(self.history)])
-        scenario = self.grid.instance.sample(generator, 1)[0].tolist()
-        stocks = [self.grid.initial_stock]
-        for macro, stage in enumerate(self.macro_stages[:-1]):
-            realizations = scenario[stage.stages.start : stage.stages.stop]
-            stocks.append(self.engine.leaving_stock(macro, realizations, stocks[-1]))
-        return stocks
+        scenarios = self.grid.instance.sample(generator, self.settings.scenarios_per_iteration)
+        paths = []
+        for scenario in self._in_time(scenarios.tolist()):
+            stocks = [self.grid.initial_stock]
+            for macro, stage in enumerate(self.macro_stages[:-1]):
+                realizations = scenario[stage.stages.start : stage.stages.stop]
+                stocks.append(self.engine.leaving_stock(macro, realizations, stocks[-1]))
+            paths.append(stocks)
+        return paths
 
-    def _backward(self, stocks: list[float]) -> None:
-        """From the last macro-stage to the second, add cuts to the one before."""
+    def _backward(self, paths: list[list[float]]) -> None:
+        """From the last macro-stage to the second, add each scenario's cuts to the one before."""
+        engine, settings = self.engine, self.settings
         for macro in reversed(range(1, len(self.macro_stages))):
-            stage, stock = self.macro_stages[macro], stocks[macro]
-            slopes = stage.slopes(stock, self.schedule.level, self.clock)
-            trial = cuts.Trial(macro, stock, stage.probability, slopes, self.grid.bits)
-            self.add_cut(macro - 1, cuts.strengthened_benders(self.engine, trial))
-            if self.schedule.phase == 2:
-                self.add_cut(macro - 1, cuts.integer_optimality(self.engine, trial))
-                if self.schedule.wants_lagrangian_cut(self.settings):
-                    steps = self.settings.lagrangian_steps
-                    self.add_cut(macro - 1, cuts.lagrangian(self.engine, trial, steps))
+            for stocks in self._in_time(paths):
+                trial = self.trial(macro, stocks[macro], self.schedule.level)
+                if self.schedule.phase == 1:
+                    self.add_cut(macro - 1, cuts.strengthened_benders(engine, trial))
+                    continue
+                self.add_cut(macro - 1, cuts.strengthened_benders_on_bits(engine, trial, settings))
+                self.add_cut(macro - 1, cuts.integer_optimality(engine, trial))
+                if self.schedule.wants_lagrangian_cut(settings):
+                    self.add_cut(macro - 1, cuts.lagrangian(engine, trial, settings))
+
+    def trial(self, macro: int, stock: float, level: int) -> cuts.Trial:
+        """Solve a macro-stage's LP relaxations at `stock`, strengthened by Algorithm 1."""
+        stage = self.macro_stages[macro]
+        slopes = stage.slopes(stock, level, self.clock)
+        return cuts.Trial(macro, stock, stage.probability, slopes, self.grid.bits)
+
+    def _in_time(self, scenarios: Iterable[Item]) -> Iterator[Item]:
+        """Once the clock has run out, an iteration is finished with its first scenario alone."""
+        for scenario in scenarios:
+            yield scenario
+            if not self.clock.remaining():
+                return

@@ -8,12 +8,25 @@ from typing import Any
 
 from suls.errors import InputError
 
-ENGINES = ("dp", "milp")
-SOLVERS = ("highs", "gurobi", "cplex")
 EXTENSIVE_SECONDS = 60.0
 
-_MAY_BE_ZERO = {"seed", "level_stall_gain", "enumerate_up_to", "root_rounds", "mip_gap"}
-_AT_LEAST = {"scenarios": 2}
+_CHOICES = {
+    "engine": ("dp", "milp"),
+    "solver": ("highs", "gurobi", "cplex"),
+    "level_stall_rule": ("each", "together"),
+    "lagrangian_step_rule": ("polyak", "doubled"),
+    "bit_duals": ("proportional", "clipped"),
+}
+# Any other number must be above 0.
+_AT_LEAST = {
+    "seed": 0,
+    "count_iterations_from": 0,
+    "level_stall_gain": 0,
+    "scenarios": 2,
+    "enumerate_up_to": 0,
+    "mip_gap": 0,
+    "root_rounds": 0,
+}
 
 
 @dataclass(frozen=True)
@@ -23,13 +36,19 @@ class Settings:
     engine: str = "dp"
     solver: str = "highs"
     seed: int = 0
+    scenarios_per_iteration: int = 1
     max_iterations: int = 1000
+    count_iterations_from: int = 0
     time_limit: float | None = None
     stall_iterations: int | None = 30
     level_stall_iterations: int = 10
     level_stall_gain: float = 0.1
+    level_stall_rule: str = "each"
     lagrangian_every: int = 1
     lagrangian_steps: int = 30
+    lagrangian_step_rule: str = "polyak"
+    bit_duals: str = "proportional"
+    trees_at_level_one: bool = False
     violation: float = 1e-3
     scenarios: int = 1000
     enumerate_up_to: int = 10_000
@@ -39,15 +58,10 @@ class Settings:
     memory_gb: float | None = None
 
     def __post_init__(self) -> None:
-        for name, choices in (("engine", ENGINES), ("solver", SOLVERS)):
-            if (choice := str(getattr(self, name)).lower()) not in choices:
-                raise InputError(f"{name} must be one of {', '.join(choices)}, not {choice!r}")
-            object.__setattr__(self, name, choice)
         for field in fields(self):
-            value = getattr(self, field.name)
             kinds = getattr(field.type, "__args__", (field.type,))
-            if str not in kinds and not (value is None and type(None) in kinds):
-                object.__setattr__(self, field.name, _number(field.name, value, int in kinds))
+            value = _checked(field.name, getattr(self, field.name), kinds)
+            object.__setattr__(self, field.name, value)
 
     @classmethod
     def from_mapping(cls, given: Mapping[str, Any]) -> "Settings":
@@ -58,12 +72,24 @@ class Settings:
         return cls(**given)
 
 
+def _checked(name: str, value: Any, kinds: tuple[Any, ...]) -> Any:
+    if name in _CHOICES:
+        if (choice := str(value).lower()) not in _CHOICES[name]:
+            raise InputError(f"{name} must be one of {', '.join(_CHOICES[name])}, not {choice!r}")
+        return choice
+    if bool in kinds:
+        if value not in (True, False):
+            raise InputError(f"{name} must be true or false, not {value!r}")
+        return bool(value)
+    return None if value is None and type(None) in kinds else _number(name, value, int in kinds)
+
+
 def _number(name: str, value: Any, whole: bool) -> float:
     kind = "a whole number" if whole else "a number"
     if isinstance(value, bool) or not isinstance(value, Integral if whole else Real):
         raise InputError(f"{name} must be {kind}, not {value!r}")
     number: float = int(value) if isinstance(value, Integral) and whole else float(value)
-    least = _AT_LEAST.get(name, 0 if name in _MAY_BE_ZERO else None)
+    least = _AT_LEAST.get(name)
     if not (number > 0 if least is None else number >= least) or number == math.inf:
         wanted = "above 0" if least is None else f"from {least} up"
         raise InputError(f"{name} must be {kind} {wanted}, not {value!r}")

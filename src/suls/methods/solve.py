@@ -80,5 +80,6 @@ def _require_decomposable(
         grid.require_sweep(sum(len(grid.stages[stages[0]].probability) + 1 for stages in groups))
     elif 2 in method.phases and not grid.integral:
         grid.require_sweep()
+    require_simulation(grid.instance, options.scenarios_per_iteration, options.seed)
     if grid.instance.scenarios > options.enumerate_up_to:
         require_simulation(grid.instance, options.scenarios, options.seed)
