@@ -1,6 +1,5 @@
 """The instances of a set: generated, taken from the authors' clone, or from a user's folder."""
 
-import csv
 import hashlib
 import re
 from dataclasses import dataclass
@@ -8,15 +7,14 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from suls import bundle
 from suls.errors import InputError
+from suls.experiment.archive import Archive, listed_files
 from suls.experiment.config import Config
 from suls.formats import read_instance
 from suls.problem.grid import make_grid
 from suls.problem.instance import count_nodes, require_size
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
-CLONE = "git clone https://github.com/FrancoQuezada/SULS-IJOC2021"
 
 
 class Shape(NamedTuple):
@@ -68,7 +66,7 @@ def list_cases(config: Config, set_name: str) -> list[Case]:
         return _folder_cases(set_name, Path(described.folder).expanduser())
     assert described.stages
     assert described.realizations
-    archive = _Archive(Path(config.archive).expanduser()) if config.archive else None
+    archive = Archive(config.archive) if config.archive else None
     cases = []
     for periods, realizations in product(described.periods, described.realizations):
         shape = Shape.regular(described.stages, periods, realizations)
@@ -76,7 +74,7 @@ def list_cases(config: Config, set_name: str) -> list[Case]:
         for draw in product(wanted.production_ratios, wanted.setup_ratios, replicates):
             values = (*shape[:3], *draw)
             if archive:
-                name, source = archive.find(values)
+                name, source = _archived(archive, values)
             else:
                 name = "S{}-b{}-R{}-g{:.12g}-f{:.12g}-{}".format(*values)
                 source = dict(zip(_ARGUMENTS, values, strict=True)) | {"seed": config.seed}
@@ -91,27 +89,12 @@ def _file_source(path: Path) -> dict[str, Any]:
     return {"file": str(path), "digest": digest(path.read_bytes())}
 
 
-class _Archive:
-    def __init__(self, clone: Path) -> None:
-        self._clone = clone
-        self._folder = clone / "instances" if (clone / "instances").is_dir() else clone
-        with (bundle.CONFIG / "archive_files.csv").open() as stream:
-            self._files = {
-                tuple(float(line[name]) for name in _ARGUMENTS): line["file"]
-                for line in csv.DictReader(stream)
-            }
-
-    def find(self, values: tuple[float, ...]) -> tuple[str, dict[str, Any]]:
-        if values not in self._files:
-            wanted = ", ".join(f"{n} {v:g}" for n, v in zip(_ARGUMENTS, values, strict=True))
-            raise InputError(f"archive: the authors have no instance with {wanted}")
-        path = self._folder / self._files[values]
-        if not path.is_file():
-            raise InputError(
-                f"archive: {path} is missing. Get the authors' instances with\n  {CLONE}\n"
-                "or name your clone with --config archive=PATH"
-            )
-        return self._files[values], _file_source(path)
+def _archived(archive: Archive, values: tuple[float, ...]) -> tuple[str, dict[str, Any]]:
+    for line in listed_files():
+        if all(float(line[name]) == value for name, value in zip(_ARGUMENTS, values, strict=True)):
+            return line["file"], _file_source(archive.instance(line["file"]))
+    wanted = ", ".join(f"{n} {v:g}" for n, v in zip(_ARGUMENTS, values, strict=True))
+    raise InputError(f"archive: the authors have no instance with {wanted}")
 
 
 def _folder_cases(set_name: str, folder: Path) -> list[Case]:

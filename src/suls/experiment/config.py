@@ -207,7 +207,7 @@ class Override(Strict):
 class Config(Strict):
     experiment: Annotated[str, AfterValidator(_folder_name)]
     seed: Annotated[int, BeforeValidator(_not_boolean), Field(ge=0)]
-    protocol: Literal["replay", "converged", "paper"]
+    protocol: Literal["replay", "as_described", "converged", "paper"]
     solver: Literal["highs", "gurobi", "cplex"]
     unpublished_budget: Count = 100
     archive: str | None = None

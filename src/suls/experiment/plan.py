@@ -1,6 +1,8 @@
 """A config spelt out as tables, rows and runs. Rows that tables share are the same object."""
 
 import json
+import math
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -11,14 +13,17 @@ from suls.errors import InputError
 from suls.experiment import sources
 from suls.experiment.cases import Case, Shape, digest, list_cases, slug
 from suls.experiment.config import EXTENSIVE_ONLY, EXTENSIVE_SETTINGS, Config, Override, validate
-from suls.experiment.protocols import protocol_settings
+from suls.experiment.protocols import is_budgeted, protocol_settings
 from suls.methods.catalogue import EXACT, EXTENSIVE, Method, find_method
 from suls.methods.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """A method with one G on the instances of one shape. A user's own method has no G."""
+    """A method with one G on the instances of one shape. A user's own method has no G.
+
+    `budget` is the iteration count that stands in for the paper's clock, if one does.
+    """
 
     set: str
     shape: Shape
@@ -28,6 +33,7 @@ class Row:
     code: str
     cases: tuple[Case, ...]
     function: str | None = None
+    budget: int | None = None
 
     @cached_property
     def folder(self) -> str:
@@ -67,6 +73,11 @@ def to_json(value: object) -> str:
     return json.dumps(value, sort_keys=True)
 
 
+def table_number(name: str) -> int | None:
+    number = re.fullmatch(r"table_(\d{1,4})", name)
+    return int(number[1]) if number else None
+
+
 class Plan:
     def __init__(self, config: Config) -> None:
         self.config = config
@@ -77,7 +88,8 @@ class Plan:
         for name in {table.set: None for table in config.tables.values()}:
             for case in list_cases(config, name):
                 self._shapes.setdefault(name, {}).setdefault(case.shape, []).append(case)
-        self.tables = {name: self._table_rows(name) for name in config.tables}
+        in_order = sorted(config.tables, key=lambda name: table_number(name) or math.inf)
+        self.tables = {name: self._table_rows(name) for name in in_order}
         self.rows = list(self._rows.values())
         for index in set(range(len(config.overrides))) - self._used_overrides:
             raise InputError(f"overrides.{index}: matches no row that takes these settings")
@@ -145,7 +157,9 @@ class Plan:
                 method = find_method(name)
                 settings = self._settings(set_name, shape, size or 0, method)
                 code = sources.solver_code(settings.get("engine", name))
-                row = Row(*key[:3], method, settings, code, cases)
+                budgeted = is_budgeted(self.config, shape, size or 0, method)
+                budget = settings["max_iterations"] if budgeted else None
+                row = Row(*key[:3], method, settings, code, cases, budget=budget)
             self._rows[key] = row
         return self._rows[key]
 
@@ -188,7 +202,10 @@ class Plan:
 def _unread_by(method: Method, engine: str) -> set[str]:
     unread = {"solver", "mip_gap", "evaluation_time_limit"} if engine == "dp" else set()
     if 1 not in method.phases:
-        unread |= {"level_stall_iterations", "level_stall_gain"}
+        unread |= {"level_stall_iterations", "level_stall_gain", "level_stall_rule"}
     if 2 not in method.phases:
-        unread |= {"stall_iterations", "lagrangian_every", "lagrangian_steps"}
+        unread |= {"stall_iterations", "bit_duals"}
+        unread |= {"lagrangian_every", "lagrangian_steps", "lagrangian_step_rule"}
+    if 2 not in method.phases or method.level != 1:
+        unread.add("trees_at_level_one")
     return unread

@@ -1,52 +1,69 @@
 """The settings that each protocol gives a row. See docs/method.md."""
 
-import csv
-from functools import cache
-from typing import Any
+import math
+from typing import Any, NamedTuple
 
-from suls import bundle
+from suls.experiment import published
 from suls.experiment.cases import Shape
 from suls.experiment.config import Config
 from suls.methods.catalogue import Method
 
-REPLAY_LAGRANGIAN_EVERY = 5
 PAPER_SECONDS = 900.0
+BUDGETED = ("replay", "as_described")
+AS_RUN = ("replay", "paper")
+
+
+class Budget(NamedTuple):
+    """A mean iteration count of the authors', in place of the clock that ended their runs."""
+
+    iterations: int
+    is_printed: bool
 
 
 def protocol_settings(config: Config, shape: Shape, size: int, method: Method) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    if config.protocol in AS_RUN:
+        settings |= as_run(shape, method)
     if config.protocol == "paper":
-        return {
-            "engine": "milp",
-            "time_limit": PAPER_SECONDS,
-            "evaluation_time_limit": PAPER_SECONDS,
-        }
-    if config.protocol == "replay" and 2 in method.phases:
-        return {
-            "max_iterations": published_budget(shape, size, method.name)
-            or config.unpublished_budget,
-            "stall_iterations": None,
-            "lagrangian_every": REPLAY_LAGRANGIAN_EVERY,
-        }
-    return {}
+        clocks = dict.fromkeys(("time_limit", "evaluation_time_limit"), PAPER_SECONDS)
+        settings |= {"engine": "milp", **clocks}
+    if config.protocol in BUDGETED:
+        # A published count buys the same work only if it is counted the same way.
+        settings |= {"count_iterations_from": 1, "stall_iterations": None}
+    if is_budgeted(config, shape, size, method):
+        budget = published_budget(shape, size, method)
+        settings["max_iterations"] = budget.iterations if budget else config.unpublished_budget
+    return settings
 
 
-def published_budget(shape: Shape, size: int, method: str) -> int | None:
-    """The row's published mean iteration count, or else that of the next smaller G."""
-    counts = _published_iterations().get((*shape[:3], method), {})
-    return counts.get(max((printed for printed in counts if printed <= size), default=0))
+def as_run(shape: Shape, method: Method) -> dict[str, Any]:
+    """Where the authors' program differs from their text. docs/validation.md has the evidence."""
+    twenty_stages = shape.stages == 20
+    return {
+        "level_stall_rule": "together",
+        "level_stall_iterations": 20 if twenty_stages else 5,
+        "level_stall_gain": 0.1,
+        "count_iterations_from": 1,
+        "lagrangian_step_rule": "doubled",
+        "lagrangian_steps": 31,  # Thirty after the one at the LP's duals.
+        "lagrangian_every": 1 if twenty_stages and method.name == "SDDiP" else 10,
+        "bit_duals": "clipped",
+        "trees_at_level_one": True,
+    }
 
 
-@cache
-def _published_iterations() -> dict[tuple[int, int, int, str], dict[int, int]]:
-    counts: dict[tuple[int, int, int, str], dict[int, int]] = {}
-    with (bundle.CONFIG / "published.csv").open() as stream:
-        for line in csv.DictReader(stream):
-            key = (
-                int(line["stages"]),
-                int(line["periods"]),
-                int(line["realizations"]),
-                line["method"],
-            )
-            if line["iterations"]:
-                counts.setdefault(key, {})[int(line["G"])] = int(line["iterations"])
-    return counts
+def is_budgeted(config: Config, shape: Shape, size: int, method: Method) -> bool:
+    """Whether the row's `max_iterations` stands in for the paper's clock."""
+    return config.protocol in BUDGETED and (
+        2 in method.phases or published_budget(shape, size, method) is not None
+    )
+
+
+def published_budget(shape: Shape, size: int, method: Method) -> Budget | None:
+    """Phase I alone has one where the clock ended it. Phase II may borrow a smaller G's."""
+    for smaller in range(size, 0, -1) if 2 in method.phases else [size]:
+        line = published.best_known().get((*shape[:3], smaller, method.name))
+        if line and line["iterations"] and (2 in method.phases or line["seconds"] > PAPER_SECONDS):
+            # Halves go up, as in the paper's tables.
+            return Budget(math.floor(line["iterations"] + 0.5), "table" in line)
+    return None

@@ -10,6 +10,7 @@ from suls.machine import job_memory_mb
 from suls.methods.catalogue import EXACT, EXTENSIVE
 from suls.methods.footprint import INTERPRETER_MB, extensive_gb
 from suls.methods.settings import EXTENSIVE_SECONDS
+from suls.methods.stopping import phase_two_level
 from suls.problem.instance import count_nodes
 from suls.problem.subtree import macro_stages
 
@@ -66,9 +67,11 @@ def _recursive(row: Row) -> Request:
     iterations = min(settings["max_iterations"], 1000 if 2 in row.method.phases else 100)
     if settings.get("stall_iterations", 1) is None:
         iterations = settings["max_iterations"]
-    seconds = 1 + iterations * (sweep_seconds + 1e-5 * nodes * (1 + row.method.level) ** 2 + 2e-3)
+    iterations *= settings["scenarios_per_iteration"]
+    level = phase_two_level(row.method, settings.get("trees_at_level_one", False))
+    seconds = 1 + iterations * (sweep_seconds + 1e-5 * nodes * (1 + level) ** 2 + 2e-3)
     memory = INTERPRETER_MB + 5 * math.sqrt(nodes) + 0.003 * nodes
-    if row.method.level == 2:  # Each iteration can add a long inequality for every node.
+    if level == 2:  # Each iteration can add a long inequality for every node.
         memory += 3e-4 * nodes * min(iterations, 100)
     memory += 1e-5 * levels * len(groups) * (shape.realizations + 1)
     if settings["engine"] == "milp":

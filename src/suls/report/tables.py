@@ -1,6 +1,5 @@
 """The paper's tables: one line of means for each row."""
 
-import re
 from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
@@ -8,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from suls.experiment.cases import Shape
-from suls.experiment.plan import Plan, Row
+from suls.experiment.plan import Plan, Row, table_number
 from suls.experiment.protocols import published_budget
 from suls.files import PathLike, write_atomically
 from suls.methods.catalogue import EXTENSIVE
@@ -18,6 +17,11 @@ from suls.report.runs import gather
 
 SOLVER_NAMES = {"highs": "HiGHS", "gurobi": "Gurobi", "cplex": "CPLEX"}
 SYMBOLS = {"stages": "Σ", "realizations": "R", "periods": "b"}
+BUDGET_SOURCES = {
+    True: "the published mean count (that of the next smaller G where none is printed)",
+    False: "the mean count in the authors’ raw runs",
+    None: "set in the config",
+}
 
 
 class Line(NamedTuple):
@@ -62,15 +66,14 @@ def build_table(plan: Plan, name: str, runs: pd.DataFrame, partial: bool = False
 
     blocks = []
     for shape in shapes:
-        lines = [_line(plan, row, by_row[row]) for row in rows if row.shape == shape]
+        lines = [_line(row, by_row[row]) for row in rows if row.shape == shape]
         groups = [list(group) for _, group in groupby(lines, key=lambda line: line.G)]
         blocks.append(Block(_shape_cells(shape, varying), groups))
     title = plan.config.sets[described.set].title or described.set
     caption = f"{described.caption} on {title}" + (f" ({', '.join(fixed)})" if fixed else "")
-    number = re.fullmatch(r"table_(\d{1,4})", name)
     notes = _notes(plan, by_row, partial)
     symbols = [SYMBOLS[field] for field in varying]
-    return Table(name, int(number[1]) if number else None, caption, notes, symbols, blocks, partial)
+    return Table(name, table_number(name), caption, notes, symbols, blocks, partial)
 
 
 def _shape_cells(shape: Shape, varying: list[str]) -> list[str]:
@@ -82,11 +85,7 @@ def method_label(row: Row) -> str:
     return SOLVER_NAMES[row.settings["solver"]] if row.method.name == EXTENSIVE else row.method.name
 
 
-def _is_budgeted(plan: Plan, row: Row) -> bool:
-    return plan.config.protocol == "replay" and 2 in row.method.phases
-
-
-def _line(plan: Plan, row: Row, runs: pd.DataFrame) -> Line:
+def _line(row: Row, runs: pd.DataFrame) -> Line:
     def mean(column: str, digits: int) -> str:
         # If any run lacks the figure there is no mean: it would cover fewer runs than it claims.
         if runs.empty or runs[column].isna().any() or runs["gap"].isna().any():
@@ -94,7 +93,7 @@ def _line(plan: Plan, row: Row, runs: pd.DataFrame) -> Line:
         return figure(runs[column].mean(), digits)
 
     figures = [mean("gap", 2), mean("seconds", 2), mean("iterations", 0), mean("inequalities", 0)]
-    budgeted = _is_budgeted(plan, row) and not runs.empty
+    budgeted = row.budget is not None and not runs.empty
     return Line(
         str(row.G or DASH), method_label(row), figures, budgeted, f"{len(runs)}/{len(row.cases)}"
     )
@@ -120,21 +119,25 @@ def _notes(plan: Plan, by_row: dict[Row, pd.DataFrame], partial: bool) -> list[s
         f"Means over {coverage} per row; {config.protocol} protocol{engine}. Gap is in percent."
     ]
 
-    if budgeted := [row for row in rows if _is_budgeted(plan, row)]:
-        published = {
-            row.settings["max_iterations"]
-            == published_budget(row.shape, row.G or 1, row.method.name)
-            for row in budgeted
-        }
-        sources = {
-            True: "the published mean count (that of the next smaller G where none is printed)",
-            False: "set in the config",
-        }
-        source = ", or else ".join(text for kind, text in sources.items() if kind in published)
-        notes.append(f"† An iteration budget, not a result: {source}.")
+    if any(row.settings["count_iterations_from"] == 1 for row in rows if row.method.phases):
+        notes.append("As in the paper, # ite is one more than the iterations completed.")
+    notes += _budget_notes([row for row in rows if row.budget])
     for row, runs in by_row.items():
         notes += _row_notes(row, runs)
     return list(dict.fromkeys(notes))
+
+
+def _budget_notes(rows: list[Row]) -> list[str]:
+    sources, notes = set(), []
+    for row in rows:
+        theirs = published_budget(row.shape, row.G or 1, row.method)
+        sources.add(theirs.is_printed if theirs and theirs.iterations == row.budget else None)
+    if rows:
+        source = ", or else ".join(text for key, text in BUDGET_SOURCES.items() if key in sources)
+        notes.append(f"† An iteration budget, not a result: {source}.")
+    if any(2 not in row.method.phases for row in rows):
+        notes.append("Phase I alone may stall before its budget is spent.")
+    return notes
 
 
 def _row_notes(row: Row, runs: pd.DataFrame) -> list[str]:

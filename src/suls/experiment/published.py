@@ -1,0 +1,39 @@
+"""The authors' figures for each row: those printed, and the means of their raw runs."""
+
+import csv
+from functools import cache
+from typing import Any
+
+from suls import bundle
+from suls.methods.catalogue import EXTENSIVE
+
+Line = dict[str, Any]
+KEY = ("stages", "periods", "realizations", "G", "method")
+
+
+@cache
+def printed() -> list[Line]:
+    """Tables 6-14. Rows that tables share appear in each."""
+    return _read("published.csv")
+
+
+@cache
+def raw_means() -> list[Line]:
+    """As the target `audit` computes them from the workbooks. They cover Tables 1-4 too."""
+    return _read("authors_means.csv")
+
+
+@cache
+def best_known() -> dict[tuple[Any, ...], Line]:
+    """By `KEY`: the printed line, or else the raw means, which have no `table`."""
+    return {tuple(line[name] for name in KEY): line for line in (*raw_means(), *printed())}
+
+
+def _read(name: str) -> list[Line]:
+    def typed(column: str, cell: str) -> Any:
+        if column in ("set", "method"):
+            return EXTENSIVE if cell == "CPX" else cell
+        return int(cell) if cell.isdigit() else float(cell) if cell else None
+
+    with (bundle.CONFIG / name).open() as stream:
+        return [{c: typed(c, cell) for c, cell in line.items()} for line in csv.DictReader(stream)]
