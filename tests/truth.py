@@ -33,6 +33,19 @@ def instances(draw, min_stages=2, max_stages=4, max_demand=6):
     return Instance(stages, initial_stock=draw(st.sampled_from([0, 0, 2, 9])))
 
 
+cut_settings = st.fixed_dictionaries(
+    {
+        "scenarios_per_iteration": st.integers(1, 3),
+        "level_stall_rule": st.sampled_from(["each", "together"]),
+        "level_stall_iterations": st.integers(1, 2),
+        "lagrangian_every": st.integers(1, 2),
+        "lagrangian_step_rule": st.sampled_from(["polyak", "doubled"]),
+        "bit_duals": st.sampled_from(["proportional", "clipped"]),
+        "trees_at_level_one": st.booleans(),
+    }
+)
+
+
 def cost_to_go(instance):
     """The least expected cost from the start of a stage, by trying every production."""
     most = int(sum(stage.demand.sum(axis=1).max() for stage in instance.stages))

@@ -56,6 +56,15 @@ def test_using_the_policy(command, tmp_path, plan):
     assert "lower bound" in (tmp_path / "run.svg").read_text()
 
 
+def test_k_scenarios_an_iteration(command, example1):
+    flags = ["-m", "SDDiP", "--max-iterations", 4, "--json"]
+    bound = json.loads(command("solve", EXAMPLE1, *flags, "-K", 3).out)["lower_bound"]
+    one, three = (
+        suls.solve(example1, "SDDiP", max_iterations=4, scenarios_per_iteration=k) for k in (1, 3)
+    )
+    assert bound == three.lower_bound > one.lower_bound
+
+
 def test_initial_stock_and_a_coarser_unit(command):
     out, note = command("solve", EXAMPLE1, "--initial-stock", 999, "--stock-unit", 50, "--json")
     assert json.loads(out)["produce_now"] == [0]

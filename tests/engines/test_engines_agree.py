@@ -4,16 +4,21 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from truth import instances, start_run
+from truth import cut_settings, instances, start_run
 
+import suls
 from suls.engines import dp_kernels
 from suls.engines.cut import Cut, binary_expansion
 from suls.engines.protocol import Ascent
+from suls.experiment.cases import Shape
+from suls.experiment.protocols import as_run
+from suls.methods import cuts
+from suls.methods.catalogue import find_method
 
 
-def both_engines(instance, size):
+def both_engines(instance, size, **mix):
     """In Phase II both have the same feasible set. They get the cuts of a short run."""
-    run = start_run(instance, "extSDDiP-II-1", size, max_iterations=3)
+    run = start_run(instance, "extSDDiP-II-1", size, max_iterations=3, **mix)
     run.run()
     twin = start_run(instance, "extSDDiP-II-1", size, engine="milp", mip_gap=0)
     twin.start_phase_two()
@@ -40,6 +45,33 @@ def test_subproblem_and_lagrangian_values(instance, size, seed):
         assert milp.lagrangian_dual(*at, stock, pi, Ascent(1))[0] == pytest.approx(
             dp.lagrangian_dual(*at, stock, pi, Ascent(1))[0], abs=1e-4
         )
+
+
+@settings(max_examples=12)
+@given(instances(min_stages=3), st.integers(1, 2), cut_settings, st.integers(0, 999))
+def test_the_cuts_of_phase_two_under_any_mix_of_settings(instance, size, mix, seed):
+    run, twin = both_engines(instance, size, **mix)
+    trial = run.trial(1, float(seed % (run.grid.max_stock + 1)), 2)
+    dp, milp = (
+        np.concatenate(
+            [
+                cuts.strengthened_benders_on_bits(engine, trial, run.settings).to_array(),
+                cuts.integer_optimality(engine, trial).to_array(),
+            ]
+        )
+        for engine in (run.engine, twin.engine)
+    )
+    assert milp == pytest.approx(dp, abs=1e-3)
+
+
+def test_whole_runs_as_the_authors_ran_them(example1):
+    options = as_run(Shape.regular(4, 1, 3), find_method("extSDDiP-II-1"))
+    options |= {"scenarios_per_iteration": 2, "max_iterations": 13}
+    dp, milp = (suls.solve(example1, "extSDDiP-II-1", engine=e, **options) for e in ("dp", "milp"))
+    assert len(dp.history) > options["lagrangian_every"]
+    assert [e.lower_bound for e in milp.history] == pytest.approx(
+        [e.lower_bound for e in dp.history], rel=1e-5
+    )
 
 
 @pytest.mark.parametrize("doubled", [False, True])

@@ -13,10 +13,20 @@ def trajectory(result):
     return [entry._replace(seconds=0) for entry in result.history], result.upper_bound
 
 
+AS_RUN = {
+    "scenarios_per_iteration": 2,
+    "level_stall_rule": "together",
+    "lagrangian_step_rule": "doubled",
+    "bit_duals": "clipped",
+    "trees_at_level_one": True,
+}
+
+
+@pytest.mark.parametrize("more", [{}, AS_RUN])
 @pytest.mark.parametrize("pause", [1, 7, 14, 30])
-def test_a_resumed_run_continues_as_if_it_had_not_stopped(tmp_path, pause):
+def test_a_resumed_run_continues_as_if_it_had_not_stopped(tmp_path, pause, more):
     instance, path = suls.generate(6, 3, seed=5), tmp_path / "run"
-    options = {"seed": 4, "level_stall_iterations": 2, "lagrangian_every": 3}
+    options = {"seed": 4, "level_stall_iterations": 2, "lagrangian_every": 3} | more
     whole = suls.solve(instance, "extSDDiP-I/II-2", max_iterations=40, **options)
     suls.solve(instance, "extSDDiP-I/II-2", max_iterations=pause, save=path, **options)
     assert whole.history[29].phase == 2
@@ -74,3 +84,16 @@ def test_a_run_saved_in_version_1_opens_whole(example1):
     finished = suls.solve(example1, resume=path)
     assert finished.history[:60] == opened.history
     assert finished.lower_bound == pytest.approx(EXAMPLE1_OPTIMUM)
+
+
+def test_a_run_saved_by_release_0_1_resumes_as_it_would_have(example1):
+    """The figures are those that release 0.1.0 gave on resuming this file."""
+    path = SAMPLES / "saved_run_v1_phase_one.npz"
+    result = suls.solve(example1, resume=path, max_iterations=30)
+    assert [e[2:4] for e in result.history] == [(1, 0)] * 8 + [(1, 1)] * 8 + [(2, 1)] * 14
+    bounds = [result.history[index].lower_bound for index in (15, 16, 17, 29)]
+    assert bounds == pytest.approx([4335.643, 4336.626, 4344.040, 4404.530], abs=1e-3)
+    assert (result.iterations, result.inequalities) == (30, 7)
+    for name, value in AS_RUN.items():
+        with pytest.raises(suls.InputError, match=f"was saved with {name}"):
+            suls.solve(example1, resume=path, **{name: value})

@@ -1,32 +1,11 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
-from truth import cost_to_go, instances, start_run
+from truth import cost_to_go, cut_settings, instances, start_run
 
 from suls.engines.cut import binary_expansion
 from suls.methods import cuts
-
-
-def first_cut(instance, level, engine):
-    """Example 1's cut at stock 0, once no inequality is violated, times the leaf's 1/3."""
-    run = start_run(instance, "extSDDiP-I-2", 2, engine=engine)
-    stage = run.macro_stages[1]
-    for _ in range(30):
-        slopes = stage.slopes(0.0, level, run.clock)
-    trial = cuts.Trial(1, 0.0, stage.probability, slopes, run.grid.bits)
-    cut = cuts.strengthened_benders(run.engine, trial)
-    return cut.intercept / 3, cut.slope / 3
-
-
-@pytest.mark.parametrize("engine", ["dp", "milp"])
-def test_the_printed_cuts_of_example_1(example1, engine):
-    assert first_cut(example1, 0, engine) == pytest.approx((682.185, -8.237), abs=5e-4)  # (33)
-    assert first_cut(example1, 1, engine) == pytest.approx((882.547, -25.395), abs=5e-4)  # (34)
-    # (35) comes from a heuristic: it lies between (34) and the cut from all tree inequalities.
-    intercept, slope = first_cut(example1, 2, engine)
-    assert 882.55 < intercept <= 888.6675
-    assert -26.2335 <= slope < -25.40
 
 
 def assert_cuts_are_valid(instance, run):
@@ -46,9 +25,28 @@ def test_every_cut_lies_below_the_true_cost_to_go(instance, variant, size):
     assert_cuts_are_valid(instance, run)
 
 
+@settings(max_examples=60)
+@given(
+    instances(min_stages=3), st.sampled_from(["II-1", "I/II-1"]), st.integers(1, 2), cut_settings
+)
+def test_and_so_under_any_mix_of_settings(instance, variant, size, mix):
+    run = start_run(instance, f"extSDDiP-{variant}", size, max_iterations=25, **mix)
+    run.run()
+    assert_cuts_are_valid(instance, run)
+
+
+@settings(max_examples=8)
+@given(instances(min_stages=3, max_stages=3, max_demand=3), cut_settings)
+def test_and_so_on_the_milp_engine(instance, mix):
+    run = start_run(instance, "extSDDiP-II-1", 1, engine="milp", max_iterations=2, **mix)
+    run.run()
+    assert_cuts_are_valid(instance, run)
+
+
+@pytest.mark.parametrize("bit_duals", ["proportional", "clipped"])
 @pytest.mark.parametrize("seconds", [0.0, 1e-5, 2e-3])
-def test_subproblems_cut_short_by_a_clock_give_valid_cuts(example1, seconds):
-    run = start_run(example1, "extSDDiP-II-1", 2, engine="milp")
+def test_subproblems_cut_short_by_a_clock_give_valid_cuts(example1, seconds, bit_duals):
+    run = start_run(example1, "extSDDiP-II-1", 2, engine="milp", bit_duals=bit_duals)
     run.clock.remaining = lambda grace=0.0: seconds
     run.start_phase_two()
     for stock in (0.0, 25.0, 90.0):

@@ -104,6 +104,9 @@ def test_no_decomposition_reads_the_optimum(example1, monkeypatch):
         ({"max_iteration": 3}, "unknown setting"),
         ({"time_limit": float("nan")}, "time_limit must be"),
         ({"seed": -1}, "seed must be"),
+        ({"bit_duals": "any"}, "bit_duals must be one of proportional, clipped"),
+        ({"trees_at_level_one": "no"}, "must be true or false"),
+        ({"method": "SDDiP", "scenarios_per_iteration": 10**9}, "draw fewer scenarios"),
         ({"engine": "lp"}, "engine must be"),
     ],
 )

@@ -154,6 +154,8 @@ class MilpEngine:
             shortfall = 2 * (target - best_height) if ascent.doubled else target - height
             if copy is None or shortfall <= max(self._gap, 1e-9) * abs(target):
                 break
+            if ascent.doubled:
+                copy = _cheapest_bits(copy, multipliers)
             if (norm := ((state - copy) ** 2).sum()) < 1e-16:
                 break
             multipliers = multipliers + shortfall / norm * (state - copy)
@@ -162,3 +164,15 @@ class MilpEngine:
     def policy(self, clock: Clock) -> TreePolicy:
         groups = [stage.stages for stage in self._stages]
         return TreePolicy(self._grid, groups, partial(self._plan, clock))
+
+
+def _cheapest_bits(copy: Floats, multipliers: Floats) -> Floats:
+    """The same stock in bits filled by falling π_k / 2^k, and lowest first, as `dp` fills them.
+
+    Clipped duals tie at 0, where the solver's pick would send each engine its own way.
+    """
+    weights = 2.0 ** np.arange(len(copy))
+    order = np.argsort(-multipliers / weights, kind="stable")
+    earlier = np.empty(len(copy))
+    earlier[order] = weights[order].cumsum() - weights[order]
+    return np.clip((round(float((weights * copy).sum()), 6) - earlier) / weights, 0.0, 1.0)
