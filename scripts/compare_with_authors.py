@@ -8,14 +8,14 @@ with job_process():
     from pathlib import Path
 
     from suls.errors import InputError
-    from suls.report import authors
+    from suls.report import audit, authors
     from suls.report.render import render
     from suls.report.runs import read_runs
 
     if len(sys.argv) not in (3, 4):
         raise InputError(__doc__)
     theirs = authors.read_their_runs(Path(sys.argv[1]), Path(sys.argv[2]))
-    print(authors.invalid_bounds(theirs), end="\n\n")
+    print(audit.headline(theirs), end="\n\n")
     for ours in sys.argv[3:]:
         rows = authors.paired_rows(read_runs(ours), theirs)
         print(render("grids.md.j2", grids=[authors.grid(rows)]), end="")

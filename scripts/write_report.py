@@ -1,4 +1,4 @@
-"""Put a campaign on one page: CONFIG_JSON FIGURE_FOLDER OUTPUT."""
+"""Put a campaign on one page: CONFIG_JSON RESULTS_FOLDER OUTPUT."""
 
 import sys
 
@@ -8,5 +8,5 @@ with job_process():
     from suls.experiment.plan import Plan
     from suls.report.page import write_report
 
-    config, figures, output = sys.argv[1:]
-    write_report(Plan.from_json(config), figures, output)
+    config, results, output = sys.argv[1:]
+    write_report(Plan.from_json(config), results, output)

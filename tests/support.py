@@ -31,15 +31,15 @@ def run_suls(*arguments, cwd=None, timeout=170, **options):
     )
 
 
-def workflow_arguments(folder, overlay, *arguments, cores=2):
-    """Arguments that run the tiny experiment in `folder`, changed by `overlay`."""
+def workflow_arguments(folder, overlay, *arguments, cores=2, base="tiny"):
+    """Arguments that run the `base` experiment in `folder`, changed by `overlay`."""
     Path(folder, "own.yaml").write_text(yaml.safe_dump(overlay, sort_keys=False))
-    configs = ["--configfile", "config/tiny.yaml", *["own.yaml"] * bool(overlay)]
+    configs = ["--configfile", f"config/{base}.yaml", *["own.yaml"] * bool(overlay)]
     return ["workflow", "--cores", str(cores), *arguments, *configs]
 
 
-def run_workflow(folder, overlay, *arguments, cores=2, succeeds=True):
-    done = run_suls(*workflow_arguments(folder, overlay, *arguments, cores=cores), cwd=folder)
+def run_workflow(folder, overlay, *arguments, succeeds=True, **options):
+    done = run_suls(*workflow_arguments(folder, overlay, *arguments, **options), cwd=folder)
     output = done.stdout + done.stderr
     assert (done.returncode == 0) == succeeds, output[-4000:]
     return output

@@ -105,6 +105,7 @@ def test_an_edit_of_the_code_changes_only_the_jobs_that_run_it(
     ("place", "edited"),
     [
         ("CONFIG", "published.csv"),
+        ("CONFIG", "authors_means.csv"),
         ("PACKAGE", "files.py"),
         ("PACKAGE", "report/claims.py"),
         ("TEMPLATES", "report.html.j2"),
@@ -125,12 +126,47 @@ def test_the_protocols():
         return [row.settings for row in make_plan(overlay).rows if row.folder == folder][-1]
 
     replay = settings("quick", "set2/extSDDiP-II-1-G3")  # The paper prints a count for G=2 alone.
-    assert (replay["max_iterations"], replay["lagrangian_every"]) == (10, 5)
+    assert (replay["max_iterations"], replay["lagrangian_every"]) == (10, 10)
+    assert (replay["bit_duals"], replay["trees_at_level_one"]) == ("clipped", True)
+    assert settings("quick", "set20/SDDiP")["lagrangian_every"] == 1
+    windows = [
+        settings("paper", f"{name}-G2") for name in ("set4/extSDDiP-I-1", "set20/extSDDiP-I_II-1")
+    ]
+    assert [(s["level_stall_rule"], s["level_stall_iterations"]) for s in windows] == [
+        ("together", 5),
+        ("together", 20),
+    ]
     converged = settings("converged", "set2/SDDiP")
     assert (converged["stall_iterations"], converged["lagrangian_every"]) == (30, 1)
     paper = settings("paper", "set2/SDDiP")
     assert (paper["engine"], paper["time_limit"], paper["max_iterations"]) == ("milp", 900, 1000)
     assert settings("paper", "set1/extensive")["time_limit"] == 1800
+
+
+def test_every_row_that_the_clock_ended_has_a_budget():
+    rows = make_plan().rows
+    assert all(row.budget for row in rows if 2 in row.method.phases)
+    budgets = [row.budget for row in rows if row.budget and row.method.phases == (1,)]
+    assert budgets == [8, 7, 7, 28, 32, 12, 18, 19, 10, 18, 23]
+    assert not any(row.budget for name in ("converged", "paper") for row in make_plan(name).rows)
+
+
+def test_as_described_is_the_converged_method_on_the_budgets_of_replay():
+    plans = [make_plan(name) for name in ("as_described", "converged", "quick")]
+    stopping = ("max_iterations", "count_iterations_from", "stall_iterations")
+    for row, converged, replay in zip(*(plan.rows for plan in plans), strict=True):
+        if row.method.phases:
+            budget = {k: v for k, v in replay.settings.items() if k in stopping}
+            assert row.settings == converged.settings | budget
+
+
+def test_the_article_adds_four_tables_and_changes_no_job():
+    plain, joined = make_plan(), make_plan("article")
+    assert list(joined.tables) == [f"table_0{n}" for n in range(1, 5)] + list(plain.tables)
+    assert changed_rows(plain, joined) == set()
+    assert len(joined.rows) - len(plain.rows) == 42
+    # The authors' repository quotes these counts from the article's Table 1.
+    assert [row.budget for row in joined.tables["table_01"][:5]] == [135, 90, 105, 140, None]
 
 
 def test_requests_grow_with_size_and_stay_within_this_machine(monkeypatch):

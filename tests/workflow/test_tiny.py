@@ -7,7 +7,8 @@ import subprocess
 
 import pandas as pd
 import pytest
-from support import run_workflow
+import yaml
+from support import ROOT, run_workflow
 
 import suls
 from suls.methods.catalogue import METHODS
@@ -89,12 +90,32 @@ def test_captions_say_what_is_a_budget_and_what_could_not_run(results):
 
 def test_the_report_needs_no_other_file(results):
     page = (results / "report.html").read_text()
-    assert page.count('src="data:image/svg+xml') == page.count("src=") == 4
+    assert page.count('src="data:image/svg+xml') == page.count("src=") == 6
+    assert page.index("agree with the authors’ runs") < page.index("paper’s claims")
     assert not re.search(r'href="[^#]|<script|<link', page)
     assert all(f"Table {number}." in page for number in range(6, 15))
     assert len(list(results.glob("figures/*.pdf"))) == 4
     compared = pd.read_csv(results / "comparison.csv").set_index(["set", "method"]).sort_index()
     assert compared.loc[("set20", "SDDiP"), "published_gap"].item() == 24.23
+
+
+def test_example_1_is_part_of_the_report(results):
+    assert "(2,2) & 38 & 585 & 13 & 2" in (results / "example_1/table_05.tex").read_text()
+    assert "| 682.185 − 8.237 s |" in (results / "example_1/example_1.md").read_text()
+    assert len(list(results.glob("example_1/figure_[12].*"))) == 4
+
+
+def test_a_table_of_the_article_reuses_the_runs_that_it_shares(copy):
+    article = yaml.safe_load((ROOT / "config/article.yaml").read_text())
+    assert planned(copy, article, "table_04") == {
+        *(f"runs/set4/extSDDiP-I_II-{level}-G3/S5-b1-R2-g2-f200-1.json" for level in range(3)),
+        *(f"tables/table_04.{suffix}" for suffix in ("tex", "md")),
+    }
+
+
+def test_a_table_may_take_the_name_of_a_newer_target(copy):
+    overlay = {"tables": {"audit": {"set": "set2", "methods": ["SDDiP"]}}}
+    assert planned(copy, overlay, "audit") == {"tables/audit.tex", "tables/audit.md"}
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext") or not shutil.which("pdflatex"), reason="no TeX")

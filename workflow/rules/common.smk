@@ -4,16 +4,23 @@ from functools import cache
 from suls.experiment import launch, resources, sources
 from suls.experiment.cases import digest
 from suls.experiment.plan import to_json
-from suls.report.captions import FIGURES, FORMATS
+from suls.report.captions import EXAMPLE_FIGURES, FIGURES, FORMATS
 
 PLAN = launch.load_plan(config, workflow.config_settings.configfiles)
 launch.keep_finished_runs(PLAN)
 RESULTS = PLAN.folder
+EXAMPLE = f"{RESULTS}/example_1"
+EXAMPLE_FILES = [
+    f"{EXAMPLE}/example_1.md",
+    f"{EXAMPLE}/table_05.tex",
+    *(f"{EXAMPLE}/{name}.{suffix}" for name in EXAMPLE_FIGURES for suffix in FORMATS),
+]
 TABLES = list(PLAN.tables)
 # A global and not a param: a change to one table must not count as a change to all.
 CONFIG = PLAN.config.model_dump_json()
 PYTHON = sys.executable
 SCRIPTS = bundle.ROOT / "scripts"
+WITHOUT_TABLES = {"partial_tables", "example_1", "audit"}
 REPORTING = {"mem_mb": 500, "runtime": 5}
 
 
@@ -62,8 +69,11 @@ def where_to_look():
         "partial_tables": f"The partial tables are in {RESULTS}/partial/",
         "report": f"The report, with figures and the comparison, is {RESULTS}/report.html",
         "pdf": f"The PDF is {RESULTS}/tables.pdf",
+        "example_1": f"Example 1 is in {EXAMPLE}/",
+        "audit": f"The audit is {RESULTS}/audit.md",
     }
-    lines = [line for target, line in places.items() if target in requested_targets()]
-    if requested_targets() != {"partial_tables"}:
+    fixed = requested_targets() - {*TABLES, *PLAN.config.sets}
+    lines = [line for target, line in places.items() if target in fixed]
+    if not requested_targets() or requested_targets() - (fixed & WITHOUT_TABLES):
         lines.insert(0, f"The tables are in {RESULTS}/tables/")
     return "\n".join(lines)

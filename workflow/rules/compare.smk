@@ -47,6 +47,7 @@ rule draw_figures:
 rule write_report:
     input:
         rules.draw_figures.output,
+        EXAMPLE_FILES,
         table_files(TABLES),
     output:
         f"{RESULTS}/report.html",
@@ -57,4 +58,4 @@ rule write_report:
     params:
         code=sources.report_code(),
     shell:
-        "{PYTHON:q} {SCRIPTS:q}/write_report.py {CONFIG:q} {RESULTS:q}/figures {output:q}"
+        "{PYTHON:q} {SCRIPTS:q}/write_report.py {CONFIG:q} {RESULTS:q} {output:q}"

@@ -11,11 +11,12 @@ rule tables:
 
 
 rule report:
-    """All tables, the comparison with the paper, its claims, the figures and one HTML page."""
+    """All tables, the comparison with the paper, its claims, Example 1, the figures and one HTML page."""
     input:
         rules.tables.input,
         f"{RESULTS}/comparison.md",
         f"{RESULTS}/claims.md",
+        EXAMPLE_FILES,
         f"{RESULTS}/report.html",
 
 
@@ -23,6 +24,17 @@ rule pdf:
     """All tables in one PDF. Needs pdflatex."""
     input:
         f"{RESULTS}/tables.pdf",
+
+
+# A set or table of the same name keeps it.
+for target, files in {"example_1": EXAMPLE_FILES, "audit": f"{RESULTS}/audit.md"}.items():
+    if target not in (*TABLES, *PLAN.config.sets):
+
+        rule:
+            name:
+                target
+            input:
+                files,
 
 
 for target, names in {

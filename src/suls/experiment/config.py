@@ -34,6 +34,8 @@ _RULES = (
     "check_claims",
     "draw_figures",
     "write_report",
+    "write_example",
+    "audit_authors",
 )
 _SETTING_TYPES: dict[str, Any] = {
     field.name: field.type for field in fields(Settings) if field.name != "seed"

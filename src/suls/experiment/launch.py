@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 
 from suls import bundle
 from suls.errors import InputError
+from suls.experiment.archive import CLONE, Archive, listed_files
 from suls.experiment.config import validate
 from suls.experiment.plan import Plan
 
@@ -32,6 +33,16 @@ def load_plan(raw: Mapping[str, Any], overlays: Sequence[Path]) -> Plan:
             os.path.relpath(path) for path in overlays if path != bundle.CONFIG / "config.yaml"
         ]
         _refuse(f"{', '.join(dict.fromkeys(names)) or 'config'}: {error}")
+
+
+def audited_files(plan: Plan) -> list[Path]:
+    if not plan.config.archive:
+        _refuse(f"the audit needs --configfile config/archive.yaml, and before that\n  {CLONE}")
+    archive = Archive(plan.config.archive)
+    try:
+        return [*archive.workbooks(), *(archive.instance(line["file"]) for line in listed_files())]
+    except InputError as error:
+        _refuse(str(error))
 
 
 def lock(plan: Plan) -> None:

@@ -53,8 +53,9 @@ def solver_code(kind: str) -> str:
 
 @cache
 def report_code() -> str:
-    code = _files(["report/*.py", "latex.py", "files.py"])
-    return _digest_of([*code, *bundle.TEMPLATES.glob("*.j2"), bundle.CONFIG / "published.csv"])
+    published = ["experiment/published.py", "experiment/protocols.py"]
+    code = _files(["report/*.py", "latex.py", "files.py", *published])
+    return _digest_of([*code, *bundle.TEMPLATES.glob("*.j2"), *bundle.CONFIG.glob("*.csv")])
 
 
 @cache

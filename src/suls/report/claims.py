@@ -8,7 +8,7 @@ import pandas as pd
 from suls.files import PathLike, write_atomically
 from suls.methods.catalogue import EXTENSIVE
 from suls.report.render import DASH, Grid, figure, render
-from suls.report.runs import read_runs
+from suls.report.runs import ROW, read_runs
 from suls.report.statistics import confidence_interval, percent_below
 
 FAMILIES = ("I", "II", "I/II")
@@ -74,10 +74,16 @@ class _Runs:
 
     def __init__(self, runs: pd.DataFrame) -> None:
         below = percent_below(runs["lower_bound"], runs["optimum"])
-        self._runs = runs.assign(below=below).set_index(["set", "instance", "G"])
+        top = runs.groupby(ROW, dropna=False)["level"].transform("max")
+        self._runs = runs.assign(below=below, row_level=top).set_index(["set", "instance", "G"])
 
     def by_size(self, method: str, column: str) -> pd.Series:
         return self._runs.loc[self._runs["method"] == method, column]
+
+    def at_own_level(self, family: str, level: int) -> pd.Series:
+        """`below`, in the rows whose highest level of inequalities is the one in their name."""
+        method = f"{family}-{level}"
+        return self.by_size(method, "below")[self.by_size(method, "row_level").isin([level])]
 
     def by_instance(self, method: str, column: str) -> pd.Series:
         return self.by_size(method, column).groupby(level=[0, 1]).mean()
@@ -99,11 +105,15 @@ def _subtrees(runs: _Runs) -> Claim:
 def _inequalities(runs: _Runs) -> list[Claim]:
     paths, trees = [], []
     for family in (f"extSDDiP-{family}" for family in FAMILIES):
-        none, path, tree = (runs.by_size(f"{family}-{level}", "below") for level in range(3))
+        none, path, tree = (runs.at_own_level(family, level) for level in range(3))
         paths += _paired(family, none, path)
         trees += _paired(family, none - path, path - tree)
-    distance = "The lower bound's distance from the optimum, in percent, at equal G."
-    gain = "Points by which each family of inequalities brings the lower bound nearer the optimum."
+    rows = (
+        " A row counts only if its level is what its name says: as the authors ran it, level 1 "
+        "adds tree inequalities in Phase II, and a budget can end before a level is reached."
+    )
+    distance = f"The lower bound's distance from the optimum, in percent, at equal G.{rows}"
+    gain = f"Points by which each family brings the lower bound nearer the optimum.{rows}"
     return [
         Claim("Path inequalities tighten the bounds", distance, ("Level 0", "Level 1"), paths),
         Claim("Tree inequalities add less", gain, ("Path", "Tree"), trees),
@@ -136,7 +146,7 @@ def _large_sizes(runs: _Runs) -> list[Claim]:
     sides = ("Largest G", "Next largest")
     gaps = (
         "Gaps in percent. The paper's largest subtrees left CPLEX time for few iterations. Under "
-        "replay, runs that include Phase II inherit those counts as budgets; Phase I does not."
+        "replay, the rows marked † inherit those counts as budgets."
     )
     return [
         Claim("Too large a G hurts the gap", gaps, sides, largest_against_next("gap")),

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from suls import bundle
+from suls.experiment import published
 from suls.files import PathLike, write_atomically
-from suls.methods.catalogue import EXTENSIVE
 from suls.report.render import Grid, figure, render
 from suls.report.runs import ROW, read_runs, write_csv
+from suls.report.scorecard import score
 
 PUBLISHED = ["gap", "seconds", "iterations", "inequalities"]
 PARTS = ["shortfall", "excess", "margin"]
@@ -33,9 +33,11 @@ def compare(runs: pd.DataFrame) -> pd.DataFrame:
     rows = runs.groupby(ROW, sort=False, dropna=False)
     ours = rows[PUBLISHED + PARTS].agg(lambda values: values.mean(skipna=False))
     ours.insert(0, "instances", rows.size())
-    published = pd.read_csv(bundle.CONFIG / "published.csv").replace({"CPX": EXTENSIVE})
-    published = published.drop_duplicates(ROW).set_index(ROW)[PUBLISHED].add_prefix("published_")
-    merged = ours.reset_index().merge(published.reset_index(), on=ROW, how="left")
+    known = pd.DataFrame(published.best_known().values()).set_index(ROW)
+    theirs = known[PUBLISHED].add_prefix("published_")
+    theirs["published_in"] = known["table"].isna().map({False: "supplement", True: "raw runs"})
+    merged = ours.reset_index().merge(theirs.reset_index(), on=ROW, how="left")
+    merged["budget"] = rows["budget"].max().array
     return merged.sort_values(
         ROW[:-1], key=lambda c: pd.factorize(c)[0] if c.name == "set" else c, kind="stable"
     )
@@ -48,7 +50,9 @@ def grids(rows: pd.DataFrame) -> list[Grid]:
 
     def cells(row: pd.Series) -> list[str]:
         pairs = [figure(row[who + c], digits[c]) for c in PUBLISHED for who in ("", "published_")]
-        return [figure(row["G"], 0), row["method"], *pairs, *(figure(row[p], 2) for p in PARTS)]
+        pairs[2 * PUBLISHED.index("iterations")] += "†" * pd.notna(row["budget"])
+        method = row["method"] + " ‡" * (row["published_in"] == "raw runs")
+        return [figure(row["G"], 0), method, *pairs, *(figure(row[p], 2) for p in PARTS)]
 
     return [
         Grid(shape_title(*key), header, [cells(row) for _, row in block.iterrows()], text=(1,))
@@ -62,15 +66,19 @@ def shape_title(set_name: str, stages: int, periods: int, realizations: int) -> 
 
 def causes(runs: pd.DataFrame) -> list[Cause]:
     """Why these runs may differ from the published ones."""
+    budgets = (
+        "A row that the paper's 900 s clock ended stops at the published mean iteration count, "
+        "so its # ite is a budget and its gap is what that budget buys."
+    )
     protocol = {
-        "replay": "Runs that include Phase II stop at the published mean iteration count, so "
-        "their # ite is a budget and their gap is what that budget buys. The paper's stopped at "
-        "900 s. Phase I runs until it stalls: where the paper's clock ended it first (published "
-        "time above 900 s), ours goes on, and adds more cuts and inequalities.",
-        "converged": "Every run goes on until it stalls, unless a limit of the config ends it. "
-        "Nearly all the paper's Phase II runs were ended by their 900 s clock, so their gaps "
-        "are far larger.",
-        "paper": "The paper's rules and clocks. Solver and machine decide what fits in a clock.",
+        "replay": f"The settings of the authors' program. {budgets}",
+        "as_described": "Algorithm 3 as printed, whose cuts in Phase II are stronger than those "
+        f"of the authors' program, and whose level 1 adds no tree inequalities. {budgets}",
+        "converged": "The method as described. Every run goes on until it stalls, unless a limit "
+        "of the config ends it. Nearly all the paper's Phase II runs were ended by their 900 s "
+        "clock, so their gaps are far larger.",
+        "paper": "The settings and clocks of the authors' program. Solver and machine decide "
+        "what fits in a clock.",
     }[runs["protocol"].iloc[0]]
     theirs = runs["instance"].str.startswith("Instances_").all()
     instances = (
@@ -96,9 +104,9 @@ def causes(runs: pd.DataFrame) -> list[Cause]:
         ),
         Cause(
             "The paper",
-            "Its II-1 runs also separated tree inequalities, so their # VI is several times "
-            "ours. Table 14's gaps are mostly divided by the lower bound, and some lower bounds "
-            "with large subtrees exceed the optimum.",
+            "Table 14's printed gaps are mostly divided by the lower bound, and Table 13's rows "
+            "are means over 40 instances; the scorecard's figures are free of both. Some lower "
+            "bounds with large subtrees exceed the optimum.",
         ),
     ]
 
@@ -107,4 +115,5 @@ def write_comparison(runs_file: PathLike, csv: PathLike, markdown: PathLike) -> 
     runs = read_runs(runs_file)
     rows = compare(runs)
     write_csv(rows.round(4), csv)
-    write_atomically(markdown, render("comparison.md.j2", grids=grids(rows), causes=causes(runs)))
+    parts = {"scorecard": score(runs), "grids": grids(rows), "causes": causes(runs)}
+    write_atomically(markdown, render("comparison.md.j2", **parts))

@@ -19,19 +19,10 @@ from suls.files import PathLike
 from suls.methods.catalogue import EXTENSIVE, METHODS
 from suls.report import captions
 from suls.report.comparison import compare, shape_title
-from suls.report.plots import BLUE, GREEN, ORANGE, PINK, save_figure
+from suls.report.plots import BLUE, GREEN, ORANGE, PINK, STYLE, save_figure
 from suls.report.runs import ROW, gather, read_result
 from suls.report.statistics import percent_below
 
-_STYLE: dict[Any, Any] = {
-    "font.size": 8,
-    "axes.titlesize": 8,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "lines.linewidth": 1.2,
-    "pdf.fonttype": 42,
-    "svg.hashsalt": "suls",
-}
 _METHODS = {method.name: method for method in METHODS if method.phases}
 _FAMILIES = {(1,): BLUE, (2,): ORANGE, (1, 2): GREEN}
 _PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
@@ -186,7 +177,7 @@ def draw_figures(plan: Plan, folder: PathLike) -> None:
         ours_against_published,
         performance_profile,
     ]
-    with mpl.rc_context(_STYLE):
+    with mpl.rc_context(STYLE):
         for draw in drawings:
             figure = draw(runs)
             for suffix in captions.FORMATS:

@@ -11,25 +11,24 @@ import yaml
 from suls import bundle
 from suls.experiment.plan import Plan
 from suls.files import PathLike, write_atomically
-from suls.report import captions, claims, comparison
+from suls.report import captions, claims, comparison, example, scorecard
 from suls.report.render import render
 from suls.report.runs import gather, read_result
 from suls.report.tables import build_table
 
 
-def write_report(plan: Plan, figure_folder: PathLike, output: PathLike) -> None:
+def write_report(plan: Plan, results: PathLike, output: PathLike) -> None:
     runs = gather(plan, plan.rows)
-    figures = {
-        caption: base64.b64encode(Path(figure_folder, f"{name}.svg").read_bytes()).decode()
-        for name, caption in captions.FIGURES.items()
-    }
     page = render(
         "report.html.j2",
         experiment=plan.config.experiment,
         count=len(runs),
         checked=int(runs[["optimum", "gap"]].notna().all(axis=1).sum()),
         claims=claims.check(runs),
-        figures=figures,
+        scorecard=scorecard.score(runs),
+        figures=_embedded(Path(results, "figures"), captions.FIGURES),
+        example_grids=example.grids(*example.compute()),
+        example_figures=_embedded(Path(results, "example_1"), captions.EXAMPLE_FIGURES),
         tables=[build_table(plan, name, runs) for name in plan.tables],
         grids=comparison.grids(comparison.compare(runs)),
         causes=comparison.causes(runs),
@@ -42,6 +41,13 @@ def write_report(plan: Plan, figure_folder: PathLike, output: PathLike) -> None:
         ),
     )
     write_atomically(output, page)
+
+
+def _embedded(folder: Path, figures: dict[str, str]) -> dict[str, str]:
+    return {
+        caption: base64.b64encode((folder / f"{name}.svg").read_bytes()).decode()
+        for name, caption in figures.items()
+    }
 
 
 def _provenance(plan: Plan, runs: pd.DataFrame) -> dict[str, str]:

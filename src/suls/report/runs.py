@@ -10,10 +10,13 @@ import pandas as pd
 from suls.errors import InputError
 from suls.experiment.job import FORMAT, VERSION
 from suls.experiment.plan import Plan, Row, Run, to_json
+from suls.experiment.protocols import AS_RUN
 from suls.files import PathLike, as_spreadsheet_text, write_atomically
+from suls.methods.catalogue import METHODS
+from suls.methods.result import Iteration
 
 TOLERANCE = 1e-6
-RUNS_VERSION = 1
+RUNS_VERSION = 2
 ROW = ["set", "stages", "periods", "realizations", "G", "method"]
 KEY = ["set", "stages", "periods", "realizations", "instance", "G", "method"]
 FIGURES = [
@@ -30,8 +33,12 @@ FIGURES = [
 ]
 NOTES = ["stop_reason", "detail", "engine", "solver"]
 COSTS = ["cpu_seconds", "peak_memory_mb", "cpu"]
-COLUMNS = [*KEY, "optimum", *FIGURES, *NOTES, "protocol", "seed", *COSTS, "format_version"]
-_COUNTS = dict.fromkeys(["G", "sample_size", "iterations", "inequalities"], "Int64")
+SET_UP = ["protocol", "seed"]
+SINCE_VERSION_2 = ["level", "budget"]
+COLUMNS = [*KEY, "optimum", *FIGURES, *NOTES, *SET_UP, *COSTS, "format_version", *SINCE_VERSION_2]
+_COUNTS = dict.fromkeys(
+    ["G", "sample_size", "iterations", "inequalities", *SINCE_VERSION_2], "Int64"
+)
 _NAMES = dict.fromkeys(["set", "instance", "method"], "str")
 _TYPES = _NAMES | dict.fromkeys(["optimum", *FIGURES], "float64") | _COUNTS
 
@@ -46,6 +53,7 @@ def read_result(path: PathLike) -> dict[str, Any]:
             )
         figures = [record["result"][name] for name in FIGURES]
         complete = {*NOTES} <= record["result"].keys() and {*COSTS} <= record["provenance"].keys()
+        record["history"] = [Iteration(*entry) for entry in record["history"]]
         if not (
             complete and record["job"] and all(isinstance(f, int | float | None) for f in figures)
         ):
@@ -90,7 +98,9 @@ def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
             known = (
                 record["provenance"] | record["result"] | record["job"] | run.case.shape._asdict()
             )
-            lines[run.key] = known | shared | {"optimum": optima[run.case]}
+            level = max((entry.level for entry in record["history"]), default=None)
+            own = {"optimum": optima[run.case], "level": level, "budget": run.row.budget}
+            lines[run.key] = known | shared | own
             if fault := bound_fault(lines[run.key]):
                 faults.append(f"{plan.result_path(run)}: {fault}")
     if faults:
@@ -106,6 +116,11 @@ def bound_fault(line: dict[str, Any]) -> str | None:
         if not low <= high + TOLERANCE * max(abs(high), 1e-3):
             return f"the {low_name} {low:.10g} exceeds the {high_name} {high:.10g}"
     return None
+
+
+def is_as_run(runs: pd.DataFrame) -> pd.Series:
+    """Which runs had the settings of the authors' program. In version 1, no protocol had them."""
+    return runs["protocol"].isin(AS_RUN) & (runs["format_version"] > 1)
 
 
 def write_csv(frame: pd.DataFrame, path: PathLike) -> None:
@@ -124,12 +139,23 @@ def write_runs(plan: Plan, path: PathLike) -> None:
 def read_runs(path: PathLike) -> pd.DataFrame:
     try:
         blanks = {"keep_default_na": False, "na_values": [""]}  # A method may be called NA.
-        frame = pd.read_csv(path, dtype=_TYPES, **blanks)[COLUMNS]
+        frame = pd.read_csv(path, dtype=_TYPES, **blanks)
+        versions = set(frame["format_version"])
+        if versions <= {1, RUNS_VERSION}:
+            frame = (_from_version_1(frame) if versions == {1} else frame)[COLUMNS]
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path}: is not a runs.csv written by this workflow") from None
-    if (frame["format_version"] != RUNS_VERSION).any():
-        raise InputError(f"{path}: has a format version other than {RUNS_VERSION}; upgrade suls")
+    if not versions <= {1, RUNS_VERSION}:
+        raise InputError(f"{path}: has a format version above {RUNS_VERSION}; upgrade suls")
     unguarded = {name: frame[name].str.replace(r"^'(?=[-=+@])", "", regex=True) for name in _NAMES}
     return frame.assign(**unguarded)
+
+
+def _from_version_1(frame: pd.DataFrame) -> pd.DataFrame:
+    """Then no run passed its method's level, and only Phase II under `replay` had a budget."""
+    levels = {method.name: method.level for method in METHODS if method.phases}
+    with_phase_two = frame["method"].isin([m.name for m in METHODS if 2 in m.phases])
+    budget = frame["iterations"].where(with_phase_two & (frame["protocol"] == "replay"))
+    return frame.assign(level=frame["method"].map(levels), budget=budget).astype(_TYPES)

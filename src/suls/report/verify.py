@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from suls.errors import InputError
-from suls.report.runs import KEY, TOLERANCE, read_runs
+from suls.report.runs import KEY, SET_UP, TOLERANCE, is_as_run, read_runs
 
-MATCHED_ON = [*KEY, "protocol", "seed"]
+MATCHED_ON = [*KEY, *SET_UP, "as_run"]
 COMPARED = ["lower_bound", "upper_bound", "policy_cost", "iterations", "inequalities"]
 ENDED_BY_THE_MACHINE = ["time_limit", "out_of_memory", "too_large"]
 
@@ -24,6 +24,7 @@ class Verdict(NamedTuple):
 
 def verify(runs: pd.DataFrame, reference: pd.DataFrame) -> Verdict:
     """Of a run that a clock or the memory ended on either side, only the optimum is compared."""
+    runs, reference = (frame.assign(as_run=is_as_run(frame)) for frame in (runs, reference))
     pairs = runs.merge(reference.drop_duplicates(MATCHED_ON), on=MATCHED_ON, suffixes=("", "_"))
     ignored = pairs[["stop_reason", "stop_reason_"]].isin(ENDED_BY_THE_MACHINE).any(axis=1)
     ignored |= pairs[["detail", "detail_"]].notna().any(axis=1)
