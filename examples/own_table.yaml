@@ -1,6 +1,5 @@
-# Rows that the paper's Set 1 lacks: both phases in turn, and G=3.
+# Both phases in turn on Set 1, also with G=3, which the paper lacks.
 experiment: own_table
-unpublished_budget: 80
 tables:
   both_phases:
     set: set1
