@@ -42,6 +42,24 @@ def test_rows_with_invalid_published_bounds_are_left_out():
     assert scorecard.score(runs(G=6, method="extSDDiP-I-1")) is None
 
 
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"lower_bound": 96.4, "budget": 11}, "Few iterations"),
+        ({"lower_bound": 96.4, "budget": 12}, "not known"),
+        ({"lower_bound": 93.0, "budget": 11}, "not known"),
+        ({"gap": 14}, "Sampling"),
+        ({"inequalities": 9}, "Separation"),
+    ],
+)
+def test_a_cause_is_named_only_where_it_fits(changes, cause):
+    row = {"G": 4, "method": "extSDDiP-II-2", "level": 2, "iterations": 11, "inequalities": 1591}
+    (miss,) = scorecard.score(
+        runs(**row | {"lower_bound": 95.2, "gap": 9.5} | changes)
+    ).misses.lines
+    assert miss[-1] == cause
+
+
 def test_other_instances_and_other_settings_are_said_to_be():
     assert not scorecard.score(runs()).caveat
     cards = {"Instances": runs(gap=9)[:19], "Protocol": runs(gap=9, protocol="as_described")}

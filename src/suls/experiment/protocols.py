@@ -1,6 +1,5 @@
 """The settings that each protocol gives a row. See docs/method.md."""
 
-import math
 from typing import Any, NamedTuple
 
 from suls.experiment import published
@@ -64,6 +63,5 @@ def published_budget(shape: Shape, size: int, method: Method) -> Budget | None:
     for smaller in range(size, 0, -1) if 2 in method.phases else [size]:
         line = published.best_known().get((*shape[:3], smaller, method.name))
         if line and line["iterations"] and (2 in method.phases or line["seconds"] > PAPER_SECONDS):
-            # Halves go up, as in the paper's tables.
-            return Budget(math.floor(line["iterations"] + 0.5), "table" in line)
+            return Budget(line["iterations"], "table" in line)
     return None

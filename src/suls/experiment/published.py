@@ -26,7 +26,13 @@ def raw_means() -> list[Line]:
 @cache
 def best_known() -> dict[tuple[Any, ...], Line]:
     """By `KEY`: the printed line, or else the raw means, which have no `table`."""
-    return {tuple(line[name] for name in KEY): line for line in (*raw_means(), *printed())}
+    lines = (*map(_as_printed, raw_means()), *printed())
+    return {tuple(line[name] for name in KEY): line for line in lines}
+
+
+def _as_printed(line: Line) -> Line:
+    """The paper rounds its counts, and halves go up."""
+    return line | {name: int(line[name] + 0.5) for name in ("iterations", "inequalities")}
 
 
 def _read(name: str) -> list[Line]:

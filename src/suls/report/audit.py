@@ -39,7 +39,7 @@ def row_means(theirs: pd.DataFrame) -> pd.DataFrame:
     """One line per row. The gap is over the upper bound, whatever the workbook divided by."""
     gap = percent_below(theirs["lower_bound"], theirs["upper_bound"]).abs()
     rows = theirs.assign(gap=gap, invalid=theirs["shortfall"] < -SOLVER_GAP).groupby(ROW)
-    means = rows[["shortfall", "gap", "seconds", "iterations", "inequalities"]].mean().round(4)
+    means = rows[["shortfall", "gap", "seconds", "iterations", "inequalities"]].mean().round(6)
     return pd.concat([rows.size().rename("runs"), rows["invalid"].sum(), means], axis=1)
 
 

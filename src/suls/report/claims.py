@@ -74,14 +74,15 @@ class _Runs:
 
     def __init__(self, runs: pd.DataFrame) -> None:
         below = percent_below(runs["lower_bound"], runs["optimum"])
-        top = runs.groupby(ROW, dropna=False)["level"].transform("max")
+        levels = runs.groupby(ROW, dropna=False)["level"]
+        top = levels.transform("max").where(levels.transform("median") == levels.transform("max"))
         self._runs = runs.assign(below=below, row_level=top).set_index(["set", "instance", "G"])
 
     def by_size(self, method: str, column: str) -> pd.Series:
         return self._runs.loc[self._runs["method"] == method, column]
 
     def at_own_level(self, family: str, level: int) -> pd.Series:
-        """`below`, in the rows whose highest level of inequalities is the one in their name."""
+        """`below`, in the rows where most runs reached the level in their name, and none more."""
         method = f"{family}-{level}"
         return self.by_size(method, "below")[self.by_size(method, "row_level").isin([level])]
 

@@ -12,7 +12,8 @@ from suls.report.statistics import percent_below
 
 # Where more of a set's bounds with one G exceed the optimum, its rows are no yardstick.
 INVALID_SHARE = 0.1
-FEW_ITERATIONS = 11.5
+FEW_ITERATIONS = 11
+LARGE_G = 3
 
 
 class Measure(NamedTuple):
@@ -25,9 +26,9 @@ class Measure(NamedTuple):
     share: float
     tolerance: str
 
-    def agrees(self, rows: pd.DataFrame) -> pd.Series:
+    def agrees(self, rows: pd.DataFrame | pd.Series) -> pd.Series:
         theirs = rows[f"their_{self.column}"]
-        return (rows[self.column] - theirs).abs() <= np.maximum(self.points, self.share * theirs)
+        return abs(rows[self.column] - theirs) <= np.maximum(self.points, self.share * theirs)
 
 
 BOUND = Measure("shortfall", "lower bound", 2, 1, 0, "1 point of percent below the optimum")
@@ -48,6 +49,14 @@ class Scorecard(NamedTuple):
 CAUSES = {
     "Instances": "The row was not run on the authors’ 20 instances.",
     "Protocol": "The row was not run with the settings of the authors’ program.",
+    "Invalid bound": "Their mean holds a lower bound that exceeds its optimum.",
+    "Few iterations": f"Their runs had {FEW_ITERATIONS} iterations or fewer. The clock cut the last "
+    "one short, and it counts all the same; ours is whole.",
+    "Frequency": "How often they added a Lagrangian cut was not recorded, and is inferred.",
+    "Sampling": "The lower bounds agree, so the upper ones differ. With large subtrees they "
+    "sampled in dependent batches under a clock, often fewer than 1,000 scenarios.",
+    "Separation": "Tree inequalities come from a heuristic. Theirs truncates its distances to "
+    "whole numbers, and runs after the LP has been solved again.",
 }
 
 
@@ -60,13 +69,12 @@ def paired_rows(runs: pd.DataFrame) -> pd.DataFrame:
     columns = [measure.column for measure in MEASURES]
     runs = runs.assign(
         shortfall=percent_below(runs["lower_bound"], runs["optimum"]),
-        is_budget=runs["budget"].notna(),
         is_as_run=is_as_run(runs),
         their_instances=runs["instance"].str.startswith("Instances_"),
     )
-    rows = runs.astype(dict.fromkeys(columns, "float64")).groupby(ROW)
-    ours = rows[columns].mean(skipna=False).join(rows[["is_budget", "is_as_run"]].all())
-    ours = ours.join(rows["their_instances"].sum())
+    rows = runs.astype(dict.fromkeys([*columns, "budget", "level"], "float64")).groupby(ROW)
+    facts = {"budget": "max", "level": "max", "is_as_run": "all", "their_instances": "sum"}
+    ours = rows[columns].mean(skipna=False).join(rows.agg(facts))
     return ours.join(theirs.add_prefix("their_"), how="inner").reset_index()
 
 
@@ -75,7 +83,16 @@ def _cause(row: pd.Series, measure: Measure) -> str:
         return "Protocol"
     if row["their_instances"] < row["their_runs"]:
         return "Instances"
-    return DASH
+    is_lower = row[measure.column] < row[f"their_{measure.column}"]
+    of_bounds = measure in (BOUND, GAP)
+    fits = {
+        "Invalid bound": measure is BOUND and row["their_invalid"] and not is_lower,
+        "Few iterations": of_bounds and is_lower and (row["budget"] <= FEW_ITERATIONS),
+        "Frequency": of_bounds and (row["set"], row["method"]) == ("set20", "SDDiP"),
+        "Sampling": measure is GAP and row["G"] >= LARGE_G and BOUND.agrees(row),
+        "Separation": measure is INEQUALITIES and row["level"] == 2,
+    }
+    return next((cause for cause, fit in fits.items() if fit), "not known")
 
 
 def _counts(rows: pd.DataFrame) -> Grid:
@@ -86,8 +103,8 @@ def _counts(rows: pd.DataFrame) -> Grid:
     parts = [
         ("Lower bound", BOUND, True),
         ("Gap, over the upper bound", GAP, True),
-        ("# ite, where it is a result", ITERATIONS, ~rows["is_budget"]),
-        ("# ite, where it is a budget", ITERATIONS, rows["is_budget"]),
+        ("# ite, where it is a result", ITERATIONS, rows["budget"].isna()),
+        ("# ite, where it is a budget", ITERATIONS, rows["budget"].notna()),
         ("# VI, where they added some", INEQUALITIES, has_inequalities),
         ("# VI, where they added none", INEQUALITIES, ~has_inequalities),
     ]
@@ -112,7 +129,7 @@ def _misses(rows: pd.DataFrame) -> Grid:
         for measure in MEASURES
         for _, row in rows[~measure.agrees(rows)].iterrows()
     ]
-    header = ["Set", "b", "R", "G", "Method", "Measure", "Ours", "theirs", "Cause"]
+    header = ["Set", "b", "R", "G", "Method", "Measure", "Ours", "theirs", "Likely cause"]
     return Grid("Rows that miss", header, lines, text=(0, 4, 5, 8))
 
 
@@ -122,7 +139,7 @@ def score(runs: pd.DataFrame) -> Scorecard | None:
     if rows.empty:
         return None
     bound, gap, iterations, inequalities = (measure.agrees(rows) for measure in MEASURES)
-    budgets = iterations & rows["is_budget"]
+    budgets = iterations & rows["budget"].notna()
     headline = (
         f"Of {len(rows)} rows, {bound.sum()} agree with the authors’ runs in lower bound, "
         f"{gap.sum()} in gap, {iterations.sum()} in # ite ({budgets.sum()} of them as budgets) "
