@@ -45,9 +45,9 @@ def test_rows_with_invalid_published_bounds_are_left_out():
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"lower_bound": 96.4, "budget": 11}, "Few iterations"),
-        ({"lower_bound": 96.4, "budget": 12}, "not known"),
-        ({"lower_bound": 93.0, "budget": 11}, "not known"),
+        ({"lower_bound": 96.4, "budget": 12}, "Few iterations"),
+        ({"lower_bound": 96.4, "budget": None}, "not known"),
+        ({"lower_bound": 93.0, "budget": 12}, "not known"),
         ({"gap": 14}, "Sampling"),
         ({"inequalities": 9}, "Separation"),
     ],

@@ -49,9 +49,8 @@ class Scorecard(NamedTuple):
 CAUSES = {
     "Instances": "The row was not run on the authors’ 20 instances.",
     "Protocol": "The row was not run with the settings of the authors’ program.",
-    "Invalid bound": "Their mean holds a lower bound that exceeds its optimum.",
-    "Few iterations": f"Their runs had {FEW_ITERATIONS} iterations or fewer. The clock cut the last "
-    "one short, and it counts all the same; ours is whole.",
+    "Few iterations": f"Their runs had {FEW_ITERATIONS} iterations or fewer. The clock cut the "
+    "last one short, and it counts all the same; ours is whole.",
     "Frequency": "How often they added a Lagrangian cut was not recorded, and is inferred.",
     "Sampling": "The lower bounds agree, so the upper ones differ. With large subtrees they "
     "sampled in dependent batches under a clock, often fewer than 1,000 scenarios.",
@@ -84,10 +83,10 @@ def _cause(row: pd.Series, measure: Measure) -> str:
     if row["their_instances"] < row["their_runs"]:
         return "Instances"
     is_lower = row[measure.column] < row[f"their_{measure.column}"]
+    is_brief = pd.notna(row["budget"]) and round(row["their_iterations"]) <= FEW_ITERATIONS
     of_bounds = measure in (BOUND, GAP)
     fits = {
-        "Invalid bound": measure is BOUND and row["their_invalid"] and not is_lower,
-        "Few iterations": of_bounds and is_lower and (row["budget"] <= FEW_ITERATIONS),
+        "Few iterations": of_bounds and is_lower and is_brief,
         "Frequency": of_bounds and (row["set"], row["method"]) == ("set20", "SDDiP"),
         "Sampling": measure is GAP and row["G"] >= LARGE_G and BOUND.agrees(row),
         "Separation": measure is INEQUALITIES and row["level"] == 2,
