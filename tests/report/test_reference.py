@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 from suls import bundle
-from suls.report import claims, comparison
+from suls.report import claims, comparison, scorecard
 from suls.report.runs import KEY, ROW, read_runs
 
 INSTANCES_IN_A_ROW = {"default": 20, "archive": 20, "converged": 1}
@@ -21,7 +21,8 @@ def reference(name):
 def test_each_row_of_the_paper_is_there(name, instances):
     published = pd.read_csv(bundle.CONFIG / "published.csv").replace({"CPX": "extensive"})
     if name == "archive":
-        published = published[published["method"] != "extensive"]
+        raw = pd.read_csv(bundle.CONFIG / "authors_means.csv").query("set != 'set20'")
+        published = pd.concat([published[published["method"] != "extensive"], raw])
     runs = reference(name)
     assert not runs.duplicated(KEY).any()
     rows = published[ROW].itertuples(index=False, name=None)
@@ -50,3 +51,12 @@ def test_the_readmes_table_is_the_head_of_table_9():
     rows = comparison.compare(reference("archive"))
     (grid,) = comparison.grids(rows[(rows["set"] == "set4") & ~rows["method"].str.contains("II")])
     assert shown == [" | ".join(line[:6] + line[8:10]) for line in grid.lines[:4]]
+
+
+def test_the_scorecard_follows_from_the_runs_and_the_docs_quote_it():
+    card = scorecard.score(reference("archive"))
+    assert card.headline in (bundle.REFERENCE / "archive/comparison.md").read_text()
+    assert card.headline in (ROOT / "README.md").read_text().replace("\n> ", " ")
+    shown = re.findall(r"\d+ of \d+(?= \|)", (ROOT / "docs/validation.md").read_text())
+    lines = [line for line in card.counts.lines if not line[0].endswith(("budget", "none"))]
+    assert shown == [cell for line in lines for cell in line[3:] if cell != "–"]
