@@ -1,4 +1,5 @@
 import os
+import resource
 import subprocess
 import sys
 
@@ -27,3 +28,20 @@ def test_the_cache_survives_a_crowd_and_damage(tmp_path):
     for stored in tmp_path.rglob("*.nbc"):
         stored.write_bytes(stored.read_bytes()[:100])
     assert outputs(1) == [[b"42.0", b"0"]]
+
+
+def test_without_a_folder_to_write_to_kernels_are_compiled_each_time(tmp_path):
+    (tmp_path / "job.py").write_text(PROGRAM)
+    (tmp_path / "__pycache__").touch()  # A file in the way stops even root.
+    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), os.devnull)
+    command = [sys.executable, tmp_path / "job.py"]
+    assert subprocess.check_output(command, env=os.environ | nowhere).split() == [b"42.0", b"0"]
+
+
+def test_and_so_on_a_full_disk(tmp_path):
+    (tmp_path / "job.py").write_text(PROGRAM)
+    output = subprocess.check_output(
+        [sys.executable, tmp_path / "job.py"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99)),
+    )
+    assert output.split() == [b"42.0", b"0"]

@@ -1,7 +1,9 @@
+import os
 from types import SimpleNamespace
 
 import pytest
 from snakemake.cli import get_argument_parser
+from support import run_workflow
 
 from suls.experiment.launch import lift_rate_limit
 
@@ -15,3 +17,9 @@ def test_snakemakes_own_rate_limit_is_lifted_and_a_users_is_kept(arguments, limi
     scheduler = SimpleNamespace(workflow=workflow, job_rate_limiter="kept")
     lift_rate_limit(scheduler)
     assert scheduler.job_rate_limiter == limiter
+
+
+def test_the_workflow_needs_no_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", os.devnull)
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    assert "solve_run" in run_workflow(tmp_path, {}, "set2", "--dry-run")

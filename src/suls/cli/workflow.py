@@ -9,6 +9,7 @@ import yaml
 
 from suls import bundle
 from suls.errors import InputError
+from suls.files import require_writable
 
 _CONFIG_FLAGS = ("--configfile", "--configfiles")
 _PATH_FLAGS = (*_CONFIG_FLAGS, "--profile", "--workflow-profile")
@@ -29,7 +30,17 @@ def run(arguments: list[str]) -> NoReturn:
                 command.append(bundle.local_or_shipped(word) if flag in _PATH_FLAGS else word)
     if overlays:
         command += ["--configfile", *overlays]
+    _provide_cache()
     os.execv(sys.executable, command)
+
+
+def _provide_cache() -> None:
+    """Snakemake cannot start without a cache folder, and without one every job would compile."""
+    usual = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    try:
+        require_writable(Path(usual, "probe"))
+    except InputError:
+        os.environ["XDG_CACHE_HOME"] = os.path.abspath(".snakemake/cache")
 
 
 def _checked(path: str) -> str:

@@ -1,6 +1,7 @@
 """Numba kernels, compiled once and then loaded from the cache on disk."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -21,18 +22,28 @@ class _LeanCache(FunctionCache):  # type: ignore[misc]
         try:
             return self._load_overload(sig, target_context)
         except Exception:  # A cache that a kill or a full disk left damaged is compiled afresh.
-            self.flush()
+            with suppress(OSError):
+                self.flush()
             return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(sig, data)
 
 
 def kernel(signature: str) -> Callable[[Function], Function]:
     """Like `numba.njit(signature, cache=True)`."""
 
     def compile_or_load(function: Function) -> Function:
-        if numba.config.DISABLE_JIT or not numba.__version__.startswith(_TESTED_RELEASE):
-            return cast(Function, numba.njit(signature, cache=True)(function))
+        if numba.config.DISABLE_JIT:
+            return function
         dispatcher: Any = numba.njit(function)
-        dispatcher._cache = _LeanCache(function)
+        # Numba raises this where it finds no folder to write to. Each process then compiles.
+        with suppress(RuntimeError):
+            if numba.__version__.startswith(_TESTED_RELEASE):
+                dispatcher._cache = _LeanCache(function)
+            else:
+                dispatcher.enable_caching()
         dispatcher.compile(signature)
         dispatcher.disable_compile()
         return cast(Function, dispatcher)
