@@ -41,3 +41,23 @@ def test_every_argument_changes_the_draw():
 def test_bad_arguments(change):
     with pytest.raises(suls.InputError):
         suls.generate(3, 2, **change)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "fingerprint"),
+    [
+        ({"stages": 4, "realizations": 10, "seed": 2022}, "30096d98afc274cc"),
+        (
+            {"stages": 8, "realizations": 5, "periods": 5, "seed": 2022, "replicate": 5},
+            "8af3f4fe76133004",
+        ),
+        (
+            {"stages": 20, "realizations": 3, "production_ratio": 4, "setup_ratio": 400},
+            "23000eb80aa3de9a",
+        ),
+        ({"stages": 3, "realizations": 2, "max_demand": 10**11, "seed": 7}, "6ffa385859481666"),
+    ],
+)
+def test_a_seed_keeps_its_instance(arguments, fingerprint):
+    """From release 0.1.0. If a new NumPy fails this, mend the generator and not the figures."""
+    assert suls.generate(**arguments).fingerprint() == fingerprint
