@@ -50,7 +50,7 @@ def test_the_references_are_complete():
     keys = [*Config.model_fields, *(field.name for field in fields(Settings))]
     assert [key for key in keys if f"`{key}`" not in config] == []
     assert [name for name in suls.__all__ if f"`{getattr(suls, name).__name__}" not in api] == []
-    stated = (ROOT / "docs/limits.md").read_text().replace("1e12", f"{10**12:,}")
+    stated = (ROOT / "docs/limits.md").read_text().replace("1e14", f"{10**14:,}")
     values = [value for name, value in vars(limits).items() if name.isupper()]
     assert [value for value in values if f"| {value:,} |" not in stated] == []
 

@@ -9,10 +9,12 @@ from hypothesis import strategies as st
 
 from suls import Instance, Stage
 from suls.clock import Clock
+from suls.methods import extensive_worker
 from suls.methods.catalogue import find_method
 from suls.methods.sddip import Sddip
 from suls.methods.settings import Settings
 from suls.problem.grid import make_grid
+from suls.problem.scale import choose_scale
 from suls.problem.subtree import macro_stages
 
 
@@ -89,3 +91,11 @@ def start_run(instance, method, size, **settings):
     grid = make_grid(instance)
     groups = macro_stages(len(grid.stages), size)
     return Sddip(grid, find_method(method), groups, Settings(**settings), Clock())
+
+
+def extensive_here(instance, **settings):
+    """All that the extensive form's worker reports, without the cost of a process for it."""
+    grid, news = make_grid(instance), {}
+    scale = choose_scale(grid)
+    reason = extensive_worker.solve(grid, scale, Settings(**settings), 1e10, news.update)
+    return news | {"stop_reason": reason}

@@ -20,7 +20,11 @@ class Clock:
         return time.perf_counter() - self._start
 
     def remaining(self, grace: float = 0.0) -> float:
-        return max(self._limit + grace - self.elapsed(), 0.0)
+        """`grace` adds so many seconds, or a tenth of the limit if that is less."""
+        return max(self._limit + min(grace, self._limit / 10) - self.elapsed(), 0.0)
+
+    def set_limit(self, limit: float) -> None:
+        self._limit = limit
 
     @contextmanager
     def ended_by_ctrl_c(self) -> Iterator[None]:

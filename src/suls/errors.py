@@ -1,4 +1,4 @@
-"""The errors that a user can cause, and so can mend."""
+"""The errors that a user can cause, and so can mend, and the one that a solver can."""
 
 
 class InputError(ValueError):
@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class LimitError(InputError):
     """The input is valid but passes a stated limit. The message names the way out."""
+
+
+class SolverError(RuntimeError):
+    """A solver failed on a model that has an optimum. A run that meets this stops, and says so."""

@@ -27,7 +27,7 @@ from suls.methods.stopping import Schedule
 )
 def test_when_a_level_ends(rule, gains, levels):
     method = find_method("extSDDiP-I-1")
-    settings = Settings(level_stall_rule=rule, level_stall_iterations=3)
+    settings = Settings(level_stall_rule=rule, level_stall_iterations=3, level_stall_gain=0.1)
     schedule, history = Schedule.start(method, settings), []
     for bound in np.cumsum(gains):
         assert not schedule.has_stalled(settings)

@@ -97,3 +97,24 @@ def test_a_run_saved_by_release_0_1_resumes_as_it_would_have(example1):
     for name, value in AS_RUN.items():
         with pytest.raises(suls.InputError, match=f"was saved with {name}"):
             suls.solve(example1, resume=path, **{name: value})
+
+
+def test_a_run_in_large_units_resumes_whether_it_was_saved_scaled_or_not(tmp_path):
+    instance = suls.generate(4, 3, max_demand=20_000, setup_ratio=40_000, seed=1)
+    options = {"level_stall_iterations": 1, "level_stall_gain": 0.1}
+    whole = suls.solve(instance, "extSDDiP-I-2", **options)
+    suls.solve(instance, "extSDDiP-I-2", max_iterations=5, save=tmp_path / "run", **options)
+    assert trajectory(suls.solve(instance, resume=tmp_path / "run")) == trajectory(whole)
+    earlier = suls.solve(instance, resume=SAMPLES / "saved_run_v1_unscaled.npz")
+    assert earlier.history[4].inequalities > 0
+    assert (earlier.iterations, earlier.inequalities) == (whole.iterations, whole.inequalities)
+    assert earlier.lower_bound == pytest.approx(whole.lower_bound)
+
+
+def test_false_cuts_saved_by_release_0_1_open_but_prove_nothing(tmp_path):
+    instance = suls.read_instance(SAMPLES / "scales/large_costs.csv")
+    for path in (SAMPLES / "saved_run_v1_false_cuts.npz", tmp_path / "again"):
+        result = suls.solve(instance, resume=path, save=tmp_path / "again")
+        assert result.history[-1].lower_bound > suls.solve(instance).lower_bound
+        assert (result.lower_bound, result.certified_gap) == (None, None)
+        assert "start anew" in result.detail

@@ -3,12 +3,9 @@ import csv
 import pytest
 from hypothesis import given
 from support import ARCHIVE, EXAMPLE1_OPTIMUM, EXAMPLES, needs_archive
-from truth import instances, optimum
+from truth import extensive_here, instances, optimum
 
 import suls
-from suls.methods import extensive_worker
-from suls.methods.settings import Settings
-from suls.problem.grid import make_grid
 
 
 def test_example_1(example1):
@@ -23,10 +20,7 @@ def test_wagner_and_whitin():
 
 @given(instances(min_stages=1))
 def test_exact_equals_enumeration_and_the_extensive_form(instance):
-    news = {}
-    reason = extensive_worker.solve(make_grid(instance), Settings(), 1e10, news.update)
-    result = suls.solve(instance)
-    assert reason == "optimal"
+    news, result = extensive_here(instance), suls.solve(instance)
     figures = [result.lower_bound, result.policy.expected_cost(), news["lower_bound"], news["cost"]]
     assert figures == pytest.approx([optimum(instance)] * 4, abs=1e-4)
 

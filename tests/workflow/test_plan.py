@@ -218,3 +218,19 @@ def test_the_archive_config_finds_each_of_the_authors_files():
     assert len({case.name for case in cases}) == 180
     for case in cases:
         assert suls.read_instance(case.source["file"]).nodes == case.shape.nodes
+
+
+def test_the_authors_gain_in_money_is_kept_to_their_protocol_and_instances():
+    own = {
+        "sets": {
+            "set4": {
+                "stages": None,
+                "realizations": None,
+                "folder": str(ROOT / "examples/own_instances"),
+            }
+        }
+    }
+    for overlay, theirs in (("quick", 0.1), ("paper", 0.1), ("converged", None)):
+        rows = [row for row in make_plan(overlay, **own).rows if 1 in row.method.phases]
+        gains = {(row.set == "set4", row.settings["level_stall_gain"]) for row in rows}
+        assert gains == {(False, theirs), (True, None)}

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from suls import __version__
-from suls.errors import InputError
+from suls.errors import InputError, SolverError
 from suls.machine import use_one_thread
 
 
@@ -57,7 +57,19 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
         help="scenarios sampled in each iteration (default 1)",
     )
     add("--max-iterations", type=int, metavar="N", help="default 1000, resumed ones included")
-    add("--time-limit", type=float, metavar="SECONDS", help="default none; 60 for extensive")
+    add(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="for solving and for costing the plan (default none; 60 for extensive)",
+    )
+    add(
+        "--evaluation-time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="a clock of its own for costing the milp engine's plan (default: the last quarter "
+        "of --time-limit)",
+    )
     add(
         "--stall-iterations",
         type=int,
@@ -120,6 +132,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"suls: error: {error}", file=sys.stderr)
         return 2
+    except SolverError as error:
+        print(f"suls: failed: {error}", file=sys.stderr)
+        return 3
     except KeyboardInterrupt:
         print("suls: interrupted", file=sys.stderr)
         return 130

@@ -11,7 +11,7 @@ import numpy as np
 import suls
 from suls import bundle
 from suls.cli import summary
-from suls.errors import InputError, LimitError
+from suls.errors import InputError, LimitError, SolverError
 from suls.files import require_writable, write_atomically
 from suls.formats.table import format_rows
 from suls.policies.base import find_scenario, require_simulation
@@ -19,7 +19,8 @@ from suls.report.plots import image_format
 
 _PASSED_ON = (
     *("G", "engine", "solver", "seed", "scenarios_per_iteration", "save", "resume"),
-    *("max_iterations", "time_limit", "stall_iterations", "lagrangian_every"),
+    *("max_iterations", "time_limit", "evaluation_time_limit"),
+    *("stall_iterations", "lagrangian_every"),
 )
 
 
@@ -57,6 +58,8 @@ def run(options: Namespace) -> None:
             answer["simulation"] = _simulate(policy, options.simulate, options.simulation_seed)
     print(json.dumps(answer) if options.json else summary.describe(options.file, instance, answer))
     _write_files(options, result, scenario)
+    if result.stop_reason in ("solver_failure", "contradiction"):
+        raise SolverError(result.detail)
 
 
 def _split(names: str) -> list[str]:

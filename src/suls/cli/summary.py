@@ -17,6 +17,8 @@ _REASONS = {
     "out_of_memory": "out of memory; this is the best result so far",
     "too_large": "the tree is too large for the extensive form; try the method exact",
     "solver_tolerance": "the solver finished, but its tolerances leave this gap",
+    "solver_failure": "the solver failed, and again with safer settings; the figures above hold",
+    "contradiction": "a solver gave a false bound, which is withdrawn; the plan's cost holds",
 }
 
 

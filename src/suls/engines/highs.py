@@ -8,6 +8,8 @@ import numpy as np
 
 from suls.arrays import Floats, Ints
 from suls.engines.rows import Rows
+from suls.engines.threads import own_thread_pool
+from suls.errors import SolverError
 from suls.problem.subtree import Subtree
 
 Option = bool | int | float | str
@@ -44,7 +46,7 @@ class Layout(NamedTuple):
 def check(status: highspy.HighsStatus) -> None:
     """HiGHS reports errors by return code alone."""
     if status == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS rejected a change to its model")
+        raise SolverError("HiGHS rejected a change to its model")
 
 
 def set_options(model: highspy.Highs, **options: Option) -> None:
@@ -56,6 +58,21 @@ def new_solver() -> highspy.Highs:
     model = highspy.Highs()
     set_options(model, output_flag=False, threads=1)
     return model
+
+
+def run(model: highspy.Highs, time_limit: float) -> bool:
+    """True if HiGHS found the optimum, False if time ran out. Every model of ours has one."""
+    set_options(model, time_limit=time_limit)
+    with own_thread_pool():
+        returned = model.run()
+    status = model.getModelStatus()
+    if status == highspy.HighsModelStatus.kMemoryLimit:
+        raise MemoryError
+    if returned == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS reported an error")
+    if status not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit):
+        raise SolverError(f"HiGHS reported {model.modelStatusToString(status).lower()!r}")
+    return status == highspy.HighsModelStatus.kOptimal
 
 
 def add_rows(model: highspy.Highs, rows: Rows, equalities: bool = False) -> None:
@@ -106,6 +123,6 @@ def build(trees: Sequence[Subtree], layout: Layout) -> highspy.Highs:
     if layout.bits:
         first = layout.first_bit + np.arange(layout.leaves, dtype=np.int64) * layout.bits
         columns = [layout.stock + shape.leaves, *(first + bit for bit in range(layout.bits))]
-        values = [-1.0, *(2.0**bit for bit in range(layout.bits))]
+        values = [-1.0, *(shape.unit * 2.0**bit for bit in range(layout.bits))]
         add(np.zeros(len(trees) * layout.leaves), columns, list(values), True)
     return model

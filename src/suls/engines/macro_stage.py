@@ -10,6 +10,7 @@ from suls.engines.cut import Cut
 from suls.engines.relaxation import Relaxation
 from suls.engines.rows import Rows
 from suls.problem.grid import Grid
+from suls.problem.scale import Scale
 from suls.problem.subtree import expand
 
 # A call to HiGHS has a fixed cost, so small subproblems share one LP of about this many nodes.
@@ -17,19 +18,28 @@ NODES_PER_LP = 250
 
 
 class MacroStage:
-    """`cuts` is ψ, a `Cut` to a line. The first macro-stage gives no cut, so it has no LP."""
+    """`cuts` is ψ, a `Cut` to a line. The first macro-stage gives no cut, so it has no LP.
 
-    def __init__(self, solver: highspy.Highs, grid: Grid, stages: range, violation: float) -> None:
+    Stocks, slopes and cuts are in the grid's units and the user's money; the LPs are scaled.
+    """
+
+    def __init__(
+        self, solver: highspy.Highs, grid: Grid, scale: Scale, stages: range, violation: float
+    ) -> None:
+        self.scale = scale
         self.stages = stages
         self.probability = grid.stages[stages[0]].probability
         self.cuts = np.empty((0, 2 + grid.bits))
+        self._unit_cut = Cut(scale.money, scale.slope, np.full(grid.bits, scale.money)).to_array()
         self.relaxations: list[Relaxation] = []
         if stages.start > 0:
-            trees = [expand(grid, stages, r) for r in range(len(self.probability))]
+            trees = [scale.tree(expand(grid, stages, r)) for r in range(len(self.probability))]
             count = max(NODES_PER_LP // trees[0].size, 1)
             has_future = stages.stop < len(grid.stages)
             self.relaxations = [
-                Relaxation(solver, trees[first : first + count], has_future, violation)
+                Relaxation(
+                    solver, trees[first : first + count], has_future, violation / scale.stock
+                )
                 for first in range(0, len(trees), count)
             ]
 
@@ -40,19 +50,19 @@ class MacroStage:
     def add_cut(self, cut: Cut) -> bool:
         """Add a cut to ψ unless it is there already. Returns whether it was new."""
         line = cut.to_array()
-        if (abs(self.cuts - line) <= 1e-9 * (1 + abs(line))).all(axis=1).any():
+        if (abs(self.cuts - line) <= 1e-9 * (self._unit_cut + abs(line))).all(axis=1).any():
             return False
         self.cuts = np.vstack((self.cuts, line))
         return True
 
     def slopes(self, stock: float, level: int, clock: Clock) -> Floats:
         """Each realization's dual of the copy constraint, after one round of separation."""
-        return np.concatenate(
-            [lp.slopes(stock, self.cuts, level, clock) for lp in self.relaxations]
-        )
+        stock, cuts = stock / self.scale.stock, self.scale.cuts(self.cuts)
+        slopes = [lp.slopes(stock, cuts, level, clock) for lp in self.relaxations]
+        return self.scale.slope * np.concatenate(slopes)
 
     def pool(self, realization: int, skip: int) -> Rows:
-        """One realization's inequalities, in its own columns, less the first `skip`."""
+        """One realization's inequalities, scaled and in its own columns, less the first `skip`."""
         index, tree = divmod(realization, len(self.relaxations[0].trees))
         pool, width = self.relaxations[index].pool, self.relaxations[index].layout.width
         own = (pool.columns[pool.starts[:-1]] // width == tree).nonzero()[0]

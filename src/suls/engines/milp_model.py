@@ -19,7 +19,7 @@ def build(tree: Subtree, max_stock: float, has_future: bool, bits: int = 0) -> M
     """
     rho, d, big_m = tree.probability.tolist(), tree.demand.tolist(), tree.big_m.tolist()
     f, g, h = tree.setup_cost.tolist(), tree.production_cost.tolist(), tree.holding_cost.tolist()
-    parent = tree.parent.tolist()
+    parent, weight = tree.parent.tolist(), [tree.unit * 2**k for k in range(bits)]
 
     m = pyo.ConcreteModel()
     m.nodes = pyo.RangeSet(0, tree.size - 1)
@@ -51,13 +51,15 @@ def build(tree: Subtree, max_stock: float, has_future: bool, bits: int = 0) -> M
         return m.x[n] <= big_m[n] * m.y[n]
 
     def expansion(m: Model, leaf: int) -> Any:
-        return m.s[leaf] == sum(2**k * m.u[leaf, k] for k in m.bits)
+        return m.s[leaf] == sum(weight[k] * m.u[leaf, k] for k in m.bits)
 
     m.balance = pyo.Constraint(m.nodes, rule=balance)
     m.setup = pyo.Constraint(m.nodes, rule=setup)
     if bits:
         m.leaving_expansion = pyo.Constraint(m.leaves, rule=expansion)
-        m.entering_expansion = pyo.Constraint(expr=m.z == sum(2**k * m.z_bit[k] for k in m.bits))
+        m.entering_expansion = pyo.Constraint(
+            expr=m.z == sum(weight[k] * m.z_bit[k] for k in m.bits)
+        )
     m.cuts = pyo.ConstraintList()
     m.inequalities = pyo.ConstraintList()
     return m

@@ -43,6 +43,7 @@ class Relaxation:
 
     They have every inequality of the pool φ, and every cut at every leaf. The LP holds only the
     rows that were tight at a recent visit with a similar stock; the others enter when violated.
+    All numbers here are in the solver's units.
     """
 
     def __init__(
@@ -84,8 +85,12 @@ class Relaxation:
             if not wanted.size:
                 return self._remember(stock, known._replace(pool_size=self.pool.size))
 
+        # The nudge must not pass the largest stock that the bits can spell.
+        most = (2**self.layout.bits - 1) * self.trees[0].unit if self.layout.bits else np.inf
         # Rows separated at the old solution belong with its basis.
-        self._lp.open(stock + NUDGE, known.start if known and separated else self._start(stock))
+        self._lp.open(
+            min(stock + NUDGE, most), known.start if known and separated else self._start(stock)
+        )
         point = self._optimise(wanted, cuts, clock)
         if point is not None and not separated:
             wanted = self._separate(point, cuts, level)
@@ -159,6 +164,13 @@ class Relaxation:
             if point.shape != (width,) or not 0 <= pool_size <= self.pool.size:
                 raise ValueError("a stored LP solution does not fit its LP")
             self._solutions[stock] = Solution(point, slopes, int(pool_size), start)
+
+    def rescale(self, factor: float) -> None:
+        """Multiply the pool's quantities by `factor`, and forget the solutions, which only warm."""
+        on_setup = self.pool.columns % self.layout.width // self.layout.nodes == 1
+        values = np.where(on_setup, factor * self.pool.values, self.pool.values)
+        self.pool = self.pool._replace(lower=factor * self.pool.lower, values=values)
+        self._solutions.clear()
 
 
 def _ease_of_moving(tree: Subtree, layout: Layout) -> Floats:

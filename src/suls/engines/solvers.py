@@ -7,9 +7,10 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
-from suls.errors import InputError
+from suls.errors import InputError, SolverError
 
 PACKAGES = {"highs": "highspy", "gurobi": "gurobipy", "cplex": "cplex"}
+NAMES = {"highs": "HiGHS", "gurobi": "Gurobi", "cplex": "CPLEX"}
 
 
 class Outcome(NamedTuple):
@@ -23,11 +24,16 @@ class Outcome(NamedTuple):
 class Tolerances(NamedTuple):
     gap: float
     integrality: float
+    presolve: bool = True
 
     @classmethod
     def choose(cls, gap: float, stock_levels: int) -> "Tolerances":
         """A set-up of `integrality` counts as none, and must not let a whole unit through."""
         return cls(gap, min(max(0.01 / stock_levels, 1e-9), 1e-6))
+
+    def safer(self) -> "Tolerances":
+        """For a second attempt: presolve and tight tolerances are behind most failures."""
+        return self._replace(integrality=1e-6, presolve=False)
 
 
 def require_installed(solver: str) -> None:
@@ -52,19 +58,31 @@ class Solver(ABC):
         if seconds <= 0:
             return Outcome()
         with self._explained():
-            return self._solve(min(seconds, 1e9), integer)
+            outcome = self._solve(min(seconds, 1e9), integer)
+        is_whole = outcome.feasible and math.isfinite(outcome.bound)
+        if not outcome.bound < math.inf or (outcome.optimal and not is_whole):
+            raise SolverError(f"{NAMES[self._name]} gave no usable bound")
+        return outcome
+
+    def _finished(self, condition: str) -> bool:
+        """True at the optimum, False if time ran out. Every model of ours has an optimum."""
+        if condition not in ("optimal", "maxTimeLimit"):
+            raise SolverError(f"{NAMES[self._name]} reported {condition!r}")
+        return condition == "optimal"
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
-        except Exception as error:
+        except (SolverError, MemoryError):
+            raise
+        except Exception as error:  # Each solver has errors of its own.
             if any(word in str(error).lower() for word in ("licens", "community edition")):
                 raise InputError(
                     f"the licence of {self._name} does not cover this model ({error}); "
                     "use highs, or a smaller G"
                 ) from None
-            raise
+            raise SolverError(f"{NAMES[self._name]} raised {error!r}") from error
 
     @abstractmethod
     def _load(self, tolerances: Tolerances) -> Any: ...
@@ -92,16 +110,23 @@ class _Appsi(Solver):
                 "mip_feasibility_tolerance": tolerances.integrality,
                 # This heuristic takes two thirds of the time of a small MILP.
                 "mip_heuristic_run_feasibility_jump": False,
+                "presolve": "choose" if tolerances.presolve else "off",
             }
         else:
             solver = Gurobi()
-            solver.gurobi_options = {"Threads": 1, "IntFeasTol": tolerances.integrality}
+            solver.gurobi_options = {
+                "Threads": 1,
+                "IntFeasTol": tolerances.integrality,
+                "Presolve": -1 if tolerances.presolve else 0,
+            }
         solver.config.load_solution = False
         solver.config.mip_gap = tolerances.gap
         for option in solver.update_config:
             if option.startswith(("check_", "update_")):
                 solver.update_config[option] = False
         solver.set_instance(self._model)
+        if self._name == "highs":  # Pyomo sets options at the first solve; rows can warn earlier.
+            solver._solver_model.setOptionValue("output_flag", False)
         return solver
 
     def add(self, constraints: list[Any]) -> None:
@@ -112,11 +137,13 @@ class _Appsi(Solver):
         self._solver.update_params()
 
     def _solve(self, seconds: float, integer: bool) -> Outcome:
+        from suls.engines.threads import own_thread_pool
+
         self._solver.config.time_limit = seconds
-        results = self._solver.solve(self._model)
-        optimal = results.termination_condition.name == "optimal"
-        stopped = results.termination_condition.name == "maxTimeLimit"
-        if not (optimal or (stopped and integer)):
+        with own_thread_pool():
+            results = self._solver.solve(self._model)
+        optimal = self._finished(results.termination_condition.name)
+        if not (optimal or integer):
             return Outcome()
         value = results.best_feasible_objective
         feasible = value is not None and math.isfinite(value)
@@ -139,6 +166,7 @@ class _Cplex(Solver):
                 "threads": 1,
                 "mipgap": tolerances.gap,
                 "mip_tolerances_integrality": tolerances.integrality,
+                "preprocessing_presolve": int(tolerances.presolve),
             }
         )
         native = solver._solver_model
@@ -159,11 +187,10 @@ class _Cplex(Solver):
     def _solve(self, seconds: float, integer: bool) -> Outcome:
         self._solver.options["timelimit"] = seconds
         results = self._solver.solve(load_solutions=False, save_results=False)
-        optimal = results.solver.termination_condition.name == "optimal"
-        stopped = results.solver.termination_condition.name == "maxTimeLimit"
+        optimal = self._finished(results.solver.termination_condition.name)
         # The results object gives no bound when a limit leaves no incumbent.
         solution = self._solver._solver_model.solution
-        if not (optimal or (stopped and integer)):
+        if not (optimal or integer):
             return Outcome()
         feasible = solution.is_primal_feasible()
         if feasible:

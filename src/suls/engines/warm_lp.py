@@ -9,10 +9,15 @@ import numpy as np
 from suls.arrays import ArrayBundle, Floats
 from suls.engines import highs, lp_kernels
 from suls.engines.rows import Rows
+from suls.errors import SolverError
 from suls.problem.subtree import Subtree
 
 # Up to this many non-zeros, added rows cost less to keep than to find again.
 KEPT_ENTRIES = 1500
+# Scaling and exact steepest-edge weights take longer to set up than a warm solve does. They are
+# for a second attempt, which starts afresh.
+FAST = {"simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
+SAFE = {"simplex_scale_strategy": 2, "simplex_dual_edge_weight_strategy": 2}
 
 
 class Start(NamedTuple):
@@ -25,10 +30,7 @@ class Start(NamedTuple):
 def new_solver() -> highspy.Highs:
     """A solver for all of a run's LPs: one each would hold on to hundreds of megabytes."""
     solver = highs.new_solver()
-    # Scaling and exact steepest-edge weights take longer to set up than a warm solve does.
-    highs.set_options(
-        solver, presolve="off", simplex_scale_strategy=0, simplex_dual_edge_weight_strategy=1
-    )
+    highs.set_options(solver, presolve="off", **FAST)
     return solver
 
 
@@ -59,18 +61,29 @@ class WarmLp:
             highs.check(solver.setBasis(start.basis))
 
     def solve(self, rows: Rows, seconds: float) -> Floats | None:
-        """Add `rows` and return an optimal point. None ends the visit: HiGHS did not finish."""
+        """Add `rows` and return an optimal point. None ends the visit: time ran out."""
         solver = self._solver
         highs.add_rows(solver, rows)
         self._added = self._added.join(rows)
         # For an LP the limit applies to the total time of all solves.
-        highs.set_options(solver, time_limit=solver.getRunTime() + seconds)
-        solver.run()
-        self._solution = solver.getSolution()
-        optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        if optimal and self._solution.dual_valid:
-            return np.array(self._solution.col_value, dtype=np.float64)
-        return None
+        limit = solver.getRunTime() + seconds
+        try:
+            return self._run(limit)
+        except SolverError:
+            solver.clearSolver()
+            highs.set_options(solver, **SAFE)
+            try:
+                return self._run(limit)
+            finally:
+                highs.set_options(solver, **FAST)
+
+    def _run(self, limit: float) -> Floats | None:
+        if not highs.run(self._solver, limit):
+            return None
+        self._solution = self._solver.getSolution()
+        if not self._solution.dual_valid:
+            raise SolverError("HiGHS gave no duals")
+        return np.array(self._solution.col_value, dtype=np.float64)
 
     def close(self) -> tuple[Floats, Start]:
         """End a visit. Returns the duals of the copy constraints, and a start for later ones."""

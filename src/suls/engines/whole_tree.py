@@ -1,4 +1,7 @@
-"""The extensive form as a solver holds it: as arrays in HiGHS, or through Pyomo elsewhere."""
+"""The extensive form as a solver holds it: as arrays in HiGHS, or through Pyomo elsewhere.
+
+All numbers here are in the solver's units. `stocks` are the initial one and the largest.
+"""
 
 import math
 from collections.abc import Callable
@@ -10,11 +13,11 @@ import numpy as np
 from suls.arrays import Floats
 from suls.engines import highs, solvers
 from suls.engines.rows import Rows
-from suls.problem.grid import Grid
 from suls.problem.subtree import Subtree
 
 # Takes a proven bound, or -inf, and the production of a feasible plan if there is a new one.
 Listener = Callable[[float, Floats | None], None]
+Stocks = tuple[float, float]
 
 
 class WholeTree(Protocol):
@@ -29,30 +32,22 @@ class WholeTree(Protocol):
 
 
 class HighsTree:
-    def __init__(self, grid: Grid, tree: Subtree, tolerances: solvers.Tolerances) -> None:
+    def __init__(self, tree: Subtree, stocks: Stocks, tolerances: solvers.Tolerances) -> None:
         self._layout = highs.Layout(tree.size)
         self._scale = highs.objective_scale(tree)
         self._model = highs.build([tree], self._layout)
         self._base_rows = self._model.getNumRow()
-        stock = grid.initial_stock
-        highs.check(self._model.changeColBounds(self._layout.z, stock, stock))
+        highs.check(self._model.changeColBounds(self._layout.z, stocks[0], stocks[0]))
         highs.set_options(
             self._model,
             mip_rel_gap=tolerances.gap,
             mip_feasibility_tolerance=tolerances.integrality,
+            presolve="choose" if tolerances.presolve else "off",
         )
-
-    def _run(self, seconds: float) -> bool:
-        highs.set_options(self._model, time_limit=seconds)
-        self._model.run()
-        status = self._model.getModelStatus()
-        if status == highspy.HighsModelStatus.kMemoryLimit:
-            raise MemoryError
-        return bool(status == highspy.HighsModelStatus.kOptimal)
 
     def solve_relaxation(self, seconds: float) -> tuple[float, Floats] | None:
         # For an LP the limit applies to the total time of all solves.
-        if not self._run(self._model.getRunTime() + seconds):
+        if not highs.run(self._model, self._model.getRunTime() + seconds):
             return None
         point = np.array(self._model.getSolution().col_value[: self._layout.stock])
         return self._model.getObjectiveValue() / self._scale, point
@@ -78,11 +73,10 @@ class HighsTree:
 
         model.cbMipInterrupt.subscribe(on_bound)
         model.cbMipImprovingSolution.subscribe(on_plan)
-        finished = self._run(seconds)
-        if finished or model.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
-            solution = model.getSolution()
-            production = np.array(solution.col_value[:size]) if solution.value_valid else None
-            listener(model.getInfo().mip_dual_bound / self._scale, production)
+        finished = highs.run(model, seconds)
+        solution = model.getSolution()
+        production = np.array(solution.col_value[:size]) if solution.value_valid else None
+        listener(model.getInfo().mip_dual_bound / self._scale, production)
         return finished
 
     def _drop_slack_inequalities(self) -> None:
@@ -101,14 +95,14 @@ class HighsTree:
 
 class PyomoTree:
     def __init__(
-        self, grid: Grid, tree: Subtree, tolerances: solvers.Tolerances, solver: str
+        self, tree: Subtree, stocks: Stocks, tolerances: solvers.Tolerances, solver: str
     ) -> None:
         import pyomo.environ as pyo
 
         from suls.engines import milp_model
 
-        self._model = milp_model.build(tree, grid.max_stock, has_future=False)
-        self._model.z.bounds = grid.initial_stock, grid.initial_stock
+        self._model = milp_model.build(tree, stocks[1], has_future=False)
+        self._model.z.bounds = stocks[0], stocks[0]
         self._model.y.domain = pyo.UnitInterval
         self._scale = highs.objective_scale(tree)
         self._model.cost.expr *= self._scale
@@ -138,8 +132,7 @@ class PyomoTree:
         return outcome.optimal
 
 
-def load(grid: Grid, tree: Subtree, solver: str, gap: float) -> WholeTree:
-    tolerances = solvers.Tolerances.choose(gap, grid.levels)
+def load(tree: Subtree, stocks: Stocks, solver: str, tolerances: solvers.Tolerances) -> WholeTree:
     if solver == "highs":
-        return HighsTree(grid, tree, tolerances)
-    return PyomoTree(grid, tree, tolerances, solver)
+        return HighsTree(tree, stocks, tolerances)
+    return PyomoTree(tree, stocks, tolerances, solver)

@@ -174,7 +174,7 @@ class Plan:
             unread = set(vars(Settings())) - set(EXTENSIVE_SETTINGS)
         else:
             given |= (
-                protocol_settings(config, shape, size, method)
+                protocol_settings(config, set_name, shape, size, method)
                 | config.settings
                 | described.settings
             )

@@ -19,10 +19,14 @@ class Budget(NamedTuple):
     is_printed: bool
 
 
-def protocol_settings(config: Config, shape: Shape, size: int, method: Method) -> dict[str, Any]:
+def protocol_settings(
+    config: Config, set_name: str, shape: Shape, size: int, method: Method
+) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     if config.protocol in AS_RUN:
         settings |= as_run(shape, method)
+        if config.sets[set_name].folder is not None:
+            del settings["level_stall_gain"]  # It is in the money of the paper's instances.
     if config.protocol == "paper":
         clocks = dict.fromkeys(("time_limit", "evaluation_time_limit"), PAPER_SECONDS)
         settings |= {"engine": "milp", **clocks}

@@ -15,9 +15,12 @@ _SOLVER = ("problem/*.py", "engines/*.py", "methods/*.py", "policies/*.py", "exp
 _EXTENSIVE = ("methods/extensive*.py", "methods/footprint.py", "engines/whole_tree.py")
 _MILP = ("engines/milp*.py", "engines/solvers.py")
 _DP = ("engines/dp*.py", "methods/exact.py")
-_LP = ("engines/highs.py", "engines/lp_kernels.py", "engines/separation.py")
+_LP = ("engines/highs.py", "engines/threads.py", "engines/lp_kernels.py", "engines/separation.py")
 _SDDIP = (
-    *(f"engines/{name}.py" for name in ("macro_stage", "relaxation", "warm_lp", "milp")),
+    *(
+        f"engines/{name}.py"
+        for name in ("macro_stage", "relaxation", "warm_lp", "milp", "milp_subproblem")
+    ),
     *(
         f"methods/{name}.py"
         for name in ("sddip", "cuts", "stopping", "evaluation", "decomposition")

@@ -19,6 +19,7 @@ from suls.files import write_atomically
 from suls.methods.result import Iteration
 from suls.methods.stopping import Schedule
 from suls.problem.instance import Instance
+from suls.problem.scale import Scale
 
 if TYPE_CHECKING:
     from suls.methods.sddip import Sddip
@@ -42,6 +43,8 @@ EARLIER_BEHAVIOUR = {
     "bit_duals": "proportional",
     "trees_at_level_one": False,
 }
+# Release 0.1.0 scaled no model. Where money needs a scale outside these, its MILPs gave false cuts.
+SOUND_UNSCALED = (2.0**-11, 2.0**15)
 
 
 class SavedRun(NamedTuple):
@@ -69,6 +72,8 @@ def save(run: "Sddip", path: Path) -> None:
         "method": run.method.name,
         "G": len(run.macro_stages[0].stages),
         "settings": {k: v for k, v in asdict(run.settings).items() if k not in FREE_SETTINGS},
+        "scale": run.scale,
+        "unproven": run.unproven,
         "schedule": asdict(run.schedule),
         "history": run.history,
     }
@@ -114,6 +119,9 @@ def restore(run: "Sddip", saved: SavedRun) -> None:
     with _reading(saved.path):
         run.schedule = Schedule(**saved.header["schedule"])
         run.history = [Iteration(*entry) for entry in saved.header["history"]]
+        scale = Scale(*saved.header.get("scale", ()))
+        is_sound = SOUND_UNSCALED[0] <= run.scale.money <= SOUND_UNSCALED[1]
+        run.unproven = saved.header.get("unproven", run.settings.engine == "milp" and not is_sound)
         if run.schedule.phase_two_iterations:
             run.start_phase_two()
         for macro, stage in enumerate(run.macro_stages):
@@ -123,3 +131,5 @@ def restore(run: "Sddip", saved: SavedRun) -> None:
                 prefix = f"{macro}/{index}/"
                 own = {k[len(prefix) :]: v for k, v in saved.arrays.items() if k.startswith(prefix)}
                 relaxation.restore(own)
+                if scale != run.scale:
+                    relaxation.rescale(scale.stock / run.scale.stock)

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from suls.clock import Clock
-from suls.engines.protocol import Engine
 from suls.methods.settings import Settings
-from suls.policies.base import UPPER_BOUND_STREAM
+from suls.policies.base import UPPER_BOUND_STREAM, Policy
 
 NORMAL_QUANTILE = 1.96
 
@@ -20,16 +19,19 @@ class Evaluation(NamedTuple):
     sample_size: int | None = None
 
 
-def evaluate(engine: Engine, settings: Settings, clock: Clock) -> Evaluation:
-    """The expected cost over all scenarios of a small tree, else mean + 1.96 s/√K of a sample."""
-    policy = engine.policy(clock)
+def evaluate(policy: Policy, settings: Settings, clock: Clock, is_one_plan: bool) -> Evaluation:
+    """The expected cost over all scenarios of a small tree, else mean + 1.96 s/√K of a sample.
+
+    MILPs give a large tree's exact cost only if the policy `is_one_plan` for all of it.
+    """
     if policy.instance.scenarios <= settings.enumerate_up_to:
         cost = policy.expected_cost()
         return Evaluation(cost, cost)
 
     scenarios = policy.draw(settings.scenarios, settings.seed, UPPER_BOUND_STREAM)
+    policy_cost = policy.expected_cost() if settings.engine == "dp" or is_one_plan else None
     if settings.engine == "dp":
-        costs, policy_cost = policy.costs(scenarios), policy.expected_cost()
+        costs = policy.costs(scenarios)
     else:
         finished: list[float] = []
         for scenario in scenarios:
@@ -38,6 +40,6 @@ def evaluate(engine: Engine, settings: Settings, clock: Clock) -> Evaluation:
             if not clock.remaining() and len(finished) >= 2:
                 break
             finished.append(cost)
-        costs, policy_cost = np.array(finished), None
+        costs = np.array(finished)
     margin = NORMAL_QUANTILE * float(costs.std(ddof=1)) / math.sqrt(len(costs))
     return Evaluation(float(costs.mean()) + margin, policy_cost, float(costs.mean()), len(costs))

@@ -20,10 +20,11 @@ from suls.clock import Clock
 from suls.errors import InputError
 from suls.machine import job_memory_mb
 from suls.methods.footprint import extensive_gb
-from suls.methods.result import Result
+from suls.methods.result import Result, bounds_meet
 from suls.methods.settings import EXTENSIVE_SECONDS, Settings
 from suls.policies.trees import TreePolicy
 from suls.problem.grid import Grid
+from suls.problem.scale import Scale, choose_scale
 from suls.problem.subtree import expand
 
 POLL_SECONDS = 0.05
@@ -36,13 +37,18 @@ def solve_extensive(grid: Grid, settings: Settings) -> Result:
         detail = f"{limits.spell(nodes)} nodes do not fit in {memory_gb:.3g} GB"
         return Result(solver=settings.solver, stop_reason="too_large", detail=detail)
 
+    scale = choose_scale(grid)
     clock = Clock(settings.time_limit or EXTENSIVE_SECONDS)
     with clock.ended_by_ctrl_c():
-        reason, news = _supervise(grid, settings, clock, memory_gb)
+        reason, news = _supervise(grid, scale, settings, clock, memory_gb)
     seconds, policy = clock.elapsed(), None
     if "plan" in news:
         stages = range(len(grid.stages))
         policy = TreePolicy(grid, [stages], lambda *_: (expand(grid, stages, 0), *news["plan"]))
+    if reason == "out_of_memory":
+        news["detail"] = f"{memory_gb:.3g} GB were not enough"
+    elif reason != "solver_failure" and bounds_meet(news.get("lower_bound"), news.get("cost")):
+        reason = "optimal"
     return Result(
         solver=settings.solver,
         lower_bound=news.get("lower_bound"),
@@ -51,13 +57,13 @@ def solve_extensive(grid: Grid, settings: Settings) -> Result:
         inequalities=news.get("inequalities", 0),
         seconds=seconds,
         stop_reason=reason,
-        detail=f"{memory_gb:.3g} GB were not enough" if reason == "out_of_memory" else None,
+        detail=news.get("detail"),
         policy=policy,
     )
 
 
 def _supervise(
-    grid: Grid, settings: Settings, clock: Clock, memory_gb: float
+    grid: Grid, scale: Scale, settings: Settings, clock: Clock, memory_gb: float
 ) -> tuple[str, dict[str, Any]]:
     """Run the child until it ends or must be ended. Returns why, and all that it reported."""
     command = [sys.executable, "-P", "-m", "suls.methods.extensive_worker"]
@@ -72,7 +78,7 @@ def _supervise(
         reader = threading.Thread(target=_read_messages, args=(child.stdout, inbox))
         reader.start()
         try:
-            pickle.dump((grid, settings, time.time() + clock.remaining()), child.stdin)
+            pickle.dump((grid, scale, settings, time.time() + clock.remaining()), child.stdin)
             child.stdin.flush()
             while clock.remaining() and "stop_reason" not in news:
                 with suppress(queue.Empty):
@@ -101,5 +107,6 @@ def _read_messages(stream: IO[bytes], inbox: "queue.Queue[dict[str, Any] | None]
 def _last_words(child: "subprocess.Popen[bytes]") -> dict[str, Any]:
     """Explain a child that fell silent: SIGKILL is how the kernel ends one that is too large."""
     if child.wait() != -9:
-        raise RuntimeError(f"the solver's process failed with status {child.returncode}")
+        detail = f"its process ended with status {child.returncode}"
+        return {"stop_reason": "solver_failure", "detail": detail}
     return {"stop_reason": "out_of_memory"}

@@ -6,6 +6,9 @@ from typing import Any, NamedTuple
 
 from suls.policies.base import Policy
 
+# Costs that differ by this share or less count as equal.
+TOLERANCE = 1e-6
+
 
 class Iteration(NamedTuple):
     """The state of a run after one iteration."""
@@ -28,6 +31,9 @@ class Result:
     `lower_bound` is proven. `policy_cost` is the exact expected cost of `policy`, and so a proven
     upper bound. `upper_bound` follows the paper: on a large tree it is the top of a confidence
     interval around `sample_mean`, and can fall below the optimum.
+
+    A lower bound above the policy's cost is false. It is withdrawn, with the history that led to
+    it, and `stop_reason` is then "contradiction".
     """
 
     method: str = ""
@@ -47,6 +53,19 @@ class Result:
     history: tuple[Iteration, ...] = field(default=(), repr=False)
     policy: Policy | None = field(default=None, repr=False)
 
+    def __post_init__(self) -> None:
+        bound, cost = self.lower_bound, self.policy_cost
+        if bound is None or cost is None or not bound > cost:
+            return
+        # Within the tolerance the excess is rounding, and the lesser figure is the bound.
+        changes: dict[str, Any] = {"lower_bound": cost}
+        if not bounds_meet(bound, cost):
+            detail = f"the lower bound {bound:.10g} exceeded the policy's cost {cost:.10g}"
+            changes = {"lower_bound": None, "history": ()}
+            changes |= {"stop_reason": "contradiction", "detail": detail}
+        for name, value in changes.items():
+            object.__setattr__(self, name, value)
+
     @property
     def gap(self) -> float | None:
         """The paper's 100 |UB - LB| / UB. None only if the run could not start."""
@@ -61,7 +80,7 @@ class Result:
         """The most by which the policy can miss the optimum, in percent of its cost."""
         if self.lower_bound is None or self.policy_cost is None:
             return None
-        return _percent(max(self.policy_cost - self.lower_bound, 0.0), self.policy_cost)
+        return _percent(self.policy_cost - self.lower_bound, self.policy_cost)
 
     def to_dict(self) -> dict[str, Any]:
         """The figures as plain values, without the history and the policy."""
@@ -69,7 +88,11 @@ class Result:
         return figures | {"gap": self.gap, "certified_gap": self.certified_gap}
 
 
+def bounds_meet(bound: float | None, cost: float | None) -> bool:
+    return bound is not None and cost is not None and abs(cost - bound) <= TOLERANCE * abs(cost)
+
+
 def _percent(difference: float, whole: float) -> float:
     if whole == 0:
-        return 100.0 if difference > 1e-9 else 0.0
+        return 100.0 if difference > 0 else 0.0
     return 100 * difference / whole

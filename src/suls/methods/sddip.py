@@ -18,8 +18,11 @@ from suls.methods.settings import Settings
 from suls.methods.stopping import Schedule, stop_reason
 from suls.policies.base import TRAINING_STREAM
 from suls.problem.grid import Grid
+from suls.problem.scale import choose_scale
 
 Item = TypeVar("Item")
+# One macro-stage is the whole problem. Its result is optimal only once the bounds are seen to meet.
+SOLVED = "solver_tolerance"
 
 
 class Sddip:
@@ -32,11 +35,15 @@ class Sddip:
         self.method = method
         self.settings = settings
         self.clock = clock
+        self.scale = choose_scale(grid)
         solver, violation = new_solver(), grid.tolerance(settings.violation)
-        self.macro_stages = [MacroStage(solver, grid, stages, violation) for stages in groups]
+        self.macro_stages = [
+            MacroStage(solver, grid, self.scale, stages, violation) for stages in groups
+        ]
         self.engine = self._new_engine(groups)
         self.schedule = Schedule.start(method, settings)
         self.history: list[Iteration] = []
+        self.unproven = False  # Whether it took over cuts that may be false.
         self._binary_state = False
 
     def _new_engine(self, groups: list[range]) -> Engine:
@@ -58,8 +65,9 @@ class Sddip:
         while not (reason := stop_reason(self.schedule, len(self.history), self.settings, clock)):
             if self.schedule.phase == 2:
                 self.start_phase_two()
+            before = self._bound()  # The clock may leave no time for the one after.
             self._backward(self._forward())
-            bound = max(self.engine.value(0, 0, self.grid.initial_stock), self.lower_bound)
+            bound = max(self._bound(), before, self.lower_bound)
             self.history.append(
                 Iteration(
                     len(self.history) + 1,
@@ -74,7 +82,7 @@ class Sddip:
                 progress(self.history[-1])
             self.schedule.record(self.history, self.method, self.settings)
             if len(self.macro_stages) == 1 and clock.remaining():
-                return "optimal"
+                return SOLVED
         return reason
 
     def start_phase_two(self) -> None:
@@ -88,6 +96,9 @@ class Sddip:
     def add_cut(self, macro: int, cut: Cut) -> None:
         if self.macro_stages[macro].add_cut(cut):
             self.engine.add_cut(macro, cut)
+
+    def _bound(self) -> float:
+        return self.scale.floor(self.engine.value(0, 0, self.grid.initial_stock))
 
     def _forward(self) -> list[list[float]]:
         """Sample K scenarios, and return the stock that enters each macro-stage along each."""

@@ -42,7 +42,7 @@ class Settings:
     time_limit: float | None = None
     stall_iterations: int | None = 30
     level_stall_iterations: int = 10
-    level_stall_gain: float = 0.1
+    level_stall_gain: float | None = None
     level_stall_rule: str = "each"
     lagrangian_every: int = 1
     lagrangian_steps: int = 30

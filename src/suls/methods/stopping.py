@@ -8,8 +8,9 @@ from suls.methods.catalogue import Method
 from suls.methods.result import Iteration
 from suls.methods.settings import Settings
 
-# In Phase II any gain counts as an improvement, unless it is as small as rounding.
-RELATIVE_GAIN = 1e-7
+# By phase, the share of the bound that is too little a gain. In Phase I it is the authors' 0.1 on
+# a bound of 10,000; in Phase II any gain counts, unless it is as small as rounding.
+RELATIVE_GAIN = {1: 1e-5, 2: 1e-7}
 
 
 def phase_two_level(method: Method, trees_at_level_one: bool) -> int:
@@ -47,7 +48,9 @@ class Schedule:
     def _without_gain(self, history: Sequence[Iteration], settings: Settings) -> int:
         """How many of this level's latest iterations gained too little, each or together."""
         bound, count = history[-1].lower_bound, self.iterations_without_gain + 1
-        gain = settings.level_stall_gain if self.phase == 1 else RELATIVE_GAIN * bound
+        gain = RELATIVE_GAIN[self.phase] * bound
+        if self.phase == 1 and settings.level_stall_gain is not None:
+            gain = settings.level_stall_gain
         if self.phase == 1 and settings.level_stall_rule == "together":
             before = [0.0, *(entry.lower_bound for entry in history[:-1])]
             return sum(bound <= earlier + gain for earlier in before[-count:])

@@ -15,6 +15,8 @@ def expected_cost(instance: Instance, production: Callable[[int, int, int, float
     and `stock` is the stock before production. Every reachable stock is visited once.
     """
     chances, total = {instance.initial_stock: 1.0}, 0.0
+    most = instance.initial_stock + sum(stage.demand.sum(axis=1).max() for stage in instance.stages)
+    digits = 12 - math.ceil(math.log10(most or 1))  # Past these, a stock holds only rounding.
     for index, stage in enumerate(instance.stages):
         reached: dict[float, float] = defaultdict(float)
         for realization, share in enumerate(stage.probability.tolist()):
@@ -22,7 +24,7 @@ def expected_cost(instance: Instance, production: Callable[[int, int, int, float
                 for period in range(stage.periods):
                     at = realization, period
                     amount = float(production(index, realization, period, stock))
-                    stock = round(stock + amount - float(stage.demand[at]), 9)
+                    stock = round(stock + amount - float(stage.demand[at]), digits)
                     if not (0 <= amount < math.inf and stock >= 0):
                         raise InputError(
                             f"producing {amount:g} is not feasible in stage {index + 1}, "

@@ -34,7 +34,7 @@ def generate(
     ratios = {"production ratio": production_ratio, "set-up ratio": setup_ratio}
     for name, amount in {**ratios, "max demand": max_demand}.items():
         if not 0 <= amount <= limits.NUMBER / MAX_HOLDING_COST:
-            raise InputError(f"{name} must lie between 0 and 1e11, not {amount}")
+            raise InputError(f"{name} must lie between 0 and 1e13, not {amount}")
     if seed < 0:
         raise InputError(f"seed must not be negative, not {seed}")
     chains = 1 + realizations * (stages - 1)

@@ -16,7 +16,8 @@ class Subtree:
     """One realization of a stage and all that follows it, up to the end of its macro-stage.
 
     Parents come before their children, and the root's parent is -1. `probability` (ρ) is
-    conditional on the root. `shape` holds each stage's (branches, periods).
+    conditional on the root. `shape` holds each stage's (branches, periods). One stock unit of the
+    grid measures `unit` here.
     """
 
     parent: Ints
@@ -28,6 +29,7 @@ class Subtree:
     big_m: Floats
     leaves: Ints
     shape: tuple[tuple[int, int], ...]
+    unit: float
 
     @property
     def size(self) -> int:
@@ -102,22 +104,25 @@ def expand(grid: Grid, stages: range, realization: int) -> Subtree:
             tips = np.arange(size, size + len(tips))
             size += len(tips)
     data = {name: np.concatenate(parts) for name, parts in columns.items()}
-    return Subtree(np.concatenate(parents), leaves=tips, shape=_shape(grid, stages), **data)
+    return Subtree(
+        np.concatenate(parents), leaves=tips, shape=_shape(grid, stages), unit=1.0, **data
+    )
 
 
 def repair_plan(
-    tree: Subtree, entering_stock: float, production: Floats, whole_units: bool
+    tree: Subtree, entering_stock: float, production: Floats, noise: float, snap: float
 ) -> tuple[Floats, Floats]:
     """Make a solver's production exactly feasible. Returns production and stock per node.
 
-    Solvers work to tolerances, so their plans are repaired, and then costed afresh.
+    Solvers work to tolerances, so their plans are repaired, and then costed afresh. Amounts up to
+    `noise` count as none, and a production within `snap` of leaving a whole stock is made to.
     """
-    noise = 1e-6
     repaired, stock = np.empty(tree.size), np.empty(tree.size)
     for layer in tree.layers():
         entering = stock[tree.parent[layer]] if layer.start else np.full(1, entering_stock)
-        amount = production[layer].round() if whole_units else production[layer]
-        amount = np.where(amount > noise, amount, 0.0)
+        level = entering + production[layer]
+        amount = np.where(abs(level - level.round()) <= snap, level.round(), level) - entering
+        amount = np.where(np.minimum(amount, production[layer]) > noise, amount, 0.0)
         shortfall = tree.demand[layer] - entering
         repaired[layer] = np.where(shortfall > noise, np.maximum(amount, shortfall), amount)
         stock[layer] = np.maximum(repaired[layer] - shortfall, 0.0)

@@ -13,9 +13,8 @@ from suls.experiment.plan import Plan, Row, Run, to_json
 from suls.experiment.protocols import AS_RUN
 from suls.files import PathLike, as_spreadsheet_text, write_atomically
 from suls.methods.catalogue import METHODS
-from suls.methods.result import Iteration
+from suls.methods.result import TOLERANCE, Iteration
 
-TOLERANCE = 1e-6
 RUNS_VERSION = 2
 ROW = ["set", "stages", "periods", "realizations", "G", "method"]
 KEY = ["set", "stages", "periods", "realizations", "instance", "G", "method"]
@@ -110,10 +109,12 @@ def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
 
 def bound_fault(line: dict[str, Any]) -> str | None:
     """What breaks lower bound ≤ optimum ≤ policy cost, if anything does."""
+    if line.get("stop_reason") == "contradiction":
+        return str(line["detail"])
     chain = [(name, line[name]) for name in ("lower_bound", "optimum", "policy_cost")]
     known = [(name.replace("_", " "), value) for name, value in chain if value is not None]
     for (low_name, low), (high_name, high) in pairwise(known):
-        if not low <= high + TOLERANCE * max(abs(high), 1e-3):
+        if not low <= high + TOLERANCE * abs(high):
             return f"the {low_name} {low:.10g} exceeds the {high_name} {high:.10g}"
     return None
 

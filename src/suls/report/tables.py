@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from suls.engines import solvers
 from suls.experiment.cases import Shape
 from suls.experiment.plan import Plan, Row, table_number
 from suls.experiment.protocols import published_budget
@@ -15,8 +16,11 @@ from suls.methods.settings import EXTENSIVE_SECONDS
 from suls.report.render import DASH, figure, render
 from suls.report.runs import gather
 
-SOLVER_NAMES = {"highs": "HiGHS", "gurobi": "Gurobi", "cplex": "CPLEX"}
 SYMBOLS = {"stages": "Σ", "realizations": "R", "periods": "b"}
+MISHAPS = {
+    "out_of_memory": "ran out of memory",
+    "solver_failure": "was stopped by a solver’s failure",
+}
 BUDGET_SOURCES = {
     True: "the published mean count (that of the next smaller G where none is printed)",
     False: "the mean count in the authors’ raw runs",
@@ -82,7 +86,9 @@ def _shape_cells(shape: Shape, varying: list[str]) -> list[str]:
 
 
 def method_label(row: Row) -> str:
-    return SOLVER_NAMES[row.settings["solver"]] if row.method.name == EXTENSIVE else row.method.name
+    return (
+        solvers.NAMES[row.settings["solver"]] if row.method.name == EXTENSIVE else row.method.name
+    )
 
 
 def _line(row: Row, runs: pd.DataFrame) -> Line:
@@ -151,9 +157,9 @@ def _row_notes(row: Row, runs: pd.DataFrame) -> list[str]:
     for reason, stopped in runs.groupby("stop_reason"):
         if reason == "too_large":
             notes.append(f"No figures for {label}: {stopped['detail'].iloc[0]}.")
-        elif reason == "out_of_memory":
+        elif reason in MISHAPS:
             notes.append(
-                f"{label} ran out of memory in {len(stopped)} of {len(row.cases)} runs on "
+                f"{label} {MISHAPS[reason]} in {len(stopped)} of {len(row.cases)} runs on "
                 f"{row.shape.nodes:,} nodes; the bounds it had by then count."
             )
     if ((runs["gap"] == 100) & (runs["lower_bound"].isna() | runs["upper_bound"].isna())).any():

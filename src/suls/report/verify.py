@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from suls.errors import InputError
-from suls.report.runs import KEY, SET_UP, TOLERANCE, is_as_run, read_runs
+from suls.methods.result import TOLERANCE
+from suls.report.runs import KEY, SET_UP, is_as_run, read_runs
 
 MATCHED_ON = [*KEY, *SET_UP, "as_run"]
 COMPARED = ["lower_bound", "upper_bound", "policy_cost", "iterations", "inequalities"]
@@ -32,7 +33,7 @@ def verify(runs: pd.DataFrame, reference: pd.DataFrame) -> Verdict:
     for (_, pair), skip in zip(pairs.iterrows(), ignored, strict=True):
         for column in ["optimum"] if skip else ["optimum", *COMPARED]:
             ours, theirs = (np.nan if pd.isna(v) else v for v in pair[[column, f"{column}_"]])
-            if not np.isclose(ours, theirs, rtol=TOLERANCE, atol=1e-9, equal_nan=True):
+            if not np.isclose(ours, theirs, rtol=TOLERANCE, atol=0, equal_nan=True):
                 run = f"{pair['set']} {pair['instance']} {pair['method']} G={pair['G']}"
                 differences.append(f"{run}: {column} is {ours:.10g}, reference {theirs:.10g}")
                 break
