@@ -28,7 +28,7 @@ lint: .venv/.development
 	$(BIN)/python -m mypy
 
 benchmark: install
-	$(BIN)/python scripts/benchmark.py results/benchmark.md $(ARGS)
+	$(BIN)/python benchmarks/run.py results/benchmark.md $(ARGS)
 
 install: .venv/.installed
 
@@ -38,7 +38,7 @@ install: .venv/.installed
 	$(PYTHON) -m venv .venv
 	$(PIP) --requirement envs/requirements.txt --editable .
 	$(BIN)/python -m compileall -q src
-	$(BIN)/python -c 'import suls.methods.sddip'
+	$(BIN)/python -c 'import suls.engines.dp.engine, suls.methods.sddip.loop'
 	touch $@
 
 .venv/.development: envs/requirements-dev.txt .venv/.installed

@@ -8,9 +8,9 @@ with job_process():
     from pathlib import Path
 
     from suls.errors import InputError
+    from suls.experiment.runs import read_runs
     from suls.report import audit, authors
     from suls.report.render import render
-    from suls.report.runs import read_runs
 
     if len(sys.argv) not in (3, 4):
         raise InputError(__doc__)

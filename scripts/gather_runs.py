@@ -6,7 +6,7 @@ from suls.experiment.process import job_process
 
 with job_process():
     from suls.experiment.plan import Plan
-    from suls.report.runs import write_runs
+    from suls.experiment.runs import write_runs
 
     config, output = sys.argv[1:]
     write_runs(Plan.from_json(config), output)

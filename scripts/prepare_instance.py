@@ -6,7 +6,7 @@ import sys
 from suls.experiment.process import job_process
 
 with job_process():
-    from suls.experiment.job import prepare_instance
+    from suls.experiment.prepare import prepare_instance
 
     source, output = sys.argv[1:]
     prepare_instance(json.loads(source), output)

@@ -8,7 +8,7 @@ with job_process():
     from pathlib import Path
 
     from suls import bundle
-    from suls.report.verify import verify_files
+    from suls.experiment.verify import verify_files
 
     files = [Path(name) for name in sys.argv[1:]] or sorted(Path("results").glob("*/runs.csv"))
     if not verify_files(files, bundle.REFERENCE):

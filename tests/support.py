@@ -9,6 +9,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
+from snakemake.utils import update_config
+
+from suls.experiment.config import validate
+from suls.experiment.plan import Plan
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
@@ -62,3 +66,15 @@ def wait_until(condition, seconds=90):
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.01)
+
+
+def make_plan(overlay=None, **changes):
+    config = yaml.safe_load((ROOT / "config/config.yaml").read_text())
+    if overlay:
+        update_config(config, yaml.safe_load((ROOT / f"config/{overlay}.yaml").read_text()))
+    update_config(config, changes)
+    return Plan(validate(config))
+
+
+def jobs(plan):
+    return {key: run.job() for key, run in plan.runs.items()}

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from suls import Instance, Stage
 from suls.clock import Clock
-from suls.methods import extensive_worker
 from suls.methods.catalogue import find_method
-from suls.methods.sddip import Sddip
+from suls.methods.extensive import worker
+from suls.methods.sddip.loop import Sddip
 from suls.methods.settings import Settings
 from suls.problem.grid import make_grid
 from suls.problem.scale import choose_scale
@@ -97,5 +97,5 @@ def extensive_here(instance, **settings):
     """All that the extensive form's worker reports, without the cost of a process for it."""
     grid, news = make_grid(instance), {}
     scale = choose_scale(grid)
-    reason = extensive_worker.solve(grid, scale, Settings(**settings), 1e10, news.update)
+    reason = worker.solve(grid, scale, Settings(**settings), 1e10, news.update)
     return news | {"stop_reason": reason}

@@ -8,6 +8,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from suls.errors import InputError, LimitError
     from suls.formats import from_dataframe, read_instance, write_instance
+    from suls.methods.plots import plot
     from suls.methods.result import Result
     from suls.methods.solve import solve
     from suls.policies.base import Policy
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from suls.problem.generator import generate
     from suls.problem.grid import coarsen
     from suls.problem.instance import Instance, Stage
-    from suls.report.plots import plot
 
 __all__ = [
     "InputError",
@@ -45,7 +45,7 @@ _HOMES = {
     "problem.generator": ("generate",),
     "problem.grid": ("coarsen",),
     "problem.instance": ("Instance", "Stage"),
-    "report.plots": ("plot",),
+    "methods.plots": ("plot",),
 }
 
 

@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 from truth import cut_settings, instances, start_run
 
 import suls
-from suls.engines import dp_kernels
-from suls.engines.cut import Cut, binary_expansion
+from suls.engines.dp import kernels
 from suls.engines.protocol import Ascent
 from suls.experiment.cases import Shape
 from suls.experiment.protocols import as_run
-from suls.methods import cuts
 from suls.methods.catalogue import find_method
+from suls.methods.sddip import cuts
+from suls.problem.cut import Cut, binary_expansion
 
 
 def both_engines(instance, size, **mix):
@@ -55,8 +55,8 @@ def test_the_cuts_of_phase_two_under_any_mix_of_settings(instance, size, mix, se
     dp, milp = (
         np.concatenate(
             [
-                cuts.strengthened_benders_on_bits(engine, trial, run.settings).to_array(),
-                cuts.integer_optimality(engine, trial).to_array(),
+                cuts.family(name).make_cut(engine, trial, run.settings).to_array()
+                for name in ("strengthened_benders", "integer_optimality")
             ]
         )
         for engine in (run.engine, twin.engine)
@@ -91,7 +91,7 @@ def test_tabulating_a_cut(seed, levels):
     bits = (levels - 1).bit_length()
     cut = Cut.from_array(np.random.default_rng(seed).normal(0, 9, bits + 2))
     psi = np.zeros(levels)
-    dp_kernels.raise_to_cut(psi, *cut)
+    kernels.raise_to_cut(psi, *cut)
     heights = [
         cut.intercept + cut.slope * s + cut.bit_slopes @ binary_expansion(s, bits)
         for s in range(levels)

@@ -13,9 +13,11 @@ from truth import extensive_here, start_run
 import suls
 from suls.cli.main import main
 from suls.clock import Clock
-from suls.engines import milp_model, solvers
-from suls.methods import decomposition, extensive
-from suls.report.runs import bound_fault
+from suls.engines.milp import interfaces
+from suls.engines.milp import model as milp_model
+from suls.experiment.runs import bound_fault
+from suls.methods.extensive import supervisor
+from suls.methods.sddip import checkpoint
 
 Status = highspy.HighsModelStatus
 FAILURES = [Status.kInfeasible, Status.kSolveError, Status.kUnknown, Status.kUnbounded]
@@ -105,15 +107,15 @@ def test_and_keeps_no_bound_from_a_search_that_failed(example1, failing):
 
 
 def test_a_crash_of_its_process_keeps_the_bounds_reached(monkeypatch):
-    relay = extensive.pickle.load
+    relay = supervisor.pickle.load
 
     def crash_after_a_bound(stream):
         if "lower_bound" in (message := relay(stream)):
-            for child in extensive.psutil.Process().children():
+            for child in supervisor.psutil.Process().children():
                 child.send_signal(signal.SIGTERM)
         return message
 
-    monkeypatch.setattr(extensive.pickle, "load", crash_after_a_bound)
+    monkeypatch.setattr(supervisor.pickle, "load", crash_after_a_bound)
     result = suls.solve(suls.generate(4, 20), "extensive")
     assert (result.stop_reason, result.detail) == (
         "solver_failure",
@@ -131,13 +133,13 @@ def test_optimal_is_said_only_when_the_bounds_meet(options):
 
 
 def test_a_bound_above_the_policys_cost_is_withdrawn_and_reported(monkeypatch, capsys):
-    solve = solvers.Solver.solve
+    solve = interfaces.Solver.solve
 
     def overstated(solver, seconds):
         outcome = solve(solver, seconds)
         return outcome._replace(bound=outcome.bound + 900)
 
-    monkeypatch.setattr(solvers.Solver, "solve", overstated)
+    monkeypatch.setattr(interfaces.Solver, "solve", overstated)
     command = ["solve", str(EXAMPLES / "example1.csv"), "-m", "extSDDiP-I-0", "--engine", "milp"]
     assert main([*command, "--json"]) == 3
     answer = json.loads(capsys.readouterr().out)
@@ -197,21 +199,21 @@ def test_the_time_limit_covers_the_evaluation(
     monkeypatch, tmp_path, capsys, flags, training, in_all
 ):
     """Each MILP takes one second of a clock that nothing else moves."""
-    now, solve = [0], solvers._Appsi._solve
+    now, solve = [0], interfaces._Appsi._solve
 
     def slow(solver, *arguments):
         now[0] += 1
         return solve(solver, *arguments)
 
     monkeypatch.setattr("suls.clock.time", type("Time", (), {"perf_counter": lambda: now[0]}))
-    monkeypatch.setattr(solvers._Appsi, "_solve", slow)
+    monkeypatch.setattr(interfaces._Appsi, "_solve", slow)
     suls.write_instance(suls.generate(8, 5), path := tmp_path / "big.csv")
     command = ["solve", str(path), "--engine", "milp", "-m", "extSDDiP-I-1", "--time-limit", "40"]
     main([*command, *flags, "--json", "--simulate", "50", "--save", str(tmp_path / "run")])
     answer = json.loads(capsys.readouterr().out)
     assert (now[0], answer["stop_reason"]) == (in_all, "time_limit")
     assert "evaluation short" in answer["detail"]
-    saved = decomposition.checkpoint.load(tmp_path / "run", suls.read_instance(path))
+    saved = checkpoint.load(tmp_path / "run", suls.read_instance(path))
     assert saved.header["history"][-1][1] == training
 
 

@@ -4,11 +4,12 @@ import pytest
 from support import ARCHIVE, SAMPLES, needs_archive
 
 import suls
+from suls.experiment.result_file import read_result
+from suls.experiment.runs import bound_fault, read_runs, write_csv
+from suls.experiment.verify import verify, verify_files
 from suls.report import audit, authors, claims
 from suls.report.comparison import compare
-from suls.report.runs import bound_fault, read_result, read_runs, write_csv
 from suls.report.statistics import confidence_interval, student_quantile
-from suls.report.verify import verify, verify_files
 
 
 @pytest.fixture

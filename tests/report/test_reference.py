@@ -7,8 +7,8 @@ import pytest
 from support import ROOT
 
 from suls import bundle
+from suls.experiment.runs import KEY, ROW, read_runs
 from suls.report import claims, comparison, scorecard
-from suls.report.runs import KEY, ROW, read_runs
 
 INSTANCES_IN_A_ROW = {"default": 20, "archive": 20, "converged": 1}
 

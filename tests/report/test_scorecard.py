@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 from support import SAMPLES
 
+from suls.experiment.runs import read_runs
 from suls.report import scorecard
-from suls.report.runs import read_runs
 
 # SDDiP on Set 4, where the authors have a shortfall of 19.76, a gap of 29.12 and 99.95 iterations.
 ROW = {"set": "set4", "stages": 12, "periods": 1, "realizations": 3, "G": 1, "method": "SDDiP"}

@@ -57,7 +57,7 @@ def table_digest(wildcards):
     table = PLAN.config.tables[wildcards.table]
     title = PLAN.config.sets[table.set].title
     shown = [table.model_dump(), title, PLAN.config.protocol, bool(PLAN.config.archive)]
-    return digest(to_json(shown) + sources.report_code())
+    return digest(to_json(shown) + sources.report_code("write_table"))
 
 
 def requested_targets():

@@ -9,7 +9,7 @@ rule compare_with_paper:
     resources:
         **REPORTING,
     params:
-        code=sources.report_code(),
+        code=sources.report_code("compare_with_paper"),
     shell:
         "{PYTHON:q} {SCRIPTS:q}/compare_with_paper.py {input:q} {output:q}"
 
@@ -24,7 +24,7 @@ rule check_claims:
     resources:
         **REPORTING,
     params:
-        code=sources.report_code(),
+        code=sources.report_code("check_claims"),
     shell:
         "{PYTHON:q} {SCRIPTS:q}/check_claims.py {input:q} {output:q}"
 
@@ -39,7 +39,7 @@ rule draw_figures:
     resources:
         **REPORTING,
     params:
-        code=sources.report_code(),
+        code=sources.report_code("draw_figures"),
     shell:
         "{PYTHON:q} {SCRIPTS:q}/draw_figures.py {CONFIG:q} {RESULTS:q}/figures"
 
@@ -56,6 +56,6 @@ rule write_report:
     resources:
         **REPORTING,
     params:
-        code=sources.report_code(),
+        code=sources.report_code("write_report"),
     shell:
         "{PYTHON:q} {SCRIPTS:q}/write_report.py {CONFIG:q} {RESULTS:q} {output:q}"

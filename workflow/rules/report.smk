@@ -24,7 +24,7 @@ rule gather_runs:
     resources:
         **REPORTING,
     params:
-        code=sources.report_code(),
+        code=sources.report_code("gather_runs"),
     shell:
         "{PYTHON:q} {SCRIPTS:q}/gather_runs.py {CONFIG:q} {output:q}"
 
@@ -48,5 +48,7 @@ rule build_pdf:
     threads: 1
     resources:
         **REPORTING,
+    params:
+        code=sources.report_code("build_pdf"),
     shell:
         "{PYTHON:q} {SCRIPTS:q}/build_pdf.py {output:q} {input:q}"

@@ -11,7 +11,7 @@ rule prepare_instance:
         runtime=2,
     params:
         source=lambda wildcards: to_json(PLAN.cases[wildcards.case].source),
-        code=sources.instance_code(),
+        code=lambda wildcards: sources.instance_code(PLAN.cases[wildcards.case].source),
     shell:
         "exec {PYTHON:q} {SCRIPTS:q}/prepare_instance.py {params.source:q} {output:q} >{log:q} 2>&1"
 

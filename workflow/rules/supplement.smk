@@ -11,7 +11,7 @@ rule write_example:
     resources:
         **REPORTING,
     params:
-        code=sources.report_code() + sources.solver_code("dp"),
+        code=sources.report_code("write_example"),
     shell:
         "{PYTHON:q} {SCRIPTS:q}/write_example.py {EXAMPLE:q}"
 
@@ -28,6 +28,6 @@ rule audit_authors:
         **REPORTING,
     params:
         clone=PLAN.config.archive,
-        code=sources.report_code() + sources.instance_code() + sources.solver_code("exact"),
+        code=sources.report_code("audit_authors"),
     shell:
         "{PYTHON:q} {SCRIPTS:q}/audit_authors.py {params.clone:q} {output:q}"

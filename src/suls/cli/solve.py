@@ -14,8 +14,8 @@ from suls.cli import summary
 from suls.errors import InputError, LimitError, SolverError
 from suls.files import require_writable, write_atomically
 from suls.formats.table import format_rows
+from suls.methods.plots import image_format
 from suls.policies.base import find_scenario, require_simulation
-from suls.report.plots import image_format
 
 _PASSED_ON = (
     *("G", "engine", "solver", "seed", "scenarios_per_iteration", "save", "resume"),

@@ -1,1 +1,1 @@
-"""What solves the subproblems: the dp and milp engines, and the LP relaxation they share."""
+"""What solves the integer subproblems: one protocol, and two engines behind it."""

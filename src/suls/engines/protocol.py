@@ -5,8 +5,8 @@ from typing import NamedTuple, Protocol
 
 from suls.arrays import Floats
 from suls.clock import Clock
-from suls.engines.cut import Cut
 from suls.policies.base import Policy
+from suls.problem.cut import Cut
 
 
 class Ascent(NamedTuple):

@@ -1,4 +1,4 @@
-"""The work of one job: write an instance, or solve one and write the result file."""
+"""The job that solves one instance by one method, and writes the result file."""
 
 import json
 import math
@@ -13,53 +13,42 @@ from importlib import import_module
 from numbers import Real
 from typing import Any
 
-import suls
-from suls.engines.solvers import PACKAGES
+from suls import __version__
 from suls.errors import InputError, LimitError
-from suls.files import write_atomically
+from suls.experiment import result_file
+from suls.formats import read_instance
 from suls.machine import cpu_name, peak_memory_mb
 from suls.methods.catalogue import EXACT, EXTENSIVE
-from suls.methods.footprint import INTERPRETER_MB, extensive_gb
 from suls.methods.result import Iteration, Result
+from suls.methods.solve import solve
 from suls.problem.instance import Instance
+from suls.solvers import PACKAGES
 
-FORMAT, VERSION = "suls-result", 1
 _PACKAGES = ("numpy", "numba", "highspy", "pyomo", "gurobipy", "cplex")
 
 
-def prepare_instance(source: Mapping[str, Any], output: str) -> None:
-    instance = suls.read_instance(source["file"]) if "file" in source else suls.generate(**source)
-    suls.write_instance(instance, output)
-
-
 def solve_run(job: Mapping[str, Any], instance_file: str, output: str, memory_mb: int) -> None:
-    instance = suls.read_instance(instance_file)
+    instance = read_instance(instance_file)
     result = (
         _call_own_method(job, instance) if job["function"] else _solve(job, instance, memory_mb)
     )
     if result.stop_reason == "interrupted":
         raise KeyboardInterrupt  # Unfinished work must not pass for a result.
-    record = {
-        "format": FORMAT,
-        "version": VERSION,
-        "job": job,
-        "result": result.to_dict(),
-        "history": [[i.iteration, round(i.seconds, 4), *i[2:]] for i in result.history],
-        "provenance": _provenance(job),
-    }
-    write_atomically(output, json.dumps(record, allow_nan=False) + "\n")
-    print(json.dumps(record["result"], indent=2))
+    result_file.write_result(output, job, result, _provenance(job))
+    print(json.dumps(result.to_dict(), indent=2))
 
 
 def _solve(job: Mapping[str, Any], instance: Instance, memory_mb: int) -> Result:
     settings = dict(job["settings"])
     if job["method"] == EXTENSIVE:
+        from suls.methods.extensive.footprint import INTERPRETER_MB, extensive_gb
+
         allowed_gb = settings["memory_gb"] or math.inf
         # A model that fits stays within what the scheduler set aside, less this process's share.
         if extensive_gb(instance.nodes, settings["solver"]) <= allowed_gb:
             settings["memory_gb"] = min(allowed_gb, max(memory_mb - INTERPRETER_MB, 100) / 1000)
     try:
-        return suls.solve(
+        return solve(
             instance, job["method"], G=job["G"], seed=job["seed"], progress=_log, **settings
         )
     except LimitError as error:
@@ -107,7 +96,7 @@ def _version(package: str) -> str:
 
 
 def _provenance(job: Mapping[str, Any]) -> dict[str, Any]:
-    versions = {"suls": suls.__version__, "python": platform.python_version()}
+    versions = {"suls": __version__, "python": platform.python_version()}
     wanted = {name for name in _PACKAGES if name in sys.modules}
     if solver := job["settings"].get("solver") if not job["function"] else None:
         wanted.add(PACKAGES[solver])

@@ -97,4 +97,7 @@ def lift_rate_limit(scheduler: Any) -> None:
 
 def compile_kernels() -> None:
     """Fill Numba's cache once, so that jobs which start together do not all compile."""
-    subprocess.run([sys.executable, "-P", "-c", "import suls.methods.sddip"], check=True)
+    subprocess.run(
+        [sys.executable, "-P", "-c", "import suls.engines.dp.engine, suls.methods.sddip.loop"],
+        check=True,
+    )

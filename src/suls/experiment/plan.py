@@ -8,7 +8,6 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-from suls.engines.solvers import require_installed
 from suls.errors import InputError
 from suls.experiment import sources
 from suls.experiment.cases import Case, Shape, digest, list_cases, slug
@@ -16,6 +15,7 @@ from suls.experiment.config import EXTENSIVE_ONLY, EXTENSIVE_SETTINGS, Config, O
 from suls.experiment.protocols import is_budgeted, protocol_settings
 from suls.methods.catalogue import EXACT, EXTENSIVE, Method, find_method
 from suls.methods.settings import Settings
+from suls.solvers import require_installed
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class Run:
         return {
             "set": self.case.set,
             "instance": self.case.name,
-            "source": digest(to_json(source) + sources.instance_code()),
+            "source": digest(to_json(source) + sources.instance_code(self.case.source)),
             "method": self.row.method.name,
             "G": self.row.G,
             "function": self.row.function,
@@ -156,7 +156,7 @@ class Plan:
             else:
                 method = find_method(name)
                 settings = self._settings(set_name, shape, size or 0, method)
-                code = sources.solver_code(settings.get("engine", name))
+                code = sources.solver_code(name, settings)
                 budgeted = is_budgeted(self.config, shape, size or 0, method)
                 budget = settings["max_iterations"] if budgeted else None
                 row = Row(*key[:3], method, settings, code, cases, budget=budget)

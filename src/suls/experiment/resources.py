@@ -8,9 +8,9 @@ from suls.experiment.config import Config
 from suls.experiment.plan import Row
 from suls.machine import job_memory_mb
 from suls.methods.catalogue import EXACT, EXTENSIVE
-from suls.methods.footprint import INTERPRETER_MB, extensive_gb
+from suls.methods.extensive.footprint import INTERPRETER_MB, extensive_gb
+from suls.methods.sddip.stopping import phase_two_level
 from suls.methods.settings import EXTENSIVE_SECONDS
-from suls.methods.stopping import phase_two_level
 from suls.problem.instance import count_nodes
 from suls.problem.subtree import macro_stages
 

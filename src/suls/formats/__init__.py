@@ -48,9 +48,15 @@ def _read_bytes(path: Path) -> bytes:
     return data
 
 
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04")
+
+
 def _parse(data: bytes, decimal: str | None, encoding: str | None, sheet: str | None) -> Instance:
-    if data.startswith(b"PK\x03\x04"):
-        return table.build_instance(sheets.read_workbook(data, sheet), decimal)
+    if is_workbook(data):
+        from suls.formats.workbook import read_workbook
+
+        return table.build_instance(read_workbook(data, sheet), decimal)
     text = sheets.decode(data, encoding)
     if authors.is_authors_format(text):
         return authors.parse(text)

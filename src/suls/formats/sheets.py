@@ -1,9 +1,8 @@
-"""From a file's bytes to lines of cells: encodings, delimiters and workbooks."""
+"""From a file's bytes to lines of cells: encodings and delimiters."""
 
 import codecs
 import csv
 import io
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -60,7 +59,7 @@ def decode(data: bytes, encoding: str | None) -> str:
     return text
 
 
-def _collect(lines: Iterable[Line]) -> list[Line]:
+def collect(lines: Iterable[Line]) -> list[Line]:
     kept: list[Line] = []
     for count, line in enumerate(lines, start=1):
         if not all(map(is_blank, line.cells)):
@@ -95,7 +94,7 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     )
 
 
-def _best_likeness(lines: Iterable[Line]) -> int:
+def best_likeness(lines: Iterable[Line]) -> int:
     filled = (line for line in islice(lines, 10 * header.SEARCHED_LINES) if any(line.cells))
     best = 0
     try:
@@ -111,42 +110,5 @@ def _best_likeness(lines: Iterable[Line]) -> int:
 def read_delimited(text: str) -> Sheet:
     """Split text at the delimiter that brings out the header best."""
     start = text[:200_000]
-    delimiter = max(",;\t| ", key=lambda candidate: _best_likeness(_split(start, candidate)))
-    return Sheet(_collect(_split(text, delimiter)), delimiter)
-
-
-def read_workbook(data: bytes, name: str | None) -> Sheet:
-    """Read the sheet called `name`, or else the one sheet that holds a table."""
-    import zipfile
-
-    import openpyxl
-
-    def lines_of(title: str) -> Iterator[Line]:
-        sheet = workbook[title]
-        sheet.reset_dimensions()  # The size that a workbook claims is often wrong.
-        for number, cells in enumerate(sheet.iter_rows(values_only=True), start=1):
-            yield Line(f"sheet {title!r}, row {number}", cells[: limits.COLUMNS])
-
-    try:
-        size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        way_out = "save the one sheet as CSV"
-        limits.require(size, limits.WORKBOOK_BYTES, "bytes once unpacked", way_out)
-        with warnings.catch_warnings(action="ignore"):
-            workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            titles = [sheet.title for sheet in workbook.worksheets]
-            if name is None:
-                likeness = {title: _best_likeness(lines_of(title)) for title in titles}
-                name = max(titles, key=likeness.__getitem__)
-                tables = [title for title in titles if likeness[title] == len(header.REQUIRED)]
-                if len(tables) > 1:
-                    raise InputError(
-                        f"the sheets {tables} each hold a table; pick one with --sheet"
-                    )
-            elif name not in titles:
-                raise InputError(f"has no sheet {name!r}, only {titles}")
-            return Sheet(_collect(lines_of(name)))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl meets damage with errors of every kind.
-        cause = str(error)[:120]
-        raise InputError(f"is not a readable xlsx workbook ({cause}); save it as CSV") from None
+    delimiter = max(",;\t| ", key=lambda candidate: best_likeness(_split(start, candidate)))
+    return Sheet(collect(_split(text, delimiter)), delimiter)

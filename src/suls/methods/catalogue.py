@@ -1,4 +1,4 @@
-"""The methods by name. A decomposition method is data: its phases and its level."""
+"""The methods by name. A decomposition method is data: its phases, its level and its cuts."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,11 @@ from suls.errors import InputError
 EXACT = "exact"
 EXTENSIVE = "extensive"
 DEFAULT_G = 2
+# For Phase I and for Phase II, the files in sddip/cuts/, in the order of Algorithms 2 and 3.
+PAPER_CUTS = (
+    ("strengthened_benders",),
+    ("strengthened_benders", "integer_optimality", "lagrangian"),
+)
 
 
 @dataclass(frozen=True)
@@ -17,6 +22,7 @@ class Method:
     phases: tuple[int, ...] = ()
     level: int = 0
     chooses_g: bool = False
+    cut_families: tuple[tuple[str, ...], tuple[str, ...]] = PAPER_CUTS
 
     def stages_per_macro_stage(self, requested: int | None, stages: int) -> int:
         """The G that the method runs with, on an instance of so many stages."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from suls.clock import Clock
-from suls.engines.dp import sweep
+from suls.engines.dp.recursion import sweep
 from suls.methods.result import Result
 from suls.policies.rules import RulePolicy
 from suls.problem.grid import Grid

@@ -4,10 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from suls.engines.solvers import require_installed
 from suls.errors import InputError
 from suls.files import PathLike, require_writable
-from suls.methods import checkpoint
 from suls.methods.catalogue import EXACT, EXTENSIVE, Method, find_method
 from suls.methods.result import Progress, Result
 from suls.methods.settings import Settings
@@ -15,6 +13,7 @@ from suls.policies.base import require_simulation
 from suls.problem.grid import Grid, make_grid
 from suls.problem.instance import Instance
 from suls.problem.subtree import macro_stages, require_expandable
+from suls.solvers import require_installed
 
 
 def solve(
@@ -36,8 +35,11 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise TypeError("solve needs an Instance; see read_instance and from_dataframe")
-    saved = checkpoint.load(Path(resume), instance) if resume else None
-    if saved:
+    saved = None
+    if resume:
+        from suls.methods.sddip import checkpoint
+
+        saved = checkpoint.load(Path(resume), instance)
         method, G, settings = method or saved.method, G or saved.G, saved.settings | settings
     options = Settings.from_mapping(settings)
     chosen = find_method(method or EXACT)
@@ -59,13 +61,13 @@ def solve(
 
         result = solve_exact(grid)
     elif chosen.name == EXTENSIVE:
-        from suls.methods.extensive import solve_extensive
+        from suls.methods.extensive.supervisor import solve_extensive
 
         result = solve_extensive(grid, options)
     else:
         groups = macro_stages(len(grid.stages), size)
         _require_decomposable(grid, chosen, groups, options)
-        from suls.methods.decomposition import solve_decomposed
+        from suls.methods.sddip.decomposition import solve_decomposed
 
         target = Path(save) if save else None
         result = solve_decomposed(grid, chosen, groups, options, progress, saved, target)

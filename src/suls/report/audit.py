@@ -5,11 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-import suls
 from suls.experiment.archive import Archive
+from suls.experiment.runs import ROW, write_csv
 from suls.files import PathLike, write_atomically
+from suls.formats import read_instance
+from suls.methods.exact import solve_exact
+from suls.problem.grid import make_grid
 from suls.report.render import Grid, figure, render
-from suls.report.runs import ROW, write_csv
 from suls.report.statistics import percent_below
 from suls.report.workbooks import read_their_runs
 
@@ -19,10 +21,11 @@ SOLVER_GAP, ROUNDING = 0.01, 0.0005
 
 def with_optima(theirs: pd.DataFrame, find: Callable[[str], Path]) -> pd.DataFrame:
     """Adds each run's `optimum`, and its lower bound's `shortfall` from it in percent."""
-    optima = {
-        name: suls.solve(suls.read_instance(find(name))).lower_bound
-        for name in theirs["file"].unique()
-    }
+    optima = {}
+    for name in theirs["file"].unique():
+        grid = make_grid(read_instance(find(name)))
+        grid.require_sweep()
+        optima[name] = solve_exact(grid).lower_bound
     optimum = theirs["file"].map(optima)
     return theirs.assign(optimum=optimum, shortfall=percent_below(theirs["lower_bound"], optimum))
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import pandas as pd
 
 from suls.errors import InputError
+from suls.experiment.runs import ROW
 from suls.report.audit import with_optima
 from suls.report.render import Grid, figure
-from suls.report.runs import ROW
 from suls.report.statistics import percent_below
 
 COLUMNS = ["file", "G", "method", "lower_bound", "inequalities"]

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from suls.experiment.runs import ROW, read_runs
 from suls.files import PathLike, write_atomically
 from suls.methods.catalogue import EXTENSIVE
 from suls.report.render import DASH, Grid, figure, render
-from suls.report.runs import ROW, read_runs
 from suls.report.statistics import confidence_interval, percent_below
 
 FAMILIES = ("I", "II", "I/II")

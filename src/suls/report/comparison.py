@@ -5,9 +5,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from suls.experiment import published
+from suls.experiment.runs import ROW, read_runs, write_csv
 from suls.files import PathLike, write_atomically
 from suls.report.render import Grid, figure, render
-from suls.report.runs import ROW, read_runs, write_csv
 from suls.report.scorecard import score
 
 PUBLISHED = ["gap", "seconds", "iterations", "inequalities"]

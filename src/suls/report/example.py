@@ -7,22 +7,22 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
 
-import suls
 from suls import bundle
 from suls.arrays import Floats
 from suls.clock import Clock
-from suls.engines.dp import sweep
+from suls.engines.dp.recursion import sweep
 from suls.files import PathLike, write_atomically
-from suls.methods import cuts
+from suls.formats import read_instance
 from suls.methods.catalogue import find_method
-from suls.methods.sddip import Sddip
+from suls.methods.plots import BLUE, GREEN, ORANGE, STYLE, save_figure
+from suls.methods.sddip.cuts import strengthened_benders
+from suls.methods.sddip.loop import Sddip
 from suls.methods.settings import Settings
 from suls.problem.grid import Grid as StockGrid
 from suls.problem.grid import make_grid
 from suls.problem.instance import QUANTITIES
 from suls.problem.subtree import expand
 from suls.report import captions
-from suls.report.plots import BLUE, GREEN, ORANGE, STYLE, save_figure
 from suls.report.render import DASH, Grid, figure, render
 
 MACRO_STAGES = [range(0, 2), range(2, 4)]
@@ -43,7 +43,7 @@ class Line(NamedTuple):
 
 
 def load() -> StockGrid:
-    return make_grid(suls.read_instance(bundle.ROOT / "examples" / "example1.csv"))
+    return make_grid(read_instance(bundle.ROOT / "examples" / "example1.csv"))
 
 
 def first_cut(grid: StockGrid, level: int, engine: str = "dp") -> Line:
@@ -52,7 +52,7 @@ def first_cut(grid: StockGrid, level: int, engine: str = "dp") -> Line:
     stage, known = run.macro_stages[1], -1
     while known < stage.inequalities:
         known, trial = stage.inequalities, run.trial(1, 0.0, level)
-    cut = cuts.strengthened_benders(run.engine, trial)
+    cut = strengthened_benders.make_cut(run.engine, trial, run.settings)
     return Line(LEAF_PROBABILITY * cut.intercept, LEAF_PROBABILITY * cut.slope)
 
 

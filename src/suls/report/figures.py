@@ -15,12 +15,13 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from suls.arrays import Floats
 from suls.experiment.plan import Plan
+from suls.experiment.result_file import read_result
+from suls.experiment.runs import ROW, gather
 from suls.files import PathLike
 from suls.methods.catalogue import EXTENSIVE, METHODS
+from suls.methods.plots import BLUE, GREEN, ORANGE, PINK, STYLE, save_figure
 from suls.report import captions
 from suls.report.comparison import compare, shape_title
-from suls.report.plots import BLUE, GREEN, ORANGE, PINK, STYLE, save_figure
-from suls.report.runs import ROW, gather, read_result
 from suls.report.statistics import percent_below
 
 _METHODS = {method.name: method for method in METHODS if method.phases}

@@ -10,10 +10,11 @@ import yaml
 
 from suls import bundle
 from suls.experiment.plan import Plan
+from suls.experiment.result_file import read_result
+from suls.experiment.runs import gather
 from suls.files import PathLike, write_atomically
 from suls.report import captions, claims, comparison, example, scorecard
 from suls.report.render import render
-from suls.report.runs import gather, read_result
 from suls.report.tables import build_table
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from suls.experiment import published
+from suls.experiment.runs import ROW, is_as_run
 from suls.report.render import DASH, Grid, figure
-from suls.report.runs import ROW, is_as_run
 from suls.report.statistics import percent_below
 
 # Where more of a set's bounds with one G exceed the optimum, its rows are no yardstick.

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from suls.engines import solvers
+from suls import solvers
 from suls.experiment.cases import Shape
 from suls.experiment.plan import Plan, Row, table_number
 from suls.experiment.protocols import published_budget
+from suls.experiment.runs import gather
 from suls.files import PathLike, write_atomically
 from suls.methods.catalogue import EXTENSIVE
 from suls.methods.settings import EXTENSIVE_SECONDS
 from suls.report.render import DASH, figure, render
-from suls.report.runs import gather
 
 SYMBOLS = {"stages": "Σ", "realizations": "R", "periods": "b"}
 MISHAPS = {

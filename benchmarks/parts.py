@@ -1,0 +1,143 @@
+"""Speed, as ratios measured side by side. Each measurement has a fresh process of its own."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import geometric_mean
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+import suls
+from suls.machine import peak_memory_mb
+from suls.report.render import Grid, figure
+
+SEED = 2022
+GAP_SECONDS = 30
+# Each set's shapes as (Σ, R, b).
+SHAPES = {
+    "set1": [(4, 10, 1), (4, 20, 1)],
+    "set2": [(6, 10, 1), (6, 20, 1)],
+    "set3": [(8, 5, 2), (8, 5, 5)],
+    "set4": [(12, 3, 1)],
+    "set20": [(20, 2, 1), (20, 3, 1)],
+}
+
+
+class Measurement(NamedTuple):
+    result: suls.Result
+    memory_mb: float
+
+    @property
+    def training_seconds(self) -> float:
+        return self.result.history[-1].seconds
+
+
+def _measure_here(instance: suls.Instance, method: str, settings: dict[str, Any]) -> Measurement:
+    if method != "extensive":  # Imports are no part of either engine's time.
+        engine = settings.get("engine", "dp")
+        suls.solve(suls.generate(3, 2), method, engine=engine, max_iterations=1)
+    result = suls.solve(instance, method, **settings)
+    return Measurement(replace(result, policy=None), peak_memory_mb())
+
+
+def measure(instance: suls.Instance, method: str, **settings: Any) -> Measurement:
+    with ProcessPoolExecutor(1, get_context("spawn")) as process:
+        return process.submit(_measure_here, instance, method, settings).result()
+
+
+def _label(name: str, shape: tuple[int, int, int]) -> str:
+    return f"{name}, R={shape[1]}, b={shape[2]}"
+
+
+def engines() -> Grid:
+    """The policy's evaluation is left out: with MILPs it would take longer than the training."""
+    rows = {"extSDDiP-I-1": 20, "extSDDiP-II-1": 5}
+    lines, ratios = [], []
+    for name, (shape, *_) in SHAPES.items():
+        for method, iterations in rows.items():
+            settings = {"max_iterations": iterations, "lagrangian_every": 5}
+            instance = suls.generate(*shape, seed=SEED)
+            dp = measure(instance, method, **settings)
+            milp = measure(instance, method, engine="milp", evaluation_time_limit=1e-6, **settings)
+            ratios.append(milp.training_seconds / dp.training_seconds)
+            times = [figure(run.training_seconds, 3) for run in (dp, milp)]
+            bounds = [figure(run.result.lower_bound, 1) for run in (dp, milp)]
+            key = [_label(name, shape), method, str(iterations)]
+            lines.append([*key, *bounds, *times, figure(ratios[-1], 0)])
+    lines.append(["Geometric mean", *[""] * 6, figure(geometric_mean(ratios), 0)])
+    header = ["Instance", "Method, G=2", "# ite", "dp bound", "milp bound", "dp (s)", "milp (s)"]
+    return Grid("dp against milp", [*header, "Ratio"], lines, text=(0, 1))
+
+
+def gaps() -> Grid:
+    patient = {"max_iterations": 10**6, "stall_iterations": 200}
+    lines = []
+    for name, shapes in SHAPES.items():
+        for shape in shapes:
+            instance = suls.generate(*shape, seed=SEED)
+            ours = measure(instance, "extSDDiP-I/II-2", time_limit=GAP_SECONDS, **patient).result
+            whole = measure(instance, "extensive", time_limit=GAP_SECONDS).result
+            figures = [figure(ours.certified_gap, 3), figure(ours.seconds, 1), figure(whole.gap, 2)]
+            lines.append([_label(name, shape), f"{instance.nodes:,}", *figures])
+    header = ["Instance", "Nodes", "extSDDiP-I/II-2, G=2 (%)", "stopped at (s)", "HiGHS (%)"]
+    return Grid(f"Certified gap within {GAP_SECONDS} s", header, lines, text=(0,))
+
+
+def scaling() -> Grid:
+    base: dict[str, Any] = {"stages": 6, "realizations": 10, "max_demand": 100}
+    changes = {"Σ=6, R=10, d≤100": {}, **{f"{k} × 10": {k: 10 * v} for k, v in base.items()}}
+    iterations, lines, times = 100, [], []
+    for label, change in changes.items():
+        instance = suls.generate(**base | change, seed=SEED)
+        run = measure(instance, "SDDiP-1", max_iterations=iterations, stall_iterations=None)
+        times.append(1000 * run.training_seconds / iterations)
+        growth = times[-1] / times[0]
+        lines.append([label, figure(times[-1], 1), figure(growth, 1), figure(run.memory_mb, 0)])
+    header = ["Instance", "ms per iteration", "Growth", "Peak memory (MB)"]
+    return Grid(f"Growth of SDDiP-1 (G=1) over {iterations} iterations", header, lines, text=(0,))
+
+
+def overhead() -> Grid:
+    from suls.experiment.runs import read_runs
+
+    def timed(*arguments: str) -> float:
+        start = time.perf_counter()
+        command = [sys.executable, "-m", "suls", *arguments]
+        subprocess.run(command, cwd=folder, capture_output=True, check=True)
+        return time.perf_counter() - start
+
+    with TemporaryDirectory() as folder:
+        answer, dry_run = timed("--help"), timed("workflow", "--dry-run", "tables")
+        total = timed("workflow", "--cores", "1", "tables", "--configfile", "config/tiny.yaml")
+        results = Path(folder, "results", "tiny")
+        solving = read_runs(results / "runs.csv")["seconds"].sum()
+        jobs = sum(len(files) for _, _, files in os.walk(results / "logs"))
+    lines = [
+        ["suls --help", figure(answer, 2)],
+        ["Dry run of the default campaign", figure(dry_run, 2)],
+        [
+            "Tiny pipeline on one core: all but solving, per job",
+            figure((total - solving) / jobs, 2),
+        ],
+    ]
+    return Grid("Overhead", ["Measure", "Seconds"], lines, text=(0,))
+
+
+PARTS: dict[str, Callable[[], Grid]] = {
+    part.__name__: part for part in (engines, gaps, scaling, overhead)
+}
+
+
+def run_parts(names: list[str]) -> Iterator[Grid]:
+    for name in names:
+        if name not in PARTS:
+            raise suls.InputError(f"there is no part {name!r}; choose from {', '.join(PARTS)}")
+    for name in names or PARTS:
+        print(f"Measuring {name} ...", file=sys.stderr)
+        yield PARTS[name]()

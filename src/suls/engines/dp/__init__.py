@@ -1,0 +1,1 @@
+"""The dp engine: value functions as arrays over the stock."""

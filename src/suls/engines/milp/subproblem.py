@@ -1,0 +1,115 @@
+"""One realization's MILP. It speaks the grid's units, and scales all that goes to the solver."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from suls.arrays import Floats
+from suls.clock import Clock
+from suls.engines.milp import interfaces, model
+from suls.errors import SolverError
+from suls.problem.cut import Cut
+from suls.problem.grid import Grid
+from suls.problem.scale import NOISE
+from suls.problem.subtree import expand, repair_plan
+from suls.relaxation.macro_stage import MacroStage
+from suls.solvers import Tolerances
+
+
+class Plan(NamedTuple):
+    """A proven bound on a subproblem, and a feasible plan that need not attain it."""
+
+    bound: float
+    production: Floats
+    stock: Floats
+
+
+class Subproblem:
+    """The model is built once per phase, when there is time to solve it, and then only edited."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        stage: MacroStage,
+        realization: int,
+        bits: int,
+        solver: str,
+        tolerances: Tolerances,
+    ) -> None:
+        self.tree = expand(grid, stage.stages, realization)
+        self._stage, self._scale, self._realization = stage, stage.scale, realization
+        self._max_stock, self._bits = grid.max_stock, bits
+        # In Phase I a stock may be fractional on purpose, and not only by a tolerance.
+        self._snap = 0.5 if bits else 10 * NOISE * stage.scale.stock * grid.integral
+        self._has_future = stage.stages.stop < len(grid.stages)
+        self._solver_name, self._tolerances = solver, tolerances
+        self._solver: interfaces.Solver | None = None
+        self._plans: dict[float, Plan] = {}
+        self._cuts_in_plans = 0
+
+    def plan(self, stock: float, clock: Clock) -> Plan:
+        """Solve with the copy constraint z = `stock`."""
+        if self._cuts_in_plans < len(self._stage.cuts):
+            self._plans, self._cuts_in_plans = {}, len(self._stage.cuts)
+        if stock in self._plans:
+            return self._plans[stock]
+        outcome = self._solve((stock, stock), 0.0, np.zeros(self._bits), clock)
+        # With no incumbent in time, the repair of an empty plan produces each demand as it comes.
+        production, unit = np.zeros(self.tree.size), self._scale.stock
+        if outcome.feasible:
+            production = unit * np.array([variable.value for variable in self._model.x.values()])
+        repaired = repair_plan(self.tree, stock, production, NOISE * unit, self._snap)
+        plan = Plan(max(outcome.bound, 0.0), *repaired)
+        if outcome.optimal:
+            self._plans[stock] = plan
+        return plan
+
+    def relax(self, slope: float, pi: Floats, clock: Clock) -> tuple[float, Floats | None]:
+        """Solve with the copy constraints dualised. Returns a bound and, if found, z's bits."""
+        outcome = self._solve((0.0, self._max_stock), slope, pi, clock)
+        # Costs are not negative, which bounds even a solve that had no time to start.
+        greatest_reward = max(slope, 0.0) * self._max_stock + float(pi[pi > 0].sum())
+        bound = max(outcome.bound, -greatest_reward)
+        if not outcome.feasible:
+            return bound, None
+        return bound, np.array([bit.value for bit in self._model.z_bit.values()])
+
+    def _solve(
+        self, stocks: tuple[float, float], slope: float, pi: Floats, clock: Clock
+    ) -> interfaces.Outcome:
+        try:
+            return self._attempt(stocks, slope, pi, clock)
+        except SolverError:
+            self._solver, self._tolerances = None, self._tolerances.safer()
+            return self._attempt(stocks, slope, pi, clock)
+
+    def _attempt(
+        self, stocks: tuple[float, float], slope: float, pi: Floats, clock: Clock
+    ) -> interfaces.Outcome:
+        if not clock.remaining():
+            return interfaces.Outcome()
+        solver, scale = self._up_to_date(), self._scale
+        m = self._model
+        m.z.bounds = stocks[0] / scale.stock, stocks[1] / scale.stock
+        m.slope = slope / scale.slope
+        for bit in m.bits:
+            m.pi[bit] = float(pi[bit]) / scale.money
+        solver.update([m.z])
+        outcome = solver.solve(clock.remaining())
+        return outcome._replace(bound=scale.money * outcome.bound)
+
+    def _up_to_date(self) -> interfaces.Solver:
+        """The solver, with the rows that have come since it last ran."""
+        stage, scale = self._stage, self._scale
+        if self._solver is None:
+            most = self._max_stock / scale.stock
+            self._model = model.build(scale.tree(self.tree), most, self._has_future, self._bits)
+            self._solver = interfaces.load(self._solver_name, self._model, self._tolerances)
+            self._cut_count = 0
+        for line in scale.cuts(stage.cuts[self._cut_count :]):
+            self._solver.add(model.add_cut(self._model, Cut.from_array(line)))
+        self._cut_count = len(stage.cuts)
+        if stage.relaxations:
+            rows = stage.pool(self._realization, skip=len(self._model.inequalities))
+            self._solver.add(model.add_inequalities(self._model, rows))
+        return self._solver

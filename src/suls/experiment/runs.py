@@ -1,0 +1,125 @@
+"""Gathering result files, and checking every bound against the true optimum."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from suls.errors import InputError
+from suls.experiment.plan import Plan, Row, Run, to_json
+from suls.experiment.protocols import AS_RUN
+from suls.experiment.result_file import COSTS, FIGURES, NOTES, read_result
+from suls.files import PathLike, as_spreadsheet_text, write_atomically
+from suls.methods.catalogue import METHODS
+from suls.methods.result import TOLERANCE
+
+RUNS_VERSION = 2
+ROW = ["set", "stages", "periods", "realizations", "G", "method"]
+KEY = ["set", "stages", "periods", "realizations", "instance", "G", "method"]
+SET_UP = ["protocol", "seed"]
+SINCE_VERSION_2 = ["level", "budget"]
+COLUMNS = [*KEY, "optimum", *FIGURES, *NOTES, *SET_UP, *COSTS, "format_version", *SINCE_VERSION_2]
+_COUNTS = dict.fromkeys(
+    ["G", "sample_size", "iterations", "inequalities", *SINCE_VERSION_2], "Int64"
+)
+_NAMES = dict.fromkeys(["set", "instance", "method"], "str")
+_TYPES = _NAMES | dict.fromkeys(["optimum", *FIGURES], "float64") | _COUNTS
+
+
+def current_result(plan: Plan, run: Run, partial: bool = False) -> dict[str, Any] | None:
+    """The run's record. A partial table passes over one that is missing or out of date."""
+    path = plan.result_path(run)
+    if partial and not Path(path).exists():
+        return None
+    record = read_result(path)
+    if to_json(record["job"]) == to_json(run.job()):
+        return record
+    if partial:
+        return None
+    raise InputError(
+        f"{path}: comes from other settings, code or data than this config's; "
+        "delete it and run the workflow again"
+    )
+
+
+def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
+    """One line per run, indexed by the run's key."""
+    runs = plan.runs_of(rows)
+    optima = {}
+    for case in {run.case for run in runs}:
+        record = current_result(plan, plan.yardsticks[case], partial)
+        if record:
+            optima[case] = record["result"]["lower_bound"]
+
+    lines, faults = {}, []
+    shared = {"protocol": plan.config.protocol, "format_version": RUNS_VERSION}
+    for run in runs:
+        # Even in a partial table, a run waits until it can be checked against the optimum.
+        if run.case in optima and (record := current_result(plan, run, partial)):
+            known = (
+                record["provenance"] | record["result"] | record["job"] | run.case.shape._asdict()
+            )
+            level = max((entry.level for entry in record["history"]), default=None)
+            own = {"optimum": optima[run.case], "level": level, "budget": run.row.budget}
+            lines[run.key] = known | shared | own
+            if fault := bound_fault(lines[run.key]):
+                faults.append(f"{plan.result_path(run)}: {fault}")
+    if faults:
+        raise InputError("\n  ".join([f"INVALID BOUNDS in {len(faults)} run(s):", *faults[:20]]))
+    return pd.DataFrame(list(lines.values()), list(lines), COLUMNS).astype(_TYPES)
+
+
+def bound_fault(line: dict[str, Any]) -> str | None:
+    """What breaks lower bound ≤ optimum ≤ policy cost, if anything does."""
+    if line.get("stop_reason") == "contradiction":
+        return str(line["detail"])
+    chain = [(name, line[name]) for name in ("lower_bound", "optimum", "policy_cost")]
+    known = [(name.replace("_", " "), value) for name, value in chain if value is not None]
+    for (low_name, low), (high_name, high) in pairwise(known):
+        if not low <= high + TOLERANCE * abs(high):
+            return f"the {low_name} {low:.10g} exceeds the {high_name} {high:.10g}"
+    return None
+
+
+def is_as_run(runs: pd.DataFrame) -> pd.Series:
+    """Which runs had the settings of the authors' program. In version 1, no protocol had them."""
+    return runs["protocol"].isin(AS_RUN) & (runs["format_version"] > 1)
+
+
+def write_csv(frame: pd.DataFrame, path: PathLike) -> None:
+    text_columns = frame.select_dtypes(exclude="number").columns
+    guarded = {
+        c: frame[c].map(lambda v: as_spreadsheet_text(v) if isinstance(v, str) else v)
+        for c in text_columns
+    }
+    write_atomically(path, frame.assign(**guarded).to_csv(index=False, lineterminator="\n"))
+
+
+def write_runs(plan: Plan, path: PathLike) -> None:
+    write_csv(gather(plan, plan.rows).round({"seconds": 4}), path)
+
+
+def read_runs(path: PathLike) -> pd.DataFrame:
+    try:
+        blanks = {"keep_default_na": False, "na_values": [""]}  # A method may be called NA.
+        frame = pd.read_csv(path, dtype=_TYPES, **blanks)
+        versions = set(frame["format_version"])
+        if versions <= {1, RUNS_VERSION}:
+            frame = (_from_version_1(frame) if versions == {1} else frame)[COLUMNS]
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path}: is not a runs.csv written by this workflow") from None
+    if not versions <= {1, RUNS_VERSION}:
+        raise InputError(f"{path}: has a format version above {RUNS_VERSION}; upgrade suls")
+    unguarded = {name: frame[name].str.replace(r"^'(?=[-=+@])", "", regex=True) for name in _NAMES}
+    return frame.assign(**unguarded)
+
+
+def _from_version_1(frame: pd.DataFrame) -> pd.DataFrame:
+    """Then no run passed its method's level, and only Phase II under `replay` had a budget."""
+    levels = {method.name: method.level for method in METHODS if method.phases}
+    with_phase_two = frame["method"].isin([m.name for m in METHODS if 2 in m.phases])
+    budget = frame["iterations"].where(with_phase_two & (frame["protocol"] == "replay"))
+    return frame.assign(level=frame["method"].map(levels), budget=budget).astype(_TYPES)

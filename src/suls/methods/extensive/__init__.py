@@ -1,0 +1,1 @@
+"""The extensive form: the whole tree as one MILP."""

@@ -1,0 +1,112 @@
+"""The extensive form, solved in a child process that is held to its time and memory.
+
+HiGHS can overrun its time limit many times over on a large MILP. So the child reports each
+bound as it comes, and is killed when a limit is reached.
+"""
+
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from typing import IO, Any
+
+import psutil
+
+from suls import limits
+from suls.clock import Clock
+from suls.errors import InputError
+from suls.machine import job_memory_mb
+from suls.methods.extensive.footprint import extensive_gb
+from suls.methods.result import Result, bounds_meet
+from suls.methods.settings import EXTENSIVE_SECONDS, Settings
+from suls.policies.trees import TreePolicy
+from suls.problem.grid import Grid
+from suls.problem.scale import Scale, choose_scale
+from suls.problem.subtree import expand
+
+POLL_SECONDS = 0.05
+
+
+def solve_extensive(grid: Grid, settings: Settings) -> Result:
+    nodes = grid.instance.nodes
+    memory_gb = min(settings.memory_gb or float("inf"), job_memory_mb() / 1000)
+    if extensive_gb(nodes, settings.solver) > memory_gb:
+        detail = f"{limits.spell(nodes)} nodes do not fit in {memory_gb:.3g} GB"
+        return Result(solver=settings.solver, stop_reason="too_large", detail=detail)
+
+    scale = choose_scale(grid)
+    clock = Clock(settings.time_limit or EXTENSIVE_SECONDS)
+    with clock.ended_by_ctrl_c():
+        reason, news = _supervise(grid, scale, settings, clock, memory_gb)
+    seconds, policy = clock.elapsed(), None
+    if "plan" in news:
+        stages = range(len(grid.stages))
+        policy = TreePolicy(grid, [stages], lambda *_: (expand(grid, stages, 0), *news["plan"]))
+    if reason == "out_of_memory":
+        news["detail"] = f"{memory_gb:.3g} GB were not enough"
+    elif reason != "solver_failure" and bounds_meet(news.get("lower_bound"), news.get("cost")):
+        reason = "optimal"
+    return Result(
+        solver=settings.solver,
+        lower_bound=news.get("lower_bound"),
+        upper_bound=news.get("cost"),
+        policy_cost=news.get("cost"),
+        inequalities=news.get("inequalities", 0),
+        seconds=seconds,
+        stop_reason=reason,
+        detail=news.get("detail"),
+        policy=policy,
+    )
+
+
+def _supervise(
+    grid: Grid, scale: Scale, settings: Settings, clock: Clock, memory_gb: float
+) -> tuple[str, dict[str, Any]]:
+    """Run the child until it ends or must be ended. Returns why, and all that it reported."""
+    command = [sys.executable, "-P", "-m", "suls.methods.extensive.worker"]
+    news: dict[str, Any] = {}
+    inbox: queue.Queue[dict[str, Any] | None] = queue.Queue()
+    # A session of its own keeps Ctrl-C from the child, which ends when its input is closed.
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
+    ) as child:
+        assert child.stdin
+        assert child.stdout
+        reader = threading.Thread(target=_read_messages, args=(child.stdout, inbox))
+        reader.start()
+        try:
+            pickle.dump((grid, scale, settings, time.time() + clock.remaining()), child.stdin)
+            child.stdin.flush()
+            while clock.remaining() and "stop_reason" not in news:
+                with suppress(queue.Empty):
+                    message = inbox.get(timeout=POLL_SECONDS)
+                    news |= _last_words(child) if message is None else message
+                with suppress(psutil.NoSuchProcess):
+                    if psutil.Process(child.pid).memory_info().rss > memory_gb * 1e9:
+                        news.setdefault("stop_reason", "out_of_memory")
+        finally:
+            child.kill()
+            reader.join()
+    while not inbox.empty():
+        news |= inbox.get() or {}
+    if "error" in news:
+        raise InputError(news["error"])
+    return news.get("stop_reason", "interrupted" if clock.interrupted else "time_limit"), news
+
+
+def _read_messages(stream: IO[bytes], inbox: "queue.Queue[dict[str, Any] | None]") -> None:
+    with suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            inbox.put(pickle.load(stream))
+    inbox.put(None)
+
+
+def _last_words(child: "subprocess.Popen[bytes]") -> dict[str, Any]:
+    """Explain a child that fell silent: SIGKILL is how the kernel ends one that is too large."""
+    if child.wait() != -9:
+        detail = f"its process ended with status {child.returncode}"
+        return {"stop_reason": "solver_failure", "detail": detail}
+    return {"stop_reason": "out_of_memory"}

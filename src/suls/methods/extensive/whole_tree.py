@@ -1,0 +1,103 @@
+"""The extensive form as a solver holds it: as arrays in HiGHS, or through Pyomo elsewhere.
+
+All numbers here are in the solver's units. `stocks` are the initial one and the largest.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import highspy
+import numpy as np
+
+from suls import highs
+from suls.arrays import Floats
+from suls.problem.subtree import Subtree
+from suls.relaxation.model import Layout, add_rows, build, objective_scale
+from suls.relaxation.rows import Rows
+from suls.solvers import Tolerances
+
+# Takes a proven bound, or -inf, and the production of a feasible plan if there is a new one.
+Listener = Callable[[float, Floats | None], None]
+Stocks = tuple[float, float]
+
+
+class WholeTree(Protocol):
+    def solve_relaxation(self, seconds: float) -> tuple[float, Floats] | None:
+        """The LP's optimum and its x, y and z, or None: an unfinished LP proves nothing."""
+
+    def add(self, rows: Rows) -> None:
+        """Add inequalities on x, y and z."""
+
+    def solve_integer(self, seconds: float, listener: Listener) -> bool:
+        """Branch and cut. Returns whether the solver finished."""
+
+
+class HighsTree:
+    def __init__(self, tree: Subtree, stocks: Stocks, tolerances: Tolerances) -> None:
+        self._layout = Layout(tree.size)
+        self._scale = objective_scale(tree)
+        self._model = build([tree], self._layout)
+        self._base_rows = self._model.getNumRow()
+        highs.check(self._model.changeColBounds(self._layout.z, stocks[0], stocks[0]))
+        highs.set_options(
+            self._model,
+            mip_rel_gap=tolerances.gap,
+            mip_feasibility_tolerance=tolerances.integrality,
+            presolve="choose" if tolerances.presolve else "off",
+        )
+
+    def solve_relaxation(self, seconds: float) -> tuple[float, Floats] | None:
+        # For an LP the limit applies to the total time of all solves.
+        if not highs.run(self._model, self._model.getRunTime() + seconds):
+            return None
+        point = np.array(self._model.getSolution().col_value[: self._layout.stock])
+        return self._model.getObjectiveValue() / self._scale, point
+
+    def add(self, rows: Rows) -> None:
+        self._drop_slack_inequalities()
+        add_rows(self._model, rows)
+
+    def solve_integer(self, seconds: float, listener: Listener) -> bool:
+        model, size = self._model, self._layout.nodes
+        self._drop_slack_inequalities()
+        # Otherwise HiGHS completes the LP's solution by a smaller MILP, whose bounds are not ours.
+        model.clearSolver()
+        setups = np.arange(size, 2 * size, dtype=np.int32)
+        integer = np.full(size, int(highspy.HighsVarType.kInteger), dtype=np.uint8)
+        highs.check(model.changeColsIntegrality(size, setups, integer))
+
+        def on_bound(event: Any) -> None:
+            listener(event.data_out.mip_dual_bound / self._scale, None)
+
+        def on_plan(event: Any) -> None:
+            listener(-math.inf, np.array(event.data_out.mip_solution[:size]))
+
+        model.cbMipInterrupt.subscribe(on_bound)
+        model.cbMipImprovingSolution.subscribe(on_plan)
+        finished = highs.run(model, seconds)
+        solution = model.getSolution()
+        production = np.array(solution.col_value[:size]) if solution.value_valid else None
+        listener(model.getInfo().mip_dual_bound / self._scale, production)
+        return finished
+
+    def _drop_slack_inequalities(self) -> None:
+        """They would slow every later solve, and add nothing to the present bound."""
+        model, first = self._model, self._base_rows
+        if (
+            model.getNumRow() > first
+            and model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        ):
+            slack = (
+                np.array(model.getSolution().row_value[first:]) - model.getLp().row_lower_[first:]
+            )
+            rows = (first + (slack > 1e-4).nonzero()[0]).astype(np.int32)
+            highs.check(model.deleteRows(len(rows), rows))
+
+
+def load(tree: Subtree, stocks: Stocks, solver: str, tolerances: Tolerances) -> WholeTree:
+    if solver == "highs":
+        return HighsTree(tree, stocks, tolerances)
+    from suls.methods.extensive.pyomo_tree import PyomoTree
+
+    return PyomoTree(tree, stocks, tolerances, solver)

@@ -1,0 +1,1 @@
+"""SDDiP and extSDDiP."""

@@ -1,0 +1,20 @@
+"""The families of cuts, a file each. Each averages over the realizations of a macro-stage."""
+
+from importlib import import_module
+from typing import Protocol, cast
+
+from suls.engines.protocol import Engine
+from suls.methods.sddip.cuts.trial import Trial
+from suls.methods.settings import Settings
+from suls.problem.cut import Cut
+
+
+class Family(Protocol):
+    """What a family's file offers."""
+
+    def make_cut(self, engine: Engine, trial: Trial, settings: Settings) -> Cut | None:
+        """A cut that holds at every stock, or None if the family sits this iteration out."""
+
+
+def family(name: str) -> Family:
+    return cast(Family, import_module(f"{__name__}.{name}"))

@@ -1,0 +1,13 @@
+"""The best multipliers that a subgradient method finds, starting from the LP's duals."""
+
+from suls.engines.protocol import Ascent, Engine
+from suls.methods.sddip.cuts.trial import Trial
+from suls.methods.settings import Settings
+from suls.problem.cut import Cut
+
+
+def make_cut(engine: Engine, trial: Trial, settings: Settings) -> Cut | None:
+    if trial.phase_two_iteration % settings.lagrangian_every:
+        return None
+    ascent = Ascent(settings.lagrangian_steps, settings.lagrangian_step_rule == "doubled")
+    return trial.cut_on_bits(engine, trial.bit_duals(settings.bit_duals), ascent)

@@ -1,0 +1,140 @@
+"""SDDiP and extSDDiP: Algorithms 2 and 3 of the paper."""
+
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+import numpy as np
+
+from suls.clock import Clock
+from suls.engines.protocol import Engine
+from suls.methods.catalogue import Method
+from suls.methods.result import Iteration, Progress
+from suls.methods.sddip import cuts
+from suls.methods.sddip.cuts.trial import Trial
+from suls.methods.sddip.stopping import Schedule, stop_reason
+from suls.methods.settings import Settings
+from suls.policies.base import TRAINING_STREAM
+from suls.problem.cut import Cut
+from suls.problem.grid import Grid
+from suls.problem.scale import choose_scale
+from suls.relaxation.macro_stage import MacroStage
+from suls.relaxation.warm_lp import new_solver
+
+Item = TypeVar("Item")
+# One macro-stage is the whole problem. Its result is optimal only once the bounds are seen to meet.
+SOLVED = "solver_tolerance"
+
+
+class Sddip:
+    """One run: its cuts, its inequalities and where it stands."""
+
+    def __init__(
+        self, grid: Grid, method: Method, groups: list[range], settings: Settings, clock: Clock
+    ) -> None:
+        self.grid = grid
+        self.method = method
+        self.settings = settings
+        self.clock = clock
+        self.scale = choose_scale(grid)
+        solver, violation = new_solver(), grid.tolerance(settings.violation)
+        self.macro_stages = [
+            MacroStage(solver, grid, self.scale, stages, violation) for stages in groups
+        ]
+        self.engine = self._new_engine(groups)
+        self.schedule = Schedule.start(method, settings)
+        self.history: list[Iteration] = []
+        self.unproven = False  # Whether it took over cuts that may be false.
+        self._binary_state = False
+
+    def _new_engine(self, groups: list[range]) -> Engine:
+        if self.settings.engine == "dp":
+            from suls.engines.dp.engine import DpEngine
+
+            return DpEngine(self.grid, groups)
+        from suls.engines.milp.engine import MilpEngine
+
+        solver, gap = self.settings.solver, self.settings.mip_gap
+        return MilpEngine(self.grid, self.macro_stages, solver, gap, self.clock)
+
+    @property
+    def lower_bound(self) -> float:
+        return self.history[-1].lower_bound if self.history else 0.0
+
+    def run(self, progress: Progress | None = None) -> str:
+        """Iterate until a stopping rule holds, and return its name."""
+        clock = self.clock
+        earlier_seconds = self.history[-1].seconds if self.history else 0.0
+        while not (reason := stop_reason(self.schedule, len(self.history), self.settings, clock)):
+            if self.schedule.phase == 2:
+                self.start_phase_two()
+            before = self._bound()  # The clock may leave no time for the one after.
+            self._backward(self._forward())
+            bound = max(self._bound(), before, self.lower_bound)
+            self.history.append(
+                Iteration(
+                    len(self.history) + 1,
+                    earlier_seconds + clock.elapsed(),
+                    self.schedule.phase,
+                    self.schedule.level,
+                    bound,
+                    sum(stage.inequalities for stage in self.macro_stages),
+                )
+            )
+            if progress:
+                progress(self.history[-1])
+            self.schedule.record(self.history, self.method, self.settings)
+            if len(self.macro_stages) == 1 and clock.remaining():
+                return SOLVED
+        return reason
+
+    def start_phase_two(self) -> None:
+        if not self._binary_state:
+            self._binary_state = True
+            self.engine.start_phase_two()
+            for stage in self.macro_stages:
+                for relaxation in stage.relaxations:
+                    relaxation.start_phase_two(self.grid.bits)
+
+    def add_cut(self, macro: int, cut: Cut) -> None:
+        if self.macro_stages[macro].add_cut(cut):
+            self.engine.add_cut(macro, cut)
+
+    def _bound(self) -> float:
+        return self.scale.floor(self.engine.value(0, 0, self.grid.initial_stock))
+
+    def _forward(self) -> list[list[float]]:
+        """Sample K scenarios, and return the stock that enters each macro-stage along each."""
+        generator = np.random.default_rng([self.settings.seed, TRAINING_STREAM, len(self.history)])
+        scenarios = self.grid.instance.sample(generator, self.settings.scenarios_per_iteration)
+        paths = []
+        for scenario in self._in_time(scenarios.tolist()):
+            stocks = [self.grid.initial_stock]
+            for macro, stage in enumerate(self.macro_stages[:-1]):
+                realizations = scenario[stage.stages.start : stage.stages.stop]
+                stocks.append(self.engine.leaving_stock(macro, realizations, stocks[-1]))
+            paths.append(stocks)
+        return paths
+
+    def _backward(self, paths: list[list[float]]) -> None:
+        """From the last macro-stage to the second, add each scenario's cuts to the one before."""
+        families = [cuts.family(name) for name in self.method.cut_families[self.schedule.phase - 1]]
+        for macro in reversed(range(1, len(self.macro_stages))):
+            for stocks in self._in_time(paths):
+                trial = self.trial(macro, stocks[macro], self.schedule.level)
+                for family in families:
+                    if cut := family.make_cut(self.engine, trial, self.settings):
+                        self.add_cut(macro - 1, cut)
+
+    def trial(self, macro: int, stock: float, level: int) -> Trial:
+        """Solve a macro-stage's LP relaxations at `stock`, strengthened by Algorithm 1."""
+        stage = self.macro_stages[macro]
+        slopes = stage.slopes(stock, level, self.clock)
+        iteration = self.schedule.phase_two_iterations + 1 if self.schedule.phase == 2 else 0
+        return Trial(macro, stock, stage.probability, slopes, self.grid.bits, iteration)
+
+    def _in_time(self, scenarios: Iterable[Item]) -> Iterator[Item]:
+        """Once the clock has run out, an iteration is finished with its first scenario alone."""
+        for scenario in scenarios:
+            yield scenario
+            if not self.clock.remaining():
+                return

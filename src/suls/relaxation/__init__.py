@@ -1,0 +1,1 @@
+"""The LP relaxations that give the slopes of the cuts, under either engine."""

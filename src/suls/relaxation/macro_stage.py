@@ -1,0 +1,70 @@
+"""A macro-stage's cuts and the LP relaxations of its subproblems."""
+
+import highspy
+import numpy as np
+
+from suls.arrays import Floats
+from suls.clock import Clock
+from suls.problem.cut import Cut
+from suls.problem.grid import Grid
+from suls.problem.scale import Scale
+from suls.problem.subtree import expand
+from suls.relaxation import kernels
+from suls.relaxation.lazy_lp import Relaxation
+from suls.relaxation.rows import Rows
+
+# A call to HiGHS has a fixed cost, so small subproblems share one LP of about this many nodes.
+NODES_PER_LP = 250
+
+
+class MacroStage:
+    """`cuts` is ψ, a `Cut` to a line. The first macro-stage gives no cut, so it has no LP.
+
+    Stocks, slopes and cuts are in the grid's units and the user's money; the LPs are scaled.
+    """
+
+    def __init__(
+        self, solver: highspy.Highs, grid: Grid, scale: Scale, stages: range, violation: float
+    ) -> None:
+        self.scale = scale
+        self.stages = stages
+        self.probability = grid.stages[stages[0]].probability
+        self.cuts = np.empty((0, 2 + grid.bits))
+        self._unit_cut = Cut(scale.money, scale.slope, np.full(grid.bits, scale.money)).to_array()
+        self.relaxations: list[Relaxation] = []
+        if stages.start > 0:
+            trees = [scale.tree(expand(grid, stages, r)) for r in range(len(self.probability))]
+            count = max(NODES_PER_LP // trees[0].size, 1)
+            has_future = stages.stop < len(grid.stages)
+            self.relaxations = [
+                Relaxation(
+                    solver, trees[first : first + count], has_future, violation / scale.stock
+                )
+                for first in range(0, len(trees), count)
+            ]
+
+    @property
+    def inequalities(self) -> int:
+        return sum(relaxation.pool.size for relaxation in self.relaxations)
+
+    def add_cut(self, cut: Cut) -> bool:
+        """Add a cut to ψ unless it is there already. Returns whether it was new."""
+        line = cut.to_array()
+        if (abs(self.cuts - line) <= 1e-9 * (self._unit_cut + abs(line))).all(axis=1).any():
+            return False
+        self.cuts = np.vstack((self.cuts, line))
+        return True
+
+    def slopes(self, stock: float, level: int, clock: Clock) -> Floats:
+        """Each realization's dual of the copy constraint, after one round of separation."""
+        stock, cuts = stock / self.scale.stock, self.scale.cuts(self.cuts)
+        slopes = [lp.slopes(stock, cuts, level, clock) for lp in self.relaxations]
+        return self.scale.slope * np.concatenate(slopes)
+
+    def pool(self, realization: int, skip: int) -> Rows:
+        """One realization's inequalities, scaled and in its own columns, less the first `skip`."""
+        index, tree = divmod(realization, len(self.relaxations[0].trees))
+        pool, width = self.relaxations[index].pool, self.relaxations[index].layout.width
+        own = (pool.columns[pool.starts[:-1]] // width == tree).nonzero()[0]
+        rows = Rows(*kernels.take_rows(*pool, own[skip:]))
+        return rows._replace(columns=rows.columns % width)

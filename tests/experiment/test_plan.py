@@ -1,0 +1,169 @@
+"""What a config spells out, without running any of it."""
+
+import csv
+
+import pytest
+from support import ARCHIVE, ROOT, jobs, make_plan, needs_archive
+
+import suls
+from suls.experiment import resources
+
+
+def changed_rows(before, after):
+    before, after = jobs(before), jobs(after)
+    return {key.rpartition("/")[0] for key in before if before[key] != after.get(key)}
+
+
+def test_the_default_tables_have_the_papers_rows_in_order():
+    plan = make_plan()
+    ours = [
+        (int(name[-2:]), *row.shape[:3], row.G, row.method.name.replace("extensive", "CPX"))
+        for name, rows in plan.tables.items()
+        for row in rows
+    ]
+    keys = ("table", "stages", "periods", "realizations", "G")
+    with (ROOT / "config/published.csv").open() as stream:
+        lines = list(csv.DictReader(stream))
+    assert ours == [(*(int(line[key]) for key in keys), line["method"]) for line in lines]
+    assert (len(ours), len(plan.rows), len(plan.runs_of(plan.rows))) == (142, 128, 2560)
+
+
+def test_the_quick_decompositions_are_jobs_of_the_default_campaign():
+    assert {row.split("/")[1] for row in changed_rows(make_plan("quick"), make_plan())} == {
+        "extensive"
+    }
+
+
+def test_a_new_set_or_caption_changes_no_job():
+    grown = make_plan(
+        "quick",
+        sets={"added": {"stages": 3, "realizations": [2]}},
+        tables={"more": {"set": "added", "methods": ["SDDiP"]}, "table_06": {"caption": "New"}},
+    )
+    assert changed_rows(make_plan("quick"), grown) == set()
+
+
+def test_a_setting_changes_only_the_rows_that_read_it():
+    before = make_plan("quick")
+    override = {"set": "set4", "G": 3, "method": "extSDDiP-I-1", "settings": {"violation": 0.01}}
+    assert changed_rows(before, make_plan("quick", overrides=[override])) == {
+        "set4/extSDDiP-I-1-G3"
+    }
+    changed = changed_rows(before, make_plan("quick", settings={"lagrangian_steps": 9}))
+    assert "set1/SDDiP" in changed
+    assert not [row for row in changed if "-I-" in row or "extensive" in row]
+
+
+def test_the_protocols():
+    def settings(overlay, folder):
+        return [row.settings for row in make_plan(overlay).rows if row.folder == folder][-1]
+
+    replay = settings("quick", "set2/extSDDiP-II-1-G3")  # The paper prints a count for G=2 alone.
+    assert (replay["max_iterations"], replay["lagrangian_every"]) == (10, 10)
+    assert (replay["bit_duals"], replay["trees_at_level_one"]) == ("clipped", True)
+    assert settings("quick", "set20/SDDiP")["lagrangian_every"] == 1
+    windows = [
+        settings("paper", f"{name}-G2") for name in ("set4/extSDDiP-I-1", "set20/extSDDiP-I_II-1")
+    ]
+    assert [(s["level_stall_rule"], s["level_stall_iterations"]) for s in windows] == [
+        ("together", 5),
+        ("together", 20),
+    ]
+    converged = settings("converged", "set2/SDDiP")
+    assert (converged["stall_iterations"], converged["lagrangian_every"]) == (30, 1)
+    paper = settings("paper", "set2/SDDiP")
+    assert (paper["engine"], paper["time_limit"], paper["max_iterations"]) == ("milp", 900, 1000)
+    assert settings("paper", "set1/extensive")["time_limit"] == 1800
+
+
+def test_every_row_that_the_clock_ended_has_a_budget():
+    rows = make_plan().rows
+    assert all(row.budget for row in rows if 2 in row.method.phases)
+    budgets = [row.budget for row in rows if row.budget and row.method.phases == (1,)]
+    assert budgets == [8, 7, 7, 28, 32, 12, 18, 19, 10, 18, 23]
+    assert not any(row.budget for name in ("converged", "paper") for row in make_plan(name).rows)
+
+
+def test_as_described_is_the_converged_method_on_the_budgets_of_replay():
+    plans = [make_plan(name) for name in ("as_described", "converged", "quick")]
+    stopping = ("max_iterations", "count_iterations_from", "stall_iterations")
+    for row, converged, replay in zip(*(plan.rows for plan in plans), strict=True):
+        if row.method.phases:
+            budget = {k: v for k, v in replay.settings.items() if k in stopping}
+            assert row.settings == converged.settings | budget
+
+
+def test_the_article_adds_four_tables_and_changes_no_job():
+    plain, joined = make_plan(), make_plan("article")
+    assert list(joined.tables) == [f"table_0{n}" for n in range(1, 5)] + list(plain.tables)
+    assert changed_rows(plain, joined) == set()
+    assert len(joined.rows) - len(plain.rows) == 42
+    # The authors' repository quotes these counts from the article's Table 1.
+    assert [row.budget for row in joined.tables["table_01"][:5]] == [135, 90, 105, 140, None]
+
+
+def test_requests_grow_with_size_and_stay_within_this_machine(monkeypatch):
+    plan = make_plan()
+    monkeypatch.setattr(resources, "job_memory_mb", lambda: 13_600)
+
+    def memory(local):
+        rows = sorted(
+            (r for r in plan.rows if "extensive" in r.folder), key=lambda r: r.shape.nodes
+        )
+        return [resources.request(plan.config, row, local).memory_mb for row in rows[:-1]]
+
+    assert memory(local=False) == sorted(set(memory(local=False)))
+    assert memory(local=True)[-1] == 13_600 < memory(local=False)[-1]
+
+
+def test_values_from_the_command_line_are_coerced():
+    plan = make_plan("tiny", settings={"time_limit": "2.5", "stall_iterations": "null"})
+    assert plan.config.settings["time_limit"] == 2.5
+    assert plan.config.settings["stall_iterations"] is None
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"protocl": "paper"}, "unknown key 'protocl'; did you mean 'protocol'"),
+        ({"sets": {"set1": {"stage": 3}}}, "sets.set1: unknown key 'stage'"),
+        ({"settings": {"time_limt": 3}}, "did you mean 'time_limit'"),
+        ({"extensive": {"time_limit": -1}}, "extensive: time_limit must be"),
+        ({"instances": {"replicates": True}}, "instances.replicates: must be a number"),
+        ({"tables": {"table_06": {"methods": ["SDDP"]}}}, "did you mean 'SDDiP'"),
+        ({"tables": {"table_06": {"set": "set9"}}}, "there is no set 'set9'"),
+        ({"tables": {"table_06": {"caption": "需求"}}}, "which pdflatex cannot print"),
+        ({"overrides": [{"G": 77, "settings": {"scenarios": 9}}]}, "overrides.0: matches no row"),
+        ({"experiment": "../out"}, "names a folder in results/"),
+        ({"experiment": "reference"}, "holds the committed results"),
+        ({"sets": {"../x; y": {"folder": "."}}}, "takes letters, digits and _ only"),
+        ({"archive": "nowhere"}, "git clone https://github.com/FrancoQuezada/SULS-IJOC2021"),
+    ],
+)
+def test_a_bad_config_is_refused(change, message):
+    with pytest.raises(suls.InputError, match=message):
+        make_plan("quick", **change)
+
+
+@needs_archive
+def test_the_archive_config_finds_each_of_the_authors_files():
+    cases = make_plan("archive", archive=str(ARCHIVE)).cases.values()
+    assert len({case.name for case in cases}) == 180
+    for case in cases:
+        assert suls.read_instance(case.source["file"]).nodes == case.shape.nodes
+
+
+def test_the_authors_gain_in_money_is_kept_to_their_protocol_and_instances():
+    own = {
+        "sets": {
+            "set4": {
+                "stages": None,
+                "realizations": None,
+                "folder": str(ROOT / "examples/own_instances"),
+            }
+        }
+    }
+    for overlay, theirs in (("quick", 0.1), ("paper", 0.1), ("converged", None)):
+        rows = [row for row in make_plan(overlay, **own).rows if 1 in row.method.phases]
+        gains = {(row.set == "set4", row.settings["level_stall_gain"]) for row in rows}
+        assert gains == {(False, theirs), (True, None)}

@@ -1,0 +1,119 @@
+"""An edit reruns the jobs that use the file, and no others."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import openpyxl
+import pytest
+from support import EXAMPLES, ROOT, jobs, make_plan
+
+from suls import bundle
+from suls.experiment import sources
+
+SOLVERS = {"exact", "extensive", "dp", "milp"}
+REPORTS = {"write_table", "check_claims", "write_report", "write_example"}
+EDITS = {
+    "src/suls/cli/main.py": set(),
+    "src/suls/report/claims.py": {"check_claims", "write_report"},
+    "src/suls/experiment/verify.py": set(),
+    "src/suls/experiment/job.py": SOLVERS | {"workbook"},
+    "src/suls/methods/plots.py": {"write_report", "write_example"},
+    "src/suls/methods/exact.py": {"exact", "workbook"},
+    "src/suls/methods/sddip/stopping.py": {"dp", "milp", "write_report", "write_example"},
+    "src/suls/methods/sddip/cuts/lagrangian.py": {"dp", "milp", "write_report", "write_example"},
+    "src/suls/methods/extensive/worker.py": {"extensive"},
+    "src/suls/methods/extensive/pyomo_tree.py": set(),
+    "src/suls/engines/protocol.py": {"dp", "milp", "write_report", "write_example"},
+    "src/suls/engines/dp/kernels.py": {"dp", "write_report", "write_example"},
+    "src/suls/engines/milp/model.py": {"milp"},
+    "src/suls/relaxation/separation.py": {
+        "extensive",
+        "dp",
+        "milp",
+        "write_report",
+        "write_example",
+    },
+    "src/suls/policies/trees.py": {"extensive", "milp"},
+    "src/suls/formats/workbook.py": {"workbook"},
+    "src/suls/problem/generator.py": SOLVERS,
+    "src/suls/clock.py": SOLVERS | {"workbook", "write_report", "write_example"},
+    "scripts/solve_run.py": SOLVERS | {"workbook"},
+    "scripts/write_table.py": {"write_table"},
+    "config/published.csv": REPORTS - {"write_example"},
+    "workflow/templates/wording.j2": REPORTS - {"write_table"},
+}
+
+
+def forget():
+    for function in vars(sources).values():
+        getattr(function, "cache_clear", lambda: None)()
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    for folder in ("src", "scripts", "config", "workflow", "examples"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__py*"))
+    for name in ("ROOT", "PACKAGE", "CONFIG", "TEMPLATES"):
+        monkeypatch.setattr(bundle, name, tmp_path / getattr(bundle, name).relative_to(ROOT))
+    workbook = openpyxl.Workbook()
+    for line in (EXAMPLES / "example1.csv").read_text().splitlines():
+        workbook.active.append(line.split(","))
+    (tmp_path / "own").mkdir()
+    workbook.save(tmp_path / "own/plan.xlsx")
+    yield tmp_path
+    forget()
+
+
+def digests(checkout):
+    """All that decides whether a job of each kind runs again."""
+    forget()
+    plan = make_plan(
+        "tiny",
+        sets={"own": {"folder": str(checkout / "own")}},
+        tables={"own_table": {"set": "own", "methods": ["SDDiP"]}},
+        overrides=[{"method": "extSDDiP-I-0", "settings": {"engine": "milp"}}],
+    )
+    rows = {"exact": "set2/exact", "extensive": "set2/extensive", "workbook": "own/exact"}
+    rows |= {"dp": "set2/SDDiP", "milp": "set2/extSDDiP-I-0-G2"}
+    by_row = {key.rpartition("/")[0]: job for key, job in jobs(plan).items()}
+    reports = {script: sources.report_code(script) for script in REPORTS}
+    return {kind: by_row[row] for kind, row in rows.items()} | reports
+
+
+@pytest.mark.parametrize("edited", EDITS)
+def test_an_edit_of_one_file(checkout, edited):
+    before = digests(checkout)
+    with (checkout / edited).open("a") as stream:
+        stream.write("\n")
+    after = digests(checkout)
+    assert {kind for kind in before if before[kind] != after[kind]} == EDITS[edited]
+
+
+def test_each_folder_has_its_case():
+    folders = {path.parent for path in bundle.PACKAGE.rglob("*.py")}
+    assert folders <= {(ROOT / name).parent for name in EDITS}
+
+
+LOADED = """
+import os, runpy, sys
+os._exit = lambda status: print(*(m.__file__ for n, m in sys.modules.items() if n[:4] == "suls"))
+sys.argv = sys.argv[1:]
+runpy.run_path(sys.argv[0])
+"""
+
+
+@pytest.mark.parametrize(
+    ("method", "parts"),
+    [("exact", ["exact"]), ("SDDiP", ["sddip", "dp"]), ("SDDiP", ["sddip", "milp"])],
+)
+def test_the_files_of_a_digest_are_those_that_the_job_loads(tmp_path, method, parts):
+    settings = {"engine": parts[-1], "max_iterations": 1} if method != "exact" else {}
+    job = {"method": method, "G": None, "function": None, "seed": 0, "settings": settings}
+    script = ROOT / "scripts/solve_run.py"
+    arguments = [script, json.dumps(job), EXAMPLES / "plan.csv", tmp_path / "out.json", "500"]
+    output = subprocess.check_output([sys.executable, "-c", LOADED, *arguments], text=True)
+    loaded = {script, *map(Path, output.splitlines()[-1].split())}
+    assert loaded == sources.files_behind("solve_run", *parts)

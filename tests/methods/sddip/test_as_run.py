@@ -1,0 +1,92 @@
+"""The settings of the authors' program, and K scenarios an iteration."""
+
+from itertools import groupby
+
+import numpy as np
+import pytest
+from truth import start_run
+
+import suls
+from suls.engines.dp import kernels
+from suls.methods.catalogue import find_method
+from suls.methods.result import Iteration
+from suls.methods.sddip.cuts.trial import Trial
+from suls.methods.sddip.stopping import Schedule
+from suls.methods.settings import Settings
+from suls.problem.cut import binary_expansion
+
+
+@pytest.mark.parametrize(
+    ("rule", "gains", "levels"),
+    [
+        # The first iteration rises from 0, so with W=3 level 0 takes four at the least.
+        ("together", [9, 0, 0, 0, 0, 0, 0], [4, 3]),
+        ("together", [9, 0.06, 0.06, 0.06, 0, 0, 0.2, 0.03, 0.03, 0.03], [6, 4]),
+        ("each", [9, 0.06, 0.06, 0.06, 0, 0, 0.2, 0.03, 0.03, 0.03], [4, 6]),
+    ],
+)
+def test_when_a_level_ends(rule, gains, levels):
+    method = find_method("extSDDiP-I-1")
+    settings = Settings(level_stall_rule=rule, level_stall_iterations=3, level_stall_gain=0.1)
+    schedule, history = Schedule.start(method, settings), []
+    for bound in np.cumsum(gains):
+        assert not schedule.has_stalled(settings)
+        history.append(Iteration(len(history) + 1, 0, 1, schedule.level, bound, 0))
+        schedule.record(history, method, settings)
+    assert schedule.has_stalled(settings)
+    assert [len(list(level)) for _, level in groupby(history, lambda e: e.level)] == levels
+
+
+def test_counting_from_one_spends_one_iteration_less(example1):
+    result = suls.solve(example1, "SDDiP", max_iterations=7, count_iterations_from=1)
+    assert (result.iterations, len(result.history)) == (7, 6)
+    assert result.lower_bound == suls.solve(example1, "SDDiP", max_iterations=6).lower_bound
+    assert suls.solve(example1, "SDDiP", max_iterations=1, count_iterations_from=1).history
+
+
+def test_a_dual_is_clipped_where_a_bound_can_carry_it():
+    trial = Trial(1, 0b101, np.ones(2) / 2, np.array([-3.0, 2.0]), 3)
+    assert trial.bit_duals("proportional").tolist() == [[-3, -6, -12], [2, 4, 8]]
+    assert trial.bit_duals("clipped").tolist() == [[0, -6, 0], [2, 0, 8]]
+
+
+@pytest.mark.parametrize("factor", [1, 2])
+def test_the_subgradient_steps(factor):
+    value, stock, copy = np.random.default_rng(4).uniform(0, 99, 256), 77, np.empty(8)
+    state, multipliers, heights = binary_expansion(stock, 8), np.zeros(8), []
+    for _ in range(6):
+        intercept = kernels.minimise_over_bits(value, multipliers, copy)
+        heights.append(intercept + multipliers @ state)
+        step = factor * (value[stock] - max(heights)) / ((state - copy) @ (state - copy))
+        multipliers = multipliers + step * (state - copy)
+    intercept, best = kernels.ascend(value, stock, np.zeros(8), 6, factor == 2)
+    assert heights[0] < intercept + best @ state == pytest.approx(max(heights))
+
+
+def test_level_1_takes_tree_inequalities_in_phase_two_alone():
+    def run(method, **settings):
+        result = suls.solve(suls.generate(6, 4), method, max_iterations=60, **settings)
+        return [entry._replace(seconds=0) for entry in result.history]
+
+    as_run = {"trees_at_level_one": True}
+    assert run("extSDDiP-II-1", **as_run) == run("extSDDiP-II-2") != run("extSDDiP-II-1")
+    assert run("extSDDiP-II-0", **as_run) == run("extSDDiP-II-0")
+    both = run("extSDDiP-I/II-1", level_stall_iterations=2, **as_run)
+    assert {(entry.phase, entry.level) for entry in both} == {(1, 0), (1, 1), (2, 2)}
+
+
+def test_each_of_k_scenarios_is_followed_and_gives_its_cuts(monkeypatch):
+    run = start_run(
+        suls.generate(6, 4), "extSDDiP-II-0", 2, scenarios_per_iteration=5, max_iterations=3
+    )
+    trials, trial = [], run.trial
+    monkeypatch.setattr(run, "trial", lambda *at: trials.append(at[:2]) or trial(*at))
+    run.run()
+    assert [macro for macro, _ in trials] == ([2] * 5 + [1] * 5) * 3
+    assert len({stock for _, stock in trials[-5:]}) > 1
+
+
+def test_the_clock_ends_an_iteration_of_many_scenarios():
+    run = start_run(suls.generate(4, 4), "SDDiP", 1, scenarios_per_iteration=1000)
+    run.clock.remaining = lambda grace=0.0: 0.0
+    assert len(run._forward()) == 1

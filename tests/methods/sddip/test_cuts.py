@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from truth import cost_to_go, cut_settings, instances, start_run
+
+from suls.methods.sddip.cuts import integer_optimality
+from suls.methods.sddip.cuts.trial import Trial
+from suls.problem.cut import binary_expansion
+
+
+def assert_cuts_are_valid(instance, run):
+    grid, truth = run.grid, cost_to_go(instance)
+    stocks = range(grid.max_stock + 1)
+    states = np.array([[1, s, *binary_expansion(s, grid.bits)] for s in stocks])
+    for stage in run.macro_stages[:-1]:
+        true_values = np.array([truth(stage.stages.stop, int(s * grid.unit)) for s in stocks])
+        assert len(stage.cuts)
+        assert (stage.cuts @ states.T <= true_values + 1e-5).all()
+
+
+@given(instances(min_stages=3), st.sampled_from(["I-2", "II-0", "I/II-2"]), st.integers(1, 2))
+def test_every_cut_lies_below_the_true_cost_to_go(instance, variant, size):
+    run = start_run(instance, f"extSDDiP-{variant}", size, level_stall_iterations=2)
+    run.run()
+    assert_cuts_are_valid(instance, run)
+
+
+@settings(max_examples=60)
+@given(
+    instances(min_stages=3), st.sampled_from(["II-1", "I/II-1"]), st.integers(1, 2), cut_settings
+)
+def test_and_so_under_any_mix_of_settings(instance, variant, size, mix):
+    run = start_run(instance, f"extSDDiP-{variant}", size, max_iterations=25, **mix)
+    run.run()
+    assert_cuts_are_valid(instance, run)
+
+
+@settings(max_examples=8)
+@given(instances(min_stages=3, max_stages=3, max_demand=3), cut_settings)
+def test_and_so_on_the_milp_engine(instance, mix):
+    run = start_run(instance, "extSDDiP-II-1", 1, engine="milp", max_iterations=2, **mix)
+    run.run()
+    assert_cuts_are_valid(instance, run)
+
+
+@pytest.mark.parametrize("bit_duals", ["proportional", "clipped"])
+@pytest.mark.parametrize("seconds", [0.0, 1e-5, 2e-3])
+def test_subproblems_cut_short_by_a_clock_give_valid_cuts(example1, seconds, bit_duals):
+    run = start_run(example1, "extSDDiP-II-1", 2, engine="milp", bit_duals=bit_duals)
+    run.clock.remaining = lambda grace=0.0: seconds
+    run.start_phase_two()
+    for stock in (0.0, 25.0, 90.0):
+        run._backward([[0.0, stock]])
+    assert_cuts_are_valid(example1, run)
+
+
+def test_the_integer_optimality_cut_is_exact_at_its_stock_and_void_elsewhere(example1):
+    run = start_run(example1, "extSDDiP-II-0", 2)
+    bits, stage = run.grid.bits, run.macro_stages[1]
+    cut = integer_optimality.make_cut(run.engine, Trial(1, 37, stage.probability, None, bits), None)
+    heights = [cut.intercept + cut.bit_slopes @ binary_expansion(s, bits) for s in range(2**bits)]
+    assert heights.pop(37) == pytest.approx(cost_to_go(example1)(2, 37))
+    assert max(heights) <= 1e-9

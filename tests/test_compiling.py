@@ -1,0 +1,47 @@
+import os
+import resource
+import subprocess
+import sys
+
+PROGRAM = """
+from suls.compiling import kernel
+
+@kernel("f8(f8)")
+def double(x):
+    return 2 * x
+
+print(double(21.0), len(double.stats.cache_hits))
+"""
+
+
+def test_the_cache_survives_a_crowd_and_damage(tmp_path):
+    (tmp_path / "job.py").write_text(PROGRAM)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+
+    def outputs(count):
+        command = [sys.executable, tmp_path / "job.py"]
+        jobs = [subprocess.Popen(command, env=environment, stdout=-1) for _ in range(count)]
+        return [job.communicate()[0].split() for job in jobs]
+
+    assert {value for value, _ in outputs(3)} == {b"42.0"}
+    assert outputs(1) == [[b"42.0", b"1"]]
+    for stored in tmp_path.rglob("*.nbc"):
+        stored.write_bytes(stored.read_bytes()[:100])
+    assert outputs(1) == [[b"42.0", b"0"]]
+
+
+def test_without_a_folder_to_write_to_kernels_are_compiled_each_time(tmp_path):
+    (tmp_path / "job.py").write_text(PROGRAM)
+    (tmp_path / "__pycache__").touch()  # A file in the way stops even root.
+    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), os.devnull)
+    command = [sys.executable, tmp_path / "job.py"]
+    assert subprocess.check_output(command, env=os.environ | nowhere).split() == [b"42.0", b"0"]
+
+
+def test_and_so_on_a_full_disk(tmp_path):
+    (tmp_path / "job.py").write_text(PROGRAM)
+    output = subprocess.check_output(
+        [sys.executable, tmp_path / "job.py"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99)),
+    )
+    assert output.split() == [b"42.0", b"0"]
