@@ -2,9 +2,10 @@ import os
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import EXAMPLES
+from support import EXAMPLES, SAMPLES
 
 import suls
+from suls.experiment.runs import read_runs
 
 settings.register_profile(
     "seeded",
@@ -25,3 +26,8 @@ def example1():
 @pytest.fixture(scope="session")
 def plan():
     return suls.read_instance(EXAMPLES / "plan.csv")
+
+
+@pytest.fixture
+def runs():
+    return read_runs(SAMPLES / "runs_v1.csv")

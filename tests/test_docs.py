@@ -14,7 +14,7 @@ from suls.cli.main import main
 from suls.experiment.config import Config
 from suls.methods.settings import Settings
 
-PAGES = [ROOT / "README.md", *ROOT.glob("[cd]*/*.md"), *ROOT.glob("results/reference/*.md")]
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("[cd]*/*.md"), *ROOT.glob("results/reference/*.md")]
 
 
 def test_the_python_examples(monkeypatch):
@@ -63,3 +63,10 @@ def test_links_lead_somewhere():
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
                 assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_map_of_the_code_names_files_that_exist():
+    names = re.findall(r"`([\w/]+(?:\.py|/))`", (ROOT / "CONTRIBUTING.md").read_text())
+    places = [path.as_posix() for top in ("src", "tests") for path in (ROOT / top).rglob("*")]
+    ours = [name.rstrip("/") for name in names if "NAME" not in name and not (ROOT / name).exists()]
+    assert [name for name in ours if not any(p.endswith(f"/{name}") for p in places)] == []

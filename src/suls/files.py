@@ -48,3 +48,7 @@ def require_writable(path: PathLike) -> None:
 def as_spreadsheet_text(text: str) -> str:
     """Keep a spreadsheet from running a CSV cell as a formula."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
+def from_spreadsheet_text(text: str) -> str:
+    return text[1:] if text[:1] == "'" and as_spreadsheet_text(text[1:]) == text else text

@@ -10,7 +10,7 @@ from suls.errors import InputError
 from suls.experiment.plan import Plan, Row, Run, to_json
 from suls.experiment.protocols import AS_RUN
 from suls.experiment.result_file import COSTS, FIGURES, NOTES, read_result
-from suls.files import PathLike, as_spreadsheet_text, write_atomically
+from suls.files import PathLike, as_spreadsheet_text, from_spreadsheet_text, write_atomically
 from suls.methods.catalogue import METHODS
 from suls.methods.result import TOLERANCE
 
@@ -44,7 +44,7 @@ def current_result(plan: Plan, run: Run, partial: bool = False) -> dict[str, Any
 
 
 def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
-    """One line per run, indexed by the run's key."""
+    """One line per run, indexed by the run's key, with its `history` and `versions` beside."""
     runs = plan.runs_of(rows)
     optima = {}
     for case in {run.case for run in runs}:
@@ -62,12 +62,14 @@ def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
             )
             level = max((entry.level for entry in record["history"]), default=None)
             own = {"optimum": optima[run.case], "level": level, "budget": run.row.budget}
-            lines[run.key] = known | shared | own
+            lines[run.key] = known | shared | own | {"history": record["history"]}
             if fault := bound_fault(lines[run.key]):
                 faults.append(f"{plan.result_path(run)}: {fault}")
     if faults:
         raise InputError("\n  ".join([f"INVALID BOUNDS in {len(faults)} run(s):", *faults[:20]]))
-    return pd.DataFrame(list(lines.values()), list(lines), COLUMNS).astype(_TYPES)
+    return pd.DataFrame(
+        list(lines.values()), list(lines), [*COLUMNS, "history", "versions"]
+    ).astype(_TYPES)
 
 
 def bound_fault(line: dict[str, Any]) -> str | None:
@@ -97,7 +99,7 @@ def write_csv(frame: pd.DataFrame, path: PathLike) -> None:
 
 
 def write_runs(plan: Plan, path: PathLike) -> None:
-    write_csv(gather(plan, plan.rows).round({"seconds": 4}), path)
+    write_csv(gather(plan, plan.rows)[COLUMNS].round({"seconds": 4}), path)
 
 
 def read_runs(path: PathLike) -> pd.DataFrame:
@@ -113,7 +115,7 @@ def read_runs(path: PathLike) -> pd.DataFrame:
         raise InputError(f"{path}: is not a runs.csv written by this workflow") from None
     if not versions <= {1, RUNS_VERSION}:
         raise InputError(f"{path}: has a format version above {RUNS_VERSION}; upgrade suls")
-    unguarded = {name: frame[name].str.replace(r"^'(?=[-=+@])", "", regex=True) for name in _NAMES}
+    unguarded = {name: frame[name].map(from_spreadsheet_text, "ignore") for name in _NAMES}
     return frame.assign(**unguarded)
 
 

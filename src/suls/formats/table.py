@@ -13,7 +13,7 @@ import numpy as np
 from suls import limits
 from suls.arrays import Floats
 from suls.errors import InputError
-from suls.files import as_spreadsheet_text
+from suls.files import as_spreadsheet_text, from_spreadsheet_text
 from suls.formats import header, numbers
 from suls.formats.sheets import Line, Sheet, is_blank
 from suls.problem.instance import QUANTITIES, Instance, Stage, require_size
@@ -134,7 +134,7 @@ def _parse_count(cell: object, mark: str | None) -> int:
 def _parse_name(cell: object, mark: str | None) -> str:
     name = " ".join(unicodedata.normalize("NFC", str(cell)).split())
     whole = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", name, re.ASCII)
-    return whole[1] if whole else re.sub(r"^'(?=[-=+@])", "", name)
+    return whole[1] if whole else from_spreadsheet_text(name)
 
 
 def _check_counting(first_rows: dict[int, Record], column: str, within: str) -> None:

@@ -15,21 +15,22 @@ def violations(
     """By how much `point` falls short of each row from `first` on."""
     shortfall = np.empty(len(lower) - first)
     for row in range(first, len(lower)):
-        activity = 0.0
+        left = lower[row]
         # Unsigned indices spare the test for a negative one, which halves the time.
         for entry in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
-            activity += values[entry] * point[np.uint32(columns[entry])]
-        shortfall[row - first] = lower[row] - activity
+            left -= values[entry] * point[np.uint32(columns[entry])]
+        shortfall[row - first] = left
     return shortfall
 
 
-@kernel(f"i8[::1]({_ROWS}, i8[::1], f8[::1], f8[::1], i8)")
+@kernel(f"i8[::1]({_ROWS}, i8[::1], f8[::1], f8[::1], f8[::1], i8)")
 def pick_batch(
     lower: Floats,
     starts: Indices,
     columns: Indices,
     values: Floats,
     violated: Ints,
+    shortfall: Floats,
     point: Floats,
     ease: Floats,
     entries: int,
@@ -39,12 +40,10 @@ def pick_batch(
     `ease` says how cheaply each variable moves. Each row taken moves a copy of the point part of
     the way towards it, and a row that these moves have mostly satisfied is passed over.
     """
-    shortfall, norm = lower[violated], np.full(len(violated), 1e-300)
+    norm = np.full(len(violated), 1e-300)
     for index, row in enumerate(violated):
         for entry in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
-            column = np.uint32(columns[entry])
-            shortfall[index] -= values[entry] * point[column]
-            norm[index] += values[entry] ** 2 * ease[column]
+            norm[index] += values[entry] ** 2 * ease[np.uint32(columns[entry])]
 
     moved, batch, count = point.copy(), np.empty(len(violated), np.int64), 0
     for place in np.argsort(-shortfall / np.sqrt(norm), kind="mergesort"):

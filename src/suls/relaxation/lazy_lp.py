@@ -137,7 +137,9 @@ class Relaxation:
         if not len(rows):
             return cut_rows
         entries = BATCH_ENTRIES_PER_NODE * self._demand.size
-        batch = kernels.pick_batch(*self.pool, first + rows, point, self._ease, entries)
+        batch = kernels.pick_batch(
+            *self.pool, first + rows, shortfall[rows], point, self._ease, entries
+        )
         return Rows(*kernels.take_rows(*self.pool, batch)).join(cut_rows)
 
     def _remember(self, stock: float, solution: Solution) -> Floats:

@@ -15,7 +15,6 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from suls.arrays import Floats
 from suls.experiment.plan import Plan
-from suls.experiment.result_file import read_result
 from suls.experiment.runs import ROW, gather
 from suls.files import PathLike
 from suls.methods.catalogue import EXTENSIVE, METHODS
@@ -83,7 +82,7 @@ def _smallest_g(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _progress(run: pd.Series) -> tuple[Floats, Floats]:
     """After each iteration: the seconds used, and the bound's percent below the optimum."""
-    history = np.array(read_result(run["path"])["history"]).reshape(-1, 6)
+    history = np.array(run["history"]).reshape(-1, 6)
     return np.maximum(history[:, 1], 1e-4), percent_below(history[:, 4], run["optimum"])
 
 
@@ -171,7 +170,6 @@ def performance_profile(runs: pd.DataFrame) -> Figure:
 
 def draw_figures(plan: Plan, folder: PathLike) -> None:
     runs = gather(plan, plan.rows)
-    runs["path"] = [plan.result_path(plan.runs[key]) for key in runs.index]
     drawings: list[Callable[[pd.DataFrame], Figure]] = [
         bounds_against_time,
         gap_against_g,

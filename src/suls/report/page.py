@@ -10,7 +10,6 @@ import yaml
 
 from suls import bundle
 from suls.experiment.plan import Plan
-from suls.experiment.result_file import read_result
 from suls.experiment.runs import gather
 from suls.files import PathLike, write_atomically
 from suls.report import captions, claims, comparison, example, scorecard
@@ -33,7 +32,7 @@ def write_report(plan: Plan, results: PathLike, output: PathLike) -> None:
         tables=[build_table(plan, name, runs) for name in plan.tables],
         grids=comparison.grids(comparison.compare(runs)),
         causes=comparison.causes(runs),
-        provenance=_provenance(plan, runs),
+        provenance=_provenance(runs),
         config=yaml.safe_dump(
             plan.config.model_dump(exclude_defaults=True),
             allow_unicode=True,
@@ -51,9 +50,8 @@ def _embedded(folder: Path, figures: dict[str, str]) -> dict[str, str]:
     }
 
 
-def _provenance(plan: Plan, runs: pd.DataFrame) -> dict[str, str]:
-    records = (read_result(plan.result_path(plan.runs[key])) for key in runs.index)
-    versions = {pair for record in records for pair in record["provenance"]["versions"].items()}
+def _provenance(runs: pd.DataFrame) -> dict[str, str]:
+    versions = {pair for own in runs["versions"] for pair in own.items()}
     hours = runs["cpu_seconds"].sum() / 3600
     return {
         "Commit": _commit(),

@@ -1,0 +1,63 @@
+import pytest
+from support import SAMPLES
+
+import suls
+from suls.experiment.result_file import read_result
+from suls.experiment.runs import bound_fault, read_runs, write_csv
+from suls.experiment.verify import verify, verify_files
+
+
+def test_files_of_version_1_open_whole(runs, tmp_path):
+    write_csv(runs.drop(columns=["level", "budget"]), tmp_path / "again.csv")
+    assert (tmp_path / "again.csv").read_text() == (SAMPLES / "runs_v1.csv").read_text()
+    record = read_result(SAMPLES / "result_v1.json")
+    assert record["result"]["lower_bound"] in runs["lower_bound"].tolist()
+    assert len(record["history"]) == record["result"]["iterations"]
+
+
+def test_version_1_gets_the_columns_that_it_lacks(runs):
+    first = runs.drop_duplicates("method").set_index("method")
+    assert first.loc["extSDDiP-II-1", ["level", "budget"]].tolist() == [1, 40]
+    assert first.loc["extSDDiP-I-2", "level"] == 2
+    assert first.loc[["extSDDiP-I-2", "extensive"], "budget"].isna().all()
+
+
+def test_runs_of_version_2_open_whole_and_newer_ones_are_refused(tmp_path):
+    runs = read_runs(SAMPLES / "runs_v2.csv")
+    write_csv(runs, tmp_path / "again.csv")
+    assert (tmp_path / "again.csv").read_text() == (SAMPLES / "runs_v2.csv").read_text()
+    write_csv(runs.assign(format_version=3).drop(columns="gap"), tmp_path / "newer.csv")
+    with pytest.raises(suls.InputError, match="upgrade suls"):
+        read_runs(tmp_path / "newer.csv")
+
+
+def test_the_check_of_bounds():
+    line = {"lower_bound": 100.00001, "optimum": 100, "policy_cost": None}
+    assert bound_fault(line) is None
+    assert "lower bound 100.001 exceeds the optimum" in bound_fault(line | {"lower_bound": 100.001})
+    assert "exceeds the policy cost 99" in bound_fault(line | {"policy_cost": 99})
+
+
+def test_verify_ignores_times_and_clocks_and_names_the_rest(runs):
+    own = runs.assign(seconds=99.0)
+    assert verify(own, runs) == (len(runs) - 1, 1, 0, [])
+    own.loc[[0, 1], "lower_bound"] *= 0.9999
+    own.loc[1, "stop_reason"] = "time_limit"
+    own.loc[2, "seed"] += 1
+    compared, ignored, unmatched, (difference,) = verify(own, runs)
+    assert (compared, ignored, unmatched) == (len(runs) - 3, 2, 1)
+    assert difference.startswith("set1 S3-b1-R2-g2-f200-1 SDDiP G=1: lower_bound is")
+
+
+def test_verify_keeps_runs_as_run_apart_from_the_replay_of_version_1(runs):
+    assert verify(runs.assign(format_version=2), runs).unmatched == len(runs)
+    converged = runs.assign(protocol="converged")
+    assert verify(converged.assign(format_version=2), converged).unmatched == 0
+
+
+def test_verify_cannot_pass_by_comparing_nothing(runs, tmp_path):
+    write_csv(runs, tmp_path / "default/runs.csv")
+    write_csv(runs.assign(protocol="paper"), tmp_path / "own.csv")
+    assert verify_files([SAMPLES / "runs_v1.csv"], tmp_path)
+    with pytest.raises(suls.InputError, match="none of these runs"):
+        verify_files([tmp_path / "own.csv"], tmp_path)
