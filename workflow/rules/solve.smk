@@ -3,8 +3,8 @@ rule prepare_instance:
         f"{RESULTS}/instances/{{case}}.csv",
     log:
         f"{RESULTS}/logs/instances/{{case}}.log",
-    localrule: True
     priority: 1_000_000
+    localrule: True
     threads: 1
     resources:
         mem_mb=200,
@@ -23,9 +23,9 @@ rule solve_run:
         f"{RESULTS}/runs/{{run}}.json",
     log:
         f"{RESULTS}/logs/{{run}}.log",
+    priority: lambda wildcards: int(request(wildcards).seconds)
     group:
         cluster_group
-    priority: lambda wildcards: int(request(wildcards).seconds)
     threads: 1
     resources:
         mem_mb=lambda wildcards: request(wildcards).memory_mb,
