@@ -26,6 +26,7 @@ lint: .venv/.development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint --configfile config/tiny.yaml
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/python -m mypy
 

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../workflow/schemas/config.schema.json
 # The default experiment: Tables 6-14 of the paper. README.md in this folder explains each key.
 experiment: default
 seed: 2022

@@ -1,4 +1,4 @@
-"""Solve one instance by one method: JOB_JSON INSTANCE OUTPUT MEMORY_MB."""
+"""Solve one instance by one method: JOB_JSON SOURCE_JSON OUTPUT [GB_NOW GB_AT_MOST]."""
 
 import json
 import sys
@@ -8,5 +8,5 @@ from suls.experiment.process import job_process
 with job_process():
     from suls.experiment.job import solve_run
 
-    job, instance, output, memory_mb = sys.argv[1:]
-    solve_run(json.loads(job), instance, output, int(memory_mb))
+    job, source, output, *memory_gb = sys.argv[1:]
+    solve_run(json.loads(job), json.loads(source), output, *map(float, memory_gb))

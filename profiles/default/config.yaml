@@ -8,8 +8,11 @@ resources:
 # The default scheduler solves a MILP for each round, which can take longer than the jobs do.
 scheduler: greedy
 keep-going: true
-rerun-incomplete: true
-show-failed-logs: true
+# Every file is written in one step, so one that exists is whole, whatever became of its job.
+ignore-incomplete: true
+keep-incomplete: true
 # The workflow takes a lock of its own, which a kill cannot leave behind.
 nolock: true
-quiet: [rules, host, reason]
+logger: [suls]
+show-failed-logs: true
+quiet: [host, reason]

@@ -1,5 +1,6 @@
 """Writing files so that a kill or a full disk never leaves half of one."""
 
+import hashlib
 import os
 from contextlib import suppress
 from pathlib import Path
@@ -43,6 +44,11 @@ def require_writable(path: PathLike) -> None:
         raise InputError(f"{path}: cannot be written: it is a folder")
     if not os.path.exists(target) and not (folder.is_dir() and os.access(folder, os.W_OK)):
         raise InputError(f"{path}: cannot be written: {folder} is not a writable folder")
+
+
+def digest(content: str | bytes) -> str:
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    return hashlib.sha256(data).hexdigest()[:16]
 
 
 def as_spreadsheet_text(text: str) -> str:

@@ -3,10 +3,12 @@
 import csv
 
 import pytest
+import yaml
 from support import ARCHIVE, ROOT, jobs, make_plan, needs_archive
 
 import suls
 from suls.experiment import resources
+from suls.experiment.runs import ROW, read_runs
 
 
 def changed_rows(before, after):
@@ -102,18 +104,31 @@ def test_the_article_adds_four_tables_and_changes_no_job():
     assert [row.budget for row in joined.tables["table_01"][:5]] == [135, 90, 105, 140, None]
 
 
-def test_requests_grow_with_size_and_stay_within_this_machine(monkeypatch):
+def test_requests_grow_with_size_and_stay_within_this_machine():
     plan = make_plan()
-    monkeypatch.setattr(resources, "job_memory_mb", lambda: 13_600)
+    rows = sorted((r for r in plan.rows if "extensive" in r.folder), key=lambda r: r.shape.nodes)
 
-    def memory(local):
-        rows = sorted(
-            (r for r in plan.rows if "extensive" in r.folder), key=lambda r: r.shape.nodes
-        )
-        return [resources.request(plan.config, row, local).memory_mb for row in rows[:-1]]
+    def memory(budget_mb, attempt=1):
+        return [resources.request(plan.config, r, budget_mb, attempt).memory_mb for r in rows[:-1]]
 
-    assert memory(local=False) == sorted(set(memory(local=False)))
-    assert memory(local=True)[-1] == 13_600 < memory(local=False)[-1]
+    assert memory(None) == sorted(set(memory(None)))
+    assert memory(13_600)[-1] == 13_600 < memory(None)[-1]
+    # What the config allows is granted: here at once, and on a cluster at the second attempt.
+    assert {resources.allowance(row, 20_000).now for row in rows} == {16}
+    assert set(memory(None, attempt=2)) == {16_000 + 400 + 280}
+
+
+def test_cluster_requests_cover_the_reference_runs_and_a_group_stays_under_an_hour():
+    plan = make_plan("article")
+    runs = read_runs(ROOT / "results/reference/archive/runs.csv")
+    most = runs.groupby(ROW)[["cpu_seconds", "peak_memory_mb"]].max()
+    profile = yaml.safe_load((ROOT / "profiles/slurm/config.yaml").read_text())
+    for row in (row for row in plan.rows if row.method.phases):
+        seconds, memory_mb = most.loc[row.set, *row.shape[:3], row.G, row.method.name]
+        asked = resources.request(plan.config, row, None)
+        assert 2 * seconds < 60 * asked.minutes, row.folder
+        assert memory_mb + 280 < asked.memory_mb, row.folder
+        assert not asked.is_short or asked.minutes * profile["group-components"]["short"] < 60
 
 
 def test_values_from_the_command_line_are_coerced():

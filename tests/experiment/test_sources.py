@@ -113,7 +113,8 @@ def test_the_files_of_a_digest_are_those_that_the_job_loads(tmp_path, method, pa
     settings = {"engine": parts[-1], "max_iterations": 1} if method != "exact" else {}
     job = {"method": method, "G": None, "function": None, "seed": 0, "settings": settings}
     script = ROOT / "scripts/solve_run.py"
-    arguments = [script, json.dumps(job), EXAMPLES / "plan.csv", tmp_path / "out.json", "500"]
+    source = {"stages": 3, "realizations": 2}
+    arguments = [script, json.dumps(job), json.dumps(source), tmp_path / "out.json"]
     output = subprocess.check_output([sys.executable, "-c", LOADED, *arguments], text=True)
     loaded = {script, *map(Path, output.splitlines()[-1].split())}
-    assert loaded == sources.files_behind("solve_run", *parts)
+    assert loaded == sources.files_behind("solve_run", "generator", *parts)

@@ -84,4 +84,4 @@ def test_a_method_that_returns_nonsense_is_told_so(tmp_path, monkeypatch, return
     monkeypatch.syspath_prepend(tmp_path)
     job = {"function": f"{module}:f", "seed": 0, "settings": {}}
     with pytest.raises(suls.InputError, match=message):
-        solve_run(job, EXAMPLES / "plan.csv", tmp_path / "out.json", 500)
+        solve_run(job, {"stages": 2, "realizations": 2}, tmp_path / "out.json")

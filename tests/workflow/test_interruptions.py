@@ -69,7 +69,11 @@ def test_a_failed_job_leaves_the_others_its_log_and_marked_partial_tables(tmp_pa
     )
     methods = {"Flaky": {"function": "flaky:solve", "options": {"bad": 1449879095}}}
     overlay = one_table(["extSDDiP-I-0", "Flaky"], methods=methods, instances={"replicates": 2})
-    assert "partial_tables" in run_workflow(tmp_path, overlay, "tables", succeeds=False)
+    output = run_workflow(tmp_path, overlay, "tables", succeeds=False)
+    assert "partial_tables" in output
+    assert "AssertionError: no luck\n  Log: results/tiny/logs/set2/Flaky/S4" in output
+    assert len(output.splitlines()) < 40
+    assert "no luck" in next(tmp_path.glob(".snakemake/log/*")).read_text()
 
     results = tmp_path / "results/tiny"
     assert "no luck" in (results / "logs/set2/Flaky/S4-b1-R3-g2-f200-1.log").read_text()
@@ -83,6 +87,17 @@ def test_a_failed_job_leaves_the_others_its_log_and_marked_partial_tables(tmp_pa
     complete, flaky = (results / "partial/table_07.md").read_text().splitlines()[-2:]
     assert complete.endswith("| 2/2 |")
     assert flaky.endswith("| 1/2 |")
+
+
+def test_a_run_that_memory_stopped_is_redone_under_a_larger_budget_only(tmp_path):
+    overlay = one_table(["extensive"], sets={"set2": {"stages": 6, "realizations": [10]}})
+    overlay["extensive"] = {"time_limit": 0.1}
+
+    def stop_reason(mem_mb):
+        output = run_workflow(tmp_path, overlay, "tables", "--resources", f"mem_mb={mem_mb}")
+        return "Nothing to be done" in output or bounds(tmp_path)[0]["stop_reason"]
+
+    assert list(map(stop_reason, [600, 700, 2000, 600])) == ["too_large", True, "time_limit", True]
 
 
 @pytest.fixture

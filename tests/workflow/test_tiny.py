@@ -20,7 +20,9 @@ TABLES = [f"table_{number:02}" for number in range(6, 15)]
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("a folder with spaces")
-    assert "The tables are in results/tiny/tables/" in run_workflow(folder, {}, "report")
+    output = run_workflow(folder, {}, "report")
+    assert "The tables are in results/tiny/tables/" in output
+    assert len(output.splitlines()) <= 40
     return folder
 
 
@@ -37,7 +39,7 @@ def copy(finished, tmp_path):
 def planned(folder, overlay, *arguments):
     """The outputs that a command would write, less their common prefix."""
     output = run_workflow(folder, overlay, *arguments, "--dry-run", "--quiet", "host")
-    lines = re.findall(r"^\s+output: (.*)", output, re.MULTILINE)
+    lines = re.findall(r"^\s+output: (.*)", output.replace(" (update)", ""), re.MULTILINE)
     return {path.removeprefix("results/tiny/") for line in lines for path in line.split(", ")}
 
 
@@ -127,6 +129,39 @@ def test_the_tables_compile(copy):
 
 def test_a_second_run_does_nothing(copy):
     assert "Nothing to be done" in run_workflow(copy, {}, "report")
+
+
+def test_a_copy_without_snakemakes_records_knows_what_is_current(copy):
+    shutil.rmtree(copy / ".snakemake")
+    assert planned(copy, {}, "report") == set()
+    overlay = {"tables": {"table_06": {"caption": "Another"}}, "skip_methods": ["SDDiP-1"]}
+    tables = {f"tables/table_{n}.{suffix}" for n in ("06", "12") for suffix in ("tex", "md")}
+    assert planned(copy, overlay, "tables") == tables | {"runs.csv"}
+    assert planned(copy, {"seed": 7}, "table_07") == planned(copy, {}, "table_07", "-F")
+
+
+def test_with_no_target_the_tables_are_made(tmp_path):
+    assert "tables/table_06.tex" in planned(tmp_path, {})
+
+
+def test_losing_logs_and_instances_solves_nothing(copy):
+    for name in ("logs", "instances"):
+        shutil.rmtree(copy / "results/tiny" / name)
+    assert {path.split("/")[0] for path in planned(copy, {}, "set2")} == {"instances", "tables"}
+
+
+def test_the_pdf_notices_a_deleted_result(copy):
+    (copy / "results/tiny/tables.pdf").touch()
+    path = next(copy.glob("results/tiny/runs/set2/SDDiP/*.json"))
+    path.unlink()
+    assert f"runs/set2/SDDiP/{path.name}" in planned(copy, {}, "pdf")
+
+
+def test_snakemakes_report_holds_the_tables_and_figures(copy):
+    run_workflow(copy, {}, "--report", "snakemake.html")
+    page = (copy / "snakemake.html").read_text()
+    assert all(f"{name}.tex" in page for name in TABLES)
+    assert "gap_against_g.svg" in page
 
 
 def test_forcing_a_set_reruns_it_and_its_tables_alone(copy, results):

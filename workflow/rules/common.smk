@@ -1,25 +1,33 @@
+import shlex
 import sys
 from functools import cache
 
-from suls.experiment import launch, resources, sources
-from suls.experiment.cases import digest
+from suls.experiment import current, insides, launch, resources
 from suls.experiment.plan import to_json
+from suls.methods.catalogue import EXTENSIVE
 from suls.report.captions import EXAMPLE_FIGURES, FIGURES, FORMATS
 
-PLAN = launch.load_plan(config, workflow.config_settings.configfiles)
-launch.keep_finished_runs(PLAN)
+insides.require_known_release()
+PLAN = launch.load_plan(
+    config,
+    workflow.config_settings.configfiles,
+    is_whole=workflow.config_settings.replace_workflow_config,
+)
+insides.refuse_prefix(workflow, PLAN.folder)
+RECIPES = current.Recipes(PLAN)
 RESULTS = PLAN.folder
+LOGS = f"{RESULTS}/logs"
 EXAMPLE = f"{RESULTS}/example_1"
 EXAMPLE_FILES = [
     f"{EXAMPLE}/example_1.md",
     f"{EXAMPLE}/table_05.tex",
     *(f"{EXAMPLE}/{name}.{suffix}" for name in EXAMPLE_FIGURES for suffix in FORMATS),
 ]
+FIGURE_FILES = [f"{RESULTS}/figures/{name}.{suffix}" for name in FIGURES for suffix in FORMATS]
 TABLES = list(PLAN.tables)
-# A global and not a param: a change to one table must not count as a change to all.
 CONFIG = PLAN.config.model_dump_json()
-PYTHON = sys.executable
-SCRIPTS = bundle.ROOT / "scripts"
+ENVIRONMENT = str(bundle.ROOT / "workflow" / "envs" / "jobs.yaml")
+PYTHON = launch.job_python("conda" in map(str, workflow.deployment_settings.deployment_method))
 WITHOUT_TABLES = {"partial_tables", "example_1", "audit"}
 REPORTING = {"mem_mb": 500, "runtime": 5}
 
@@ -28,6 +36,60 @@ wildcard_constraints:
     case=r"\w+/[\w.-]+",
     run=r"\w+/[\w.-]+/[\w.-]+",
     table="|".join(TABLES),
+
+
+def python(script, *arguments):
+    return (
+        f"{PYTHON} {shlex.join(map(str, [bundle.ROOT / 'scripts' / f'{script}.py', *arguments]))}"
+    )
+
+
+# A param that takes `output` is not compared with its last value. That is as it should be: the
+# files say what is current (suls/experiment/current.py), and Snakemake's records have no vote.
+def start(name, *arguments):
+    """The command of a rule's script, after the recipe that opens its log."""
+    return (
+        lambda wildcards, output: f"echo {RECIPES.of(name, **wildcards)}; {python(name, *arguments)}"
+    )
+
+
+def start_run(wildcards, output, resources):
+    run = PLAN.runs[wildcards.run]
+    memory = allowance(run, resources.try_number)
+    return python("solve_run", run.job_json, to_json(run.case.source), *output, *memory)
+
+
+def remade_if_outdated(name):
+    """An input of no files, which has its job run if the log shows another recipe."""
+
+    def check(wildcards):
+        files = getattr(rules, name)
+        log, *outputs = (str(path).format(**wildcards) for path in (*files.log, *files.output))
+        if not current.was_made_by(RECIPES.of(name, **wildcards), log):
+            insides.force(workflow, filter(os.path.exists, outputs))
+        return []
+
+    return check
+
+
+def solved_again_if_outdated(wildcards):
+    run = PLAN.runs[wildcards.run]
+    if current.is_outdated(PLAN, run, budget_mb()):
+        insides.force(workflow, [PLAN.result_path(run)])
+    return []
+
+
+def shown(path, category, caption):
+    """Put a table or figure in `snakemake --report`."""
+    if not path.endswith((".md", ".tex", ".svg", ".csv", ".html")):
+        return path
+    return report(path, category=category, caption=f"../report/{caption}.rst")
+
+
+def figures_to_report():
+    """`--report` looks only at its target, and given none should still show what was drawn."""
+    is_reporting = any(word.partition("=")[0] == "--report" for word in sys.argv)
+    return [path for path in FIGURE_FILES if is_reporting and os.path.exists(path)]
 
 
 def table_files(names):
@@ -39,12 +101,22 @@ def tables_of(set_name):
 
 
 @cache
-def row_request(row):
-    return resources.request(PLAN.config, row, local=not workflow.non_local_exec)
+def budget_mb():
+    return insides.budget_mb(workflow)
 
 
-def request(wildcards):
-    return row_request(PLAN.runs[wildcards.run].row)
+@cache
+def row_request(row, attempt):
+    return resources.request(PLAN.config, row, budget_mb(), attempt)
+
+
+def request(wildcards, attempt=1):
+    return row_request(PLAN.runs[wildcards.run].row, attempt)
+
+
+def allowance(run, attempt):
+    is_extensive = run.row.method.name == EXTENSIVE
+    return resources.allowance(run.row, budget_mb(), attempt) if is_extensive else ()
 
 
 def cluster_group(wildcards):
@@ -52,12 +124,11 @@ def cluster_group(wildcards):
     return "short" if request(wildcards).is_short and not workflow.dryrun else None
 
 
-def table_digest(wildcards):
-    """Changes with whatever a table shows besides its results."""
-    table = PLAN.config.tables[wildcards.table]
-    title = PLAN.config.sets[table.set].title
-    shown = [table.model_dump(), title, PLAN.config.protocol, bool(PLAN.config.archive)]
-    return digest(to_json(shown) + sources.report_code("write_table"))
+def expected_seconds():
+    return {
+        job.jobid: request(job.wildcards).seconds if "run" in job.wildcards.keys() else 1.0
+        for job in insides.jobs_to_run(workflow)
+    }
 
 
 def requested_targets():

@@ -1,61 +1,77 @@
 rule compare_with_paper:
     input:
         f"{RESULTS}/runs.csv",
+        remade_if_outdated("compare_with_paper"),
     output:
         f"{RESULTS}/comparison.csv",
-        f"{RESULTS}/comparison.md",
+        shown(f"{RESULTS}/comparison.md", "Comparison", "comparison"),
+    log:
+        f"{LOGS}/compare_with_paper.log",
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
         **REPORTING,
     params:
-        code=sources.report_code("compare_with_paper"),
+        script=start("compare_with_paper"),
     shell:
-        "{PYTHON:q} {SCRIPTS:q}/compare_with_paper.py {input:q} {output:q}"
+        "exec >{log:q} 2>&1; {params.script} {input:q} {output:q}"
 
 
 rule check_claims:
     input:
         f"{RESULTS}/runs.csv",
+        remade_if_outdated("check_claims"),
     output:
-        f"{RESULTS}/claims.md",
+        shown(f"{RESULTS}/claims.md", "Comparison", "comparison"),
+    log:
+        f"{LOGS}/check_claims.log",
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
         **REPORTING,
     params:
-        code=sources.report_code("check_claims"),
+        script=start("check_claims"),
     shell:
-        "{PYTHON:q} {SCRIPTS:q}/check_claims.py {input:q} {output:q}"
+        "exec >{log:q} 2>&1; {params.script} {input:q} {output:q}"
 
 
 rule draw_figures:
     input:
         f"{RESULTS}/runs.csv",
+        remade_if_outdated("draw_figures"),
     output:
-        expand(f"{RESULTS}/figures/{{name}}.{{suffix}}", name=FIGURES, suffix=FORMATS),
+        [shown(path, "Figures", "figure") for path in FIGURE_FILES],
+    log:
+        f"{LOGS}/draw_figures.log",
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
         **REPORTING,
     params:
-        code=sources.report_code("draw_figures"),
+        script=start("draw_figures", CONFIG, f"{RESULTS}/figures"),
     shell:
-        "{PYTHON:q} {SCRIPTS:q}/draw_figures.py {CONFIG:q} {RESULTS:q}/figures"
+        "exec >{log:q} 2>&1; {params.script}"
 
 
 rule write_report:
     input:
-        rules.draw_figures.output,
+        FIGURE_FILES,
         EXAMPLE_FILES,
         table_files(TABLES),
+        remade_if_outdated("write_report"),
     output:
         f"{RESULTS}/report.html",
+    log:
+        f"{LOGS}/write_report.log",
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
         **REPORTING,
     params:
-        code=sources.report_code("write_report"),
+        script=start("write_report", CONFIG, RESULTS),
     shell:
-        "{PYTHON:q} {SCRIPTS:q}/write_report.py {CONFIG:q} {RESULTS:q} {output:q}"
+        "exec >{log:q} 2>&1; {params.script} {output:q}"

@@ -1,54 +1,71 @@
 rule write_table:
     input:
         lambda wildcards: PLAN.result_paths(PLAN.tables[wildcards.table]),
+        remade_if_outdated("write_table"),
     output:
-        tex=f"{RESULTS}/tables/{{table}}.tex",
-        markdown=f"{RESULTS}/tables/{{table}}.md",
+        tex=shown(f"{RESULTS}/tables/{{table}}.tex", "Tables", "table"),
+        markdown=shown(f"{RESULTS}/tables/{{table}}.md", "Tables", "table"),
+    log:
+        f"{LOGS}/write_table/{{table}}.log",
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
         **REPORTING,
     params:
-        digest=table_digest,
+        script=start("write_table", CONFIG),
     shell:
-        "{PYTHON:q} {SCRIPTS:q}/write_table.py {CONFIG:q} {wildcards.table} {output:q}"
+        "exec >{log:q} 2>&1; {params.script} {wildcards.table} {output:q}"
 
 
 rule gather_runs:
     input:
         PLAN.result_paths(PLAN.rows),
+        remade_if_outdated("gather_runs"),
     output:
         f"{RESULTS}/runs.csv",
+    log:
+        f"{LOGS}/gather_runs.log",
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
         **REPORTING,
     params:
-        code=sources.report_code("gather_runs"),
+        script=start("gather_runs", CONFIG),
     shell:
-        "{PYTHON:q} {SCRIPTS:q}/gather_runs.py {CONFIG:q} {output:q}"
+        "exec >{log:q} 2>&1; {params.script} {output:q}"
 
 
 rule partial_tables:
     """Tables from whatever has finished, marked as partial. Solves nothing."""
+    log:
+        f"{LOGS}/partial_tables.log",
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
         **REPORTING,
+    params:
+        script=start("partial_tables", CONFIG, f"{RESULTS}/partial"),
     shell:
-        "{PYTHON:q} {SCRIPTS:q}/partial_tables.py {CONFIG:q} {RESULTS:q}/partial"
+        "exec >{log:q} 2>&1; {params.script}"
 
 
 rule build_pdf:
     input:
         [f"{RESULTS}/tables/{name}.tex" for name in TABLES],
+        remade_if_outdated("build_pdf"),
     output:
         f"{RESULTS}/tables.pdf",
+    log:
+        f"{LOGS}/build_pdf.log",
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
         **REPORTING,
     params:
-        code=sources.report_code("build_pdf"),
+        script=start("build_pdf"),
     shell:
-        "{PYTHON:q} {SCRIPTS:q}/build_pdf.py {output:q} {input:q}"
+        "exec >{log:q} 2>&1; {params.script} {output:q} {input:q}"

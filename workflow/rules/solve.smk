@@ -1,38 +1,43 @@
 rule prepare_instance:
+    input:
+        remade_if_outdated("prepare_instance"),
     output:
         f"{RESULTS}/instances/{{case}}.csv",
     log:
-        f"{RESULTS}/logs/instances/{{case}}.log",
+        f"{LOGS}/instances/{{case}}.log",
     priority: 1_000_000
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
         mem_mb=200,
         runtime=2,
     params:
-        source=lambda wildcards: to_json(PLAN.cases[wildcards.case].source),
-        code=lambda wildcards: sources.instance_code(PLAN.cases[wildcards.case].source),
+        script=start("prepare_instance"),
+        source=lambda wildcards, output: to_json(PLAN.cases[wildcards.case].source),
     shell:
-        "exec {PYTHON:q} {SCRIPTS:q}/prepare_instance.py {params.source:q} {output:q} >{log:q} 2>&1"
+        "exec >{log:q} 2>&1; {params.script} {params.source:q} {output:q}"
 
 
 rule solve_run:
     input:
-        lambda wildcards: f"{RESULTS}/instances/{PLAN.runs[wildcards.run].case.key}.csv",
+        solved_again_if_outdated,
     output:
-        f"{RESULTS}/runs/{{run}}.json",
+        # An earlier result stays until the new one replaces it, also when its group is retried.
+        update(f"{RESULTS}/runs/{{run}}.json"),
     log:
-        f"{RESULTS}/logs/{{run}}.log",
+        f"{LOGS}/{{run}}.log",
     priority: lambda wildcards: int(request(wildcards).seconds)
     group:
         cluster_group
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
-        mem_mb=lambda wildcards: request(wildcards).memory_mb,
-        runtime=lambda wildcards: request(wildcards).minutes,
+        mem_mb=lambda wildcards, attempt: request(wildcards, attempt).memory_mb,
+        runtime=lambda wildcards, attempt: request(wildcards, attempt).minutes,
         disk_mb=10,
+        try_number=lambda wildcards, attempt: attempt,
     params:
-        job=lambda wildcards: to_json(PLAN.runs[wildcards.run].job()),
+        script=start_run,
     shell:
-        "exec {PYTHON:q} {SCRIPTS:q}/solve_run.py {params.job:q} {input:q} {output:q}"
-        " {resources.mem_mb} >{log:q} 2>&1"
+        "exec >{log:q} 2>&1; {params.script}"

@@ -4,30 +4,37 @@
 rule write_example:
     input:
         bundle.ROOT / "examples" / "example1.csv",
+        remade_if_outdated("write_example"),
     output:
-        EXAMPLE_FILES,
+        [shown(path, "Example 1", "example") for path in EXAMPLE_FILES],
+    log:
+        f"{LOGS}/write_example.log",
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
         **REPORTING,
     params:
-        code=sources.report_code("write_example"),
+        script=start("write_example", EXAMPLE),
     shell:
-        "{PYTHON:q} {SCRIPTS:q}/write_example.py {EXAMPLE:q}"
+        "exec >{log:q} 2>&1; {params.script}"
 
 
 rule audit_authors:
     input:
         lambda wildcards: launch.audited_files(PLAN),
+        remade_if_outdated("audit_authors"),
     output:
         f"{RESULTS}/audit.md",
         f"{RESULTS}/authors_means.csv",
+    log:
+        f"{LOGS}/audit_authors.log",
     localrule: True
-    threads: 1
+    conda:
+        ENVIRONMENT
     resources:
         **REPORTING,
     params:
-        clone=PLAN.config.archive,
-        code=sources.report_code("audit_authors"),
+        script=start("audit_authors", PLAN.config.archive),
     shell:
-        "{PYTHON:q} {SCRIPTS:q}/audit_authors.py {params.clone:q} {output:q}"
+        "exec >{log:q} 2>&1; {params.script} {output:q}"

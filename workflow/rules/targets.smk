@@ -1,13 +1,12 @@
-# Each target lists its result files too, so that a deleted one is solved again.
+# Each target lists its results and instances too, so that a deleted one is made again.
 
 
 rule tables:
     """All tables, and runs.csv."""
-    default_target: True
     input:
         table_files(TABLES),
         f"{RESULTS}/runs.csv",
-        PLAN.result_paths(PLAN.rows),
+        PLAN.all_paths(PLAN.rows),
 
 
 rule report:
@@ -24,6 +23,7 @@ rule pdf:
     """All tables in one PDF. Needs pdflatex."""
     input:
         f"{RESULTS}/tables.pdf",
+        PLAN.all_paths(PLAN.rows),
 
 
 # A set or table of the same name keeps it.
@@ -47,4 +47,4 @@ for target, names in {
             target
         input:
             table_files(names),
-            PLAN.result_paths([row for name in names for row in PLAN.tables[name]]),
+            PLAN.all_paths([row for name in names for row in PLAN.tables[name]]),

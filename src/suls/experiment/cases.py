@@ -1,6 +1,5 @@
 """The instances of a set: generated, taken from the authors' clone, or from a user's folder."""
 
-import hashlib
 import re
 from dataclasses import dataclass
 from itertools import product
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 from suls.errors import InputError
 from suls.experiment.archive import Archive, listed_files
 from suls.experiment.config import Config
+from suls.files import digest
 from suls.formats import read_instance
 from suls.problem.grid import make_grid
 from suls.problem.instance import count_nodes, require_size
@@ -46,12 +46,6 @@ class Case:
     @property
     def key(self) -> str:
         return f"{self.set}/{slug(self.name)}"
-
-
-def digest(content: str | bytes) -> str:
-    return hashlib.sha256(
-        content.encode(errors="replace") if isinstance(content, str) else content
-    ).hexdigest()[:16]
 
 
 def slug(name: str) -> str:

@@ -37,7 +37,7 @@ _RULES = (
     "write_example",
     "audit_authors",
 )
-_SETTING_TYPES: dict[str, Any] = {
+SETTING_TYPES: dict[str, Any] = {
     field.name: field.type for field in fields(Settings) if field.name != "seed"
 }
 
@@ -82,14 +82,12 @@ def _null(value: object) -> object:
 def _settings(given: dict[str, Any]) -> dict[str, Any]:
     typed = {}
     for name, value in given.items():
-        if name not in _SETTING_TYPES:
-            raise ValueError(f"unknown setting {name!r}; {_unknown(name, list(_SETTING_TYPES))}")
+        if name not in SETTING_TYPES:
+            raise ValueError(f"unknown setting {name!r}; {_unknown(name, list(SETTING_TYPES))}")
         try:
             is_text = isinstance(value, str)
             typed[name] = (
-                TypeAdapter(_SETTING_TYPES[name]).validate_python(_null(value))
-                if is_text
-                else value
+                TypeAdapter(SETTING_TYPES[name]).validate_python(_null(value)) if is_text else value
             )
         except ValidationError:
             raise ValueError(f"{name} cannot be {value!r}") from None
@@ -136,7 +134,7 @@ EXTENSIVE_ONLY = ("root_rounds", "memory_gb")
 EXTENSIVE_SETTINGS = ("solver", "time_limit", "violation", "mip_gap", *EXTENSIVE_ONLY)
 Text = Annotated[str, AfterValidator(_printable)]
 Target = Annotated[str, AfterValidator(_target)]
-Count = Annotated[int, BeforeValidator(_not_boolean), Field(ge=1, le=1_000_000)]
+Count = Annotated[int, Field(ge=1, le=1_000_000), BeforeValidator(_not_boolean)]
 Counts = Annotated[list[Count], AfterValidator(_distinct)]
 Ratios = Annotated[list[Annotated[float, Field(ge=0, le=1e9)]], AfterValidator(_distinct)]
 DecompositionSettings = Annotated[dict[str, Any], AfterValidator(_decomposition_settings)]
@@ -208,7 +206,7 @@ class Override(Strict):
 
 class Config(Strict):
     experiment: Annotated[str, AfterValidator(_folder_name)]
-    seed: Annotated[int, BeforeValidator(_not_boolean), Field(ge=0)]
+    seed: Annotated[int, Field(ge=0), BeforeValidator(_not_boolean)]
     protocol: Literal["replay", "as_described", "converged", "paper"]
     solver: Literal["highs", "gurobi", "cplex"]
     unpublished_budget: Count = 100

@@ -16,7 +16,7 @@ from typing import Any
 from suls import __version__
 from suls.errors import InputError, LimitError
 from suls.experiment import result_file
-from suls.formats import read_instance
+from suls.experiment.prepare import load_instance
 from suls.machine import cpu_name, peak_memory_mb
 from suls.methods.catalogue import EXACT, EXTENSIVE
 from suls.methods.result import Iteration, Result
@@ -27,26 +27,30 @@ from suls.solvers import PACKAGES
 _PACKAGES = ("numpy", "numba", "highspy", "pyomo", "gurobipy", "cplex")
 
 
-def solve_run(job: Mapping[str, Any], instance_file: str, output: str, memory_mb: int) -> None:
-    instance = read_instance(instance_file)
+def solve_run(
+    job: Mapping[str, Any],
+    source: Mapping[str, Any],
+    output: str,
+    memory_gb: float | None = None,
+    may_ask_for_gb: float = 0.0,
+) -> None:
+    """`memory_gb` holds an extensive form, which fails on purpose if a retry would get more."""
+    instance = load_instance(source)
     result = (
-        _call_own_method(job, instance) if job["function"] else _solve(job, instance, memory_mb)
+        _call_own_method(job, instance) if job["function"] else _solve(job, instance, memory_gb)
     )
     if result.stop_reason == "interrupted":
         raise KeyboardInterrupt  # Unfinished work must not pass for a result.
-    result_file.write_result(output, job, result, _provenance(job))
+    result_file.write_result(output, job, result, _provenance(job) | {"allowed_gb": memory_gb})
     print(json.dumps(result.to_dict(), indent=2))
+    if result.stop_reason == "out_of_memory" and memory_gb and may_ask_for_gb > 1.05 * memory_gb:
+        raise InputError(f"{result.detail}; with --retries, the next attempt gets more")
 
 
-def _solve(job: Mapping[str, Any], instance: Instance, memory_mb: int) -> Result:
+def _solve(job: Mapping[str, Any], instance: Instance, memory_gb: float | None) -> Result:
     settings = dict(job["settings"])
-    if job["method"] == EXTENSIVE:
-        from suls.methods.extensive.footprint import INTERPRETER_MB, extensive_gb
-
-        allowed_gb = settings["memory_gb"] or math.inf
-        # A model that fits stays within what the scheduler set aside, less this process's share.
-        if extensive_gb(instance.nodes, settings["solver"]) <= allowed_gb:
-            settings["memory_gb"] = min(allowed_gb, max(memory_mb - INTERPRETER_MB, 100) / 1000)
+    if job["method"] == EXTENSIVE and memory_gb:
+        settings["memory_gb"] = memory_gb
     try:
         return solve(
             instance, job["method"], G=job["G"], seed=job["seed"], progress=_log, **settings

@@ -2,8 +2,8 @@
 
 import fcntl
 import gc
-import json
 import os
+import shlex
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
@@ -11,38 +11,56 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
+import yaml
+from snakemake.utils import update_config
+
 from suls import bundle
 from suls.errors import InputError
 from suls.experiment.archive import CLONE, Archive, listed_files
 from suls.experiment.config import validate
 from suls.experiment.plan import Plan
+from suls.files import digest
 
 
-def _refuse(message: str) -> NoReturn:
+def refuse(message: str) -> NoReturn:
     print(f"error: {message}", file=sys.stderr, flush=True)
     os._exit(2)  # Snakemake would wrap any exception in a traceback.
 
 
-def load_plan(raw: Mapping[str, Any], overlays: Sequence[Path]) -> Plan:
+def load_plan(given: Mapping[str, Any], overlays: Sequence[Path], is_whole: bool) -> Plan:
+    """A module is given only an overlay: Snakemake skips its `configfile:`."""
     # Snakemake now builds thousands of jobs, among which the collector would search in vain.
     gc.set_threshold(200_000)
+    default = bundle.CONFIG / "config.yaml"
+    raw = {} if is_whole else yaml.safe_load(default.read_bytes())
+    update_config(raw, given)
     try:
         return Plan(validate(raw))
     except InputError as error:
-        names = [
-            os.path.relpath(path) for path in overlays if path != bundle.CONFIG / "config.yaml"
-        ]
-        _refuse(f"{', '.join(dict.fromkeys(names)) or 'config'}: {error}")
+        names = [os.path.relpath(path) for path in overlays if path != default]
+        refuse(f"{', '.join(dict.fromkeys(names)) or 'config'}: {error}")
+
+
+def job_python(under_conda: bool) -> str:
+    """How a job starts Python. Its conda environment has the libraries, and is lent this suls."""
+    if not under_conda:
+        return f"exec {shlex.quote(sys.executable)}"
+    # The package's own parent may be another environment's site-packages.
+    link = Path(".snakemake", f"suls-{digest(str(bundle.PACKAGE))}", "suls").absolute()
+    link.parent.mkdir(parents=True, exist_ok=True)
+    with suppress(FileExistsError):
+        link.symlink_to(bundle.PACKAGE)
+    return f"PYTHONPATH={shlex.quote(str(link.parent))} exec python"
 
 
 def audited_files(plan: Plan) -> list[Path]:
     if not plan.config.archive:
-        _refuse(f"the audit needs --configfile config/archive.yaml, and before that\n  {CLONE}")
+        refuse(f"the audit needs --configfile config/archive.yaml, and before that\n  {CLONE}")
     archive = Archive(plan.config.archive)
     try:
         return [*archive.workbooks(), *(archive.instance(line["file"]) for line in listed_files())]
     except InputError as error:
-        _refuse(str(error))
+        refuse(str(error))
 
 
 def lock(plan: Plan) -> None:
@@ -52,47 +70,9 @@ def lock(plan: Plan) -> None:
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
-        _refuse(f"another workflow is writing to {plan.folder}; wait for it, or stop it")
+        refuse(f"another workflow is writing to {plan.folder}; wait for it, or stop it")
     except OSError:
         print(f"warning: this file system cannot lock {plan.folder}", file=sys.stderr)
-
-
-def keep_finished_runs(plan: Plan) -> None:
-    """Have Snakemake accept a result that its job wrote just before, or after, Snakemake died.
-
-    It would solve these again, lest they be half written, and offers no hook to say otherwise.
-    Ours are written in one step, and each names the job that it came from.
-    """
-    from snakemake.persistence import PersistenceBase
-
-    suspects = PersistenceBase.incomplete
-
-    def is_current(job: Any) -> bool:
-        with suppress(OSError, ValueError, KeyError, TypeError):
-            record = json.loads(Path(job.output[0]).read_bytes())
-            return bool(record["job"] == plan.runs[job.wildcards.run].job())
-        return False
-
-    async def incomplete(persistence: Any, job: Any) -> Any:
-        files = await suspects(persistence, job)
-        if any(files) and job.rule.name == "solve_run" and is_current(job):
-            job.dag.update_jobids()
-            await persistence.finished(job)
-            return []
-        return files
-
-    PersistenceBase.incomplete = incomplete
-
-
-def lift_rate_limit(scheduler: Any) -> None:
-    """Drop Snakemake's default limit of 100 job starts a second, which these jobs never reach.
-
-    With a limit, each finished job leaves a timer behind that wakes the scheduler every second
-    from then on. A few thousand of them keep a whole core busy.
-    """
-    limit = scheduler.workflow.scheduling_settings.max_jobs_per_timespan
-    if limit and (limit.max_jobs, limit.timespan) == (100, 1):
-        scheduler.job_rate_limiter = None
 
 
 def compile_kernels() -> None:

@@ -10,9 +10,10 @@ from typing import Any
 
 from suls.errors import InputError
 from suls.experiment import sources
-from suls.experiment.cases import Case, Shape, digest, list_cases, slug
+from suls.experiment.cases import Case, Shape, list_cases, slug
 from suls.experiment.config import EXTENSIVE_ONLY, EXTENSIVE_SETTINGS, Config, Override, validate
 from suls.experiment.protocols import is_budgeted, protocol_settings
+from suls.files import digest
 from suls.methods.catalogue import EXACT, EXTENSIVE, Method, find_method
 from suls.methods.settings import Settings
 from suls.solvers import require_installed
@@ -51,6 +52,10 @@ class Run:
     @cached_property
     def key(self) -> str:
         return f"{self.row.folder}/{slug(self.case.name)}"
+
+    @cached_property
+    def job_json(self) -> str:
+        return to_json(self.job())
 
     def job(self) -> dict[str, Any]:
         """All that the result depends on. Every method meets an instance with the same seed."""
@@ -113,6 +118,11 @@ class Plan:
 
     def result_path(self, run: Run) -> str:
         return f"{self.folder}/runs/{run.key}.json"
+
+    def all_paths(self, rows: list[Row]) -> list[str]:
+        """The results of `rows`, and their instances as tables."""
+        cases = dict.fromkeys(case.key for row in rows for case in row.cases)
+        return [*self.result_paths(rows), *(f"{self.folder}/instances/{key}.csv" for key in cases)]
 
     def result_paths(self, rows: list[Row]) -> list[str]:
         """The result files of `rows`, and those that hold their instances' optima."""

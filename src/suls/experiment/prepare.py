@@ -1,15 +1,26 @@
-"""The job that writes an instance, from the generator or from a file."""
+"""An instance from its source: the generator's arguments, or a file and its digest."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
+from suls.errors import InputError
+from suls.files import digest
 from suls.formats import read_instance, write_instance
+from suls.problem.instance import Instance
+
+
+def load_instance(source: Mapping[str, Any]) -> Instance:
+    """Each run does this for itself, so no copy in between can be out of date."""
+    if "file" not in source:
+        from suls.problem.generator import generate
+
+        return generate(**source)
+    instance = read_instance(source["file"])
+    if digest(Path(source["file"]).read_bytes()) != source["digest"]:
+        raise InputError(f"{source['file']}: has changed since the workflow began; run it again")
+    return instance
 
 
 def prepare_instance(source: Mapping[str, Any], output: str) -> None:
-    if "file" in source:
-        write_instance(read_instance(source["file"]), output)
-    else:
-        from suls.problem.generator import generate
-
-        write_instance(generate(**source), output)
+    write_instance(load_instance(source), output)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from suls import limits
 from suls.experiment.config import Config
 from suls.experiment.plan import Row
-from suls.machine import job_memory_mb
 from suls.methods.catalogue import EXACT, EXTENSIVE
 from suls.methods.extensive.footprint import INTERPRETER_MB, extensive_gb
 from suls.methods.sddip.stopping import phase_two_level
@@ -17,6 +16,10 @@ from suls.problem.subtree import macro_stages
 # A job expected to take less than this is not worth a cluster submission of its own.
 SHORT_SECONDS = 20
 SAFETY_FACTOR = 10
+# A cluster's submission also holds two processes of Snakemake's.
+SNAKEMAKE_MB = 280
+# No node has more, so a model that needs more is not sent to wait for one.
+LARGEST_GB = 4000
 
 
 class Request(NamedTuple):
@@ -28,30 +31,68 @@ class Request(NamedTuple):
 
     @property
     def is_short(self) -> bool:
-        return self.seconds < SHORT_SECONDS and self.memory_mb < 1000
+        return self.seconds < SHORT_SECONDS and self.memory_mb < 1000 + SNAKEMAKE_MB
 
 
-def request(config: Config, row: Row, local: bool) -> Request:
-    """On this machine no job asks for more than there is; the extensive form then stops early."""
+class Allowance(NamedTuple):
+    """The GB that an extensive form may take in this attempt, and in the best one to come."""
+
+    now: float
+    at_most: float
+
+
+def request(config: Config, row: Row, budget_mb: int | None, attempt: int = 1) -> Request:
+    """`budget_mb` is what the jobs on this machine share, and None on a cluster."""
     if row.function:
         own = config.methods[row.method.name]
         wanted = Request(30.0 * own.minutes, own.minutes, own.memory_mb)
     elif row.method.name == EXTENSIVE:
-        wanted = _extensive(row)
+        wanted = _extensive(row, attempt)
     else:
         wanted = _recursive(row)
-    return wanted._replace(memory_mb=min(wanted.memory_mb, job_memory_mb())) if local else wanted
+    if budget_mb is not None:
+        return wanted._replace(memory_mb=min(wanted.memory_mb, budget_mb))
+    more = 2 ** (attempt - 1)
+    memory_mb = SNAKEMAKE_MB + wanted.memory_mb * (1 if row.method.name == EXTENSIVE else more)
+    # A group asks for the sum of its members' times, in which each one's margin serves all.
+    minutes = 1 if wanted.is_short and not row.function else wanted.minutes
+    return Request(wanted.seconds, more * minutes, memory_mb)
 
 
-def _extensive(row: Row) -> Request:
+def allowance(row: Row, budget_mb: int | None, attempt: int = 1) -> Allowance:
+    """Here an estimate only spaces the jobs out. A cluster holds a job to it, so there it grows."""
     allowed = row.settings["memory_gb"] or math.inf
-    needed = extensive_gb(row.shape.nodes, row.settings["solver"])
-    if needed > min(allowed, 1e4):
-        return Request(1.0, 2, INTERPRETER_MB)
-    seconds = row.settings["time_limit"] or EXTENSIVE_SECONDS
+    if budget_mb is not None:
+        granted = min(allowed, max(budget_mb - INTERPRETER_MB, 100) / 1000)
+        return Allowance(granted, granted)
     # The search tree grows with time, whatever the size of the model.
-    memory_gb = min(1.5 * needed + 1 + seconds / 300, allowed)
-    return Request(seconds, math.ceil(seconds / 60) + 3, INTERPRETER_MB + int(1000 * memory_gb))
+    estimate = min(1.5 * _needed_gb(row) + 1 + _extensive_seconds(row) / 300, allowed, LARGEST_GB)
+    at_most = allowed if math.isfinite(allowed) else min(4 * estimate, LARGEST_GB)
+    return Allowance(estimate if attempt == 1 else at_most, at_most)
+
+
+def would_go_further(row: Row, stop_reason: str, had_gb: float, offered_gb: float) -> bool:
+    """Whether an extensive form that memory stopped is worth another run."""
+    if stop_reason == "too_large":
+        return had_gb < _needed_gb(row) <= offered_gb
+    return stop_reason == "out_of_memory" and offered_gb > 1.05 * had_gb
+
+
+def _needed_gb(row: Row) -> float:
+    return extensive_gb(row.shape.nodes, row.settings["solver"])
+
+
+def _extensive_seconds(row: Row) -> float:
+    return float(row.settings["time_limit"] or EXTENSIVE_SECONDS)
+
+
+def _extensive(row: Row, attempt: int) -> Request:
+    memory = allowance(row, None, attempt)
+    if _needed_gb(row) > memory.at_most:
+        return Request(1.0, 2, INTERPRETER_MB)
+    seconds = _extensive_seconds(row)
+    expected = min(1 + row.shape.nodes / 100, seconds)
+    return Request(expected, math.ceil(seconds / 60) + 3, INTERPRETER_MB + int(1000 * memory.now))
 
 
 def _recursive(row: Row) -> Request:

@@ -33,13 +33,13 @@ def current_result(plan: Plan, run: Run, partial: bool = False) -> dict[str, Any
     if partial and not Path(path).exists():
         return None
     record = read_result(path)
-    if to_json(record["job"]) == to_json(run.job()):
+    if to_json(record["job"]) == run.job_json:
         return record
     if partial:
         return None
     raise InputError(
         f"{path}: comes from other settings, code or data than this config's; "
-        "delete it and run the workflow again"
+        "run the workflow again"
     )
 
 

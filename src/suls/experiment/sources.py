@@ -14,7 +14,7 @@ from typing import Any
 
 from suls import bundle
 from suls.errors import InputError
-from suls.experiment.cases import digest
+from suls.files import digest
 from suls.formats import is_workbook
 
 # The parts among which a job chooses as it runs, by an import inside a function. It is charged

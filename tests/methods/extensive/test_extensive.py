@@ -3,9 +3,14 @@ from contextlib import suppress
 
 import psutil
 import pytest
+from hypothesis import given
 from support import EXAMPLE1_OPTIMUM, SULS, wait_until
+from truth import instances
 
 import suls
+from suls.methods.extensive.prices import first_bound
+from suls.problem.grid import make_grid
+from suls.problem.subtree import expand
 
 
 def test_rounds_of_inequalities_are_counted_and_keep_the_optimum(example1):
@@ -22,10 +27,22 @@ def test_a_tree_that_cannot_fit_is_a_result():
     assert "1,743,392,200 nodes" in result.detail
 
 
-def test_with_no_bound_in_time_the_gap_is_100():
-    result = suls.solve(suls.generate(12, 3), "extensive", time_limit=0.3)
-    assert (result.stop_reason, result.gap, result.lower_bound) == ("time_limit", 100, None)
+@pytest.mark.parametrize("limit", [{"time_limit": 0.01}, {"memory_gb": 0.04}])
+def test_a_run_that_starts_ends_with_a_plan_and_a_bound(limit):
+    instance = suls.generate(4, 20)
+    result = suls.solve(instance, "extensive", **limit)
+    optimum = suls.solve(instance).lower_bound
+    assert result.stop_reason in ("time_limit", "out_of_memory")
+    assert optimum / 3 < result.lower_bound < optimum < result.policy_cost
+    assert result.policy.expected_cost() == pytest.approx(result.policy_cost)
     assert not psutil.Process().children()
+
+
+@given(instances())
+def test_the_first_bound_is_below_the_optimum(instance):
+    grid = make_grid(instance)
+    tree = expand(grid, range(len(grid.stages)), 0)
+    assert first_bound(tree, grid.initial_stock) <= suls.solve(instance).lower_bound + 1e-7
 
 
 def test_running_out_of_memory_keeps_the_bounds_reached(monkeypatch):

@@ -80,10 +80,14 @@ def _supervise(
         try:
             pickle.dump((grid, scale, settings, time.time() + clock.remaining()), child.stdin)
             child.stdin.flush()
-            while clock.remaining() and "stop_reason" not in news:
+            while not clock.interrupted and "stop_reason" not in news:
                 with suppress(queue.Empty):
                     message = inbox.get(timeout=POLL_SECONDS)
                     news |= _last_words(child) if message is None else message
+                if "lower_bound" not in news:
+                    continue  # The first plan and bound need no solver, and are worth the wait.
+                if not clock.remaining():
+                    break
                 with suppress(psutil.NoSuchProcess):
                     if psutil.Process(child.pid).memory_info().rss > memory_gb * 1e9:
                         news.setdefault("stop_reason", "out_of_memory")

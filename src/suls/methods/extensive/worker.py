@@ -11,9 +11,12 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from suls.arrays import Floats
 from suls.errors import InputError, SolverError
 from suls.methods.extensive import whole_tree
+from suls.methods.extensive.prices import first_bound
 from suls.methods.settings import Settings
 from suls.problem.grid import Grid
 from suls.problem.scale import NOISE, Scale
@@ -72,7 +75,10 @@ def solve(grid: Grid, scale: Scale, settings: Settings, deadline: float, send: S
     """Returns why the solver stopped. It gets a second, safer attempt if it fails."""
     tree = expand(grid, range(len(grid.stages)), 0)
     bounds = Bounds(grid, scale, tree, send)
-    attempt = partial(_attempt, grid, scale, scale.tree(tree), settings, deadline, bounds, send)
+    scaled = scale.tree(tree)
+    # Repaired, a plan that produces nothing makes each demand as it comes.
+    bounds.offer(first_bound(scaled, grid.initial_stock / scale.stock), np.zeros(tree.size))
+    attempt = partial(_attempt, grid, scale, scaled, settings, deadline, bounds, send)
     tolerances = Tolerances.choose(settings.mip_gap, grid.levels)
     with suppress(SolverError):
         return attempt(tolerances)
