@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from suls.methods.plots import plot
     from suls.methods.result import Result
     from suls.methods.solve import solve
+    from suls.planning.function import expected_cost
     from suls.policies.base import Policy
-    from suls.policies.function import expected_cost
     from suls.problem.generator import generate
     from suls.problem.grid import coarsen
     from suls.problem.instance import Instance, Stage
@@ -41,7 +41,7 @@ _HOMES = {
     "methods.result": ("Result",),
     "methods.solve": ("solve",),
     "policies.base": ("Policy",),
-    "policies.function": ("expected_cost",),
+    "planning.function": ("expected_cost",),
     "problem.generator": ("generate",),
     "problem.grid": ("coarsen",),
     "problem.instance": ("Instance", "Stage"),

@@ -57,7 +57,7 @@ CASES = {
     "workbook": (workbook_bomb, [], "once unpacked, over the limit of 20,000,000; save"),
     "saved run": (saved_run_bomb, ["--resume", "run"], "limit of 2,000,000,000; start a new"),
     "rows": (table(["1,1,1,1,1,1,1,1"] * 400_000), [], "rows or more, over the limit of 20,"),
-    "columns": (table(["1," * 5000]), [], "columns on line 2, over the limit of 200; delete"),
+    "columns": (table(["1," * 5000]), [], "columns on line 2, over the limit of 1,100; delete"),
     "stages": (
         table(f"{stage},1,1,1,1,1,1,1" for stage in range(1, 1002)),
         [],
@@ -72,10 +72,24 @@ CASES = {
     "demand": (table(["1,1,1,1,1e15,1,1,1"]), [], "line 2, column demand: .* larger units"),
     "grid": (
         table(["1,1,1,1,1,1,1,1", "2,1,1,1,1e11,1,1,1"]),
-        [],
+        ["-m", "SDDiP"],
         "stock levels in the grid, over the limit of 10,000,000; round .*--engine milp",
     ),
-    "sweep": (generated(100, 100, max_demand=50_000), [], "stock levels .* limit of 504,"),
+    "sweep": (
+        generated(100, 100, max_demand=50_000),
+        ["-m", "extSDDiP-I-0", "-G", "2", "--engine", "dp"],
+        "over the limit of",
+    ),
+    "wider grid": (
+        table(["1,1,1,1,1,1,1,1", "2,1,1,1,1e11,1,1,1"]),
+        ["--backlog-cost", 1],
+        "stock levels in the grid, over the limit of 10,000,000; round .*--stock-unit 100000",
+    ),
+    "outcomes": (
+        table(["1,1,1,1,1e9,1,1,1"]),
+        ["--demand-sd", 1e8],
+        "outcomes of one demand, over the limit of 100,000; count",
+    ),
     "stored values": (
         generated(10, 20, max_demand=500_000),
         ["-m", "SDDiP"],

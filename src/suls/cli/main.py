@@ -3,13 +3,28 @@
 import argparse
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import NoReturn
 
 from suls import __version__
 from suls.errors import InputError, SolverError
 from suls.machine import use_one_thread
+
+AMOUNT_FLAGS = {
+    "setup_cost": "paid in a period with any production",
+    "production_cost": "per unit made (default 0)",
+    "holding_cost": "per unit in stock at the end of a period",
+    "initial_stock": "stock on hand (default 0)",
+    "capacity": "the most that a period can make at the production cost",
+    "overtime_cost": "per unit made beyond the capacity",
+    "min_production": "a period makes nothing, or at least this",
+    "max_stock": "the most stock at the end of a period",
+    "backlog_cost": "per unit owed at the end of a period",
+    "lost_sale_cost": "per unit of demand that is not met in its period, and is then gone",
+    "final_value": "earned by each unit left after the last period",
+    "demand_sd": "the standard deviation of a normal demand",
+}
 
 
 class Parser(argparse.ArgumentParser):
@@ -32,10 +47,54 @@ def build_parser() -> Parser:
     return parser
 
 
-def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
+def _add_input_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="a CSV, TSV or xlsx table, or the authors' format"
+        "file", metavar="FILE", help="a table as text, xlsx, ods or xls, or the authors' format"
     )
+
+    add = parser.add_argument_group("values for all periods, where the file has none").add_argument
+    for name, purpose in AMOUNT_FLAGS.items():
+        add(f"--{name.replace('_', '-')}", type=float, metavar="X", help=purpose)
+    add(
+        "--decide",
+        choices=("after", "before"),
+        help="produce after a period's demand is seen (default), or before",
+    )
+    add("--distribution", choices=("normal", "poisson"), help="the law of which demand is the mean")
+
+    add = parser.add_argument_group("reading the file").add_argument
+    add(
+        "--column",
+        type=_pair,
+        action="append",
+        metavar="HEADER=FIELD",
+        help="what a header means, such as Bedarf=demand, or HEADER=ignore; may be repeated",
+    )
+    add(
+        "--only",
+        type=lambda text: _pair(text, str.partition),
+        action="append",
+        metavar="HEADER=VALUE",
+        help="keep the lines with this value, such as item=bolt",
+    )
+    add("--stock-unit", type=float, metavar="U", help="round demands up to multiples of U")
+    add(
+        "--decimal", choices=(".", ","), metavar="MARK", help=". or , where the file leaves it open"
+    )
+    add("--encoding", metavar="NAME", help="such as cp1251, where names come out wrong")
+    add("--sheet", metavar="NAME", help="the workbook's sheet, where several hold a table")
+
+
+def _pair(
+    text: str, split: Callable[[str, str], tuple[str, str, str]] = str.rpartition
+) -> tuple[str, str]:
+    if "=" not in text:
+        raise argparse.ArgumentTypeError(f"{text!r} needs an = after the header")
+    return split(text, "=")[::2]
+
+
+def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
+    _add_input_flags(parser)
 
     add = parser.add_argument_group("method").add_argument
     add(
@@ -84,15 +143,6 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--save", metavar="FILE", help="save a decomposition when it stops, Ctrl-C included")
     add("--resume", metavar="FILE", help="continue a saved decomposition")
-
-    add = parser.add_argument_group("input").add_argument
-    add("--initial-stock", type=float, default=0.0, metavar="N", help="stock on hand (default 0)")
-    add("--stock-unit", type=float, metavar="U", help="round demands up to multiples of U")
-    add(
-        "--decimal", choices=(".", ","), metavar="MARK", help=". or , where the file leaves it open"
-    )
-    add("--encoding", metavar="NAME", help="such as cp1251, where names come out wrong")
-    add("--sheet", metavar="NAME", help="the workbook's sheet, where several hold a table")
 
     add = parser.add_argument_group("output").add_argument
     add("--policy", metavar="FILE", help="write the policy as a CSV table")

@@ -4,17 +4,17 @@ import json
 import os
 import sys
 from argparse import Namespace
-from typing import Any
-
-import numpy as np
+from dataclasses import replace
 
 import suls
-from suls import bundle
-from suls.cli import summary
+from suls.cli import answer as answers
+from suls.cli import inputs, summary
 from suls.errors import InputError, LimitError, SolverError
 from suls.files import require_writable, write_atomically
-from suls.formats.table import format_rows
+from suls.formats.writer import format_rows
 from suls.methods.plots import image_format
+from suls.planning import scenarios
+from suls.planning.horizon import make_horizon
 from suls.policies.base import find_scenario, require_simulation
 
 _PASSED_ON = (
@@ -25,18 +25,13 @@ _PASSED_ON = (
 
 
 def run(options: Namespace) -> None:
-    instance = suls.read_instance(
-        bundle.local_or_shipped(options.file),
-        initial_stock=options.initial_stock,
-        decimal=options.decimal,
-        encoding=options.encoding,
-        sheet=options.sheet,
-    )
+    given = instance = inputs.read(options)
     if options.stock_unit is not None:
-        instance = suls.coarsen(instance, options.stock_unit)
+        instance = suls.coarsen(given, options.stock_unit)
+    if rounded := answers.is_rounded(given, instance):
         print(
-            f"Note: demands are rounded up, and the initial stock down, to multiples of "
-            f"{options.stock_unit:g}. All figures are for the rounded problem.",
+            f"Note: demands are rounded up, and the initial stock and any limits inwards, to "
+            f"multiples of {options.stock_unit:g}. All figures are for the rounded problem.",
             file=sys.stderr,
         )
     scenario = None if options.follow is None else _split(options.follow)
@@ -46,20 +41,22 @@ def run(options: Namespace) -> None:
     log = None if options.quiet else summary.IterationLog()
     try:
         result = suls.solve(instance, options.method, progress=log, **settings)
-    except LimitError as error:
-        raise LimitError(f"{options.file}: {error}") from None
+    except InputError as error:
+        is_about_file = isinstance(error, LimitError) or instance.features
+        place = f"{options.file}{', once rounded' * rounded}: " if is_about_file else ""
+        raise type(error)(f"{place}{error}") from None
+    if rounded and result.stop_reason == "optimal":
+        result = replace(
+            result, stop_reason="rounded", detail=f"to multiples of {options.stock_unit:.15g}"
+        )
 
-    answer = result.to_dict() | {"stock_unit": options.stock_unit, "produce_now": None}
-    if policy := result.policy:
-        answer["produce_now"] = policy.produce_now()
-        if scenario is not None:
-            answer["plan"] = policy.follow(scenario).to_dict("records")
-        if options.simulate:
-            answer["simulation"] = _simulate(policy, options.simulate, options.simulation_seed)
+    answer = answers.compose(result, instance, options, scenario) | {"rounded_problem": rounded}
     print(json.dumps(answer) if options.json else summary.describe(options.file, instance, answer))
     _write_files(options, result, scenario)
     if result.stop_reason in ("solver_failure", "contradiction"):
         raise SolverError(result.detail)
+    if result.policy is None:
+        raise SolverError(f"no plan was found: {summary.REASONS[result.stop_reason]}")
 
 
 def _split(names: str) -> list[str]:
@@ -82,24 +79,17 @@ def _check_requests(
         image_format(options.plot)
     if options.policy and (options.engine == "milp" or str(options.method).lower() == "extensive"):
         raise InputError("--policy needs the method exact or the dp engine; try --follow")
-    if scenario is not None:
+    if scenario is not None and instance.features:
+        scenarios.locate(make_horizon(instance), scenario)
+    elif scenario is not None:
         find_scenario(instance, scenario)
     require_simulation(
         instance, 1 if options.simulate is None else options.simulate, options.simulation_seed
     )
 
 
-def _simulate(policy: suls.Policy, count: int, seed: int) -> dict[str, Any]:
-    costs = policy.simulate(count, seed=seed)
-    levels = {"min": 0, "5%": 5, "median": 50, "95%": 95, "max": 100}
-    quantiles = dict(zip(levels, np.percentile(costs, list(levels.values())).tolist(), strict=True))
-    return {"scenarios": count, "seed": seed, "mean": float(costs.mean()), "quantiles": quantiles}
-
-
 def _write_files(options: Namespace, result: suls.Result, scenario: list[str] | None) -> None:
     written = [options.save] if options.save else []
-    if result.policy is None and (options.policy or options.plot or options.simulate or scenario):
-        print("No plan was found, so there is none to write, follow or simulate.", file=sys.stderr)
     if result.policy and options.policy:
         table = result.policy.table()
         cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()

@@ -1,15 +1,21 @@
 """A run in words: the iteration log, and the answer."""
 
+import math
 import sys
 import time
+from itertools import accumulate
 from typing import Any
 
 from suls import limits
 from suls.methods.result import Iteration
+from suls.policies.base import NET
 from suls.problem.instance import Instance
 
-_REASONS = {
+RULES_SHOWN = 120
+_COSTS = {"setup": "set-up", "final_value": "final value"}
+REASONS = {
     "optimal": "solved to optimality",
+    "rounded": "demands were rounded, so a better plan may exist",
     "stalled": "the lower bound stalled; the optimum lies between the proven bounds",
     "iteration_limit": "the iteration limit was reached",
     "time_limit": "the time limit was reached",
@@ -42,7 +48,13 @@ class IterationLog:
 
 
 def _money(cost: float) -> str:
-    return f"{cost:,.2f}" if cost == 0 or abs(cost) >= 1 else f"{cost:.4g}"
+    """Two decimals, or four digits where that is more."""
+    is_plain = abs(cost) >= 10 or math.isclose(cost, round(cost, 2), rel_tol=1e-9)
+    return f"{cost + 0.0:,.2f}" if is_plain else f"{cost:.4g}"
+
+
+def _percent(gap: float) -> str:
+    return f"{gap:.2g}%" if 1e-7 < gap < 0.01 else f"{gap:.2f}%"
 
 
 def _quantity(amount: float) -> str:
@@ -54,16 +66,21 @@ def _count(number: int, noun: str) -> str:
 
 
 def describe(file: str, instance: Instance, answer: dict[str, Any]) -> str:
-    periods = sum(stage.periods for stage in instance.stages)
-    sizes = (len(instance.stages), "stage"), (periods, "period"), (instance.scenarios, "scenario")
-    entries = _entries(answer)
+    sizes = [(instance.periods, "period"), (instance.scenarios, "scenario")]
+    if len(instance.stages) < instance.periods or not instance.labels:
+        sizes.insert(0, (len(instance.stages), "stage"))
+    entries = _entries(answer) + [("Note", note) for note in answer["notes"]]
+    if answer["unused_columns"]:
+        entries.append(("Not used", ", ".join(answer["unused_columns"])))
     width = max(len(label) for label, _ in entries)
     parts = [
         f"{file}: {', '.join(_count(*size) for size in sizes)}",
         "\n".join(f"{label:{width}}  {text}" for label, text in entries),
     ]
+    if any(rule["kind"] == "(s, S)" for rule in answer.get("rules", ())):
+        parts.append(_rules(instance, answer["rules"]))
     if "plan" in answer:
-        parts.append(_plan(answer["plan"]))
+        parts.append(_plan(instance, answer["plan"], answer["cost_split"]))
     if simulation := answer.get("simulation"):
         figures = {"mean": simulation["mean"], **simulation["quantiles"]}
         parts.append(
@@ -79,15 +96,27 @@ def _entries(answer: dict[str, Any]) -> list[tuple[str, str]]:
         now, *later = map(_quantity, answer["produce_now"])
         then = f"  (then {'; '.join(later)} in the first stage's later periods)" if later else ""
         entries.append(("Produce now", now + then))
+    elif answer["produce_now"] is not None:
+        entries.append(("Produce now", "depends on the first demand, which is seen first"))
+    # The bounds of a rounded problem prove nothing about the one that was given.
+    rounded = answer["rounded_problem"] and "for the rounded problem"
     if answer["policy_cost"] is not None:
-        kind = "proven optimal" if optimal else "exact, for the plan found"
+        kind = rounded or ("proven optimal" if optimal else "exact, for the plan found")
         entries.append(("Expected cost", f"{_money(answer['policy_cost'])}  ({kind})"))
-    if not optimal and answer["lower_bound"] is not None:
+    if not (optimal or (rounded and answer["certified_gap"] == 0)):
+        if (bound := answer["lower_bound"]) is not None:
+            kind = rounded or "proven: no plan costs less"
+            entries.append(("Lower bound", f"{_money(bound)}  ({kind})"))
+        if (share := answer["certified_gap"]) is not None:
+            entries.append(
+                ("Gap", f"{_percent(share)}  ({rounded or 'proven: between these two'})")
+            )
+    if "expected_shortage" in answer:
+        short, met = answer["expected_shortage"], 100 * answer["share_on_time"]
+        amount = f"{short:,.2f}" if short >= 10 else f"{short:.4g}"
         entries.append(
-            ("Lower bound", f"{_money(answer['lower_bound'])}  (proven: no plan costs less)")
+            ("Shortage", f"{amount} units expected; {met:.2f}% of demand is met on time")
         )
-    if not optimal and answer["certified_gap"] is not None:
-        entries.append(("Gap", f"{answer['certified_gap']:.2f}%  (proven: between these two)"))
     if answer["sample_size"]:
         mean, top = _money(answer["sample_mean"]), _money(answer["upper_bound"])
         sample, gap = _count(answer["sample_size"], "scenario"), f"gap {answer['gap']:.2f}%"
@@ -104,16 +133,42 @@ def _entries(answer: dict[str, Any]) -> list[tuple[str, str]]:
     entries.append(("Method", f"{method}, {answer['seconds']:.2f} s"))
     if not optimal:
         detail = f" ({answer['detail']})" if answer["detail"] else ""
-        entries.append(("Stopped", _REASONS[answer["stop_reason"]] + detail))
+        entries.append(("Stopped", REASONS[answer["stop_reason"]] + detail))
     return entries
 
 
-def _plan(periods: list[dict[str, Any]]) -> str:
-    rows = [list(periods[0])]
-    for period in periods:
-        stage, name, number, *amounts, cost = period.values()
-        rows.append([str(stage), name, str(number), *map(_quantity, amounts), _money(cost)])
-    return f"{_columns(rows)}\nCost of this scenario: {_money(sum(p['cost'] for p in periods))}"
+def _rules(instance: Instance, rules: list[dict[str, Any]]) -> str:
+    starts = [0, *accumulate(stage.periods for stage in instance.stages)]
+    rows = [["period", "case", "s", "S"]]
+    for rule in rules[:RULES_SHOWN]:
+        number = starts[rule["stage"] - 1] + rule["period"]
+        period = instance.labels[number - 1] if instance.labels else str(number)
+        figures = ["–" if rule["kind"] == "never" else "*"] * 2
+        if rule["kind"] == "(s, S)":
+            figures = [_quantity(rule["s"]), _quantity(rule["S"])]
+        rows.append([period, rule["realization"], *figures])
+    cases, kinds = {rule["realization"] for rule in rules}, {rule["kind"] for rule in rules}
+    if len(cases) == 1:
+        rows = [[period, *figures] for period, _, *figures in rows]
+    stock = "stock less the demand seen" if cases == {NET} else "stock"
+    lines = [f"With {stock} at or below s, produce up to S:", _columns(rows)]
+    lines += ["– never produce"] * ("never" in kinds)
+    lines += ["* not such a rule; --policy writes it out"] * ("other" in kinds)
+    lines += ["--policy writes the later periods too"] * (len(rules) > RULES_SHOWN)
+    return "\n".join(lines)
+
+
+def _plan(instance: Instance, periods: list[dict[str, Any]], split: dict[str, float]) -> str:
+    rows, is_certain = [list(periods[0])], instance.scenarios == 1
+    for number, period in enumerate(periods, start=1):
+        stage, name, label, *amounts, cost = period.values()
+        label = number if is_certain and not instance.labels else label
+        rows.append([str(stage), name, str(label), *map(_quantity, amounts), _money(cost)])
+    if is_certain:
+        rows = [row[2:] for row in rows]
+    kinds = ", ".join(f"{_COSTS.get(kind, kind)} {_money(cost)}" for kind, cost in split.items())
+    title = "Cost" if is_certain else "Cost of this scenario"
+    return f"{_columns(rows)}\n{title}: {_money(sum(split.values()))} ({kinds})"
 
 
 def _columns(rows: list[list[str]]) -> str:

@@ -14,7 +14,7 @@ from suls.formats import read_instance
 from suls.problem.grid import make_grid
 from suls.problem.instance import count_nodes, require_size
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".ods", ".xls")
 
 
 class Shape(NamedTuple):

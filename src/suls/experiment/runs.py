@@ -50,7 +50,8 @@ def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
     for case in {run.case for run in runs}:
         record = current_result(plan, plan.yardsticks[case], partial)
         if record:
-            optima[case] = record["result"]["lower_bound"]
+            is_optimal = record["result"]["stop_reason"] == "optimal"
+            optima[case] = record["result"]["lower_bound"] if is_optimal else None
 
     lines, faults = {}, []
     shared = {"protocol": plan.config.protocol, "format_version": RUNS_VERSION}

@@ -67,7 +67,7 @@ def own_code(function: str) -> str:
         sys.path.pop()
     if found is None or found.origin is None or not found.has_location:
         raise InputError(f"methods: the module {module!r} is neither installed nor in this folder")
-    offered = bundle.PACKAGE.glob("policies/*.py")
+    offered = [*bundle.PACKAGE.glob("policies/*.py"), *bundle.PACKAGE.glob("planning/*.py")]
     return digest(script_code("solve_run", *PARTS) + _digest_of([Path(found.origin), *offered]))
 
 

@@ -1,14 +1,22 @@
-"""Reading and writing instances. See docs/files.md."""
+"""Reading and writing instances. See docs/files.md.
 
-from dataclasses import replace
+A table is read in steps: cells (sheets, workbook), layout, names (names, columns), values (values,
+numbers, periods), and the instance (records, timeline, stages). `table` takes them in turn.
+"""
+
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from suls import limits
 from suls.errors import InputError
 from suls.files import PathLike, write_atomically
-from suls.formats import authors, sheets, table
-from suls.problem.instance import Instance
+from suls.formats import authors, layout, sheets, writer
+from suls.formats.names import SETTABLE, Names
+from suls.formats.sheets import Line, Sheet
+from suls.formats.table import Request, build_instance
+from suls.problem.instance import CHOICES, Instance, checked_amount
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,23 +25,68 @@ if TYPE_CHECKING:
 def read_instance(
     path: PathLike,
     *,
-    initial_stock: float = 0.0,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    only: Mapping[str, str] | None = None,
+    **values: float | str | None,
 ) -> Instance:
-    """Read a CSV, TSV or xlsx table, or a file in the authors' format.
+    """Read a table, as text or in a workbook, or a file in the authors' format.
 
-    The kind of file is told from its content. `decimal` ("." or ","), `encoding` and `sheet`
-    are needed only where the file leaves them open, and the error then says so.
+    `values` hold for all periods: `setup_cost`, `initial_stock`, `capacity`, `decide` and so on.
+    `columns` maps a header to its field or to "ignore", and `only` a header to the value of the
+    lines to keep. `decimal` ("." or ","), `encoding` and `sheet` are needed only where the file
+    leaves them open, and the error then says so.
     """
-    if decimal not in (None, ".", ","):
-        raise InputError(f"the decimal mark must be '.' or ',', not {decimal!r}")
+    request = _request(columns, only, values, decimal)
     try:
-        instance = _parse(_read_bytes(Path(path)), decimal, encoding, sheet)
+        return _parse(_read_bytes(Path(path)), request, encoding, sheet)
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
-    return replace(instance, initial_stock=initial_stock)
+
+
+def from_dataframe(
+    frame: "pd.DataFrame",
+    *,
+    columns: Mapping[str, str] | None = None,
+    only: Mapping[str, str] | None = None,
+    **values: float | str | None,
+) -> Instance:
+    """Build an instance from a DataFrame, as `read_instance` does from a file."""
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        frame = frame.reset_index(allow_duplicates=True)
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    lines = [Line("the header", list(frame.columns))]
+    lines += [Line(f"row {label}", row) for label, row in zip(frame.index, cells, strict=True)]
+    return build_instance(Sheet(sheets.collect(lines)), _request(columns, only, values))
+
+
+def write_instance(instance: Instance, path: PathLike) -> None:
+    """Write the CSV table."""
+    write_atomically(path, writer.format_rows(writer.instance_rows(instance)))
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def _request(
+    columns: Mapping[str, str] | None,
+    only: Mapping[str, str] | None,
+    values: Mapping[str, Any],
+    decimal: str | None = None,
+) -> Request:
+    if decimal not in (None, ".", ","):
+        raise InputError(f"the decimal mark must be '.' or ',', not {decimal!r}")
+    for name in values.keys() - {*SETTABLE}:
+        raise TypeError(f"there is no argument {name!r}; a value is one of {', '.join(SETTABLE)}")
+    given = {
+        name: value if name in CHOICES else checked_amount(name, value)
+        for name, value in values.items()
+        if value is not None
+    }
+    return Request(Names(columns or {}), only or {}, given, decimal)
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -48,32 +101,17 @@ def _read_bytes(path: Path) -> bytes:
     return data
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
-
-
-def _parse(data: bytes, decimal: str | None, encoding: str | None, sheet: str | None) -> Instance:
+def _parse(data: bytes, request: Request, encoding: str | None, sheet: str | None) -> Instance:
     if is_workbook(data):
         from suls.formats.workbook import read_workbook
 
-        return table.build_instance(read_workbook(data, sheet), decimal)
+        completeness = partial(layout.completeness, names=request.names)
+        return build_instance(read_workbook(data, sheet, completeness), request)
     text = sheets.decode(data, encoding)
-    if authors.is_authors_format(text):
-        return authors.parse(text)
-    return table.build_instance(sheets.read_delimited(text), decimal)
-
-
-def from_dataframe(frame: "pd.DataFrame", *, initial_stock: float = 0.0) -> Instance:
-    """Build an instance from a DataFrame with the columns of the CSV table."""
-    if any(frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    rows = zip(frame.index, cells, strict=True)
-    lines = [sheets.Line("the header", list(frame.columns))]
-    lines += [sheets.Line(f"row {label}", row) for label, row in rows]
-    return replace(table.build_instance(sheets.Sheet(lines), None), initial_stock=initial_stock)
-
-
-def write_instance(instance: Instance, path: PathLike) -> None:
-    """Write the CSV table. It has no place for the initial stock."""
-    write_atomically(path, table.format_instance(instance))
+    if not authors.is_authors_format(text):
+        return build_instance(sheets.read_delimited(text, request.names), request)
+    instance = authors.parse(text)
+    if not (request.values or request.only or request.names.told):
+        return instance
+    rows = enumerate(writer.instance_rows(instance))
+    return build_instance(Sheet([Line(f"entry {n}", row) for n, row in rows]), request)

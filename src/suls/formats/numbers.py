@@ -10,6 +10,7 @@ from numbers import Real
 
 from suls import limits
 from suls.errors import InputError
+from suls.files import from_spreadsheet_text
 
 _PLAIN = re.compile(r"[0-9.,]+")
 _CURRENCY = re.compile(r"^(?:[$€£¥]|USD|EUR|GBP|CHF) ?| ?(?:[$€£¥]|USD|EUR|GBP|CHF)$")
@@ -22,6 +23,60 @@ _SPELLING = {
     )
     for mark, other in (".,", ",.")
 }
+_NOTHING = ("", "-", "–", "—", "na", "n/a", "nan", "null", "none", "inf", "∞", "unlimited")
+_WITH_UNIT = re.compile(r"(.*\d) ?((?:[^\W\d_]|[$€£¥/])[^\d%]*)")
+# After a number these change its value, or its period.
+_NO_UNIT = re.compile(
+    r"^([kmbe]|mm|mn|mio|mln|bn|tsd|[km](eur|usd))\b|thousand|illion|cent|year|yr|ann|p\.?a\b"
+)
+
+
+class Percentage(float):
+    """A number that its workbook shows with a percent sign."""
+
+
+def is_percentage(cell: object) -> bool:
+    return isinstance(cell, Percentage) or (isinstance(cell, str) and _clean(cell).endswith("%"))
+
+
+def is_empty(cell: object) -> bool:
+    """Blank, or a word for no value or no limit."""
+    return cell is None or str(cell).strip().casefold() in _NOTHING
+
+
+def is_zero(cell: object) -> bool:
+    return re.fullmatch(r"0+([.,]0*)? ?%?", _clean(str(cell))) is not None
+
+
+def looks_numeric(cell: object) -> bool:
+    """Whether it is meant as a number, even if it is one that cannot be used."""
+    if not isinstance(cell, str):
+        return isinstance(cell, Real | Decimal)
+    return (
+        re.fullmatch(r"[-+(]?[.,]?\d[\d.,'’ ]*(e[-+]?\d+)?\D{0,20}", _clean(cell[:99])) is not None
+    )
+
+
+def without_unit(cells: list[object]) -> list[object]:
+    """Takes off a unit, as in "40 pcs", if all the cells have the same one."""
+    texts = {cell for cell in cells if isinstance(cell, str) and not is_empty(cell)}
+    numbers: dict[object, object] = {}
+    units = set()
+    for text in texts:
+        if not (match := _WITH_UNIT.fullmatch(_clean(text[:99]))):
+            return cells
+        numbers[text] = match[1]
+        units.add(match[2].casefold().removesuffix("s"))
+    if len(units) != 1 or _NO_UNIT.search(units.pop()):
+        return cells
+    return [numbers.get(cell, cell) if isinstance(cell, str) else cell for cell in cells]
+
+
+def spell_name(cell: object) -> str:
+    """A name as text, in which 1, 01 and 1.0 are the same."""
+    name = " ".join(unicodedata.normalize("NFC", "" if cell is None else str(cell)).split())
+    whole = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", name, re.ASCII)
+    return whole[1] if whole else from_spreadsheet_text(name)
 
 
 def _clean(cell: str) -> str:
@@ -101,6 +156,6 @@ def parse_probability(cell: object, mark: str | None) -> float:
     return parse_number(number, mark) / (100 if text.endswith("%") else 1)
 
 
-def quote(cell: object) -> str:
+def quote(cell: object, most: int = 40) -> str:
     text = str(cell)
-    return repr(text if len(text) <= 40 else f"{text[:37]}...")
+    return repr(text if len(text) <= most else f"{text[: most - 3]}...")

@@ -3,14 +3,18 @@
 import codecs
 import csv
 import io
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
 from suls import limits
 from suls.errors import InputError
-from suls.formats import header
+from suls.formats.names import Names
+from suls.formats.numbers import looks_numeric
 
+SEARCHED_LINES = 100
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -24,12 +28,20 @@ class Line(NamedTuple):
     place: str
     cells: Sequence[object]
 
+    def at(self, position: int) -> object:
+        return self.cells[position] if 0 <= position < len(self.cells) else None
+
+    @property
+    def filled(self) -> list[object]:
+        return [cell for cell in self.cells if not is_blank(cell)]
+
 
 class Sheet(NamedTuple):
     """The lines that are not empty. `delimiter` is None where cells carry their own type."""
 
     lines: list[Line]
     delimiter: str | None = None
+    notes: Sequence[str] = ()
 
 
 def is_blank(cell: object) -> bool:
@@ -38,8 +50,6 @@ def is_blank(cell: object) -> bool:
 
 def decode(data: bytes, encoding: str | None) -> str:
     """Decode by the byte-order mark, else as UTF-16 or UTF-8, else as Windows-1252."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("is an old .xls or an encrypted workbook; save it as plain .xlsx or CSV")
     encoding = encoding or next((e for mark, e in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     start = data[:400]
     if encoding is None and start.count(0) > len(start) / 4:
@@ -55,7 +65,7 @@ def decode(data: bytes, encoding: str | None) -> str:
         text = data.decode("cp1252", errors="backslashreplace")
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError("is not a text file or an xlsx workbook")
+        raise InputError("is not a text file or a workbook")
     return text
 
 
@@ -65,7 +75,7 @@ def collect(lines: Iterable[Line]) -> list[Line]:
         if not all(map(is_blank, line.cells)):
             kept.append(line)
         # A spreadsheet may pad its export with empty rows, up to a million of them.
-        rows = max(len(kept) - header.SEARCHED_LINES, count // 55)
+        rows = max(len(kept) - SEARCHED_LINES, count // 55)
         limits.require(rows, limits.ROWS, "rows or more", "use fewer rows")
     return kept
 
@@ -89,26 +99,35 @@ def _split(text: str, delimiter: str) -> Iterator[Line]:
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     """Whether a cell of several lines holds rows of the table, and not a long remark."""
     later_lines = (line for cell in cells for line in cell.split("\n")[1:])
+    least = len(cells) - 1 or 4
     return any(
-        line.count(delimiter) >= max(len(cells), len(header.REQUIRED)) - 1 for line in later_lines
+        line.count(delimiter) >= least and any(map(looks_numeric, line.split(delimiter)))
+        for line in later_lines
     )
 
 
-def best_likeness(lines: Iterable[Line]) -> int:
-    filled = (line for line in islice(lines, 10 * header.SEARCHED_LINES) if any(line.cells))
-    best = 0
-    try:
-        for line in islice(filled, header.SEARCHED_LINES):
-            best = max(best, header.likeness(line.cells))
-            if best == len(header.REQUIRED):
-                break
-    except InputError:
-        pass  # Perhaps the wrong delimiter; the right one reports what is really wrong.
-    return best
+def _fitness(text: str, delimiter: str, names: Names) -> tuple[int, int]:
+    """How many fields a delimiter brings out, and how many lines it splits below a header."""
+    lines: list[Line] = []
+    # A fault may come of the wrong delimiter; the right one reports what is really wrong.
+    with suppress(InputError):
+        filled = (ln for ln in islice(_split(text, delimiter), 10 * SEARCHED_LINES) if ln.filled)
+        lines.extend(islice(filled, SEARCHED_LINES))
+    split = [line for line in lines if len(line.cells) > 1]
+    if delimiter == " ":  # It also splits any title, which no line of its width follows.
+        widths = Counter(len(line.filled) for line in split)
+        even = (line for line in split if 2 * widths[len(line.filled)] > len(lines))
+        return max((len(names.fields(line.cells)) for line in even), default=0), 0
+    down = len(names.fields(line.filled[0] for line in lines))
+    fields = max([down, *(len(names.fields(line.cells)) for line in lines)])
+    has_words = not all(looks_numeric(cell) for line in split for cell in line.filled)
+    return fields, len(split) * has_words
 
 
-def read_delimited(text: str) -> Sheet:
+def read_delimited(text: str, names: Names) -> Sheet:
     """Split text at the delimiter that brings out the header best."""
-    start = text[:200_000]
-    delimiter = max(",;\t| ", key=lambda candidate: best_likeness(_split(start, candidate)))
+    fitness = {candidate: _fitness(text[:200_000], candidate, names) for candidate in ",;\t| "}
+    delimiter = max(fitness, key=fitness.__getitem__)
+    if delimiter == "," and not fitness[","][1] and "," in text.replace(",\n", ""):
+        delimiter = ";"  # One column, whose commas are in its numbers.
     return Sheet(collect(_split(text, delimiter)), delimiter)

@@ -10,7 +10,7 @@ import numpy as np
 from suls.errors import InputError
 from suls.files import PathLike, write_atomically
 from suls.methods.result import Result
-from suls.policies.base import Policy, find_scenario
+from suls.policies.base import Policy
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -90,19 +90,24 @@ def _draw_convergence(axes: "Axes", result: Result) -> None:
 def _draw_plan(
     flows: "Axes", stocks: "Axes", policy: Policy, scenario: Sequence[str | int] | None, seed: int
 ) -> None:
+    is_certain = policy.instance.scenarios == 1
     if scenario is None:
         trace = policy.trace(policy.draw(SCENARIOS, seed))
-        title = f"Means over {SCENARIOS} simulated scenarios"
+        title = "The plan" if is_certain else f"Means over {SCENARIOS} simulated scenarios"
     else:
-        trace = policy.trace(np.array([find_scenario(policy.instance, scenario)]))
+        trace = policy.trace(policy.locate(scenario)[None])
         title = "Along the given scenario"
     periods = np.arange(1, trace["stock"].shape[1] + 1)
     flows.bar(periods, trace["production"].mean(axis=0), color=SKY, label="production")
     flows.plot(periods, trace["demand"].mean(axis=0), "o", color="black", ms=4, label="demand")
     flows.set(ylabel="quantity", title=title)
     stocks.plot(periods, trace["stock"].mean(axis=0), "o-", color=GREEN, ms=4, label="stock")
-    if scenario is None:
+    if scenario is None and not is_certain:
         low, high = np.percentile(trace["stock"], [5, 95], axis=0)
         stocks.fill_between(periods, low, high, color=GREEN, alpha=0.2, lw=0, label="5% to 95%")
     stocks.sharex(flows)
+    if labels := [label.replace("$", r"\$") for label in policy.instance.labels]:
+        stocks.xaxis.set_major_formatter(
+            lambda period, _: labels[int(period) - 1] if 1 <= period <= len(labels) else ""
+        )
     stocks.set(xlabel="period", ylabel="stock at end of period")

@@ -66,6 +66,11 @@ class Result:
         for name, value in changes.items():
             object.__setattr__(self, name, value)
 
+    @classmethod
+    def optimal(cls, cost: float, policy: Policy) -> "Result":
+        bounds: dict[str, Any] = dict.fromkeys(("lower_bound", "upper_bound", "policy_cost"), cost)
+        return cls(**bounds, stop_reason="optimal", policy=policy)
+
     @property
     def gap(self) -> float | None:
         """The paper's 100 |UB - LB| / UB. None only if the run could not start."""
@@ -95,4 +100,4 @@ def bounds_meet(bound: float | None, cost: float | None) -> bool:
 def _percent(difference: float, whole: float) -> float:
     if whole == 0:
         return 100.0 if difference > 0 else 0.0
-    return 100 * difference / whole
+    return 100 * difference / abs(whole)

@@ -54,17 +54,21 @@ def solve(
         require_writable(save)
     require_installed(options.solver)
 
-    grid = make_grid(instance)
     if chosen.name == EXACT:
-        grid.require_sweep()
         from suls.methods.exact import solve_exact
 
-        result = solve_exact(grid)
+        result = solve_exact(instance)
     elif chosen.name == EXTENSIVE:
         from suls.methods.extensive.supervisor import solve_extensive
 
-        result = solve_extensive(grid, options)
+        result = solve_extensive(instance, options)
+    elif instance.features:
+        raise InputError(
+            f"{chosen.name} serves the paper's model, which has no {', '.join(instance.features)}; "
+            "use the method exact or extensive"
+        )
     else:
+        grid = make_grid(instance)
         groups = macro_stages(len(grid.stages), size)
         _require_decomposable(grid, chosen, groups, options)
         from suls.methods.sddip.decomposition import solve_decomposed

@@ -1,8 +1,10 @@
 """What every policy can do, whichever method found it."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,10 +19,122 @@ if TYPE_CHECKING:
 
 # One seed feeds three streams, so that no policy is judged on the scenarios it was trained on.
 TRAINING_STREAM, UPPER_BOUND_STREAM, SIMULATION_STREAM = range(3)
+# Marks a rule on the stock less the demand seen, where that follows a law.
+NET = "net of demand"
+
+
+class RuleLine(NamedTuple):
+    """With stock in a range, produce up to a level or a fixed amount. NaN for both is nothing."""
+
+    stage: int
+    realization: str
+    period: int
+    stock_from: float
+    stock_to: float
+    produce_up_to: float
+    produce: float = math.nan
+
+
+class Service(NamedTuple):
+    expected_shortage: float
+    share_on_time: float
 
 
 class Policy(ABC):
     """Decides production in every period of every scenario."""
+
+    instance: Instance
+
+    @abstractmethod
+    def _walk(self, scenarios: Ints) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        """Quantities and kinds of cost, each with a row per scenario and a column per period."""
+
+    @abstractmethod
+    def expected_cost(self) -> float:
+        """The exact expected cost over all scenarios."""
+
+    def service(self) -> Service | None:
+        """The demand that is not met in its period, or None where all of it must be."""
+        return None
+
+    def rule_lines(self) -> Iterator[RuleLine]:
+        """The lines of `table`, or none if this policy has no table."""
+        return iter(())
+
+    def table(self) -> "pd.DataFrame":
+        """For each stage, realization, period and range of stock, the level to produce up to."""
+        import pandas as pd
+
+        if not (lines := list(self.rule_lines())):
+            raise InputError(
+                "only the dp engine and the method exact give a policy as a table, and only on a "
+                "grid of stocks; this policy can be followed along a scenario and simulated"
+            )
+        table = pd.DataFrame(lines)
+        return table if table["produce"].notna().any() else table.drop(columns="produce")
+
+    def produce_now(self) -> list[float]:
+        """Production in each period of the first stage."""
+        scenario = np.zeros((1, len(self.instance.stages)), dtype=np.int64)
+        first_stage = self.trace(scenario)["production"][0, : self.instance.stages[0].periods]
+        return list(map(float, first_stage))
+
+    def follow(self, scenario: Sequence[str | int]) -> "pd.DataFrame":
+        """The plan along one scenario, given as a realization's name for each later stage."""
+        import pandas as pd
+
+        return pd.DataFrame(self.plan(self.locate(scenario)))
+
+    def plan(self, scenario: Ints) -> list[dict[str, Any]]:
+        stages, labels = self.instance.stages, self.instance.labels
+        keys = [
+            (number + 1, stages[number].names[index], period + 1)
+            for number, index in enumerate(self._realizations(scenario))
+            for period in range(stages[number].periods)
+        ]
+        trace = self.trace(scenario[None])
+        return [
+            {"stage": stage, "realization": name, "period": labels[at] if labels else period}
+            | {column: float(values[0, at]) for column, values in trace.items()}
+            for at, (stage, name, period) in enumerate(keys)
+        ]
+
+    def cost_split(self, scenario: Ints) -> dict[str, float]:
+        """A scenario's cost by kind. Kinds beyond the paper's three are there if they are used."""
+        costs = {kind: float(cost.sum()) for kind, cost in self._walk(scenario[None])[1].items()}
+        return {k: c for k, c in costs.items() if c or k in ("setup", "production", "holding")}
+
+    def simulate(self, scenarios: int = 1000, *, seed: int = 0) -> Floats:
+        """The total costs of independent random scenarios."""
+        return self.costs(self.draw(scenarios, seed))
+
+    def draw(self, count: int, seed: int, stream: int = SIMULATION_STREAM) -> Ints:
+        require_simulation(self.instance, count, seed)
+        return self._sample(np.random.default_rng([seed, stream]), count)
+
+    def costs(self, scenarios: Ints) -> Floats:
+        totals: Floats = self.trace(scenarios)["cost"].sum(axis=1)
+        return totals
+
+    def trace(self, scenarios: Ints) -> dict[str, Floats]:
+        """Demand, production, stock and cost, with a row per scenario and a column per period."""
+        quantities, costs = self._walk(scenarios)
+        return quantities | {"cost": reduce(np.add, costs.values())}
+
+    # A scenario is the index of each stage's realization, unless these three say otherwise.
+
+    def locate(self, scenario: Sequence[str | int]) -> Ints:
+        return np.array(find_scenario(self.instance, scenario))
+
+    def _sample(self, generator: np.random.Generator, count: int) -> Ints:
+        return self.instance.sample(generator, count)
+
+    def _realizations(self, scenario: Ints) -> list[int]:
+        return list(scenario)
+
+
+class GridPolicy(Policy):
+    """A policy for the paper's model."""
 
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
@@ -30,67 +144,20 @@ class Policy(ABC):
     def _production(self, scenarios: Ints) -> Floats:
         """Stock units produced, with a row per scenario and a column per period."""
 
-    @abstractmethod
-    def expected_cost(self) -> float:
-        """The exact expected cost over all scenarios."""
-
-    def table(self) -> "pd.DataFrame":
-        """For each stage, realization, period and range of stock, the level to produce up to."""
-        raise InputError(
-            "only the dp engine and the method exact give a policy as a table; "
-            "this policy can be followed along a scenario and simulated"
-        )
-
-    def produce_now(self) -> list[float]:
-        """Production in each period of the first stage."""
-        scenario = np.zeros((1, len(self.instance.stages)), dtype=np.int64)
-        first_stage = self._production(scenario)[0, : self.instance.stages[0].periods]
-        return [float(amount) for amount in self._grid.to_quantity(first_stage)]
-
-    def follow(self, scenario: Sequence[str | int]) -> "pd.DataFrame":
-        """The plan along one scenario, given as a realization's name for each later stage."""
-        import pandas as pd
-
-        indices = find_scenario(self.instance, scenario)
-        keys = [
-            (number, stage.names[index], period + 1)
-            for number, (stage, index) in enumerate(
-                zip(self.instance.stages, indices, strict=True), 1
-            )
-            for period in range(stage.periods)
-        ]
-        plan = {name: values[0] for name, values in self.trace(np.array([indices])).items()}
-        return pd.DataFrame(keys, columns=["stage", "realization", "period"]).assign(**plan)
-
-    def simulate(self, scenarios: int = 1000, *, seed: int = 0) -> Floats:
-        """The total costs of independent random scenarios."""
-        return self.costs(self.draw(scenarios, seed))
-
-    def draw(self, count: int, seed: int, stream: int = SIMULATION_STREAM) -> Ints:
-        require_simulation(self.instance, count, seed)
-        return self.instance.sample(np.random.default_rng([seed, stream]), count)
-
-    def costs(self, scenarios: Ints) -> Floats:
-        totals: Floats = self.trace(scenarios)["cost"].sum(axis=1)
-        return totals
-
-    def trace(self, scenarios: Ints) -> dict[str, Floats]:
-        """Demand, production, stock and cost, with a row per scenario and a column per period."""
+    def _walk(self, scenarios: Ints) -> tuple[dict[str, Floats], dict[str, Floats]]:
         grid = self._grid
 
         def along(name: str) -> Floats:
             return np.hstack([getattr(s, name)[scenarios[:, i]] for i, s in enumerate(grid.stages)])
 
         demand, production = along("demand"), self._production(scenarios)
-        stock = np.maximum(grid.initial_stock + (production - demand).cumsum(axis=1), 0.0)
-        cost = (
-            along("setup_cost") * (production > 0)
-            + along("production_cost") * production
-            + along("holding_cost") * stock
-        )
+        stock = grid.initial_stock + (production - demand).cumsum(axis=1)
+        stock[stock < 1e-14 * grid.max_stock] = 0.0
         quantities = {"demand": demand, "production": production, "stock": stock}
-        return {name: grid.to_quantity(units) for name, units in quantities.items()} | {
-            "cost": cost
+        return {name: grid.to_quantity(units) for name, units in quantities.items()}, {
+            "setup": along("setup_cost") * (production > 0),
+            "production": along("production_cost") * production,
+            "holding": along("holding_cost") * stock,
         }
 
 
@@ -118,5 +185,5 @@ def find_scenario(instance: Instance, scenario: Sequence[str | int]) -> list[int
 def require_simulation(instance: Instance, count: int, seed: int) -> None:
     if count < 1 or seed < 0:
         raise InputError("a simulation needs at least 1 scenario and a seed from 0 up")
-    periods = count * sum(stage.periods for stage in instance.stages)
+    periods = count * instance.periods
     limits.require(periods, limits.SIMULATED_PERIODS, "periods to simulate", "draw fewer scenarios")

@@ -1,16 +1,13 @@
 """Policies that look production up by the stock on hand."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from suls.arrays import Floats, Ints
-from suls.policies.base import Policy
+from suls.policies.base import GridPolicy, RuleLine
 from suls.problem.grid import Grid
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 NO_PRODUCTION = -1
 
@@ -29,7 +26,7 @@ class Rule(NamedTuple):
 StageRules = list[list[Rule]]  # By realization, then by period.
 
 
-class RulePolicy(Policy):
+class RulePolicy(GridPolicy):
     """One rule for each stage, realization and period."""
 
     def __init__(self, grid: Grid, rules: Sequence[StageRules]) -> None:
@@ -75,11 +72,9 @@ class RulePolicy(Policy):
             chances = reached[stocks]
         return total
 
-    def table(self) -> "pd.DataFrame":
-        """`produce_up_to` counts the stock before demand is met; it is empty for no production."""
-        import pandas as pd
-
-        grid, blocks = self._grid, []
+    def rule_lines(self) -> Iterator[RuleLine]:
+        """`produce_up_to` counts the stock before demand is met."""
+        grid = self._grid
         for index, stage in enumerate(grid.stages):
             for realization, period in np.ndindex(stage.demand.shape):
                 starts, targets = self._rules[index][realization][period]
@@ -88,6 +83,4 @@ class RulePolicy(Policy):
                 level[targets == NO_PRODUCTION] = np.nan
                 key = index + 1, self.instance.stages[index].names[realization], period + 1
                 amounts = grid.to_quantity(np.column_stack((starts, ends, level)))
-                blocks += [(*key, *row) for row in amounts.tolist()]
-        columns = ["stage", "realization", "period", "stock_from", "stock_to", "produce_up_to"]
-        return pd.DataFrame(blocks, columns=columns)
+                yield from (RuleLine(*key, *row) for row in amounts.tolist())

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from suls.arrays import Floats, Ints
-from suls.policies.base import Policy
+from suls.policies.base import GridPolicy
 from suls.problem.grid import Grid
 from suls.problem.subtree import Subtree, node_costs
 
@@ -14,7 +14,7 @@ from suls.problem.subtree import Subtree, node_costs
 Planner = Callable[[int, int, float], tuple[Subtree, Floats, Floats]]
 
 
-class TreePolicy(Policy):
+class TreePolicy(GridPolicy):
     """Asks `planner` for a subtree's plan at the start of each macro-stage, once per stock."""
 
     def __init__(self, grid: Grid, groups: Sequence[range], planner: Planner) -> None:

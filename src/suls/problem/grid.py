@@ -1,16 +1,19 @@
 """The instance as the solvers see it: quantities counted in whole stock units."""
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from suls import limits
 from suls.arrays import Floats
 from suls.errors import InputError
-from suls.problem.instance import Instance, Stage
+from suls.problem.instance import Instance
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,36 +66,48 @@ class Grid:
         """Stock units in the user's own measure."""
         return units * float(self.unit.numerator) / float(self.unit.denominator)
 
-    def require_sweep(self, stored_arrays: int = 1) -> None:
-        """Refuse a grid that dynamic programming cannot sweep in reasonable time and memory."""
+    def room(self, stored_arrays: int = 1) -> int:
+        """The most levels that dynamic programming can sweep in reasonable time and memory."""
         records = sum(stage.demand.size for stage in self.stages)
-        room = min(
+        return min(
             limits.STOCK_LEVELS,
             limits.SWEEP_STEPS // records,
             limits.STORED_VALUES // stored_arrays,
         )
-        span = self.max_stock * float(self.unit)
-        coarser = 10.0 ** math.ceil(math.log10(max(2 * span / room, 1e-300)))
+
+    def require_sweep(self, stored_arrays: int = 1) -> None:
+        room = self.room(stored_arrays)
+        coarser = unit_for(self.max_stock * float(self.unit), room)
         limits.require(
             self.levels,
             room,
             "stock levels in the grid",
-            f"round demands up to a coarser unit (--stock-unit {coarser:.15g}), or use the milp "
-            "engine (--engine milp), alone or with a Phase I method such as extSDDiP-I-2",
+            f"round demands up to a coarser unit (--stock-unit {coarser:.15g}), use the method "
+            "exact, or use the milp engine (--engine milp) with a Phase I method such as "
+            "extSDDiP-I-2",
         )
 
 
-def _decimal(value: float) -> Fraction:
+def unit_for(span: float, levels: float) -> float:
+    """The least power of ten that measures `span` in half as many steps as `levels`, or fewer."""
+    return float(f"1e{math.ceil(math.log10(max(2 * span / levels, 1e-300)))}")
+
+
+def decimal(value: float) -> Fraction:
     # Fifteen digits drop binary noise, as in 0.1 + 0.2, and are all that a spreadsheet keeps.
     return Fraction(f"{value:.15g}")
 
 
-def make_grid(instance: Instance) -> Grid:
-    """Choose the largest unit that measures every demand and the initial stock exactly."""
-    amounts = {instance.initial_stock}.union(*(s.demand.ravel().tolist() for s in instance.stages))
-    exact = [_decimal(amount) for amount in amounts]
+def common_unit(amounts: Iterable[float]) -> Fraction:
+    """The largest unit that measures every amount exactly."""
+    exact = [decimal(amount) for amount in set(amounts)]
     denominator = math.lcm(*(amount.denominator for amount in exact))
-    unit = Fraction(math.gcd(*(int(amount * denominator) for amount in exact)) or 1, denominator)
+    return Fraction(math.gcd(*(int(amount * denominator) for amount in exact)) or 1, denominator)
+
+
+def make_grid(instance: Instance) -> Grid:
+    demands = (amount for stage in instance.stages for amount in stage.demand.ravel().tolist())
+    unit = common_unit([instance.initial_stock, *demands])
     peak = sum(float(stage.demand.sum(axis=1).max()) for stage in instance.stages)
     span = max(peak, instance.initial_stock)
     levels = round(Fraction(span) / unit) + 1
@@ -120,11 +135,36 @@ def make_grid(instance: Instance) -> Grid:
 def coarsen(instance: Instance, unit: float) -> Instance:
     """Round demands up, and the initial stock down, to multiples of `unit`.
 
-    A plan for the rounded instance therefore meets the true demands.
+    A plan for the rounded instance therefore meets the true demands. Limits are rounded inwards,
+    and a normal or Poisson demand keeps its mean: its outcomes are what is rounded.
     """
     if not (math.isfinite(unit) and unit > 0):
         raise InputError(f"the stock unit must be a positive number, not {unit}")
-    step = _decimal(unit)
-    round_up = np.vectorize(lambda amount: float(math.ceil(_decimal(amount) / step) * step))
-    stages: list[Stage] = [replace(s, demand=round_up(s.demand)) for s in instance.stages]
-    return Instance(stages, float(_decimal(instance.initial_stock) // step * step))
+    up, down = (rounding(unit, direction) for direction in (math.ceil, math.floor))
+    stages, has_laws = [], False
+    for stage in instance.stages:
+        is_law = np.full(stage.demand.shape, instance.distribution == "poisson")
+        is_law |= False if stage.demand_sd is None else stage.demand_sd > 0
+        has_laws |= bool(is_law.any())
+        limited: dict[str, Any] = {
+            name: rounded(getattr(stage, name))
+            for name, rounded in (("capacity", down), ("max_stock", down), ("min_production", up))
+            if getattr(stage, name) is not None
+        }
+        demand = np.where(is_law, stage.demand, up(stage.demand))
+        stages.append(replace(stage, demand=demand, **limited))
+    return replace(
+        instance,
+        stages=stages,
+        initial_stock=float(down(instance.initial_stock)),
+        stock_unit=unit if has_laws else instance.stock_unit,
+    )
+
+
+def rounding(unit: float, direction: Callable[[Fraction], int]) -> Callable[[ArrayLike], Floats]:
+    step = decimal(unit)
+    return np.vectorize(
+        lambda amount: (
+            amount if math.isnan(amount) else float(direction(decimal(amount) / step) * step)
+        )
+    )

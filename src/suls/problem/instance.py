@@ -1,9 +1,9 @@
 """An instance, stored stage by stage: its scenario tree is never expanded here."""
 
 import hashlib
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +11,15 @@ from numpy.typing import ArrayLike
 from suls import limits
 from suls.arrays import Floats, Ints
 from suls.errors import InputError
+from suls.problem import laws
 
 QUANTITIES = ("demand", "setup_cost", "production_cost", "holding_cost")
+# What a stage may have beyond the paper's model. NaN stands for an empty cell.
+TERMS = (
+    *("capacity", "overtime_cost", "min_production", "max_stock"),
+    *("backlog_cost", "lost_sale_cost", "demand_sd"),
+)
+CHOICES = {"decide": ("after", "before"), "distribution": (None, "normal", "poisson")}
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -22,6 +29,9 @@ class Stage:
     `demand` (d), `setup_cost` (f), `production_cost` (g) and `holding_cost` (h) have shape
     (R, b). A flat list gives one value per realization, and a number holds everywhere.
     Realizations are equally likely and named 1, 2, ... unless told otherwise.
+
+    The `terms` of docs/planning.md take the same shapes. With `parent`, each realization names
+    the one of the stage before that it follows, and `probability` is given that parent.
     """
 
     demand: Floats
@@ -30,6 +40,14 @@ class Stage:
     holding_cost: Floats
     probability: Floats
     names: tuple[str, ...]
+    parent: tuple[str, ...] | None
+    capacity: Floats | None
+    overtime_cost: Floats | None
+    min_production: Floats | None
+    max_stock: Floats | None
+    backlog_cost: Floats | None
+    lost_sale_cost: Floats | None
+    demand_sd: Floats | None
 
     def __init__(
         self,
@@ -39,29 +57,55 @@ class Stage:
         holding_cost: ArrayLike,
         probability: ArrayLike | None = None,
         names: Sequence[str] | None = None,
+        *,
+        parent: Sequence[str] | None = None,
+        **terms: ArrayLike | None,
     ) -> None:
+        for name in terms.keys() - {*TERMS}:
+            raise TypeError(f"a stage has no term {name!r}, only {', '.join(TERMS)}")
         given = (demand, setup_cost, production_cost, holding_cost)
-        matrices = [_matrix(name, value) for name, value in zip(QUANTITIES, given, strict=True)]
+        matrices = {n: _matrix(n, value) for n, value in zip(QUANTITIES, given, strict=True)}
+        for name in TERMS:
+            object.__setattr__(self, name, None)
+            if not np.isnan(matrix := _matrix(name, terms.get(name))).all():
+                matrices[name] = matrix
         try:
-            shape = np.broadcast_shapes(*(matrix.shape for matrix in matrices))
+            shape = np.broadcast_shapes(*(matrix.shape for matrix in matrices.values()))
         except ValueError:
-            shapes = ", ".join(str(matrix.shape) for matrix in matrices)
+            shapes = ", ".join(str(matrix.shape) for matrix in matrices.values())
             raise InputError(f"a stage's demand and costs differ in shape: {shapes}") from None
-        count = shape[0]
-        limits.require(count, limits.REALIZATIONS, "realizations in a stage", "merge similar ones")
-        for name, matrix in zip(QUANTITIES, matrices, strict=True):
+        limits.require(
+            shape[0], limits.REALIZATIONS, "realizations in a stage", "merge similar ones"
+        )
+        for name, matrix in matrices.items():
             object.__setattr__(self, name, np.broadcast_to(matrix, shape))
+        self._set_branches(probability, names, parent)
 
-        shares = np.full(count, 1 / count)
+    def _set_branches(
+        self,
+        probability: ArrayLike | None,
+        names: Sequence[str] | None,
+        parent: Sequence[str] | None,
+    ) -> None:
+        count = self.realizations
+        parents = ("",) * count if parent is None else tuple(map(str, parent))
+        if len(parents) != count:
+            raise InputError(f"parent needs {count} names, not {parents}")
+        family = np.array([parents.index(name) for name in parents])
+        shares = 1 / np.bincount(family)[family]
         if probability is not None:
             shares = _matrix("probability", probability).ravel()
-        if len(shares) != count or abs(shares.sum() - 1) > 1e-9:
-            raise InputError(f"probability needs {count} values that add up to 1, not {shares}")
+        if len(shares) != count or abs(np.bincount(family, shares)[family] - 1).max() > 1e-9:
+            each = " for each parent" * (parent is not None)
+            raise InputError(
+                f"probability needs {count} values that add up to 1{each}, not {shares}"
+            )
         labels = tuple(map(str, range(1, count + 1) if names is None else names))
-        if len(labels) != count or len(set(labels)) != count:
+        if len(labels) != count or len(set(zip(labels, parents, strict=True))) != count:
             raise InputError(f"names needs {count} different names, not {labels}")
         object.__setattr__(self, "probability", shares)
         object.__setattr__(self, "names", labels)
+        object.__setattr__(self, "parent", None if parent is None else parents)
 
     @property
     def realizations(self) -> int:
@@ -72,44 +116,109 @@ class Stage:
         return int(self.demand.shape[1])
 
 
-def _matrix(name: str, value: ArrayLike) -> Floats:
+def _matrix(name: str, value: ArrayLike | None) -> Floats:
     try:
         array = np.array(value, dtype=np.float64)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be numbers, the same count per realization") from None
     if array.ndim > 2 or array.size == 0:
         raise InputError(f"{name} must have shape (realizations, periods), not {array.shape}")
-    if not (np.isfinite(array) & (array >= 0)).all():
+    if name in TERMS:
+        array[array == np.inf] = np.nan  # Without limit, or at no price.
+    filled = array[~np.isnan(array)] if name in TERMS else array
+    if not (np.isfinite(filled) & (filled >= 0)).all():
         raise InputError(f"{name} must be finite and not negative")
-    limits.require(int(array.max()), limits.NUMBER, f"as {name}", "count in larger units")
+    limits.require(int(filled.max(initial=0)), limits.NUMBER, f"as {name}", "count in larger units")
     return array if array.ndim == 2 else array.reshape(-1, 1)
+
+
+def checked_amount(name: str, value: ArrayLike) -> float:
+    """One number, finite and not negative."""
+    if (matrix := _matrix(name.replace("_", " "), value)).size > 1:
+        raise InputError(f"{name} must be one number")
+    return float(matrix.item())
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A lot-sizing problem: stages that are independent of each other, and a starting stock."""
+    """A lot-sizing problem: its stages, and a starting stock.
+
+    `stock_unit` is what a normal or Poisson demand is rounded to. The last three fields change
+    no answer: a name for each period, and what the reader of a file has to say about it.
+    """
 
     stages: Sequence[Stage]
     initial_stock: float = 0.0
+    _: KW_ONLY
+    final_value: float = 0.0
+    decide: str = "after"
+    distribution: str | None = None
+    stock_unit: float = 1.0
+    labels: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    unused_columns: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "stages", tuple(self.stages))
-        object.__setattr__(
-            self, "initial_stock", _matrix("initial stock", self.initial_stock).item()
-        )
-        if not self.stages or self.stages[0].realizations != 1:
+        for name in ("stages", "labels", "notes", "unused_columns"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        for name in ("initial_stock", "final_value", "stock_unit"):
+            object.__setattr__(self, name, checked_amount(name, getattr(self, name)))
+        for name, choices in CHOICES.items():
+            if (choice := getattr(self, name)) not in choices:
+                raise InputError(f"{name} must be {choices[-2]} or {choices[-1]}, not {choice!r}")
+        if not self.stages or (self.stages[0].realizations != 1 and self.decide == "after"):
             raise InputError("an instance starts with a stage of exactly one realization")
         require_size(len(self.stages), sum(stage.demand.size for stage in self.stages))
+        if not self.stock_unit or len(self.labels) not in (0, self.periods):
+            raise InputError("an instance needs a stock unit above 0, and a label for each period")
+        _check_parents(self.stages)
+        _check_terms(self)
+
+    @property
+    def periods(self) -> int:
+        return sum(stage.periods for stage in self.stages)
+
+    @property
+    def features(self) -> list[str]:
+        """All that it has beyond the paper's model, by the names of the columns."""
+        found = [n for n in TERMS if any(getattr(s, n) is not None for s in self.stages)]
+        others = {
+            "parent": any(stage.parent for stage in self.stages),
+            "final_value": self.final_value > 0,
+            "decide before": self.decide == "before",
+            "distribution poisson": self.distribution == "poisson",
+        }
+        return found + [name for name, is_used in others.items() if is_used]
 
     @property
     def scenarios(self) -> int:
         """The number of leaves of the scenario tree."""
-        return math.prod(stage.realizations for stage in self.stages)
+        return [*self._widths()][-1]
 
     @property
     def nodes(self) -> int:
         """The number of nodes of the scenario tree."""
-        return count_nodes([(stage.realizations, stage.periods) for stage in self.stages])
+        return sum(self._widths())
+
+    def law_arguments(self, stage: Stage, at: tuple[int, int]) -> tuple[float, float, bool, float]:
+        deviation = 0.0 if stage.demand_sd is None else float(stage.demand_sd[at])
+        return float(stage.demand[at]), deviation, self.distribution == "poisson", self.stock_unit
+
+    def _widths(self) -> Iterator[int]:
+        """The number of nodes in each period."""
+        paths = Counter({"": 1})
+        for stage in self.stages:
+            everywhere = [paths.total()] * stage.realizations
+            counts = [paths[name] for name in stage.parent] if stage.parent else everywhere
+            for period in range(stage.periods):
+                if stage.demand_sd is not None or self.distribution == "poisson":
+                    for line in range(stage.realizations):
+                        law = self.law_arguments(stage, (line, period))
+                        counts[line] *= len(laws.outcomes(*law)) or 1
+                yield sum(counts)
+            paths = Counter()
+            for name, count in zip(stage.names, counts, strict=True):
+                paths[name] += count
 
     def fingerprint(self) -> str:
         """A digest of the numbers alone, which ignores how a file was laid out."""
@@ -117,6 +226,12 @@ class Instance:
         for stage in self.stages:
             quantities = [getattr(stage, name).tolist() for name in QUANTITIES]
             digest.update(repr([quantities, stage.probability.round(12).tolist()]).encode())
+        if features := self.features:
+            terms = [[np.array(getattr(s, n)).tolist() for n in TERMS] for s in self.stages]
+            parents = [(stage.names, stage.parent) for stage in self.stages]
+            digest.update(
+                repr([features, terms, parents, self.final_value, self.stock_unit]).encode()
+            )
         return digest.hexdigest()[:16]
 
     def sample(self, generator: np.random.Generator, count: int) -> Ints:
@@ -127,6 +242,35 @@ class Instance:
             thresholds = stage.probability.cumsum()[:-1]
             scenarios[:, index] = thresholds.searchsorted(draws[:, index], side="right")
         return scenarios
+
+
+def _check_parents(stages: Sequence[Stage]) -> None:
+    for number, stage in enumerate(stages, start=1):
+        if stage.parent is None:
+            continue
+        earlier = stages[number - 2].names if number > 1 else ()
+        for name in sorted({*stage.parent} - {*earlier}):
+            raise InputError(
+                f"stage {number} names the parent {name!r}, which is no realization of the "
+                "stage before"
+            )
+        for name in sorted({*earlier} - {*stage.parent}):
+            raise InputError(
+                f"nothing in stage {number} has the parent {name!r}; every branch must reach "
+                "the last stage, if need be with a demand of 0"
+            )
+
+
+def _check_terms(instance: Instance) -> None:
+    used = instance.features
+    if "backlog_cost" in used and "lost_sale_cost" in used:
+        raise InputError("unmet demand is owed or lost: give backlog_cost or lost_sale_cost")
+    if "overtime_cost" in used and "capacity" not in used:
+        raise InputError("overtime_cost is the cost beyond a capacity, and there is no capacity")
+    if instance.distribution == "poisson" and "demand_sd" in used:
+        raise InputError("a Poisson demand has no demand_sd; leave out one of the two")
+    if instance.distribution == "normal" and "demand_sd" not in used:
+        raise InputError("a normal demand needs demand_sd")
 
 
 def require_size(stages: int, records: int) -> None:

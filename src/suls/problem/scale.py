@@ -75,13 +75,13 @@ def choose_scale(grid: Grid) -> Scale:
             f"over the limit of {limits.DEMAND_SPREAD:,} that a solver resolves; round demands up "
             "to a coarser unit (--stock-unit)"
         )
-    money = _power_of_two(typical, MONEY_RANGE)
+    money = power_of_two(typical, MONEY_RANGE)
     while largest > CEILING * money and typical >= 2 * MONEY_RANGE[0] * money:
         money *= 2
-    return Scale(money, _power_of_two(grid.max_stock, STOCK_RANGE))
+    return Scale(money, power_of_two(grid.max_stock, STOCK_RANGE))
 
 
-def _power_of_two(size: float, usual: tuple[int, int]) -> float:
+def power_of_two(size: float, usual: tuple[int, int]) -> float:
     if size == 0 or usual[0] <= size <= usual[1]:
         return 1.0
     return math.ldexp(1.0, max(math.frexp(size / MIDDLE)[1], -1000))

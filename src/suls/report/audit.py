@@ -9,7 +9,7 @@ from suls.experiment.archive import Archive
 from suls.experiment.runs import ROW, write_csv
 from suls.files import PathLike, write_atomically
 from suls.formats import read_instance
-from suls.methods.exact import solve_exact
+from suls.methods.exact import on_grid
 from suls.problem.grid import make_grid
 from suls.report.render import Grid, figure, render
 from suls.report.statistics import percent_below
@@ -25,7 +25,7 @@ def with_optima(theirs: pd.DataFrame, find: Callable[[str], Path]) -> pd.DataFra
     for name in theirs["file"].unique():
         grid = make_grid(read_instance(find(name)))
         grid.require_sweep()
-        optima[name] = solve_exact(grid).lower_bound
+        optima[name] = on_grid(grid).lower_bound
     optimum = theirs["file"].map(optima)
     return theirs.assign(optimum=optimum, shortfall=percent_below(theirs["lower_bound"], optimum))
 

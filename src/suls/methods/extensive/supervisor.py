@@ -4,6 +4,7 @@ HiGHS can overrun its time limit many times over on a large MILP. So the child r
 bound as it comes, and is killed when a limit is reached.
 """
 
+import math
 import pickle
 import queue
 import subprocess
@@ -17,34 +18,39 @@ import psutil
 
 from suls import limits
 from suls.clock import Clock
-from suls.errors import InputError
+from suls.errors import LimitError
 from suls.machine import job_memory_mb
 from suls.methods.extensive.footprint import extensive_gb
 from suls.methods.result import Result, bounds_meet
 from suls.methods.settings import EXTENSIVE_SECONDS, Settings
+from suls.planning import reach
+from suls.planning.horizon import Horizon, make_horizon
+from suls.planning.tree import NodePolicy
+from suls.policies.base import Policy
 from suls.policies.trees import TreePolicy
-from suls.problem.grid import Grid
-from suls.problem.scale import Scale, choose_scale
+from suls.problem.grid import Grid, make_grid
+from suls.problem.instance import Instance
+from suls.problem.scale import choose_scale
 from suls.problem.subtree import expand
 
 POLL_SECONDS = 0.05
 
 
-def solve_extensive(grid: Grid, settings: Settings) -> Result:
-    nodes = grid.instance.nodes
+def solve_extensive(instance: Instance, settings: Settings) -> Result:
+    problem = _for_solver(instance)
+    nodes, is_wider = instance.nodes, isinstance(problem, Horizon)
     memory_gb = min(settings.memory_gb or float("inf"), job_memory_mb() / 1000)
-    if extensive_gb(nodes, settings.solver) > memory_gb:
+    if extensive_gb(nodes, settings.solver, is_wider) > memory_gb:
         detail = f"{limits.spell(nodes)} nodes do not fit in {memory_gb:.3g} GB"
         return Result(solver=settings.solver, stop_reason="too_large", detail=detail)
 
-    scale = choose_scale(grid)
+    task = (problem,) if isinstance(problem, Horizon) else (problem, choose_scale(problem))
     clock = Clock(settings.time_limit or EXTENSIVE_SECONDS)
     with clock.ended_by_ctrl_c():
-        reason, news = _supervise(grid, scale, settings, clock, memory_gb)
-    seconds, policy = clock.elapsed(), None
-    if "plan" in news:
-        stages = range(len(grid.stages))
-        policy = TreePolicy(grid, [stages], lambda *_: (expand(grid, stages, 0), *news["plan"]))
+        reason, news = _supervise(task, settings, clock, memory_gb)
+    seconds = clock.elapsed()
+    if reason == "solver_failure" and isinstance(problem, Horizon):
+        _explain_if_infeasible(problem)
     if reason == "out_of_memory":
         news["detail"] = f"{memory_gb:.3g} GB were not enough"
     elif reason != "solver_failure" and bounds_meet(news.get("lower_bound"), news.get("cost")):
@@ -58,12 +64,37 @@ def solve_extensive(grid: Grid, settings: Settings) -> Result:
         seconds=seconds,
         stop_reason=reason,
         detail=news.get("detail"),
-        policy=policy,
+        policy=_policy(problem, news["plan"]) if "plan" in news else None,
     )
 
 
+def _for_solver(instance: Instance) -> Grid | Horizon:
+    if not instance.features:
+        return make_grid(instance)
+    horizon = make_horizon(instance).in_whole_units()
+    # On a very fine grid, rounding a solver's amounts no longer makes them exact.
+    return horizon.tolerant(math.floor(1e-11 * reach.highest_level(horizon)))
+
+
+def _policy(problem: Grid | Horizon, plan: Any) -> Policy:
+    if isinstance(problem, Horizon):
+        return NodePolicy(problem, plan)
+    stages = range(len(problem.stages))
+    return TreePolicy(problem, [stages], lambda *_: (expand(problem, stages, 0), *plan))
+
+
+def _explain_if_infeasible(horizon: Horizon) -> None:
+    """A solver's "infeasible" is believed only once the recursion has found the fault."""
+    from suls.planning.faults import require_plan
+    from suls.planning.recursion import require_room
+
+    with suppress(LimitError):
+        require_room(horizon)
+        require_plan(horizon)
+
+
 def _supervise(
-    grid: Grid, scale: Scale, settings: Settings, clock: Clock, memory_gb: float
+    task: tuple[Any, ...], settings: Settings, clock: Clock, memory_gb: float
 ) -> tuple[str, dict[str, Any]]:
     """Run the child until it ends or must be ended. Returns why, and all that it reported."""
     command = [sys.executable, "-P", "-m", "suls.methods.extensive.worker"]
@@ -78,7 +109,7 @@ def _supervise(
         reader = threading.Thread(target=_read_messages, args=(child.stdout, inbox))
         reader.start()
         try:
-            pickle.dump((grid, scale, settings, time.time() + clock.remaining()), child.stdin)
+            pickle.dump((*task, settings, time.time() + clock.remaining()), child.stdin)
             child.stdin.flush()
             while not clock.interrupted and "stop_reason" not in news:
                 with suppress(queue.Empty):
@@ -97,7 +128,7 @@ def _supervise(
     while not inbox.empty():
         news |= inbox.get() or {}
     if "error" in news:
-        raise InputError(news["error"])
+        raise news["error"]
     return news.get("stop_reason", "interrupted" if clock.interrupted else "time_limit"), news
 
 

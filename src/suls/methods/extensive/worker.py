@@ -149,14 +149,17 @@ def main() -> None:
         os.read(0, 1)
         os._exit(1)
 
-    grid, scale, settings, deadline = pickle.load(sys.stdin.buffer)
+    task = pickle.load(sys.stdin.buffer)
+    solver: Callable[..., str] = solve
+    if not isinstance(task[0], Grid):
+        from suls.methods.extensive.planning_model import solve as solver
     threading.Thread(target=end_with_parent, daemon=True).start()
     try:
-        send({"stop_reason": solve(grid, scale, settings, deadline, send)})
+        send({"stop_reason": solver(*task, send)})
     except MemoryError:
         send({"stop_reason": "out_of_memory"})
     except InputError as error:
-        send({"stop_reason": "error", "error": str(error)})
+        send({"stop_reason": "error", "error": error})
 
 
 if __name__ == "__main__":

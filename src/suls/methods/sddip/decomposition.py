@@ -65,7 +65,7 @@ def solve_decomposed(
         reason, detail = "solver_failure", str(failure)
     elif run.unproven:
         detail = "no lower bound: release 0.1.0 could save false cuts in these units; start anew"
-    elif reason == SOLVED and bounds_meet(run.lower_bound, evaluation.policy_cost):
+    elif reason in (SOLVED, "stalled") and bounds_meet(run.lower_bound, evaluation.policy_cost):
         reason = "optimal"
     return Result(
         engine=settings.engine,

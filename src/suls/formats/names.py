@@ -1,0 +1,242 @@
+"""What a header means, however it is spelt."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from suls.errors import InputError
+from suls.formats.numbers import quote
+from suls.problem.instance import CHOICES, QUANTITIES, TERMS
+
+KEYS = ("stage", "realization", "period", "parent", "path", "period_label")
+AMOUNTS = (*QUANTITIES, *TERMS, "holding_rate")
+SINGLES = ("initial_stock", "final_value", "stock_unit", *CHOICES)
+# What may stand once, as a flag or above the table.
+SETTABLE = (*AMOUNTS[1:], *SINGLES)
+FIELDS = (*KEYS, "probability", "weight", *AMOUNTS, *SINGLES)
+IGNORE = "ignore"
+
+# Where two headers give one field, the lower rank wins. Words for time follow, finest first.
+TOLD, OWN, USUAL, LOOSE, TIME = range(5)
+
+_OWN = {
+    "stage": "stages",
+    "realization": "realisation realizations realisations",
+    "period": "periods",
+    "probability": "prob probabilities",
+    "demand": "d demands",
+    "setup_cost": "f setup setupcosts",
+    "production_cost": "g productioncosts unitproductioncost",
+    "holding_cost": "h holding holdingcosts unitholdingcost",
+}
+_SPELLINGS = {
+    spelling: field
+    for field in FIELDS
+    if field not in ("path", "weight", "holding_rate")
+    for spelling in (field.replace("_", ""), *_OWN.get(field, "").split())
+}
+
+# In a pattern, a space is one that a header may leave out.
+_COST = "(costs?|charges?|fee|penalty)"
+_STOCK = "(stocks?|inventory|inv|storage|warehouse)"
+_MAKING = "(production|prod|order|lot|output)"
+_WANTED = "(demands?|forecast(s|ed)?|fcst|requirements?)"
+_SD = "(sd|std|st(d|andard)? dev(iation)?|sigma)"
+_FILLER = (
+    r"\b((per|each|a) (unit|item|piece|period|week|month|day|order|setup|run)|in|of|usd|eur|gbp"
+    r"|units|pcs|qty|quantity|level|t|i)\b"
+)
+_USUAL = {
+    "demand": f"((expected|mean|average|avg|predicted|projected|customer|sales|gross|daily|weekly"
+    f"|monthly|period) )?{_WANTED}( ({_WANTED}|mean|sales))?",
+    "setup_cost": f"(fixed )?(set up|order(ing)?|fixed|changeover|replenishment|start up) {_COST}"
+    f"|fixed production {_COST}|{_COST} (set up|order(ing)?|per (order|set up))|set up",
+    "production_cost": "(unit |variable )*(unit|variable|var|prod(uction)?|purchas(e|ing)|item"
+    f"|manufacturing|procurement) {_COST}|(purchase|buying) price|{_COST} (production|per unit)",
+    "holding_cost": f"(unit )?({_STOCK}|({_STOCK} )?(hold(ing)?|carry(ing)?)) {_COST}"
+    f"|{_COST} (holding|carrying)|holding|carrying",
+    "probability": "((scenario|realization|node|branch|transition|conditional|demand) )?"
+    "(prob(a|ability)?|pmf|likelihood|chance)",
+    "weight": "((scenario|realization) )?weights?",
+    "realization": "nodes?( id)?|reali[sz]ation (id|name)",
+    "parent": "(parent|predecessor|ancestor)( node)?( id)?",
+    "capacity": f"(max(imum)? )?({_MAKING} |regular )?cap(acity)?|max(imum)? {_MAKING}"
+    f"|{_MAKING} (max|limit)",
+    "overtime_cost": f"(unit )?over time (unit |production )?{_COST}",
+    "min_production": f"min(imum)? {_MAKING}( size)?|moq|{_MAKING} min",
+    "max_stock": f"max(imum)? {_STOCK}|{_STOCK} (cap(acity)?|limit|max)",
+    "backlog_cost": f"(unit )?back (log(ging)?|order(s|ing)?) {_COST}",
+    "lost_sale_cost": f"(unit )?lost sales? {_COST}",
+    "demand_sd": f"({_WANTED} )?{_SD}|{_SD} {_WANTED}",
+    "initial_stock": f"(init(ial)?|start(ing)?|opening|beginning|current) ({_STOCK}|on hand)"
+    f"|({_STOCK} )?on hand( {_STOCK})?",
+    "final_value": "(salvage|terminal|residual) value|salvage",
+}
+_LOOSE = {
+    "demand": "(total|net) (demand|requirements?)|sales|sold|orders|usage|consumption|qty|quantity"
+    "|units|volume|mean|yhat"
+}
+TIMES = (
+    "((period|start|end|due|order|delivery) )?date|ds|timestamp|datetime",
+    "day",
+    "(calendar |iso )?(weeks?|wk|cw|kw)( (start(ing)?|end(ing)?|commencing))?",
+    "months?",
+    "quarter|qtr",
+    "(time |planning )?(period|bucket|step)|time|t",
+    "years?",
+)
+
+_NO_PLACE = "changes the problem in a way that the model has no place for"
+_SHORT = (
+    "may be a cost for demand that is owed, or for demand that is lost; say which with --column "
+    "{header}=backlog_cost or =lost_sale_cost"
+)
+# What a header that gives no field may still be about: a pattern, and the field it resembles.
+_WARNINGS = {
+    "(lead|delivery|transit|set up|processing|cycle) (times?|days|weeks)|lt$|delay|shelf life"
+    "|expir|perish|spoil|deteriorat|life time|(batch|lot|pack|case) (size|qty|quantity|multiple)"
+    f"|batch$|order multiple|(safety|buffer|min(imum)?|target|final|terminal) {_STOCK}"
+    "|service level|fill rate|discount|interest|yield|scrap|subcontract|outsourc"
+    "|(scheduled )?receipts|in transit|on order": _NO_PLACE,
+    "short(age|fall)|stock out|penalty|unmet": _SHORT,
+    "back (log|order)": "backlog_cost",
+    "lost (sale|demand)": "lost_sale_cost",
+    "over time": "overtime_cost",
+    f"capacit|cap$|(max(imum)?|upper) {_MAKING}": "capacity",
+    f"max(imum)? {_STOCK}": "max_stock",
+    f"min(imum)? ({_MAKING}|batch)": "min_production",
+    r"prob(a|s?\b)|likelihood|pmf": "probability",
+    "parent|predecessor": "parent",
+    f"variance|cv$|{_SD}$": "demand_sd",
+    "set up|ordering|fixed.*cost": "setup_cost",
+    f"hold(ing)?\\b|carrying|{_STOCK}.*cost": "holding_cost",
+    "(prod|unit|variable|purchas|manufactur|material).*cost|^costs?$": "production_cost",
+    f"^{_STOCK}( level)?$|on hand|(init(ial)?|start(ing)?|opening|beginning) {_STOCK}": (
+        "initial_stock"
+    ),
+    "salvage": "final_value",
+}
+_SERIES = {
+    "scenario": "(scenario|path|sample|case)s?( (id|name|no|number))?",
+    "item": "(item|product|sku|material|part|article|location|store|site|plant)s?"
+    "( (id|name|no|number|code))?",
+}
+
+
+class Meaning(NamedTuple):
+    field: str
+    rank: int
+
+
+class Names:
+    """Reads headers, with what the user has told about some of them."""
+
+    def __init__(self, told: Mapping[str, str]) -> None:
+        self.told = {str(header): str(field).strip().casefold() for header, field in told.items()}
+        for header, field in self.told.items():
+            if field not in (*FIELDS, IGNORE):
+                raise InputError(
+                    f"--column {header}={field}: the field must be {IGNORE} or one of "
+                    f"{', '.join(FIELDS)}"
+                )
+
+    def meaning(self, cell: object) -> Meaning | None:
+        for header, field in self.told.items():
+            if is_called(cell, header):
+                return Meaning(field, TOLD)
+        return _meaning(cell[:200]) if isinstance(cell, str) else None
+
+    def field(self, cell: object) -> str | None:
+        return (meaning := self.meaning(cell)) and meaning.field
+
+    def fields(self, cells: Iterable[object]) -> set[str]:
+        return {field for cell in cells if (field := self.field(cell))} - {IGNORE}
+
+
+@lru_cache(maxsize=4096)
+def _words(text: str, with_brackets: bool = False) -> str:
+    text = unicodedata.normalize("NFKC", text[:200])
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).casefold()
+    if not with_brackets:
+        text = re.sub(r"\(.*?\)|\[.*?\]", "", text)
+    return " ".join(re.findall(r"[^\W_]+", text))
+
+
+def _letters(text: str, with_brackets: bool = False) -> str:
+    return _words(text, with_brackets).replace(" ", "")
+
+
+def _is(pattern: str, words: str) -> bool:
+    return re.fullmatch(pattern.replace(" ", " ?"), words) is not None
+
+
+def is_called(cell: object, header: str) -> bool:
+    """Ignores case and spacing. A unit in brackets may be left out of `header`."""
+    text, wanted = "" if cell is None else str(cell), _letters(header, True)
+    if not wanted:
+        return text.strip() == header.strip()
+    return wanted in (_letters(text, True), _letters(text))
+
+
+@lru_cache(maxsize=4096)
+def _meaning(text: str) -> Meaning | None:
+    if not re.search(r"[^\W\d_]", text):
+        return None
+    if field := _SPELLINGS.get(_letters(text, True)) or _SPELLINGS.get(_letters(text)):
+        return Meaning(field, OWN)
+    plain = _words(text)
+    spellings = _words(text, True), plain, " ".join(re.sub(_FILLER, "", plain).split())
+    for rank, patterns in ((USUAL, _USUAL), (LOOSE, _LOOSE)):
+        for words in spellings:
+            for field, pattern in patterns.items():
+                if _is(pattern, words):
+                    return Meaning(field, rank)
+    for rank, pattern in enumerate(TIMES, start=TIME):
+        if _is(f"({pattern})( (no|nr|number|index|id|name|t))?", plain):
+            return Meaning("period", rank)
+    return None
+
+
+def series_kind(cell: object) -> str | None:
+    """Whether a header tells several scenarios, or several items, apart."""
+    return next((kind for kind, word in _SERIES.items() if _is(word, _words(str(cell)))), None)
+
+
+def objection(cell: object, given: Iterable[str]) -> str | None:
+    """Why a header that gives no field cannot be passed over, with the way to go on."""
+    from difflib import get_close_matches
+
+    header, words = as_argument(cell), _words(str(cell), True)
+    ignoring = f"To solve without it, give --column {header}={IGNORE}"
+    # Taking "probabilty" for an extra column would quietly solve another problem.
+    known = _SPELLINGS.keys() - {*CHOICES, "periodlabel"} | {"leadtime", "shelflife", "batchsize"}
+    for match in get_close_matches(_letters(str(cell)), sorted(known), n=1, cutoff=0.85):
+        if match not in _SPELLINGS:
+            return f"{quote(cell)} {_NO_PLACE}. {ignoring}"
+        if _SPELLINGS[match] not in given:
+            return f"{quote(cell)} is unknown; did you mean {_SPELLINGS[match]}? {ignoring}"
+    for pattern, about in _WARNINGS.items():
+        pattern = rf"\b({pattern.replace(' ', ' ?')})"
+        if not (re.search(pattern, words) or re.search(pattern, _words(str(cell)))):
+            continue
+        if about in (*QUANTITIES, "probability") and about in given:
+            return None
+        if about in FIELDS:
+            rate = " (or =holding_rate, for a share of the unit cost)" * (about == "holding_cost")
+            about = f"may change the problem; if it is {about}, give --column {{header}}={about}"
+            about += rate
+        return f"{quote(cell)} {about.format(header=header)}. {ignoring}"
+    return None
+
+
+def as_argument(cell: object) -> str:
+    """As one would type it in a shell."""
+    import shlex
+
+    return shlex.quote(" ".join(str(cell).split())[:60])
+
+
+def flag(field: str) -> str:
+    return f"--{field.replace('_', '-')}"

@@ -1,0 +1,39 @@
+"""The true optimum by dynamic programming. It is a yardstick: no other method reads it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from suls import limits
+from suls.clock import Clock
+from suls.engines.dp.recursion import sweep
+from suls.methods.result import Result
+from suls.policies.rules import RulePolicy
+from suls.problem.grid import Grid, make_grid
+from suls.problem.instance import Instance
+
+
+def solve_exact(instance: Instance) -> Result:
+    """Where demands are too fine for a grid and the tree is large, it gives two proven bounds."""
+    if instance.features:
+        from suls.methods.exact.wider import solve_wider
+
+        clock = Clock()
+        found = solve_wider(instance)
+    else:
+        from suls.methods.exact import fine
+
+        clock, grid = Clock(), make_grid(instance)
+        if grid.levels <= grid.room():
+            found = on_grid(grid)
+        elif instance.nodes <= limits.GRIDLESS_NODES:
+            found = fine.on_tree(grid)
+        else:
+            found = fine.by_rounding(grid, on_grid)
+    return replace(found, engine="dp", iterations=0, inequalities=0, seconds=clock.elapsed())
+
+
+def on_grid(grid: Grid) -> Result:
+    swept = sweep(grid.stages, np.zeros(grid.max_stock + 1))
+    optimum = float(swept.values[0][int(grid.initial_stock)])
+    return Result.optimal(optimum, RulePolicy(grid, swept.rules))
