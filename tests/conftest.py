@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 from support import EXAMPLES, SAMPLES
 
 import suls
+from suls.cli.main import main
 from suls.experiment.runs import read_runs
 
 settings.register_profile(
@@ -26,6 +27,17 @@ def example1():
 @pytest.fixture(scope="session")
 def plan():
     return suls.read_instance(EXAMPLES / "plan.csv")
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        assert main(list(map(str, arguments))) == status
+        return capsys.readouterr()
+
+    return run
 
 
 @pytest.fixture

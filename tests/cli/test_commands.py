@@ -8,20 +8,8 @@ import pytest
 from support import EXAMPLE1_OPTIMUM, EXAMPLES, SULS
 
 import suls
-from suls.cli.main import main
 
 EXAMPLE1 = EXAMPLES / "example1.csv"
-
-
-@pytest.fixture
-def command(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments, status=0):
-        assert main(list(map(str, arguments))) == status
-        return capsys.readouterr()
-
-    return run
 
 
 def test_json_is_one_object(command):

@@ -76,9 +76,9 @@ CASES = {
         "stock levels in the grid, over the limit of 10,000,000; round .*--engine milp",
     ),
     "sweep": (
-        generated(100, 100, max_demand=50_000),
-        ["-m", "extSDDiP-I-0", "-G", "2", "--engine", "dp"],
-        "over the limit of",
+        generated(20, 2, 250, max_demand=1000),
+        ["-m", "SDDiP"],
+        "stock levels .* limit of 512,",
     ),
     "wider grid": (
         table(["1,1,1,1,1,1,1,1", "2,1,1,1,1e11,1,1,1"]),

@@ -1,0 +1,90 @@
+"""Files as people keep them, and published examples. Each expected.csv credits its sources."""
+
+import csv
+import json
+import re
+import shlex
+
+import pytest
+from support import SAMPLES
+
+
+def lines(folder):
+    with (SAMPLES / folder / "expected.csv").open(encoding="utf-8") as stream:
+        return [
+            pytest.param(SAMPLES / folder / name, shlex.split(flags), *rest, id=name)
+            for name, flags, *rest in list(csv.reader(stream))[1:]
+        ]
+
+
+@pytest.mark.parametrize(("path", "flags", "expected", "about"), lines("inputs") + lines("models"))
+def test_each_sample(command, path, flags, expected, about):
+    if expected.startswith("refused: "):
+        out, err = command("solve", path, *flags, status=2)
+        assert (out, err.count("\n")) == ("", 1)
+        assert expected.removeprefix("refused: ") in err.partition(path.name)[2]
+        return
+    answer = json.loads(command("solve", path, *flags, "--json").out)
+    tolerance = 5e-4 if "Within 0.05%" in about else 1e-9
+    assert answer["policy_cost"] == pytest.approx(float(expected), rel=tolerance)
+    assert answer["stop_reason"] == "optimal"
+    for amount in re.findall(r"first order (\d+)", about):
+        assert answer["produce_now"] == [int(amount)]
+
+
+@pytest.mark.parametrize("name", ["air_conditioners", "lost_sales", "too_little_capacity"])
+def test_the_extensive_form_says_the_same(command, name):
+    flags = ["solve", SAMPLES / f"models/{name}.csv", "--json"]
+    flags += ["--decide", "before"] * (name == "lost_sales")
+    status = 2 * name.startswith("too")
+    exact, whole = (command(*flags, "-m", m, status=status) for m in ("exact", "extensive"))
+    if status:
+        assert "in period 3 demand is short by 10" in exact.err == whole.err
+    else:
+        for figure in ("policy_cost", "lower_bound", "stop_reason"):
+            assert json.loads(whole.out)[figure] == pytest.approx(json.loads(exact.out)[figure])
+
+
+def test_a_certain_plan_is_shown_whole_with_the_users_labels(command):
+    out = command("solve", SAMPLES / "inputs/harmless_extras.csv").out
+    assert re.search(r"Not used +\w", out)
+    assert re.search(r"Cost: 1,170.00 \(set-up [\d.]+, production [\d.]+, holding [\d.]+\)", out)
+    flags = ["--setup-cost", 120, "--holding-cost", 1.5]
+    out = command("solve", SAMPLES / "inputs/forecast_only.csv", *flags).out
+    assert "no production cost, so it is 0" in out
+    assert re.search(r"^ +37 ", out, re.M)
+
+
+def test_small_costs_keep_their_digits(command):
+    assert "0.1977  (proven" in command("solve", SAMPLES / "scales/tiny_unit_costs.csv").out
+
+
+def test_a_rounded_problem_is_never_called_optimal(command):
+    flags = ["solve", SAMPLES / "inputs/many_digits.csv", "--stock-unit", 10]
+    assert "proven" not in command(*flags).out
+    assert json.loads(command(*flags, "--json").out)["stop_reason"] == "rounded"
+
+
+def test_a_run_with_no_answer_fails(command):
+    command("generate", "--stages", 20, "--realizations", 3, "-o", "big.csv")
+    assert "try the method exact" in command("solve", "big.csv", "--engine", "milp", status=3).err
+
+
+def test_a_decomposition_names_what_it_cannot_serve(command):
+    err = command("solve", SAMPLES / "models/capacity.csv", "-m", "SDDiP", status=2).err
+    assert "has no capacity" in err
+
+
+def test_a_rule_can_be_read_followed_and_written(command, tmp_path):
+    flags = ["--distribution", "poisson", "--decide", "before", "--setup-cost", 100]
+    flags += ["--holding-cost", 1, "--backlog-cost", 10, "--policy", "p.csv", "--plot", "p.svg"]
+    flags += ["--follow", "20,40,60,40", "--simulate", 4000]
+    answer = json.loads(command("solve", SAMPLES / "models/scarf.csv", *flags, "--json").out)
+    # As printed by gwr3n/inventoryanalytics for this instance.
+    assert [(r["s"], r["S"]) for r in answer["rules"]] == [(15, 67), (28, 49), (55, 109), (28, 49)]
+    assert [period["production"] for period in answer["plan"]] == [67, 0, 102, 0]
+    assert answer["simulation"]["mean"] == pytest.approx(answer["policy_cost"], rel=0.02)
+    assert 0.9 < answer["share_on_time"] < 1
+    assert answer["expected_shortage"] == pytest.approx(160 * (1 - answer["share_on_time"]))
+    assert "produce_up_to" in (tmp_path / "p.csv").read_text()
+    assert "stock" in (tmp_path / "p.svg").read_text()
