@@ -21,7 +21,7 @@ EDITS = {
     "src/suls/experiment/verify.py": set(),
     "src/suls/experiment/job.py": SOLVERS | {"workbook"},
     "src/suls/methods/plots.py": {"write_report", "write_example"},
-    "src/suls/methods/exact.py": {"exact", "workbook"},
+    "src/suls/methods/exact/fine.py": {"exact", "workbook"},
     "src/suls/methods/sddip/stopping.py": {"dp", "milp", "write_report", "write_example"},
     "src/suls/methods/sddip/cuts/lagrangian.py": {"dp", "milp", "write_report", "write_example"},
     "src/suls/methods/extensive/worker.py": {"extensive"},
@@ -36,7 +36,8 @@ EDITS = {
         "write_report",
         "write_example",
     },
-    "src/suls/policies/trees.py": {"extensive", "milp"},
+    "src/suls/policies/trees.py": {"exact", "workbook", "extensive", "milp"},
+    "src/suls/planning/horizon.py": {"exact", "workbook", "extensive"},
     "src/suls/formats/workbook.py": {"workbook"},
     "src/suls/problem/generator.py": SOLVERS,
     "src/suls/clock.py": SOLVERS | {"workbook", "write_report", "write_example"},
@@ -117,4 +118,6 @@ def test_the_files_of_a_digest_are_those_that_the_job_loads(tmp_path, method, pa
     arguments = [script, json.dumps(job), json.dumps(source), tmp_path / "out.json"]
     output = subprocess.check_output([sys.executable, "-c", LOADED, *arguments], text=True)
     loaded = {script, *map(Path, output.splitlines()[-1].split())}
-    assert loaded == sources.files_behind("solve_run", "generator", *parts)
+    counted = sources.files_behind("solve_run", "generator", *parts)
+    # What `exact` loads for the wider model depends on the instance, so it always counts.
+    assert loaded < counted if method == "exact" else loaded == counted

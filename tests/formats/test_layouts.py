@@ -53,6 +53,9 @@ def test_labels_set_the_order_and_are_kept(tmp_path, header, labels, way):
     [
         "demand\n40\n0\n70\n20",
         "Week,1,2,3,4,Total\nForecast,40,0,70,20,130",
+        "Week,1,2,3,4,Remark\nForecast,40,0,70,20,checked",
+        "4,3,2,1,Week\n20,70,0,40,Forecast",
+        "week,demand\n-,-\n1,40\n2,0\n3,70\n4,20",
         "```csv\nt,Sales forecast\n1,40\n2,0\n3,70\n4,20\n```\nHope this helps!",
         "| t | demand |\n|---|---|\n| 1 | 40 |\n| 2 | 0 |\n| 3 | 70 |\n| 4 | 20 |",
         "t;demand\n;pallets\n1;40\n2;0\n3;70\n4;20\nTotal;130",

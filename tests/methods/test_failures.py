@@ -160,7 +160,7 @@ def test_rounding_is_no_contradiction(unit):
 def test_the_largest_stock_that_the_bits_can_spell_has_a_slope():
     instance = suls.Instance([suls.Stage(0, 5, 1, 1), *[suls.Stage(0, 5, 1, 2)] * 2], 3)
     result = suls.solve(instance, "SDDiP")
-    assert (result.stop_reason, result.lower_bound) == ("stalled", 15)
+    assert (result.stop_reason, result.lower_bound) == ("optimal", 15)
 
 
 SHARING = """

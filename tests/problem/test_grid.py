@@ -38,14 +38,15 @@ def test_the_initial_stock_counts_in_the_choice_of_unit():
 
 
 @pytest.mark.parametrize("method", ["exact", "extSDDiP-I-1"])
-def test_a_grid_that_is_too_fine_is_refused_and_both_ways_out_work(method):
+def test_a_grid_that_is_too_fine_is_refused_and_each_way_out_works(method):
     stages = [suls.Stage(250_000.001, 900, 0.01, 0.001), suls.Stage([1.5, 310_000], 900, 0.01, 0)]
     instance = suls.Instance(stages)
-    with pytest.raises(suls.LimitError, match=r"--stock-unit 1\).*--engine milp"):
-        suls.solve(instance, method, G=None if method == "exact" else 1)
+    with pytest.raises(suls.LimitError, match=r"--stock-unit 1\).*exact.*--engine milp"):
+        suls.solve(instance, "SDDiP")
     by_hand = 900 + 2500.00001 + (900 + 0.015 + 900 + 3100) / 2
     by_hand = min(by_hand, 900 + 2500.01501 + 0.0015 + (900 + 3099.985) / 2)
     assert suls.solve(instance, method, engine="milp").policy_cost == pytest.approx(by_hand)
+    assert suls.solve(instance).policy_cost == pytest.approx(by_hand, rel=1e-12)
     rounded = suls.coarsen(instance, 1)
     assert [stage.demand.ravel().tolist() for stage in rounded.stages] == [[250_001], [2, 310_000]]
     assert suls.solve(rounded, method).policy_cost == pytest.approx(by_hand, rel=1e-4)

@@ -57,7 +57,7 @@ def test_every_decomposition_in_any_units(method, engine, data):
         suls.solve(version, method.name, engine=engine, **BRIEFLY)
         for version in (in_units(instance, money, quantity), instance)
     )
-    assert result.stop_reason in ("stalled", "iteration_limit")
+    assert result.stop_reason in ("optimal", "stalled", "iteration_limit")
     assert_brackets(result.lower_bound, money * optimum(instance), result.policy_cost)
     assert result.lower_bound >= 0.9 * money * plain.lower_bound
 

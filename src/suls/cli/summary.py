@@ -69,12 +69,15 @@ def describe(file: str, instance: Instance, answer: dict[str, Any]) -> str:
     sizes = [(instance.periods, "period"), (instance.scenarios, "scenario")]
     if len(instance.stages) < instance.periods or not instance.labels:
         sizes.insert(0, (len(instance.stages), "stage"))
+    facts = [_count(*size) for size in sizes]
+    if instance.distribution == "poisson" or "demand_sd" in instance.features:
+        facts[-1] = f"{'Poisson' if instance.distribution == 'poisson' else 'normal'} demand"
     entries = _entries(answer) + [("Note", note) for note in answer["notes"]]
     if answer["unused_columns"]:
         entries.append(("Not used", ", ".join(answer["unused_columns"])))
     width = max(len(label) for label, _ in entries)
     parts = [
-        f"{file}: {', '.join(_count(*size) for size in sizes)}",
+        f"{file}: {', '.join(facts)}",
         "\n".join(f"{label:{width}}  {text}" for label, text in entries),
     ]
     if any(rule["kind"] == "(s, S)" for rule in answer.get("rules", ())):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import chain, count, zip_longest
 from typing import NamedTuple
 
 from suls.errors import InputError
@@ -66,9 +66,11 @@ def find_table(sheet: Sheet, names: Names) -> Table:
     keys = [p for p, field in enumerate(fields) if field in ("stage", "period")]
     amounts = [p for p, field in enumerate(fields) if field in AMOUNTS]
     units = Line(header.place, [])
-    if len(body) > 1 and amounts and _is_wording(body[0], keys, amounts):
+    if len(body) > 1 and amounts and _is_wording(body[0], body[1], keys, amounts):
         units = body.pop(0)
         notes.append(f"{units.place} is taken for a line of units")
+    while across == "row" and len(body) > 1 and _is_wording(body[-1], body[0], keys, amounts):
+        notes.append(f"{body.pop().place} is taken for remarks")
     while body and amounts and _is_footer(body[-1], keys, amounts, names):
         around.append(body.pop())
     totals = {line.place for line in body if _is_total(line, keys, fields)}
@@ -101,10 +103,10 @@ def _header_index(lines: list[Line], names: Names) -> int | None:
 
 
 def _demand_row(lines: list[Line], names: Names) -> tuple[int, int] | None:
-    """Where demand is named to the left of its numbers."""
+    """Where demand is named beside its numbers."""
     for index, line in enumerate(lines[:SEARCHED_LINES]):
-        for position, cell in enumerate(line.cells[:5]):
-            if names.field(cell) == "demand" and any(map(looks_numeric, line.cells[position:])):
+        for position, cell in enumerate(line.cells):
+            if names.field(cell) == "demand" and any(map(looks_numeric, line.cells)):
                 return index, position
     return None
 
@@ -126,31 +128,34 @@ def _likeliest_header(lines: list[Line], names: Names) -> int:
 
 
 def _turned(
-    lines: list[Line], demand: int, left: int, names: Names
+    lines: list[Line], demand: int, named_at: int, names: Names
 ) -> tuple[list[Line], list[Line]]:
     """The lines around a table that has its periods across, and the table with them down."""
+    is_rightwards = any(map(looks_numeric, lines[demand].cells[named_at:]))
+    span = slice(named_at + 1, None) if is_rightwards else slice(0, named_at)
 
     def width(line: Line) -> int:
-        return sum(not is_blank(cell) for cell in line.cells[left + 1 :])
+        return sum(not is_blank(cell) for cell in line.cells[span])
 
     def is_row(line: Line) -> bool:
         several = min(2, width(lines[demand]))
-        numbers = sum(map(looks_numeric, line.cells[left + 1 :]))
-        is_named = names.field(line.at(left)) not in (None, *SETTABLE)
+        numbers = sum(map(looks_numeric, line.cells[span]))
+        is_named = names.field(line.at(named_at)) not in (None, *SETTABLE)
         return numbers >= several or (width(line) >= several and (is_named or line is top))
 
     top = next((ln for ln in lines[:demand] if width(ln) >= width(lines[demand]) - 1 > 0), None)
     rows = [line for line in lines if is_row(line)]
-    cells = [list(line.cells[left:]) for line in rows]
+    cells = [[line.at(named_at), *line.cells[span]] for line in rows]
     named = names.fields(line[0] for line in cells)
     if rows[0] is top and not named & {"stage", "period"}:
         title = cells[0][0]
         if not names.meaning(title) and (is_blank(title) or not objection(title, ())):
             cells[0][0] = "period"  # The corner holds a title, or nothing.
     where = rows[0].place.rpartition(", ")[0]
+    numbering = chain([named_at + 1], count(span.start + 1))
     turned = [
         Line(f"{where}, column {number}".removeprefix(", "), column)
-        for number, column in enumerate(zip_longest(*cells), start=left + 1)
+        for number, column in zip(numbering, zip_longest(*cells), strict=False)
     ]
     return [line for line in lines if not is_row(line)], [line for line in turned if line.filled]
 
@@ -162,12 +167,14 @@ def _is_comment(line: Line) -> bool:
     )
 
 
-def _is_wording(line: Line, keys: list[int], amounts: list[int]) -> bool:
-    """Whether it has words where a record has its period and its numbers."""
+def _is_wording(line: Line, record: Line, keys: list[int], amounts: list[int]) -> bool:
+    """Whether it has words where a `record` has its period and its numbers."""
     cells = [line.at(position) for position in amounts]
     if any(map(looks_numeric, cells)) or any(periods.is_label(line.at(p)) for p in keys):
         return False
-    return not all(map(is_empty, cells)) and not any(str(c).startswith("#") for c in cells)
+    if all(map(is_empty, cells)):  # A dash is no unit, unless the line also lacks a period.
+        return not all(map(is_blank, cells)) and any(periods.is_label(record.at(p)) for p in keys)
+    return not any(str(cell).startswith("#") for cell in cells)
 
 
 def _is_footer(line: Line, keys: list[int], amounts: list[int], names: Names) -> bool:

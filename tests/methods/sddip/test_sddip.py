@@ -37,7 +37,8 @@ def test_each_method_follows_its_phases_and_levels(example1, method):
     climb = [(1, level) for level in range(method.level + 1)] * (1 in method.phases)
     assert steps == climb + [(2, method.level)] * (2 in method.phases)
     assert (result.inequalities > 0) == (method.level > 0)
-    assert (result.method, result.stop_reason) == (method.name, "stalled")
+    assert result.method == method.name
+    assert result.stop_reason == ("optimal" if 2 in method.phases else "stalled")
     assert result.lower_bound - 1e-6 <= EXAMPLE1_OPTIMUM <= result.policy_cost + 1e-6
     bounds = [entry.lower_bound for entry in result.history]
     assert bounds == sorted(bounds)
