@@ -31,6 +31,7 @@ lint: .venv/.development
 	$(BIN)/python -m mypy
 
 benchmark: install
+	$(PIP) --no-deps --requirement envs/requirements-benchmark.txt
 	$(BIN)/python benchmarks/run.py results/benchmark.md $(ARGS)
 
 install: .venv/.installed

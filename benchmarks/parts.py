@@ -11,14 +11,17 @@ from multiprocessing import get_context
 from pathlib import Path
 from statistics import geometric_mean
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+import peers
 
 import suls
 from suls.machine import peak_memory_mb
-from suls.report.render import Grid, figure
+from suls.report.render import DASH, Grid, figure
 
+Value = TypeVar("Value")
 SEED = 2022
-GAP_SECONDS = 30
+PROOF_SECONDS, PROOF_GAP = 60, 0.1
 # Each set's shapes as (Σ, R, b).
 SHAPES = {
     "set1": [(4, 10, 1), (4, 20, 1)],
@@ -47,8 +50,12 @@ def _measure_here(instance: suls.Instance, method: str, settings: dict[str, Any]
 
 
 def measure(instance: suls.Instance, method: str, **settings: Any) -> Measurement:
+    return apart(_measure_here, instance, method, settings)
+
+
+def apart(function: Callable[..., Value], *arguments: Any) -> Value:
     with ProcessPoolExecutor(1, get_context("spawn")) as process:
-        return process.submit(_measure_here, instance, method, settings).result()
+        return process.submit(function, *arguments).result()
 
 
 def _label(name: str, shape: tuple[int, int, int]) -> str:
@@ -75,18 +82,70 @@ def engines() -> Grid:
     return Grid("dp against milp", [*header, "Ratio"], lines, text=(0, 1))
 
 
-def gaps() -> Grid:
-    patient = {"max_iterations": 10**6, "stall_iterations": 200}
+def proofs() -> Grid:
+    """Every contender has the same clock. HiGHS and SCIP have to expand the tree."""
+    patient = {"max_iterations": 10**6, "stall_iterations": None}
+    limits = {"time_limit": PROOF_SECONDS, "gap": PROOF_GAP}
+    lines, ratios = [], []
+    for name, shape in ((name, shape) for name, shapes in SHAPES.items() for shape in shapes):
+        instance = suls.generate(*shape, seed=SEED)
+        theirs, relu = (
+            measure(instance, method, **limits, **patient).result
+            for method in ("extSDDiP-I/II-2", "SDDiP-ReLU")
+        )
+        highs = measure(instance, "extensive", **limits).result
+        scip = peers.scip(instance, PROOF_SECONDS, PROOF_GAP)
+        ratios.append(theirs.seconds / relu.seconds)
+        cells = [_proof(run.certified_gap, run.seconds) for run in (theirs, relu, highs)]
+        cells.insert(2, figure(ratios[-1], 1))
+        lines.append([_label(name, shape), f"{instance.nodes:,}", *cells, _proof(*scip)])
+    lines.append(["Geometric mean", "", "", "", figure(geometric_mean(ratios), 1), "", ""])
+    header = ["Instance", "Nodes", "extSDDiP-I/II-2, G=2", "SDDiP-ReLU", "Ratio", "HiGHS", "SCIP"]
+    title = f"Time to a proven {PROOF_GAP}%, or the gap left after {PROOF_SECONDS} s"
+    return Grid(title, header, lines, text=(0,))
+
+
+def _proof(gap: float | None, seconds: float) -> str:
+    if gap is None:
+        return DASH
+    return f"{seconds:.2f} s" if gap <= PROOF_GAP else f"{gap:.1f}%"
+
+
+def relu_engines() -> Grid:
+    iterations, lines = 20, []
+    for name, (shape, *_) in SHAPES.items():
+        instance, settings = suls.generate(*shape, seed=SEED), {"max_iterations": iterations}
+        dp = measure(instance, "SDDiP-ReLU", **settings)
+        milp = measure(
+            instance, "SDDiP-ReLU", engine="milp", evaluation_time_limit=1e-6, **settings
+        )
+        bounds = [figure(run.result.lower_bound, 1) for run in (dp, milp)]
+        times = [figure(run.training_seconds, 3) for run in (dp, milp)]
+        ratio = figure(milp.training_seconds / dp.training_seconds, 0)
+        lines.append([_label(name, shape), *bounds, *times, ratio])
+    header = ["Instance", "dp bound", "milp bound", "dp (s)", "milp (s)", "Ratio"]
+    return Grid(f"SDDiP-ReLU over {iterations} iterations", header, lines, text=(0,))
+
+
+def _plan_here(periods: int, mean: float) -> tuple[float | None, float, float]:
+    suls.solve(peers.normal_demand(2, 10))
+    start = time.perf_counter()
+    cost = suls.solve(peers.normal_demand(periods, mean)).policy_cost
+    return cost, time.perf_counter() - start, peak_memory_mb()
+
+
+def planning() -> Grid:
+    """stockpyl would take too long on the largest, which is there for its time and memory."""
     lines = []
-    for name, shapes in SHAPES.items():
-        for shape in shapes:
-            instance = suls.generate(*shape, seed=SEED)
-            ours = measure(instance, "extSDDiP-I/II-2", time_limit=GAP_SECONDS, **patient).result
-            whole = measure(instance, "extensive", time_limit=GAP_SECONDS).result
-            figures = [figure(ours.certified_gap, 3), figure(ours.seconds, 1), figure(whole.gap, 2)]
-            lines.append([_label(name, shape), f"{instance.nodes:,}", *figures])
-    header = ["Instance", "Nodes", "extSDDiP-I/II-2, G=2 (%)", "stopped at (s)", "HiGHS (%)"]
-    return Grid(f"Certified gap within {GAP_SECONDS} s", header, lines, text=(0,))
+    for periods, mean in ((5, 100), (52, 100), (52, 1000)):
+        cost, seconds, memory = apart(_plan_here, periods, mean)
+        line = [str(periods), f"{mean:,}", figure(cost, 2), figure(seconds, 3), figure(memory, 0)]
+        if mean == 100:
+            theirs, taken = apart(peers.stockpyl, periods, mean)
+            line += [figure(theirs, 2), figure(taken, 1), figure(taken / seconds, 0)]
+        lines.append(line + [DASH] * (8 - len(line)))
+    header = ["Periods", "Mean", "Cost", "Seconds", "MB", "stockpyl’s cost", "Seconds", "Ratio"]
+    return Grid("Normal demand, against stockpyl", header, lines)
 
 
 def scaling() -> Grid:
@@ -130,7 +189,7 @@ def overhead() -> Grid:
 
 
 PARTS: dict[str, Callable[[], Grid]] = {
-    part.__name__: part for part in (engines, gaps, scaling, overhead)
+    part.__name__: part for part in (engines, proofs, relu_engines, planning, scaling, overhead)
 }
 
 

@@ -8,11 +8,13 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from suls.errors import InputError, LimitError
     from suls.formats import from_dataframe, read_instance, write_instance
+    from suls.methods.cut_plot import plot_cuts
     from suls.methods.plots import plot
     from suls.methods.result import Result
     from suls.methods.solve import solve
     from suls.planning.function import expected_cost
     from suls.policies.base import Policy
+    from suls.problem.cut import ReluCut
     from suls.problem.generator import generate
     from suls.problem.grid import coarsen
     from suls.problem.instance import Instance, Stage
@@ -22,6 +24,7 @@ __all__ = [
     "Instance",
     "LimitError",
     "Policy",
+    "ReluCut",
     "Result",
     "Stage",
     "coarsen",
@@ -29,6 +32,7 @@ __all__ = [
     "from_dataframe",
     "generate",
     "plot",
+    "plot_cuts",
     "read_instance",
     "solve",
     "write_instance",
@@ -45,7 +49,9 @@ _HOMES = {
     "problem.generator": ("generate",),
     "problem.grid": ("coarsen",),
     "problem.instance": ("Instance", "Stage"),
+    "problem.cut": ("ReluCut",),
     "methods.plots": ("plot",),
+    "methods.cut_plot": ("plot_cuts",),
 }
 
 

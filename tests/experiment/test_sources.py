@@ -18,6 +18,7 @@ REPORTS = {"write_table", "check_claims", "write_report", "write_example"}
 EDITS = {
     "src/suls/cli/main.py": set(),
     "src/suls/report/claims.py": {"check_claims", "write_report"},
+    "src/suls/export/sof.py": {"export_instance"},
     "src/suls/experiment/verify.py": set(),
     "src/suls/experiment/job.py": SOLVERS | {"workbook"},
     "src/suls/methods/plots.py": {"write_report", "write_example"},
@@ -37,7 +38,7 @@ EDITS = {
         "write_example",
     },
     "src/suls/policies/trees.py": {"exact", "workbook", "extensive", "milp"},
-    "src/suls/planning/horizon.py": {"exact", "workbook", "extensive"},
+    "src/suls/planning/horizon.py": {"exact", "workbook", "extensive", "export_instance"},
     "src/suls/formats/workbook.py": {"workbook"},
     "src/suls/problem/generator.py": SOLVERS,
     "src/suls/clock.py": SOLVERS | {"workbook", "write_report", "write_example"},
@@ -80,7 +81,7 @@ def digests(checkout):
     rows = {"exact": "set2/exact", "extensive": "set2/extensive", "workbook": "own/exact"}
     rows |= {"dp": "set2/SDDiP", "milp": "set2/extSDDiP-I-0-G2"}
     by_row = {key.rpartition("/")[0]: job for key, job in jobs(plan).items()}
-    reports = {script: sources.report_code(script) for script in REPORTS}
+    reports = {script: sources.report_code(script) for script in (*REPORTS, "export_instance")}
     return {kind: by_row[row] for kind, row in rows.items()} | reports
 
 
@@ -119,5 +120,6 @@ def test_the_files_of_a_digest_are_those_that_the_job_loads(tmp_path, method, pa
     output = subprocess.check_output([sys.executable, "-c", LOADED, *arguments], text=True)
     loaded = {script, *map(Path, output.splitlines()[-1].split())}
     counted = sources.files_behind("solve_run", "generator", *parts)
-    # What `exact` loads for the wider model depends on the instance, so it always counts.
-    assert loaded < counted if method == "exact" else loaded == counted
+    # A part counts whole: `exact` with the wider model, and SDDiP with every family.
+    assert loaded < counted
+    assert method == "exact" or {path.name for path in counted - loaded} == {"relu.py"}

@@ -2,6 +2,7 @@ import shutil
 import subprocess
 
 import pandas as pd
+import pyscipopt
 import pytest
 import yaml
 from support import EXAMPLES, ROOT, one_table, run_suls, run_workflow
@@ -13,13 +14,13 @@ from suls.experiment.runs import read_runs
 HOSTILE = "a_b 50% & #1 ${x} \\y <i> 'q' \"é\" ; touch pwned"
 
 
-def test_the_three_worked_examples(tmp_path):
+def test_the_worked_examples(tmp_path):
     run_suls("examples", cwd=tmp_path)
     overlay = {"sets": {"set1": {"stages": 4, "realizations": [2]}}}
-    for name in ("own_instances", "own_table", "own_method"):
+    for name in ("own_instances", "own_table", "own_cuts", "own_method"):
         for key, value in yaml.safe_load((EXAMPLES / f"{name}.yaml").read_text()).items():
             overlay[key] = overlay.get(key, {}) | value if isinstance(value, dict) else value
-    run_workflow(tmp_path, overlay, "plant_table", "both_phases", "rivals")
+    run_workflow(tmp_path, overlay, "plant_table", "both_phases", "rivals", "families")
 
     def rows(name):
         lines = (tmp_path / f"results/own_method/tables/{name}.md").read_text().splitlines()
@@ -29,6 +30,30 @@ def test_the_three_worked_examples(tmp_path):
     assert "our two plants (Σ = 4, R = 3, b = 1). Means over 2 instances" in rows("plant_table")[1]
     assert rows("both_phases")[0] == ["extSDDiP-I/II-1"] * 2
     assert rows("rivals")[0] == ["SDDiP", "extSDDiP-I-1", "Cover-3"]
+    assert rows("families")[0] == ["extSDDiP-I-2", "extSDDiP-ReLU", "Lines"]
+
+
+def test_beyond_the_paper_and_the_library(tmp_path):
+    overlay = yaml.safe_load((ROOT / "config/beyond.yaml").read_text())
+    overlay["tables"]["proven_gap"]["set"] = ["set2", "set4"]
+    overlay["overrides"] = [{"method": "SDDiP", "settings": {"max_iterations": 2}}]
+    run_workflow(tmp_path, overlay, "report", "library")
+
+    results = tmp_path / "results/beyond"
+    caption, *lines = (results / "tables/proven_gap.md").read_text().splitlines()
+    assert "on Set 2 and Set 4" in caption
+    cells = [line.split(" | ")[5:7] for line in lines[3:]]
+    assert [float(gap) <= 0.1 for _, gap in cells] == ["*" not in name for name, _ in cells]
+    assert [name for name, _ in cells if "*" in name] == ["SDDiP \\*"] * 2
+    index = pd.read_csv(results / "library/index.csv")
+    assert index["set"].tolist() == ["set2", "set4"]
+    for line in index.itertuples():
+        model = pyscipopt.Model()
+        model.hideOutput()
+        model.readProblem(str(results / "library" / line.smps))
+        model.optimize()
+        assert model.getObjVal() == pytest.approx(line.optimum)
+        assert (results / "library" / line.sof).exists()
 
 
 def test_text_stays_text(tmp_path):

@@ -18,6 +18,8 @@ RECIPES = current.Recipes(PLAN)
 RESULTS = PLAN.folder
 LOGS = f"{RESULTS}/logs"
 EXAMPLE = f"{RESULTS}/example_1"
+LIBRARY = f"{RESULTS}/library"
+LIBRARY_SUFFIXES = (".sof.json", ".smps", ".cor", ".tim", ".sto")
 EXAMPLE_FILES = [
     f"{EXAMPLE}/example_1.md",
     f"{EXAMPLE}/table_05.tex",
@@ -28,7 +30,7 @@ TABLES = list(PLAN.tables)
 CONFIG = PLAN.config.model_dump_json()
 ENVIRONMENT = str(bundle.ROOT / "workflow" / "envs" / "jobs.yaml")
 PYTHON = launch.job_python("conda" in map(str, workflow.deployment_settings.deployment_method))
-WITHOUT_TABLES = {"partial_tables", "example_1", "audit"}
+WITHOUT_TABLES = {"partial_tables", "example_1", "audit", "library"}
 REPORTING = {"mem_mb": 500, "runtime": 5}
 
 
@@ -96,8 +98,13 @@ def table_files(names):
     return [f"{RESULTS}/tables/{name}.{suffix}" for name in names for suffix in ("tex", "md")]
 
 
+def library_files(wildcards):
+    exported = [f"{LIBRARY}/{key}{suffix}" for key in PLAN.cases for suffix in LIBRARY_SUFFIXES]
+    return [f"{LIBRARY}/index.csv", *exported]
+
+
 def tables_of(set_name):
-    return [name for name in TABLES if PLAN.config.tables[name].set == set_name]
+    return [name for name in TABLES if set_name in PLAN.config.tables[name].sets]
 
 
 @cache
@@ -141,6 +148,7 @@ def where_to_look():
         "report": f"The report, with figures and the comparison, is {RESULTS}/report.html",
         "pdf": f"The PDF is {RESULTS}/tables.pdf",
         "example_1": f"Example 1 is in {EXAMPLE}/",
+        "library": f"The instances and their optima are in {LIBRARY}/",
         "audit": f"The audit is {RESULTS}/audit.md",
     }
     fixed = requested_targets() - {*TABLES, *PLAN.config.sets}

@@ -27,7 +27,11 @@ rule pdf:
 
 
 # A set or table of the same name keeps it.
-for target, files in {"example_1": EXAMPLE_FILES, "audit": f"{RESULTS}/audit.md"}.items():
+for target, files in {
+    "example_1": EXAMPLE_FILES,
+    "audit": f"{RESULTS}/audit.md",
+    "library": library_files,
+}.items():
     if target not in (*TABLES, *PLAN.config.sets):
 
         rule:

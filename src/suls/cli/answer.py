@@ -1,20 +1,12 @@
 """All that `suls solve` has to say, as the plain values that --json prints."""
 
 from argparse import Namespace
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 import suls
 from suls.policies.reorder import reorder_rules
-
-
-def is_rounded(given: suls.Instance, solved: suls.Instance) -> bool:
-    """A normal demand has no other form than a rounded one, so its unit is part of the problem."""
-    if given.distribution != "poisson":
-        given = replace(given, stock_unit=solved.stock_unit)
-    return given.fingerprint() != solved.fingerprint()
 
 
 def compose(

@@ -1,6 +1,8 @@
 """The instance that a command's file and flags describe."""
 
+import sys
 from argparse import Namespace
+from dataclasses import replace
 
 import suls
 from suls import bundle
@@ -8,7 +10,25 @@ from suls.cli.main import AMOUNT_FLAGS
 from suls.errors import InputError
 
 
-def read(options: Namespace) -> suls.Instance:
+def read(options: Namespace) -> tuple[suls.Instance, bool]:
+    """The instance, and whether --stock-unit has made it another than the one given."""
+    given = _as_given(options)
+    if options.stock_unit is None:
+        return given, False
+    instance = suls.coarsen(given, options.stock_unit)
+    # A normal demand has no other form than a rounded one, so its unit is part of the problem.
+    if given.distribution != "poisson":
+        given = replace(given, stock_unit=instance.stock_unit)
+    if is_rounded := given.fingerprint() != instance.fingerprint():
+        print(
+            f"Note: demands are rounded up, and the initial stock and any limits inwards, to "
+            f"multiples of {options.stock_unit:g}. All figures are for the rounded problem.",
+            file=sys.stderr,
+        )
+    return instance, is_rounded
+
+
+def _as_given(options: Namespace) -> suls.Instance:
     passed_on = (*AMOUNT_FLAGS, "decide", "distribution", "decimal", "encoding", "sheet")
     return suls.read_instance(
         bundle.local_or_shipped(options.file),

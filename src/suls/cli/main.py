@@ -41,6 +41,7 @@ def build_parser() -> Parser:
         return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
 
     _add_solve_flags(command("solve", "Solve an instance and say what to produce."))
+    _add_export_flags(command("export", "Write an instance for another solver."))
     _add_generate_flags(command("generate", "Write a random instance like the paper's."))
     command("examples", "Copy the shipped examples to ./examples, keeping files already there.")
     command("workflow", "Run the workflow under this folder; takes Snakemake's arguments.")
@@ -101,8 +102,8 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
         "--method",
         "-m",
         metavar="M",
-        help="exact (default), extensive, SDDiP, SDDiP-1, or extSDDiP-P-L with P one of I, II, "
-        "I/II and L one of 0, 1, 2",
+        help="exact (default), extensive, SDDiP, SDDiP-1, SDDiP-ReLU, extSDDiP-ReLU, or "
+        "extSDDiP-P-L with P one of I, II, I/II and L one of 0, 1, 2",
     )
     add("-G", type=int, metavar="N", help="stages per macro-stage (default 2)")
     add("--engine", choices=("dp", "milp"), help="what solves the subproblems (default dp)")
@@ -114,6 +115,12 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
         type=int,
         metavar="K",
         help="scenarios sampled in each iteration (default 1)",
+    )
+    add(
+        "--gap",
+        type=float,
+        metavar="PERCENT",
+        help="stop once the plan is proven this near the best",
     )
     add("--max-iterations", type=int, metavar="N", help="default 1000, resumed ones included")
     add(
@@ -152,8 +159,21 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
     add("--simulate", type=int, metavar="N", help="show the distribution of cost over N scenarios")
     add("--simulation-seed", type=int, default=0, metavar="N", help="apart from --seed (default 0)")
     add("--plot", metavar="FILE", help="draw convergence, production and stock (.png, .svg, .pdf)")
+    add("--plot-cuts", metavar="FILE", help="draw the cuts against the true cost-to-go")
+    add("--macro-stage", type=int, default=1, metavar="N", help="whose cuts to draw (default 1)")
     add("--json", action="store_true", help="print one JSON object and nothing else")
     add("--quiet", "-q", action="store_true", help="no iteration log on standard error")
+
+
+def _add_export_flags(parser: argparse.ArgumentParser) -> None:
+    _add_input_flags(parser)
+    parser.add_argument(
+        "--output",
+        "-o",
+        required=True,
+        metavar="OUT",
+        help="the extensive form (.mps, .lp), or stage by stage (.smps, .sof.json)",
+    )
 
 
 def _add_generate_flags(parser: argparse.ArgumentParser) -> None:

@@ -12,28 +12,23 @@ from suls.cli import inputs, summary
 from suls.errors import InputError, LimitError, SolverError
 from suls.files import require_writable, write_atomically
 from suls.formats.writer import format_rows
+from suls.methods.catalogue import EXACT, find_method
+from suls.methods.cut_plot import require_cuts_after
 from suls.methods.plots import image_format
 from suls.planning import scenarios
 from suls.planning.horizon import make_horizon
 from suls.policies.base import find_scenario, require_simulation
+from suls.problem.grid import make_grid
 
 _PASSED_ON = (
     *("G", "engine", "solver", "seed", "scenarios_per_iteration", "save", "resume"),
     *("max_iterations", "time_limit", "evaluation_time_limit"),
-    *("stall_iterations", "lagrangian_every"),
+    *("gap", "stall_iterations", "lagrangian_every"),
 )
 
 
 def run(options: Namespace) -> None:
-    given = instance = inputs.read(options)
-    if options.stock_unit is not None:
-        instance = suls.coarsen(given, options.stock_unit)
-    if rounded := answers.is_rounded(given, instance):
-        print(
-            f"Note: demands are rounded up, and the initial stock and any limits inwards, to "
-            f"multiples of {options.stock_unit:g}. All figures are for the rounded problem.",
-            file=sys.stderr,
-        )
+    instance, rounded = inputs.read(options)
     scenario = None if options.follow is None else _split(options.follow)
     _check_requests(options, instance, scenario)
 
@@ -69,14 +64,21 @@ def _check_requests(
     options: Namespace, instance: suls.Instance, scenario: list[str] | None
 ) -> None:
     """Find what would fail after the solve, before it."""
-    outputs = [path for path in (options.policy, options.plot, options.save) if path]
+    outputs = [
+        path for path in (options.policy, options.plot, options.plot_cuts, options.save) if path
+    ]
     places = [os.path.realpath(path) for path in (options.file, *outputs)]
     for path in outputs:
         require_writable(path)
         if places.count(os.path.realpath(path)) > 1:
             raise InputError(f"{path}: is named twice, so one use would overwrite the other")
-    if options.plot:
-        image_format(options.plot)
+    for path in filter(None, (options.plot, options.plot_cuts)):
+        image_format(path)
+    if options.plot_cuts and not options.resume:
+        stages = len(instance.stages)
+        size = find_method(options.method or EXACT).stages_per_macro_stage(options.G, stages)
+        require_cuts_after(options.macro_stage, (stages - 1) // size)
+        make_grid(instance).require_sweep()
     if options.policy and (options.engine == "milp" or str(options.method).lower() == "extensive"):
         raise InputError("--policy needs the method exact or the dp engine; try --follow")
     if scenario is not None and instance.features:
@@ -98,5 +100,8 @@ def _write_files(options: Namespace, result: suls.Result, scenario: list[str] | 
     if result.policy and options.plot:
         suls.plot(result, options.plot, scenario=scenario, seed=options.simulation_seed)
         written.append(options.plot)
+    if result.policy and options.plot_cuts:
+        suls.plot_cuts(result, options.plot_cuts, macro_stage=options.macro_stage)
+        written.append(options.plot_cuts)
     for path in written:
         print(f"Wrote {path}", file=sys.stderr)

@@ -17,6 +17,7 @@ REASONS = {
     "optimal": "solved to optimality",
     "rounded": "demands were rounded, so a better plan may exist",
     "stalled": "the lower bound stalled; the optimum lies between the proven bounds",
+    "gap_reached": "the gap is proven to be within the one asked for",
     "iteration_limit": "the iteration limit was reached",
     "time_limit": "the time limit was reached",
     "interrupted": "interrupted; this is the best result so far",

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 from suls.arrays import Floats
 from suls.clock import Clock
 from suls.policies.base import Policy
-from suls.problem.cut import Cut
+from suls.problem.cut import Cut, ReluCut
 
 
 class Ascent(NamedTuple):
@@ -25,10 +25,14 @@ class Engine(Protocol):
     Every value returned is a proven lower bound, even if a clock cuts the solve short.
     """
 
-    def start_phase_two(self) -> None:
-        """From now on the state is the stock's binary expansion."""
+    @property
+    def effort(self) -> int:
+        """The MILPs solved in this phase: a measure of work that is the same on any machine."""
 
-    def add_cut(self, macro: int, cut: Cut) -> None:
+    def start_phase_two(self, bits: int) -> None:
+        """From now on stocks are whole, and are written in so many `bits`, if any."""
+
+    def add_cut(self, macro: int, cut: Cut | ReluCut) -> None:
         """Add a cut to ψ, which bounds the cost after `macro`."""
 
     def leaving_stock(self, macro: int, realizations: Sequence[int], stock: float) -> float:
@@ -47,6 +51,9 @@ class Engine(Protocol):
 
         Returns the intercept min [V(z) - π · z] and the multipliers π of the best step.
         """
+
+    def chord_slope(self, macro: int, realization: int, stock: float, side: int) -> float:
+        """The least (V(z) - V(stock)) / |z - stock| over the whole z on one `side`: -1 or 1."""
 
     def policy(self, clock: Clock) -> Policy:
         """The policy that solves each subproblem with the present cuts, while `clock` runs."""

@@ -36,6 +36,8 @@ _RULES = (
     "write_report",
     "write_example",
     "audit_authors",
+    "export_instance",
+    "index_library",
 )
 SETTING_TYPES: dict[str, Any] = {
     field.name: field.type for field in fields(Settings) if field.name != "seed"
@@ -137,6 +139,7 @@ Target = Annotated[str, AfterValidator(_target)]
 Count = Annotated[int, Field(ge=1, le=1_000_000), BeforeValidator(_not_boolean)]
 Counts = Annotated[list[Count], AfterValidator(_distinct)]
 Ratios = Annotated[list[Annotated[float, Field(ge=0, le=1e9)]], AfterValidator(_distinct)]
+Function = Annotated[str, Field(pattern=r"^\w+(\.\w+)*:\w+$")]
 DecompositionSettings = Annotated[dict[str, Any], AfterValidator(_decomposition_settings)]
 ExtensiveSettings = Annotated[dict[str, Any], AfterValidator(_extensive_settings)]
 
@@ -180,17 +183,28 @@ class InstanceSet(Strict):
 
 
 class Table(Strict):
-    set: str
+    set: str | Annotated[list[str], AfterValidator(_distinct)]
     caption: Text = "Performance of each method"
     methods: Annotated[list[str], AfterValidator(_distinct)]
     G: Counts | None = None
 
+    @property
+    def sets(self) -> list[str]:
+        return [self.set] if isinstance(self.set, str) else self.set
+
 
 class OwnMethod(Strict):
-    function: Annotated[str, Field(pattern=r"^\w+(\.\w+)*:\w+$")]
+    function: Function | None = None
+    cuts: Function | None = None
     options: dict[str, JsonValue] = {}
     memory_mb: Count = 1000
     minutes: Count = 30
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.function is None) == (self.cuts is None):
+            raise ValueError("needs either a function, or cuts for the loop")
+        return self
 
 
 class Override(Strict):
@@ -222,7 +236,7 @@ class Config(Strict):
 
     def method_name(self, name: str, place: str = "methods") -> str:
         """The proper spelling of a built-in method or of one of the user's own."""
-        known = [method.name for method in METHODS] + list(self.methods)
+        known = [*self.methods, *(method.name for method in METHODS)]
         for candidate in known:
             if candidate.casefold() == name.casefold():
                 return candidate
@@ -230,16 +244,18 @@ class Config(Strict):
 
     @model_validator(mode="after")
     def _references_hold(self) -> Self:
-        for group in ([*self.sets, *self.tables], [*(m.name for m in METHODS), *self.methods]):
+        # Two names are newer than configs that may have taken them, and then keep them.
+        ours = [method.name for method in METHODS if method.on_bits]
+        for group in ([*self.sets, *self.tables], [*ours, *self.methods]):
             folded = [name.casefold() for name in group]
             if twice := [name for name in group if folded.count(name.casefold()) > 1]:
                 raise ValueError(f"the name {twice[-1]!r} is taken already")
         if not self.tables:
             raise ValueError("tables: there must be at least one")
         for name, table in self.tables.items():
-            if table.set not in self.sets:
+            for unknown in (wanted for wanted in table.sets if wanted not in self.sets):
                 advice = f"to drop the table, write `{name}: null`"
-                raise ValueError(f"tables.{name}.set: there is no set {table.set!r}; {advice}")
+                raise ValueError(f"tables.{name}.set: there is no set {unknown!r}; {advice}")
             for method in table.methods:
                 self.method_name(method, f"tables.{name}.methods")
         for method in self.skip_methods:

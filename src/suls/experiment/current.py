@@ -47,7 +47,8 @@ class Recipes:
 
     def of(self, rule: str, case: str | None = None, table: str | None = None) -> str:
         if case:
-            return f"recipe {self._instance(self._plan.cases[case])}"
+            code = sources.report_code(rule) if rule == "export_instance" else ""
+            return f"recipe {self._instance(self._plan.cases[case])}{code}"
         shown: list[object] = [sources.report_code(rule)]
         if table:
             shown += [self._tables[table]]
@@ -55,6 +56,8 @@ class Recipes:
             shown += [list(self._tables.items())]
         elif rule == "audit_authors":
             shown += [self._plan.config.archive]
+        elif rule == "index_library":
+            shown += [[run.job_json for run in self._plan.yardsticks.values()]]
         elif rule != "write_example":
             shown += [self._rows(self._plan.rows)]
         return f"recipe {digest(to_json(shown))}"
@@ -68,7 +71,8 @@ class Recipes:
         config, shown = self._plan.config, {}
         for name, rows in self._plan.tables.items():
             table = config.tables[name]
-            shown[name] = [table.model_dump(), config.sets[table.set].title, self._rows(rows)]
+            titles = [config.sets[set_name].title for set_name in table.sets]
+            shown[name] = [table.model_dump(), titles, self._rows(rows)]
         return dict(shown)
 
     def _rows(self, rows: list[Row]) -> list[object]:

@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from numbers import Real
 from typing import Any
@@ -51,10 +52,12 @@ def _solve(job: Mapping[str, Any], instance: Instance, memory_gb: float | None) 
     settings = dict(job["settings"])
     if job["method"] == EXTENSIVE and memory_gb:
         settings["memory_gb"] = memory_gb
+    method = job["method"]
+    if own := job.get("cuts"):
+        method, settings["cuts"] = None, partial(_load(own["function"]), **own["options"])
     try:
-        return solve(
-            instance, job["method"], G=job["G"], seed=job["seed"], progress=_log, **settings
-        )
+        result = solve(instance, method, G=job["G"], seed=job["seed"], progress=_log, **settings)
+        return replace(result, method=job["method"]) if own else result
     except LimitError as error:
         if job["method"] != EXACT:
             raise
@@ -66,12 +69,17 @@ def _log(iteration: Iteration) -> None:
     print(*(f"{name}={value:.10g}" for name, value in iteration._asdict().items()))
 
 
-def _call_own_method(job: Mapping[str, Any], instance: Instance) -> Result:
+def _load(place: str) -> Any:
     sys.path.append(os.getcwd())
-    module, name = job["function"].split(":")
+    module, name = place.split(":")
     function = getattr(import_module(module), name, None)
     if not callable(function):
         raise InputError(f"the module {module} has no function {name}")
+    return function
+
+
+def _call_own_method(job: Mapping[str, Any], instance: Instance) -> Result:
+    function = _load(job["function"])
     start = time.perf_counter()
     result = function(instance, seed=job["seed"], **job["settings"])
     seconds = time.perf_counter() - start

@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +14,7 @@ from suls.experiment.cases import Case, Shape, list_cases, slug
 from suls.experiment.config import EXTENSIVE_ONLY, EXTENSIVE_SETTINGS, Config, Override, validate
 from suls.experiment.protocols import is_budgeted, protocol_settings
 from suls.files import digest
-from suls.methods.catalogue import EXACT, EXTENSIVE, Method, find_method
+from suls.methods.catalogue import EXACT, EXTENSIVE, OWN_CUTS, Method, find_method
 from suls.methods.settings import Settings
 from suls.solvers import require_installed
 
@@ -23,7 +23,8 @@ from suls.solvers import require_installed
 class Row:
     """A method with one G on the instances of one shape. A user's own method has no G.
 
-    `budget` is the iteration count that stands in for the paper's clock, if one does.
+    `budget` is the iteration count that stands in for the paper's clock, if one does. `cuts` has
+    the function and the options of a user's cut family.
     """
 
     set: str
@@ -35,11 +36,12 @@ class Row:
     cases: tuple[Case, ...]
     function: str | None = None
     budget: int | None = None
+    cuts: dict[str, Any] | None = None
 
     @cached_property
     def folder(self) -> str:
         name = self.method.name
-        label = slug(name) if self.function else name.replace("/", "_")
+        label = slug(name) if self.function or self.cuts else name.replace("/", "_")
         return f"{self.set}/{label}" + (f"-G{self.G}" if self.method.chooses_g else "")
 
 
@@ -70,7 +72,7 @@ class Run:
             "seed": int(digest(f"{self.experiment_seed} {self.case.name}")[:8], 16),
             "settings": self.row.settings,
             "code": self.row.code,
-        }
+        } | ({"cuts": self.row.cuts} if self.row.cuts else {})
 
 
 def to_json(value: object) -> str:
@@ -90,7 +92,7 @@ class Plan:
         self._rows: dict[tuple[str, Shape, int | None, str], Row] = {}
         self._used_overrides: set[int] = set()
         self._shapes: dict[str, dict[Shape, list[Case]]] = {}
-        for name in {table.set: None for table in config.tables.values()}:
+        for name in {name: None for table in config.tables.values() for name in table.sets}:
             for case in list_cases(config, name):
                 self._shapes.setdefault(name, {}).setdefault(case.shape, []).append(case)
         in_order = sorted(config.tables, key=lambda name: table_number(name) or math.inf)
@@ -140,38 +142,49 @@ class Plan:
         if not names:
             raise InputError(f"tables.{name}: skip_methods leaves it without a row")
         rows = []
-        for shape in self._shapes[table.set]:
+        for set_name, shape in ((s, shape) for s in table.sets for shape in self._shapes[s]):
             keys: dict[tuple[int | None, str], None] = {}
             for method_name in names:
-                if method_name in config.methods:
+                if not (method := self._built_in(method_name)):
                     keys[None, method_name] = None
                     continue
-                method = find_method(method_name)
-                sizes = (table.G or config.sets[table.set].G) if method.chooses_g else [None]
+                sizes = (table.G or config.sets[set_name].G) if method.chooses_g else [None]
                 keys |= {
                     (method.stages_per_macro_stage(g, shape.stages), method_name): None
                     for g in sizes
                 }
             ordered = sorted(keys, key=lambda key: key[0] or shape.stages + 1)
-            rows += [self._row(table.set, shape, *key) for key in ordered]
+            rows += [self._row(set_name, shape, *key) for key in ordered]
         return rows
+
+    def _built_in(self, name: str) -> Method | None:
+        """What runs a method of this name, unless a user's function does it all."""
+        if (own := self.config.methods.get(name)) is None:
+            return find_method(name)
+        return replace(OWN_CUTS, name=name) if own.cuts else None
 
     def _row(self, set_name: str, shape: Shape, size: int | None, name: str) -> Row:
         key = set_name, shape, size, name
         if key not in self._rows:
-            cases = tuple(self._shapes[set_name][shape])
-            if own := self.config.methods.get(name):
-                code = sources.own_code(own.function)
-                row = Row(*key[:3], Method(name), own.options, code, cases, own.function)
-            else:
-                method = find_method(name)
-                settings = self._settings(set_name, shape, size or 0, method)
-                code = sources.solver_code(name, settings)
-                budgeted = is_budgeted(self.config, shape, size or 0, method)
-                budget = settings["max_iterations"] if budgeted else None
-                row = Row(*key[:3], method, settings, code, cases, budget=budget)
-            self._rows[key] = row
+            self._rows[key] = self._new_row(*key)
         return self._rows[key]
+
+    def _new_row(self, set_name: str, shape: Shape, size: int | None, name: str) -> Row:
+        cases, own = tuple(self._shapes[set_name][shape]), self.config.methods.get(name)
+        if own and own.function:
+            code = sources.own_code(own.function)
+            return Row(set_name, shape, size, Method(name), own.options, code, cases, own.function)
+        method = self._built_in(name)
+        assert method
+        settings = self._settings(set_name, shape, size or 0, method)
+        code, cuts = sources.solver_code(name, settings), None
+        if own and own.cuts:
+            if settings["engine"] != "dp":
+                raise InputError(f"methods.{name}: cuts of your own need the dp engine")
+            code, cuts = sources.own_code(own.cuts), {"function": own.cuts, "options": own.options}
+        budgeted = is_budgeted(self.config, shape, size or 0, method)
+        budget = settings["max_iterations"] if budgeted else None
+        return Row(set_name, shape, size, method, settings, code, cases, None, budget, cuts)
 
     def _settings(self, set_name: str, shape: Shape, size: int, method: Method) -> dict[str, Any]:
         """Only the settings that the method reads, so that no other can make it run again."""
@@ -214,8 +227,9 @@ def _unread_by(method: Method, engine: str) -> set[str]:
     if 1 not in method.phases:
         unread |= {"level_stall_iterations", "level_stall_gain", "level_stall_rule"}
     if 2 not in method.phases:
-        unread |= {"stall_iterations", "bit_duals"}
-        unread |= {"lagrangian_every", "lagrangian_steps", "lagrangian_step_rule"}
+        unread.add("stall_iterations")
+    if 2 not in method.phases or not method.on_bits:
+        unread |= {"bit_duals", "lagrangian_every", "lagrangian_steps", "lagrangian_step_rule"}
     if 2 not in method.phases or method.level != 1:
         unread.add("trees_at_level_one")
     return unread

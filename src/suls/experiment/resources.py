@@ -110,6 +110,7 @@ def _recursive(row: Row) -> Request:
         iterations = settings["max_iterations"]
     iterations *= settings["scenarios_per_iteration"]
     level = phase_two_level(row.method, settings.get("trees_at_level_one", False))
+    nodes *= row.method.on_bits or settings["engine"] == "milp"
     seconds = 1 + iterations * (sweep_seconds + 1e-5 * nodes * (1 + level) ** 2 + 2e-3)
     memory = INTERPRETER_MB + 5 * math.sqrt(nodes) + 0.003 * nodes
     if level == 2:  # Each iteration can add a long inequality for every node.

@@ -43,6 +43,12 @@ def current_result(plan: Plan, run: Run, partial: bool = False) -> dict[str, Any
     )
 
 
+def optimum_in(record: dict[str, Any]) -> float | None:
+    """Of a run of `exact`, which on too fine a grid has only bounds."""
+    result = record["result"]
+    return result["lower_bound"] if result["stop_reason"] == "optimal" else None
+
+
 def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
     """One line per run, indexed by the run's key, with its `history` and `versions` beside."""
     runs = plan.runs_of(rows)
@@ -50,8 +56,7 @@ def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
     for case in {run.case for run in runs}:
         record = current_result(plan, plan.yardsticks[case], partial)
         if record:
-            is_optimal = record["result"]["stop_reason"] == "optimal"
-            optima[case] = record["result"]["lower_bound"] if is_optimal else None
+            optima[case] = optimum_in(record)
 
     lines, faults = {}, []
     shared = {"protocol": plan.config.protocol, "format_version": RUNS_VERSION}

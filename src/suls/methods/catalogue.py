@@ -16,13 +16,17 @@ PAPER_CUTS = (
 
 @dataclass(frozen=True)
 class Method:
-    """`level` is the paper's λ: 1 separates path inequalities, and 2 tree inequalities too."""
+    """`level` is the paper's λ: 1 separates path inequalities, and 2 tree inequalities too.
+
+    Without `on_bits`, Phase II keeps the stock as its state, and solves no LP.
+    """
 
     name: str
     phases: tuple[int, ...] = ()
     level: int = 0
     chooses_g: bool = False
     cut_families: tuple[tuple[str, ...], tuple[str, ...]] = PAPER_CUTS
+    on_bits: bool = True
 
     def stages_per_macro_stage(self, requested: int | None, stages: int) -> int:
         """The G that the method runs with, on an instance of so many stages."""
@@ -50,15 +54,19 @@ METHODS = (
         for numeral, phases in _PHASES.items()
         for level in range(3)
     ),
+    Method("SDDiP-ReLU", (2,), cut_families=((), ("relu",)), on_bits=False),
+    Method("extSDDiP-ReLU", (2,), chooses_g=True, cut_families=((), ("relu",)), on_bits=False),
 )
+# The loop with no family of ours, for a user's to run alone.
+OWN_CUTS = Method("own-cuts", (2,), chooses_g=True, cut_families=((), ()), on_bits=False)
 
 
 def find_method(name: str) -> Method:
     """The method of this name, in any letter case."""
-    for method in METHODS:
+    for method in (*METHODS, OWN_CUTS):
         if method.name.casefold() == name.strip().casefold():
             return method
     raise InputError(
-        f"unknown method {name!r}; choose exact, extensive, SDDiP, SDDiP-1, or extSDDiP-P-L "
-        "with P one of I, II, I/II and L one of 0, 1, 2"
+        f"unknown method {name!r}; choose exact, extensive, SDDiP, SDDiP-1, SDDiP-ReLU, "
+        "extSDDiP-ReLU, or extSDDiP-P-L with P one of I, II, I/II and L one of 0, 1, 2"
     )

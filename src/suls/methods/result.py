@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 from suls.policies.base import Policy
+from suls.problem.cut import CutSet
 
 # Costs that differ by this share or less count as equal.
 TOLERANCE = 1e-6
+GAP_REACHED = "gap_reached"
 
 
 class Iteration(NamedTuple):
@@ -52,6 +54,7 @@ class Result:
     detail: str | None = None
     history: tuple[Iteration, ...] = field(default=(), repr=False)
     policy: Policy | None = field(default=None, repr=False)
+    cuts: tuple[CutSet, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         bound, cost = self.lower_bound, self.policy_cost
@@ -88,13 +91,18 @@ class Result:
         return _percent(self.policy_cost - self.lower_bound, self.policy_cost)
 
     def to_dict(self) -> dict[str, Any]:
-        """The figures as plain values, without the history and the policy."""
+        """The figures as plain values, without the history, the policy and the cuts."""
         figures = {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
         return figures | {"gap": self.gap, "certified_gap": self.certified_gap}
 
 
 def bounds_meet(bound: float | None, cost: float | None) -> bool:
     return bound is not None and cost is not None and abs(cost - bound) <= TOLERANCE * abs(cost)
+
+
+def is_within(gap: float, bound: float, cost: float) -> bool:
+    """Whether a policy of this `cost` is proven to miss the optimum by `gap` percent at most."""
+    return cost - bound <= max(gap / 100, TOLERANCE) * abs(cost)
 
 
 def _percent(difference: float, whole: float) -> float:

@@ -20,6 +20,7 @@ _CHOICES = {
 # Any other number must be above 0.
 _AT_LEAST = {
     "seed": 0,
+    "gap": 0,
     "count_iterations_from": 0,
     "level_stall_gain": 0,
     "scenarios": 2,
@@ -40,6 +41,7 @@ class Settings:
     max_iterations: int = 1000
     count_iterations_from: int = 0
     time_limit: float | None = None
+    gap: float | None = None
     stall_iterations: int | None = 30
     level_stall_iterations: int = 10
     level_stall_gain: float | None = None

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from suls.errors import InputError
 from suls.files import PathLike, require_writable
-from suls.methods.catalogue import EXACT, EXTENSIVE, Method, find_method
+from suls.methods.catalogue import EXACT, EXTENSIVE, OWN_CUTS, Method, find_method
 from suls.methods.result import Progress, Result
 from suls.methods.settings import Settings
 from suls.policies.base import require_simulation
@@ -14,6 +14,9 @@ from suls.problem.grid import Grid, make_grid
 from suls.problem.instance import Instance
 from suls.problem.subtree import macro_stages, require_expandable
 from suls.solvers import require_installed
+
+if TYPE_CHECKING:
+    from suls.methods.sddip.cuts.own import CutFunction
 
 
 def solve(
@@ -24,6 +27,7 @@ def solve(
     save: PathLike | None = None,
     resume: PathLike | None = None,
     progress: Progress | None = None,
+    cuts: "CutFunction | None" = None,
     **settings: Any,
 ) -> Result:
     """Solve `instance` by `method`: "exact" (the default), "extensive" or a name from the paper.
@@ -31,7 +35,8 @@ def solve(
     `G` is the number of stages in a macro-stage, 2 by default. `settings` are those listed in
     config/README.md, such as `seed`, `engine` and `time_limit`. A decomposition calls `progress`
     after each iteration, can `save` its state to a file and `resume` from one, and returns the
-    best result so far on Ctrl-C.
+    best result so far on Ctrl-C. `cuts` is a cut family of your own: it joins those of `method`,
+    or without one runs alone.
     """
     if not isinstance(instance, Instance):
         raise TypeError("solve needs an Instance; see read_instance and from_dataframe")
@@ -42,7 +47,11 @@ def solve(
         saved = checkpoint.load(Path(resume), instance)
         method, G, settings = method or saved.method, G or saved.G, saved.settings | settings
     options = Settings.from_mapping(settings)
-    chosen = find_method(method or EXACT)
+    chosen = find_method(method or (OWN_CUTS.name if cuts else EXACT))
+    if cuts and (not chosen.phases or options.engine != "dp"):
+        raise InputError("cuts of your own need a decomposition on the dp engine")
+    if chosen is OWN_CUTS and not cuts:
+        raise InputError("a run of your own cuts needs their function: suls.solve(..., cuts=)")
     if chosen.name == EXACT and options.engine == "milp":
         chosen = find_method(EXTENSIVE)
     size = chosen.stages_per_macro_stage(G, len(instance.stages))
@@ -61,7 +70,8 @@ def solve(
     elif chosen.name == EXTENSIVE:
         from suls.methods.extensive.supervisor import solve_extensive
 
-        result = solve_extensive(instance, options)
+        mip_gap = max(options.mip_gap, (options.gap or 0) / 100)
+        result = solve_extensive(instance, replace(options, mip_gap=mip_gap))
     elif instance.features:
         raise InputError(
             f"{chosen.name} serves the paper's model, which has no {', '.join(instance.features)}; "
@@ -74,14 +84,15 @@ def solve(
         from suls.methods.sddip.decomposition import solve_decomposed
 
         target = Path(save) if save else None
-        result = solve_decomposed(grid, chosen, groups, options, progress, saved, target)
+        result = solve_decomposed(grid, chosen, groups, options, progress, saved, target, cuts)
     return replace(result, method=chosen.name, G=size)
 
 
 def _require_decomposable(
     grid: Grid, method: Method, groups: list[range], options: Settings
 ) -> None:
-    require_expandable(grid, groups)
+    if method.on_bits or options.engine == "milp":
+        require_expandable(grid, groups)
     if options.engine == "dp":
         grid.require_sweep(sum(len(grid.stages[stages[0]].probability) + 1 for stages in groups))
     elif 2 in method.phases and not grid.integral:

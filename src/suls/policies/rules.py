@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from suls.arrays import Floats, Ints
+from suls.compiling import kernel
 from suls.policies.base import GridPolicy, RuleLine
 from suls.problem.grid import Grid
 
@@ -24,6 +25,28 @@ class Rule(NamedTuple):
 
 
 StageRules = list[list[Rule]]  # By realization, then by period.
+
+
+@kernel("f8(i8[::1], f8[::1], i8[::1], i8[::1], i8, f8, f8, f8)")
+def _advance(
+    stocks: Ints,
+    chances: Floats,
+    starts: Ints,
+    targets: Ints,
+    demand: int,
+    setup: float,
+    production: float,
+    holding: float,
+) -> float:
+    """Take `stocks` through one period of a rule, in place. Returns the expected cost."""
+    total = 0.0
+    for index in range(len(stocks)):
+        target = targets[np.searchsorted(starts, stocks[index], side="right") - 1]
+        leaving = stocks[index] - demand if target == NO_PRODUCTION else target
+        made = leaving + demand - stocks[index]
+        total += chances[index] * (setup * (made > 0) + production * made + holding * leaving)
+        stocks[index] = leaving
+    return total
 
 
 class RulePolicy(GridPolicy):
@@ -55,19 +78,10 @@ class RulePolicy(GridPolicy):
         for stage, rules in zip(self._grid.stages, self._rules, strict=True):
             reached = np.zeros(self._grid.max_stock + 1)
             for realization, chain in enumerate(rules):
-                stock, chance = stocks, chances * stage.probability[realization]
-                for period, rule in enumerate(chain):
-                    at = realization, period
-                    leaving = rule.leaving(stock, int(stage.demand[at]))
-                    production = leaving + stage.demand[at] - stock
-                    cost = (
-                        stage.setup_cost[at] * (production > 0)
-                        + stage.production_cost[at] * production
-                        + stage.holding_cost[at] * leaving
-                    )
-                    total += float((chance * cost).sum())
-                    stock = leaving
-                np.add.at(reached, stock, chance)
+                stock, chance = stocks.copy(), chances * stage.probability[realization]
+                for rule, (d, f, g, h, _) in zip(chain, stage.chains[realization], strict=True):
+                    total += _advance(stock, chance, *rule, d, f, g, h)
+                reached[: stock.max() + 1] += np.bincount(stock, chance)
             stocks = reached.nonzero()[0]
             chances = reached[stocks]
         return total

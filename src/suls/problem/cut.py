@@ -1,5 +1,6 @@
-"""Cuts: linear lower bounds on the expected cost after a macro-stage."""
+"""Cuts: lower bounds on the expected cost after a macro-stage."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,32 @@ class Cut(NamedTuple):
 
     def to_array(self) -> Floats:
         return np.concatenate(([self.intercept, self.slope], self.bit_slopes))
+
+
+class ReluCut(NamedTuple):
+    """θ ≥ two half-lines that meet at (`stock`, `height`), with the slopes `left` and `right`."""
+
+    stock: float
+    height: float
+    left: float
+    right: float
+
+    def at(self, stocks: Floats) -> Floats:
+        distance = stocks - self.stock
+        return self.height + distance * np.where(distance < 0, self.left, self.right)
+
+
+class CutSet(NamedTuple):
+    """The cuts after one macro-stage: a `Cut`, or a `ReluCut`, to a line."""
+
+    linear: Floats
+    relu: Floats
+
+    def heights(self, stocks: Floats) -> Iterator[Floats]:
+        """Each cut at these whole stocks."""
+        bits = (stocks.astype(np.int64)[:, None] >> np.arange(self.linear.shape[1] - 2)) & 1
+        yield from (line[0] + line[1] * stocks + bits @ line[2:] for line in self.linear)
+        yield from (ReluCut(*line).at(stocks) for line in self.relu)
 
 
 def binary_expansion(stock: float, bits: int) -> Floats:

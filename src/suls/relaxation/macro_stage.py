@@ -5,7 +5,7 @@ import numpy as np
 
 from suls.arrays import Floats
 from suls.clock import Clock
-from suls.problem.cut import Cut
+from suls.problem.cut import Cut, CutSet, ReluCut
 from suls.problem.grid import Grid
 from suls.problem.scale import Scale
 from suls.problem.subtree import expand
@@ -18,13 +18,18 @@ NODES_PER_LP = 250
 
 
 class MacroStage:
-    """`cuts` is ψ, a `Cut` to a line. The first macro-stage gives no cut, so it has no LP.
+    """ψ is `cuts`, a `Cut` to a line, and `relu_cuts`, which no LP holds.
 
     Stocks, slopes and cuts are in the grid's units and the user's money; the LPs are scaled.
     """
 
     def __init__(
-        self, solver: highspy.Highs, grid: Grid, scale: Scale, stages: range, violation: float
+        self,
+        solver: highspy.Highs | None,
+        grid: Grid,
+        scale: Scale,
+        stages: range,
+        violation: float,
     ) -> None:
         self.scale = scale
         self.stages = stages
@@ -32,7 +37,8 @@ class MacroStage:
         self.cuts = np.empty((0, 2 + grid.bits))
         self._unit_cut = Cut(scale.money, scale.slope, np.full(grid.bits, scale.money)).to_array()
         self.relaxations: list[Relaxation] = []
-        if stages.start > 0:
+        self.relu_cuts: dict[ReluCut, None] = {}
+        if solver and stages.start > 0:  # The first macro-stage gives no cut.
             trees = [scale.tree(expand(grid, stages, r)) for r in range(len(self.probability))]
             count = max(NODES_PER_LP // trees[0].size, 1)
             has_future = stages.stop < len(grid.stages)
@@ -47,8 +53,15 @@ class MacroStage:
     def inequalities(self) -> int:
         return sum(relaxation.pool.size for relaxation in self.relaxations)
 
-    def add_cut(self, cut: Cut) -> bool:
+    @property
+    def cut_set(self) -> CutSet:
+        return CutSet(self.cuts, np.array(list(self.relu_cuts)).reshape(-1, 4))
+
+    def add_cut(self, cut: Cut | ReluCut) -> bool:
         """Add a cut to ψ unless it is there already. Returns whether it was new."""
+        if isinstance(cut, ReluCut):
+            is_new, self.relu_cuts[cut] = cut not in self.relu_cuts, None
+            return is_new
         line = cut.to_array()
         if (abs(self.cuts - line) <= 1e-9 * (self._unit_cut + abs(line))).all(axis=1).any():
             return False
@@ -59,7 +72,7 @@ class MacroStage:
         """Each realization's dual of the copy constraint, after one round of separation."""
         stock, cuts = stock / self.scale.stock, self.scale.cuts(self.cuts)
         slopes = [lp.slopes(stock, cuts, level, clock) for lp in self.relaxations]
-        return self.scale.slope * np.concatenate(slopes)
+        return self.scale.slope * np.concatenate(slopes or [np.empty(0)])
 
     def pool(self, realization: int, skip: int) -> Rows:
         """One realization's inequalities, scaled and in its own columns, less the first `skip`."""

@@ -13,10 +13,12 @@ from suls.experiment.protocols import published_budget
 from suls.experiment.runs import gather
 from suls.files import PathLike, write_atomically
 from suls.methods.catalogue import EXTENSIVE
+from suls.methods.result import GAP_REACHED
 from suls.methods.settings import EXTENSIVE_SECONDS
 from suls.report.render import DASH, figure, render
 
 SYMBOLS = {"stages": "Σ", "realizations": "R", "periods": "b"}
+PROVEN = ("optimal", GAP_REACHED)
 MISHAPS = {
     "out_of_memory": "ran out of memory",
     "solver_failure": "was stopped by a solver’s failure",
@@ -63,21 +65,26 @@ def write_table(
 
 def build_table(plan: Plan, name: str, runs: pd.DataFrame, partial: bool = False) -> Table:
     rows, described = plan.tables[name], plan.config.tables[name]
-    shapes = list(dict.fromkeys(row.shape for row in rows))
+    places = list(dict.fromkeys((row.set, row.shape) for row in rows))
+    shapes = [shape for _, shape in places]
     varying = [field for field in SYMBOLS if len({getattr(shape, field) for shape in shapes}) > 1]
     fixed = [f"{SYMBOLS[f]} = {getattr(shapes[0], f)}" for f in SYMBOLS if f not in varying]
     by_row = {row: runs[runs.index.isin([r.key for r in plan.runs_of([row])])] for row in rows}
 
     blocks = []
-    for shape in shapes:
-        lines = [_line(row, by_row[row]) for row in rows if row.shape == shape]
+    for set_name, shape in places:
+        lines = [_line(r, by_row[r]) for r in rows if (r.set, r.shape) == (set_name, shape)]
         groups = [list(group) for _, group in groupby(lines, key=lambda line: line.G)]
         blocks.append(Block(_shape_cells(shape, varying), groups))
-    title = plan.config.sets[described.set].title or described.set
+    title = _listed([plan.config.sets[name].title or name for name in described.sets])
     caption = f"{described.caption} on {title}" + (f" ({', '.join(fixed)})" if fixed else "")
     notes = _notes(plan, by_row, partial)
     symbols = [SYMBOLS[field] for field in varying]
     return Table(name, table_number(name), caption, notes, symbols, blocks, partial)
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def _shape_cells(shape: Shape, varying: list[str]) -> list[str]:
@@ -98,24 +105,31 @@ def _line(row: Row, runs: pd.DataFrame) -> Line:
             return DASH
         return figure(runs[column].mean(), digits)
 
-    figures = [mean("gap", 2), mean("seconds", 2), mean("iterations", 0), mean("inequalities", 0)]
+    # A gap that a run was asked to prove is shown as proven, and may be small.
+    gap = mean("certified_gap", 3) if _target(row) is not None else mean("gap", 2)
+    figures = [gap, mean("seconds", 2), mean("iterations", 0), mean("inequalities", 0)]
     budgeted = row.budget is not None and not runs.empty
+    missed = _target(row) is not None and not runs["stop_reason"].isin(PROVEN).all()
     return Line(
-        str(row.G or DASH), method_label(row), figures, budgeted, f"{len(runs)}/{len(row.cases)}"
+        str(row.G or DASH),
+        method_label(row) + " *" * missed,
+        figures,
+        budgeted,
+        f"{len(runs)}/{len(row.cases)}",
     )
+
+
+def _target(row: Row) -> float | None:
+    return row.settings["gap"] if row.method.phases else None
 
 
 def _notes(plan: Plan, by_row: dict[Row, pd.DataFrame], partial: bool) -> list[str]:
     """What a reader must know before comparing the table with the paper's."""
     config, rows = plan.config, list(by_row)
-    counts = list({row.shape: len(row.cases) for row in rows}.values())
-    count = (
-        str(counts[0])
-        if len(set(counts)) == 1
-        else ", ".join(map(str, counts[:-1])) + f" and {counts[-1]}"
-    )
-    origin = "generated " if "seed" in rows[0].cases[0].source else ""
-    if config.archive and config.sets[rows[0].set].folder is None:
+    counts = list({(row.set, row.shape): str(len(row.cases)) for row in rows}.values())
+    count = counts[0] if len(set(counts)) == 1 else _listed(counts)
+    origin = "generated " * all("seed" in row.cases[0].source for row in rows)
+    if config.archive and all(config.sets[row.set].folder is None for row in rows):
         count += " of the authors’"
     instances = f"{count} {origin}instance{'s' * (count != '1')}"
     coverage = f"the finished runs alone, of {instances}" if partial else instances
@@ -154,6 +168,13 @@ def _row_notes(row: Row, runs: pd.DataFrame) -> list[str]:
     elif row.method.phases and (runs["stop_reason"] == "time_limit").any():
         limit = row.settings["time_limit"]
         notes.append(f"Some decomposition runs were ended by their limit of {limit:,g} s.")
+    if (target := _target(row)) is not None:
+        notes.append(
+            f"A decomposition stops once its lower bound is within {target:g}% of its policy’s "
+            "exact cost, and Gap is between these two."
+        )
+        if not runs["stop_reason"].isin(PROVEN).all():
+            notes.append("* Not every run got there; the means are of where they stopped.")
     for reason, stopped in runs.groupby("stop_reason"):
         if reason == "too_large":
             notes.append(f"No figures for {label}: {stopped['detail'].iloc[0]}.")

@@ -10,12 +10,14 @@ from suls.engines.dp import kernels
 from suls.engines.dp.recursion import Sweep, sweep
 from suls.engines.protocol import Ascent
 from suls.policies.rules import NO_PRODUCTION, RulePolicy
-from suls.problem.cut import Cut
+from suls.problem.cut import Cut, ReluCut
 from suls.problem.grid import Grid
 
 
 class DpEngine:
     """Keeps ψ as a table over the stock, and sweeps a macro-stage only after its ψ has risen."""
+
+    effort = 0
 
     def __init__(self, grid: Grid, groups: Sequence[range]) -> None:
         self._grid = grid
@@ -28,11 +30,17 @@ class DpEngine:
             self._sweeps[macro] = sweep(self._stages[macro], self._psi[macro])
         return self._sweeps[macro]
 
-    def start_phase_two(self) -> None:
+    def start_phase_two(self, bits: int) -> None:
         """Stocks are whole numbers in both phases, so nothing changes."""
 
-    def add_cut(self, macro: int, cut: Cut) -> None:
-        if kernels.raise_to_cut(self._psi[macro], *cut):
+    def add_cut(self, macro: int, cut: Cut | ReluCut) -> None:
+        psi = self._psi[macro]
+        rose = (
+            kernels.raise_to_cut(psi, *cut)
+            if isinstance(cut, Cut)
+            else kernels.raise_to_relu(psi, *cut)
+        )
+        if rose:
             self._sweeps.pop(macro, None)
 
     def leaving_stock(self, macro: int, realizations: Sequence[int], stock: float) -> float:
@@ -56,6 +64,13 @@ class DpEngine:
     ) -> tuple[float, Floats]:
         value = self._sweep(macro).values[realization]
         return kernels.ascend(value, int(stock), start, *ascent)
+
+    def chord_slope(self, macro: int, realization: int, stock: float, side: int) -> float:
+        return kernels.least_chord(self._sweep(macro).values[realization], int(stock), side)
+
+    def value_functions(self, macro: int) -> Floats:
+        """V at every stock, with a line for each realization. No other engine has them."""
+        return np.array(self._sweep(macro).values)
 
     def policy(self, clock: Clock) -> RulePolicy:
         sweeps = map(self._sweep, range(len(self._stages)))

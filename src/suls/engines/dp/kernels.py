@@ -23,6 +23,24 @@ def raise_to_cut(psi: Floats, intercept: float, slope: float, bit_slopes: Floats
     return rose
 
 
+@kernel("b1(f8[::1], f8, f8, f8, f8)")
+def raise_to_relu(psi: Floats, kink: float, peak: float, left: float, right: float) -> bool:
+    rose = False
+    for stock in range(len(psi)):
+        height = peak + (stock - kink) * (left if stock < kink else right)
+        if height > psi[stock]:
+            psi[stock], rose = height, True
+    return rose
+
+
+@kernel("f8(f8[::1], i8, i8)")
+def least_chord(value: Floats, stock: int, side: int) -> float:
+    best = np.inf
+    for distance in range(1, len(value) - stock if side > 0 else stock + 1):
+        best = min(best, (value[stock + side * distance] - value[stock]) / distance)
+    return best
+
+
 @kernel("f8(f8[::1], f8)")
 def tilted_minimum(value: Floats, slope: float) -> float:
     """The minimum of V(s) - slope · s."""

@@ -10,11 +10,13 @@ from suls.clock import Clock
 from suls.engines.milp.subproblem import Subproblem
 from suls.engines.protocol import Ascent
 from suls.policies.trees import TreePolicy
-from suls.problem.cut import Cut, binary_expansion
+from suls.problem.cut import Cut, ReluCut, binary_expansion
 from suls.problem.grid import Grid
 from suls.problem.subtree import Subtree
 from suls.relaxation.macro_stage import MacroStage
 from suls.solvers import Tolerances
+
+DINKELBACH_STEPS = 20
 
 
 class MilpEngine:
@@ -28,7 +30,7 @@ class MilpEngine:
         self._solver = solver
         self._tolerances = Tolerances.choose(gap, grid.levels)
         self._clock = clock
-        self._bits = 0
+        self._bits, self._is_whole = 0, False
         self._subproblems: dict[tuple[int, int], Subproblem] = {}
 
     def _subproblem(self, macro: int, realization: int) -> Subproblem:
@@ -37,17 +39,21 @@ class MilpEngine:
                 self._grid,
                 self._stages[macro],
                 realization,
-                self._bits,
+                self._bits if self._is_whole else None,
                 self._solver,
                 self._tolerances,
             )
         return self._subproblems[macro, realization]
 
-    def start_phase_two(self) -> None:
-        self._bits = self._grid.bits
+    @property
+    def effort(self) -> int:
+        return sum(subproblem.solves for subproblem in self._subproblems.values())
+
+    def start_phase_two(self, bits: int) -> None:
+        self._bits, self._is_whole = bits, True
         self._subproblems.clear()
 
-    def add_cut(self, macro: int, cut: Cut) -> None:
+    def add_cut(self, macro: int, cut: Cut | ReluCut) -> None:
         """A subproblem takes its macro-stage's new cuts when it is next solved."""
 
     def _plan(
@@ -90,6 +96,21 @@ class MilpEngine:
                 break
             multipliers = multipliers + shortfall / norm * (state - copy)
         return best
+
+    def chord_slope(self, macro: int, realization: int, stock: float, side: int) -> float:
+        """Dinkelbach's method. Each step proves a slope, so a clock may end it anywhere."""
+        subproblem = self._subproblem(macro, realization)
+        height = subproblem.plan(stock, self._clock).bound
+        stocks = (stock + 1, float(self._grid.max_stock)) if side > 0 else (0.0, stock - 1)
+        slope, proven = 0.0, -height
+        for _ in range(DINKELBACH_STEPS):
+            bound, nearest = subproblem.tilt(side * slope, stocks, self._clock)
+            clearance = bound + side * slope * stock - height
+            proven = max(proven, slope + min(clearance, 0.0))  # No z is nearer than 1.
+            if nearest is None or abs(clearance) <= max(self._tolerances.gap, 1e-9) * height:
+                break
+            slope += clearance / max(abs(nearest - stock), 1.0)
+        return proven
 
     def policy(self, clock: Clock) -> TreePolicy:
         groups = [stage.stages for stage in self._stages]

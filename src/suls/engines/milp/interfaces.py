@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -66,7 +66,7 @@ class Solver(ABC):
     def _solve(self, seconds: float, integer: bool) -> Outcome: ...
 
     @abstractmethod
-    def add(self, constraints: list[Any]) -> None: ...
+    def add(self, constraints: list[Any], new_variables: Sequence[Any] = ()) -> None: ...
 
     @abstractmethod
     def update(self, variables: list[Any]) -> None:
@@ -104,7 +104,7 @@ class _Appsi(Solver):
             solver._solver_model.setOptionValue("output_flag", False)
         return solver
 
-    def add(self, constraints: list[Any]) -> None:
+    def add(self, constraints: list[Any], new_variables: Sequence[Any] = ()) -> None:
         self._solver.add_constraints(constraints)
 
     def update(self, variables: list[Any]) -> None:
@@ -148,7 +148,9 @@ class _Cplex(Solver):
         native.set_log_stream(None)
         return solver
 
-    def add(self, constraints: list[Any]) -> None:
+    def add(self, constraints: list[Any], new_variables: Sequence[Any] = ()) -> None:
+        for variable in new_variables:  # Pyomo's newer interfaces find them by themselves.
+            self._solver.add_var(variable)
         for constraint in constraints:
             self._solver.add_constraint(constraint)
 

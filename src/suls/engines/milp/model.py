@@ -60,6 +60,7 @@ def build(tree: Subtree, max_stock: float, has_future: bool, bits: int = 0) -> M
         m.entering_expansion = pyo.Constraint(
             expr=m.z == sum(weight[k] * m.z_bit[k] for k in m.bits)
         )
+    m.sides = pyo.VarList(within=pyo.Binary)
     m.cuts = pyo.ConstraintList()
     m.inequalities = pyo.ConstraintList()
     return m
@@ -74,6 +75,25 @@ def add_cut(m: Model, cut: Cut) -> list[Any]:
             >= cut.intercept + cut.slope * m.s[leaf] + sum(a * m.u[leaf, k] for k, a in on_bits)
         )
         for leaf in m.leaves
+    ]
+
+
+def make_stocks_whole(m: Model, unit: float) -> None:
+    """For cuts that hold at whole stocks alone, where no bits see to that."""
+    m.units = pyo.Var(m.leaves, within=pyo.NonNegativeIntegers, bounds=(0, round(m.z.ub / unit)))
+    m.whole = pyo.Constraint(m.leaves, rule=lambda m, leaf: m.s[leaf] == unit * m.units[leaf])
+
+
+def add_lesser_of(m: Model, lines: list[list[float]]) -> tuple[list[Any], list[Any]]:
+    """θ ≥ the lesser of two lines, each (intercept, slope, the most that it passes the other).
+
+    Returns the new binaries, which choose a line at each leaf, and the new constraints.
+    """
+    sides = [m.sides.add() for _ in m.leaves]
+    return sides, [
+        m.cuts.add(m.theta[leaf] >= intercept + slope * m.s[leaf] - excess * is_off)
+        for leaf, side in zip(m.leaves, sides, strict=True)
+        for (intercept, slope, excess), is_off in zip(lines, (side, 1 - side), strict=True)
     ]
 
 

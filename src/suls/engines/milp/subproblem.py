@@ -8,7 +8,7 @@ from suls.arrays import Floats
 from suls.clock import Clock
 from suls.engines.milp import interfaces, model
 from suls.errors import SolverError
-from suls.problem.cut import Cut
+from suls.problem.cut import Cut, ReluCut
 from suls.problem.grid import Grid
 from suls.problem.scale import NOISE
 from suls.problem.subtree import expand, repair_plan
@@ -25,32 +25,35 @@ class Plan(NamedTuple):
 
 
 class Subproblem:
-    """The model is built once per phase, when there is time to solve it, and then only edited."""
+    """The model is built once per phase, when there is time to solve it, and then only edited.
+
+    `bits` is None in Phase I, and 0 where stocks are whole but not written in binary.
+    """
 
     def __init__(
         self,
         grid: Grid,
         stage: MacroStage,
         realization: int,
-        bits: int,
+        bits: int | None,
         solver: str,
         tolerances: Tolerances,
     ) -> None:
         self.tree = expand(grid, stage.stages, realization)
         self._stage, self._scale, self._realization = stage, stage.scale, realization
-        self._max_stock, self._bits = grid.max_stock, bits
+        self._max_stock, self._bits, self._is_whole = grid.max_stock, bits or 0, bits is not None
         # In Phase I a stock may be fractional on purpose, and not only by a tolerance.
-        self._snap = 0.5 if bits else 10 * NOISE * stage.scale.stock * grid.integral
+        self._snap = 0.5 if self._is_whole else 10 * NOISE * stage.scale.stock * grid.integral
         self._has_future = stage.stages.stop < len(grid.stages)
         self._solver_name, self._tolerances = solver, tolerances
         self._solver: interfaces.Solver | None = None
         self._plans: dict[float, Plan] = {}
-        self._cuts_in_plans = 0
+        self._cuts_in_plans = self.solves = 0
 
     def plan(self, stock: float, clock: Clock) -> Plan:
         """Solve with the copy constraint z = `stock`."""
-        if self._cuts_in_plans < len(self._stage.cuts):
-            self._plans, self._cuts_in_plans = {}, len(self._stage.cuts)
+        if self._cuts_in_plans < (count := len(self._stage.cuts) + len(self._stage.relu_cuts)):
+            self._plans, self._cuts_in_plans = {}, count
         if stock in self._plans:
             return self._plans[stock]
         outcome = self._solve((stock, stock), 0.0, np.zeros(self._bits), clock)
@@ -74,6 +77,14 @@ class Subproblem:
             return bound, None
         return bound, np.array([bit.value for bit in self._model.z_bit.values()])
 
+    def tilt(
+        self, slope: float, stocks: tuple[float, float], clock: Clock
+    ) -> tuple[float, float | None]:
+        """A bound on V(z) - slope · z for z between two `stocks` and, if found, the best z."""
+        outcome = self._solve(stocks, slope, np.zeros(self._bits), clock)
+        bound = max(outcome.bound, -max(slope * end for end in stocks))
+        return bound, self._scale.stock * self._model.z.value if outcome.feasible else None
+
     def _solve(
         self, stocks: tuple[float, float], slope: float, pi: Floats, clock: Clock
     ) -> interfaces.Outcome:
@@ -95,6 +106,7 @@ class Subproblem:
         for bit in m.bits:
             m.pi[bit] = float(pi[bit]) / scale.money
         solver.update([m.z])
+        self.solves += 1
         outcome = solver.solve(clock.remaining())
         return outcome._replace(bound=scale.money * outcome.bound)
 
@@ -104,12 +116,29 @@ class Subproblem:
         if self._solver is None:
             most = self._max_stock / scale.stock
             self._model = model.build(scale.tree(self.tree), most, self._has_future, self._bits)
+            if self._is_whole and not self._bits:
+                model.make_stocks_whole(self._model, 1 / scale.stock)
             self._solver = interfaces.load(self._solver_name, self._model, self._tolerances)
-            self._cut_count = 0
+            self._cut_count = self._relu_count = 0
         for line in scale.cuts(stage.cuts[self._cut_count :]):
             self._solver.add(model.add_cut(self._model, Cut.from_array(line)))
-        self._cut_count = len(stage.cuts)
+        for cut in list(stage.relu_cuts)[self._relu_count :]:
+            self._add_relu_cut(self._solver, cut)
+        self._cut_count, self._relu_count = len(stage.cuts), len(stage.relu_cuts)
         if stage.relaxations:
             rows = stage.pool(self._realization, skip=len(self._model.inequalities))
             self._solver.add(model.add_inequalities(self._model, rows))
         return self._solver
+
+    def _add_relu_cut(self, solver: interfaces.Solver, cut: ReluCut) -> None:
+        """A peak is the lesser of its two lines, and takes a binary. A trough is the greater."""
+        bend = max(cut.left - cut.right, 0.0)
+        sides = (cut.left, self._max_stock - cut.stock), (cut.right, cut.stock)
+        lines = [[cut.height - slope * cut.stock, slope, bend * span] for slope, span in sides]
+        scaled = self._scale.cuts(np.array(lines))
+        if bend:
+            binaries, constraints = model.add_lesser_of(self._model, scaled.tolist())
+            solver.add(constraints, binaries)
+        else:
+            for line in np.unique(scaled, axis=0):
+                solver.add(model.add_cut(self._model, Cut.from_array(line)))

@@ -1,4 +1,4 @@
-"""The wider model's extensive form in Pyomo. It shares no arithmetic with the recursion."""
+"""The wider model's extensive form in Pyomo."""
 
 import math
 import time
@@ -15,58 +15,31 @@ from suls.errors import LimitError, SolverError
 from suls.methods.settings import Settings
 from suls.planning import reach
 from suls.planning.horizon import NEVER, Horizon
+from suls.planning.program import Program, Terms, extensive_form
 from suls.planning.tree import Node, expand, expectations
 from suls.problem.scale import MONEY_RANGE, STOCK_RANGE, power_of_two
 from suls.solvers import Tolerances
 
 
-def build(horizon: Horizon, nodes: list[Node], unit: float, money: float) -> Any:
-    """Counts quantities in `unit`s of the horizon's, and costs in `money`."""
-    high, lows = reach.highest_level(horizon) / unit, reach.lowest_stocks(horizon)
-    deepest = (max(period.most_demand for period in horizon.periods) - min(lows)) / unit
-    m = pyo.ConcreteModel()
-    m.amounts, m.switches = pyo.VarList(bounds=(0, None)), pyo.VarList(within=pyo.Binary)
-    m.rules = pyo.ConstraintList()
+def build(program: Program) -> Any:
+    m, columns = pyo.ConcreteModel(), program.columns
+    m.x = pyo.Var(
+        list(columns),
+        within=lambda _, name: pyo.Binary if columns[name].is_binary else pyo.Reals,
+        bounds=lambda _, name: columns[name][:2],
+    )
 
-    def amount(most: float) -> Any:
-        variable = m.amounts.add()
-        variable.setub(most)
-        return variable
+    def rule(m: Any, name: str) -> Any:
+        terms, sense, bound = program.rows[name]
+        return None if sense == "<=" else bound, _sum(m, terms), None if sense == ">=" else bound
 
-    m.made, making, entering, costs = {}, {}, {-1: horizon.initial_stock / unit}, []
-    for number, node in enumerate(nodes):
-        terms = node.state.counted_in(unit, is_whole=False)
-        if node.decision == number:
-            most = min(terms.most_production, high + deepest)
-            regular, setup = amount(min(terms.capacity, most)), m.switches.add()
-            m.made[number], making[number] = regular, terms.setup_cost * setup
-            making[number] += terms.production_cost * regular
-            if terms.capacity < most:
-                overtime = amount(most - terms.capacity)
-                m.made[number] = regular + overtime
-                making[number] += terms.overtime_cost * overtime
-                if terms.overtime_cost < terms.production_cost:  # Cheaper, yet it comes second.
-                    is_full = m.switches.add()
-                    m.rules.add(regular >= terms.capacity * is_full)
-                    m.rules.add(overtime <= overtime.ub * is_full)
-            m.rules.add(m.made[number] <= most * setup)
-            m.rules.add(m.made[number] >= terms.min_production * setup)
-
-        stock, short = amount(min(terms.max_stock, high)), 0.0
-        cost = making[node.decision] + (terms.holding_cost - terms.final_value) * stock
-        if terms.shortage_cost < NEVER:
-            short = amount(deepest if terms.backlog_cost < NEVER else node.demand / unit)
-            cost += terms.shortage_cost * short
-            if terms.lost_sale_cost < NEVER or terms.final_value:  # No stock is held back.
-                is_short = m.switches.add()
-                m.rules.add(short <= deepest * is_short)
-                m.rules.add(stock <= high * (1 - is_short))
-        supply = entering[node.parent] + m.made[node.decision]
-        m.rules.add(stock - short == supply - node.demand / unit)
-        entering[number] = stock - short if terms.backlog_cost < NEVER else stock
-        costs.append(node.probability / money * cost)
-    m.cost = pyo.Objective(expr=pyo.quicksum(costs))
+    m.rules = pyo.Constraint(list(program.rows), rule=rule)
+    m.cost = pyo.Objective(expr=_sum(m, program.costs))
     return m
+
+
+def _sum(m: Any, terms: Terms) -> Any:
+    return pyo.quicksum(coefficient * m.x[name] for name, coefficient in terms.items())
 
 
 def _money(horizon: Horizon, nodes: list[Node]) -> float:
@@ -105,14 +78,16 @@ def solve(
     nodes, high = expand(horizon), reach.highest_level(horizon)
     unit, money = power_of_two(high, STOCK_RANGE), _money(horizon, nodes)
     tolerances = Tolerances.choose(settings.mip_gap, int(high) + 1)
+    program, made = extensive_form(horizon, nodes, unit, money)
     for attempt in (tolerances, tolerances.safer()):
         try:
-            model = build(horizon, nodes, unit, money)
+            model = build(program)
             solver = interfaces.load(settings.solver, model, attempt)
             # Bounds arrive only at the end, so the solver must stop a little early.
             outcome = solver.solve(0.9 * (deadline - time.time()))
             if outcome.feasible:
-                plan = _polished(model, solver, nodes, unit, deadline)
+                _fix_switches(model, solver, deadline)
+                plan = _plan(model, made, nodes, unit)
                 cost = expectations(horizon, nodes, plan)[0]
                 if cost == NEVER:
                     raise SolverError("its plan breaks a limit once it is rounded")
@@ -126,16 +101,17 @@ def solve(
     return "solver_failure"
 
 
-def _polished(
-    model: Any, solver: interfaces.Solver, nodes: list[Node], unit: float, deadline: float
-) -> Floats:
+def _fix_switches(model: Any, solver: interfaces.Solver, deadline: float) -> None:
     """With its switches fixed the model is an LP whose corners are whole, so rounding is exact."""
-    switches = [switch for switch in model.switches.values() if switch.value is not None]
+    switches = [x for x in model.x.values() if x.is_binary() and x.value is not None]
     for switch in switches:
         setting = round(switch.value)
         switch.domain, switch.bounds = pyo.Reals, (setting, setting)
     solver.update(switches)
     solver.solve(deadline - time.time(), integer=False)
-    plan = np.array([round(unit * pyo.value(model.made[node.decision])) for node in nodes], float)
+
+
+def _plan(model: Any, made: list[Terms], nodes: list[Node], unit: float) -> Floats:
+    plan = np.array([round(unit * sum(model.x[x].value for x in terms)) for terms in made], float)
     least = np.where(plan > 0, [node.state.min_production for node in nodes], 0.0)
     return np.clip(plan, least, [node.state.most_production for node in nodes], out=plan)

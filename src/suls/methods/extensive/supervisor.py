@@ -21,7 +21,7 @@ from suls.clock import Clock
 from suls.errors import LimitError
 from suls.machine import job_memory_mb
 from suls.methods.extensive.footprint import extensive_gb
-from suls.methods.result import Result, bounds_meet
+from suls.methods.result import GAP_REACHED, Result, bounds_meet, is_within
 from suls.methods.settings import EXTENSIVE_SECONDS, Settings
 from suls.planning import reach
 from suls.planning.horizon import Horizon, make_horizon
@@ -55,6 +55,10 @@ def solve_extensive(instance: Instance, settings: Settings) -> Result:
         news["detail"] = f"{memory_gb:.3g} GB were not enough"
     elif reason != "solver_failure" and bounds_meet(news.get("lower_bound"), news.get("cost")):
         reason = "optimal"
+    elif reason == "solver_tolerance" and is_within(
+        settings.gap or 0, news["lower_bound"], news["cost"]
+    ):
+        reason = GAP_REACHED
     return Result(
         solver=settings.solver,
         lower_bound=news.get("lower_bound"),

@@ -17,7 +17,7 @@ from suls.errors import InputError
 from suls.files import write_atomically
 from suls.methods.result import Iteration
 from suls.methods.sddip.stopping import Schedule
-from suls.problem.cut import Cut
+from suls.problem.cut import Cut, ReluCut
 from suls.problem.instance import Instance
 from suls.problem.scale import Scale
 
@@ -30,6 +30,7 @@ FREE_SETTINGS = (
     "max_iterations",
     "count_iterations_from",
     "time_limit",
+    "gap",
     "stall_iterations",
     "scenarios",
     "enumerate_up_to",
@@ -80,6 +81,8 @@ def save(run: "Sddip", path: Path) -> None:
     arrays: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
     for macro, stage in enumerate(run.macro_stages):
         arrays[f"{macro}/cuts"] = stage.cuts
+        if stage.relu_cuts:
+            arrays[f"{macro}/relu_cuts"] = stage.cut_set.relu
         for index, relaxation in enumerate(stage.relaxations):
             arrays |= {f"{macro}/{index}/{k}": v for k, v in relaxation.export().items()}
     buffer = io.BytesIO()
@@ -127,6 +130,8 @@ def restore(run: "Sddip", saved: SavedRun) -> None:
         for macro, stage in enumerate(run.macro_stages):
             for line in saved.arrays[f"{macro}/cuts"]:
                 run.add_cut(macro, Cut.from_array(line))
+            for line in saved.arrays.get(f"{macro}/relu_cuts", ()):
+                run.add_cut(macro, ReluCut(*map(float, line)))
             for index, relaxation in enumerate(stage.relaxations):
                 prefix = f"{macro}/{index}/"
                 own = {k[len(prefix) :]: v for k, v in saved.arrays.items() if k.startswith(prefix)}

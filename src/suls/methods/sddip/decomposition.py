@@ -6,8 +6,9 @@ from pathlib import Path
 from suls.clock import Clock
 from suls.errors import SolverError
 from suls.methods.catalogue import Method
-from suls.methods.result import Progress, Result, bounds_meet
+from suls.methods.result import GAP_REACHED, Progress, Result, bounds_meet
 from suls.methods.sddip import checkpoint
+from suls.methods.sddip.cuts.own import CutFunction, OwnFamily
 from suls.methods.sddip.evaluation import evaluate
 from suls.methods.sddip.loop import SOLVED, Sddip
 from suls.methods.settings import Settings
@@ -27,11 +28,12 @@ def solve_decomposed(
     progress: Progress | None = None,
     resume: checkpoint.SavedRun | None = None,
     save: Path | None = None,
+    cuts: CutFunction | None = None,
 ) -> Result:
     training_seconds, evaluation_seconds = _share_time(settings)
     clock, failure = Clock(training_seconds), None
     with clock.ended_by_ctrl_c():
-        run = Sddip(grid, method, groups, settings, clock)
+        run = Sddip(grid, method, groups, settings, clock, [OwnFamily(cuts, grid)] if cuts else [])
         if resume:
             checkpoint.restore(run, resume)
         earlier_seconds = run.history[-1].seconds if run.history else 0.0
@@ -65,7 +67,9 @@ def solve_decomposed(
         reason, detail = "solver_failure", str(failure)
     elif run.unproven:
         detail = "no lower bound: release 0.1.0 could save false cuts in these units; start anew"
-    elif reason in (SOLVED, "stalled") and bounds_meet(run.lower_bound, evaluation.policy_cost):
+    elif reason in (SOLVED, "stalled", GAP_REACHED) and bounds_meet(
+        run.lower_bound, evaluation.policy_cost
+    ):
         reason = "optimal"
     return Result(
         engine=settings.engine,
@@ -79,6 +83,7 @@ def solve_decomposed(
         detail=detail,
         history=tuple(run.history),
         policy=policy,
+        cuts=tuple(stage.cut_set for stage in run.macro_stages[:-1]),
     )
 
 

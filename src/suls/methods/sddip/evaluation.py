@@ -22,14 +22,16 @@ class Evaluation(NamedTuple):
 def evaluate(policy: Policy, settings: Settings, clock: Clock, is_one_plan: bool) -> Evaluation:
     """The expected cost over all scenarios of a small tree, else mean + 1.96 s/√K of a sample.
 
-    MILPs give a large tree's exact cost only if the policy `is_one_plan` for all of it.
+    MILPs give a large tree's exact cost only if the policy `is_one_plan` for all of it, or if a
+    gap is to be proven.
     """
     if policy.instance.scenarios <= settings.enumerate_up_to:
         cost = policy.expected_cost()
         return Evaluation(cost, cost)
 
     scenarios = policy.draw(settings.scenarios, settings.seed, UPPER_BOUND_STREAM)
-    policy_cost = policy.expected_cost() if settings.engine == "dp" or is_one_plan else None
+    is_exact = settings.engine == "dp" or is_one_plan or settings.gap is not None
+    policy_cost = policy.expected_cost() if is_exact else None
     if settings.engine == "dp":
         costs = policy.costs(scenarios)
     else:

@@ -1,6 +1,6 @@
 """SDDiP and extSDDiP: Algorithms 2 and 3 of the paper."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -8,13 +8,13 @@ import numpy as np
 from suls.clock import Clock
 from suls.engines.protocol import Engine
 from suls.methods.catalogue import Method
-from suls.methods.result import Iteration, Progress
+from suls.methods.result import GAP_REACHED, Iteration, Progress, is_within
 from suls.methods.sddip import cuts
 from suls.methods.sddip.cuts.trial import Trial
 from suls.methods.sddip.stopping import Schedule, stop_reason
 from suls.methods.settings import Settings
 from suls.policies.base import TRAINING_STREAM
-from suls.problem.cut import Cut
+from suls.problem.cut import Cut, ReluCut
 from suls.problem.grid import Grid
 from suls.problem.scale import choose_scale
 from suls.relaxation.macro_stage import MacroStage
@@ -29,14 +29,24 @@ class Sddip:
     """One run: its cuts, its inequalities and where it stands."""
 
     def __init__(
-        self, grid: Grid, method: Method, groups: list[range], settings: Settings, clock: Clock
+        self,
+        grid: Grid,
+        method: Method,
+        groups: list[range],
+        settings: Settings,
+        clock: Clock,
+        more_families: Sequence[cuts.Family] = (),
     ) -> None:
         self.grid = grid
         self.method = method
         self.settings = settings
         self.clock = clock
         self.scale = choose_scale(grid)
-        solver, violation = new_solver(), grid.tolerance(settings.violation)
+        self._families = [
+            [*map(cuts.family, names), *more_families] for names in method.cut_families
+        ]
+        solver = new_solver() if method.on_bits else None
+        violation = grid.tolerance(settings.violation)
         self.macro_stages = [
             MacroStage(solver, grid, self.scale, stages, violation) for stages in groups
         ]
@@ -44,7 +54,7 @@ class Sddip:
         self.schedule = Schedule.start(method, settings)
         self.history: list[Iteration] = []
         self.unproven = False  # Whether it took over cuts that may be false.
-        self._binary_state = False
+        self._is_in_phase_two = False
 
     def _new_engine(self, groups: list[range]) -> Engine:
         if self.settings.engine == "dp":
@@ -64,7 +74,7 @@ class Sddip:
         """Iterate until a stopping rule holds, and return its name."""
         clock = self.clock
         earlier_seconds = self.history[-1].seconds if self.history else 0.0
-        while not (reason := stop_reason(self.schedule, len(self.history), self.settings, clock)):
+        while not (reason := self._stop_reason()):
             if self.schedule.phase == 2:
                 self.start_phase_two()
             before = self._bound()  # The clock may leave no time for the one after.
@@ -87,15 +97,26 @@ class Sddip:
                 return SOLVED
         return reason
 
+    def _stop_reason(self) -> str | None:
+        """With a `gap` to reach, the policy is costed exactly now and then."""
+        done, gap, engine = len(self.history), self.settings.gap, self.engine
+        if gap is not None and done >= self.schedule.next_check and self.clock.remaining():
+            effort = engine.effort
+            cost = engine.policy(self.clock).expected_cost()
+            if is_within(gap, self.lower_bound, cost) and self.clock.remaining():
+                return GAP_REACHED
+            self.schedule.plan_check(done, engine.effort - effort, effort)
+        return stop_reason(self.schedule, done, self.settings, self.clock)
+
     def start_phase_two(self) -> None:
-        if not self._binary_state:
-            self._binary_state = True
-            self.engine.start_phase_two()
+        if not self._is_in_phase_two:
+            self._is_in_phase_two = True
+            self.engine.start_phase_two(self.grid.bits * self.method.on_bits)
             for stage in self.macro_stages:
                 for relaxation in stage.relaxations:
                     relaxation.start_phase_two(self.grid.bits)
 
-    def add_cut(self, macro: int, cut: Cut) -> None:
+    def add_cut(self, macro: int, cut: Cut | ReluCut) -> None:
         if self.macro_stages[macro].add_cut(cut):
             self.engine.add_cut(macro, cut)
 
@@ -117,11 +138,10 @@ class Sddip:
 
     def _backward(self, paths: list[list[float]]) -> None:
         """From the last macro-stage to the second, add each scenario's cuts to the one before."""
-        families = [cuts.family(name) for name in self.method.cut_families[self.schedule.phase - 1]]
         for macro in reversed(range(1, len(self.macro_stages))):
             for stocks in self._in_time(paths):
                 trial = self.trial(macro, stocks[macro], self.schedule.level)
-                for family in families:
+                for family in self._families[self.schedule.phase - 1]:
                     if cut := family.make_cut(self.engine, trial, self.settings):
                         self.add_cut(macro - 1, cut)
 
@@ -130,7 +150,8 @@ class Sddip:
         stage = self.macro_stages[macro]
         slopes = stage.slopes(stock, level, self.clock)
         iteration = self.schedule.phase_two_iterations + 1 if self.schedule.phase == 2 else 0
-        return Trial(macro, stock, stage.probability, slopes, self.grid.bits, iteration)
+        bits, most = self.grid.bits, self.grid.max_stock
+        return Trial(macro, stock, stage.probability, slopes, bits, iteration, most)
 
     def _in_time(self, scenarios: Iterable[Item]) -> Iterator[Item]:
         """Once the clock has run out, an iteration is finished with its first scenario alone."""

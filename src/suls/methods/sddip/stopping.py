@@ -11,6 +11,9 @@ from suls.methods.settings import Settings
 # By phase, the share of the bound that is too little a gain. In Phase I it is the authors' 0.1 on
 # a bound of 10,000; in Phase II any gain counts, unless it is as small as rounding.
 RELATIVE_GAIN = {1: 1e-5, 2: 1e-7}
+# Checks of the gap lie so many iterations apart, or by this share of the run so far. Where they
+# solve MILPs, the iterations in between solve so many times more.
+CHECK_EVERY, CHECK_SHARE, TRAINING_PER_CHECK = 10, 0.1, 5
 
 
 def phase_two_level(method: Method, trees_at_level_one: bool) -> int:
@@ -26,6 +29,7 @@ class Schedule:
     phase_two_iterations: int = 0
     last_bound: float = 0.0
     iterations_without_gain: int = 0
+    next_check: int = CHECK_EVERY
 
     @classmethod
     def start(cls, method: Method, settings: Settings) -> "Schedule":
@@ -55,6 +59,12 @@ class Schedule:
             before = [0.0, *(entry.lower_bound for entry in history[:-1])]
             return sum(bound <= earlier + gain for earlier in before[-count:])
         return 0 if bound > self.last_bound + gain else count
+
+    def plan_check(self, done: int, checking: int, before: int) -> None:
+        """Counts work, not time, so that a run ends at the same iteration on any machine."""
+        per_iteration = max(before, 1) / (self.phase_two_iterations or done)
+        paid_for = TRAINING_PER_CHECK * checking / per_iteration
+        self.next_check = done + int(max(CHECK_EVERY, CHECK_SHARE * done, paid_for))
 
     def has_stalled(self, settings: Settings) -> bool:
         patience = settings.level_stall_iterations if self.phase == 1 else settings.stall_iterations

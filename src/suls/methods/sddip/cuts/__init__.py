@@ -6,13 +6,13 @@ from typing import Protocol, cast
 from suls.engines.protocol import Engine
 from suls.methods.sddip.cuts.trial import Trial
 from suls.methods.settings import Settings
-from suls.problem.cut import Cut
+from suls.problem.cut import Cut, ReluCut
 
 
 class Family(Protocol):
     """What a family's file offers."""
 
-    def make_cut(self, engine: Engine, trial: Trial, settings: Settings) -> Cut | None:
+    def make_cut(self, engine: Engine, trial: Trial, settings: Settings) -> Cut | ReluCut | None:
         """A cut that holds at every stock, or None if the family sits this iteration out."""
 
 

@@ -21,6 +21,7 @@ class Trial(NamedTuple):
     slopes: Floats
     bits: int
     phase_two_iteration: int = 0
+    max_stock: int = 0
 
     def mean(self, values: list[float] | Floats) -> float:
         # Not a dot product, whose rounding would depend on the BLAS library.

@@ -1,0 +1,15 @@
+"""Write an instance for other solvers: SOURCE_JSON OUTPUT..."""
+
+import json
+import sys
+
+from suls.experiment.process import job_process
+
+with job_process():
+    from suls.experiment.prepare import load_instance
+    from suls.export import export
+
+    source, *outputs = sys.argv[1:]
+    instance = load_instance(json.loads(source))
+    for output in outputs:
+        export(instance, output)

@@ -1,0 +1,12 @@
+"""List the exported instances with their optima: CONFIG_JSON OUTPUT."""
+
+import sys
+
+from suls.experiment.process import job_process
+
+with job_process():
+    from suls.experiment.plan import Plan
+    from suls.report.library import write_index
+
+    config, output = sys.argv[1:]
+    write_index(Plan.from_json(config), output)

@@ -1,0 +1,44 @@
+"""An instance as a model for other solvers, in the user's own units. See docs/export.md."""
+
+import re
+from pathlib import Path
+
+from suls import limits
+from suls.errors import InputError
+from suls.export import flat, smps, sof
+from suls.files import PathLike, require_writable, write_atomically
+from suls.planning.horizon import make_horizon
+from suls.planning.program import extensive_form
+from suls.planning.tree import expand
+from suls.problem.instance import Instance
+
+
+def files_of(path: PathLike) -> list[Path]:
+    """All that exporting to `path` writes, itself last."""
+    path = Path(path)
+    if not path.name.lower().endswith((".mps", ".lp", ".smps", ".sof.json")):
+        raise InputError(f"{path}: the name must end in .mps, .lp, .smps or .sof.json")
+    if path.suffix.lower() != ".smps":
+        return [path]
+    # The .smps file lists the others, and its readers end a name at a space.
+    stem = re.sub(r"^\*|\s", "_", path.stem)
+    return [*(path.with_name(stem + suffix) for suffix in smps.SUFFIXES), path]
+
+
+def export(instance: Instance, path: PathLike) -> None:
+    *parts, path = files_of(path)
+    horizon, suffix = make_horizon(instance), path.suffix.lower()
+    name = re.sub(r"[^\w.-]", "_", path.stem.removesuffix(".sof"), flags=re.ASCII)
+    if suffix == ".smps":
+        texts = [*smps.write(horizon, name), "".join(f"{part.name}\n" for part in parts)]
+    elif suffix == ".json":
+        texts = [sof.write(horizon, name)]
+    else:
+        way_out = "export to .smps or .sof.json, which do not expand the tree"
+        limits.require(instance.nodes, limits.EXPORTED_NODES, "nodes in the tree", way_out)
+        program, _ = extensive_form(horizon, expand(horizon))
+        texts = [flat.write_mps(program, name) if suffix == ".mps" else flat.write_lp(program)]
+    for file in (*parts, path):
+        require_writable(file)
+    for file, text in zip((*parts, path), texts, strict=True):
+        write_atomically(file, text)

@@ -1,0 +1,117 @@
+"""The model stage by stage: a small MILP for each outcome, linked by the stock alone."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from suls import limits
+from suls.errors import InputError
+from suls.planning.horizon import Horizon, Period, State
+from suls.planning.program import Column, Program, Row, Terms, negated, reaches
+
+
+class Outcome(NamedTuple):
+    """`chances` is by the context that a stage is entered in, and `context` the one it leaves."""
+
+    program: Program
+    chances: dict[int, float]
+    context: int
+
+
+class Step(NamedTuple):
+    """A stage. Its programs use the column `entering` of the one before, and set `leaving`."""
+
+    number: int
+    outcomes: list[Outcome]
+
+    @property
+    def entering(self) -> str:
+        return f"left{self.number - 1}" if self.number else "start"
+
+    @property
+    def leaving(self) -> str:
+        return f"left{self.number}"
+
+
+def steps(horizon: Horizon) -> list[Step]:
+    """Stage 0 is certain: it passes on the initial stock and, deciding first, produces."""
+    ends, found = reaches(horizon), [Step(0, [])]
+    lowest = -max(reach.debt for reach in ends) * ("backlog_cost" in horizon.instance.features)
+    highest = ends[0].stock + max(reach.production for reach in ends) * horizon.decides_first
+
+    def close(
+        program: Program, level: Terms, upcoming: int, chances: dict[int, float], context: int
+    ) -> None:
+        """Deciding first, a stage ends with the production of the `upcoming` period."""
+        if horizon.decides_first and upcoming < len(ends):
+            period = horizon.periods[upcoming]
+            terms = period.states[period.branches[context][0][0]]
+            level = level | program.produce(upcoming + 1, terms, ends[upcoming])
+        step = found[-1]
+        leaving = program.amount(step.leaving, highest, least=lowest)
+        program.rows[f"link{step.number}"] = Row({leaving: 1.0} | negated(level), "=", 0)
+        step.outcomes.append(Outcome(program, chances, context))
+
+    close(Program(), {found[0].entering: 1.0}, 0, {0: 1.0}, 0)
+    count = 0
+    for stage, group in groupby(enumerate(horizon.periods), lambda item: item[1].stage):
+        numbers, periods = zip(*group, strict=True)
+        found.append(Step(stage + 1, []))
+        for states, demands, chances in _outcomes(periods):
+            count += len(periods)
+            way_out = "count demand in a coarser unit (--stock-unit)"
+            limits.require(count, limits.EXPORTED_NODES, "outcomes or more", way_out)
+            program, level = Program(), {found[-1].entering: 1.0}
+            for number, state, demand in zip(numbers, states, demands, strict=True):
+                if not horizon.decides_first:
+                    level = level | program.produce(number + 1, state, ends[number])
+                level = program.meet(number + 1, state, ends[number], level, demand)
+            close(program, level, numbers[-1] + 1, chances, states[-1].context)
+    return found
+
+
+def _outcomes(
+    periods: Sequence[Period],
+) -> Iterator[tuple[Sequence[State], list[float], dict[int, float]]]:
+    first = periods[0]
+    for index, states in enumerate(zip(*(period.states for period in periods), strict=True)):
+        if any(len(state.law.demand) > 1 for state in states[1:]):
+            raise InputError(
+                "this format reveals a stage all at once, so it cannot hold a normal or Poisson "
+                f"demand after the first period of stage {first.stage + 1}; make each one a stage"
+            )
+        shares = {
+            context: sum(share for k, share in branches if k == index)
+            for context, branches in enumerate(first.branches)
+        }
+        later = [float(state.law.demand[0]) for state in states[1:]]
+        for demand, chance in zip(*(values.tolist() for values in states[0].law), strict=True):
+            yield states, [demand, *later], {c: chance * p for c, p in shares.items() if p}
+
+
+def aligned(programs: list[Program]) -> list[Program]:
+    """The same programs with the same columns, bounds and rows, so that only numbers differ.
+
+    A bound that differs becomes a row, a column that one lacks is 0 there, and a row is empty.
+    """
+    columns = {name: column for program in programs for name, column in program.columns.items()}
+    rows: dict[str, Row] = {}
+    for program in programs:
+        for name, row in program.rows.items():
+            zeros = dict.fromkeys([*rows.get(name, row).terms, *row.terms], 0.0)
+            rows[name] = Row(zeros, row.sense, 0.0)
+
+    result = [Program() for _ in programs]
+    for program, copy in zip(programs, result, strict=True):
+        copy.costs = dict.fromkeys(columns, 0.0) | program.costs
+        for name, empty in rows.items():
+            row = program.rows.get(name, empty)
+            copy.rows[name] = row._replace(terms=empty.terms | row.terms)
+    for name, column in columns.items():
+        highs = [program.columns.get(name, Column(0, 0)).high for program in programs]
+        widest, differs = column._replace(high=max(highs)), min(highs) < max(highs)
+        for copy, high in zip(result, highs, strict=True):
+            copy.columns[name] = widest
+            if differs:
+                copy.rows[f"top_{name}"] = Row({name: 1.0}, "<=", high)
+    return result

@@ -1,0 +1,18 @@
+"""Exact at the trial stock, with the largest valid slope on each side (Deng and Xie, 2024)."""
+
+from suls.engines.protocol import Engine
+from suls.methods.sddip.cuts.trial import Trial
+from suls.methods.settings import Settings
+from suls.problem.cut import ReluCut
+
+
+def make_cut(engine: Engine, trial: Trial, settings: Settings) -> ReluCut:
+    macro, stock, realizations = trial.macro, trial.stock, range(len(trial.probability))
+    height = trial.mean([engine.value(macro, r, stock) for r in realizations])
+    # At an end of the stock's range there is one side, and the cut is a line.
+    slopes = [
+        side * trial.mean([engine.chord_slope(macro, r, stock, side) for r in realizations])
+        for side in (-1, 1)
+        if 0 <= stock + side <= trial.max_stock
+    ] or [0.0]
+    return ReluCut(stock, height, slopes[0], slopes[-1])

@@ -1,0 +1,158 @@
+"""SCIP, which we did not write, reads what we export and finds our optimum."""
+
+import json
+import os
+from pathlib import Path
+
+import highspy
+import jsonschema
+import pyscipopt
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from referencing import Registry, Resource
+from referencing.jsonschema import DRAFT7
+from support import EXAMPLES, ROOT, SAMPLES
+from truth import instances, wider_instances
+
+import suls
+from suls.export import export
+
+# A folder with the published schemas sof-1.schema.json and mof.1.schema.json.
+SCHEMAS = Path(os.environ.get("SULS_SCHEMAS", ROOT.parent / "shared" / "formats"))
+ANY_INSTANCE = st.one_of(instances(min_stages=1), wider_instances(), wider_instances())
+
+
+def optimum_of(instance):
+    try:
+        return pytest.approx(suls.solve(instance).policy_cost, rel=1e-6, abs=1e-5)
+    except suls.InputError:
+        assume(False)
+
+
+def solved(model):
+    model.optimize()
+    assert model.getStatus() == "optimal"
+    return model.getObjVal()
+
+
+def new_model():
+    model = pyscipopt.Model()
+    model.hideOutput()
+    return model
+
+
+def by_scip(path):
+    model = new_model()
+    model.readProblem(str(path))
+    return solved(model)
+
+
+@pytest.mark.parametrize("suffix", ["mps", "lp", "smps"])
+@settings(max_examples=2 * settings.default.max_examples)
+@given(ANY_INSTANCE)
+def test_scip_finds_our_optimum(tmp_path, suffix, instance):
+    assume(suffix != "smps" or "parent" not in instance.features)
+    optimum = optimum_of(instance)
+    export(instance, tmp_path / f"my plan.{suffix}")
+    assert by_scip(tmp_path / f"my plan.{suffix}") == optimum
+
+
+def expanded(document):
+    """The policy graph as one MILP, by the format's own rules and with none of our model code."""
+    model, costs = new_model(), []
+
+    def visit(name, weight, entering):
+        node = document["nodes"][name]
+        outer = document["subproblems"][node["subproblem"]]
+        inner, state = outer["subproblem"], outer["state_variables"]["stock"]
+        for realization in node.get("realizations", [{"probability": 1, "support": {}}]):
+            assert set(realization["support"]) == set(outer["random_variables"])
+            x = realization["support"] | {state["in"]: entering}
+            x |= {
+                v["name"]: model.addVar(lb=None) for v in inner["variables"] if v["name"] not in x
+            }
+            for constraint in inner["constraints"]:
+                body, domain = value(constraint["function"], x), constraint["set"]
+                if domain["type"] == "ZeroOne":
+                    model.addCons(body == model.addVar(vtype="B"))
+                if (low := domain.get("lower", domain.get("value"))) is not None:
+                    model.addCons(body >= low)
+                if (high := domain.get("upper", domain.get("value"))) is not None:
+                    model.addCons(body <= high)
+            chance = weight * realization["probability"]
+            costs.append(chance * value(inner["objective"]["function"], x))
+            for successor, share in node.get("successors", {}).items():
+                visit(successor, chance * share, x[state["out"]])
+
+    def value(function, x):
+        if function["type"] == "Variable":
+            return x[function["name"]]
+        terms = function.get("terms", function.get("affine_terms"))
+        products = function.get("quadratic_terms", [])
+        return function["constant"] + pyscipopt.quicksum(
+            [t["coefficient"] * x[t["variable"]] for t in terms]
+            + [t["coefficient"] * x[t["variable_1"]] * x[t["variable_2"]] for t in products]
+        )
+
+    for name, share in document["root"]["successors"].items():
+        visit(name, share, document["root"]["state_variables"]["stock"])
+    model.setObjective(pyscipopt.quicksum(costs))
+    return model
+
+
+def as_sof(instance, folder):
+    export(instance, folder / "plan.sof.json")
+    return json.loads((folder / "plan.sof.json").read_text())
+
+
+@settings(max_examples=2 * settings.default.max_examples)
+@given(ANY_INSTANCE)
+def test_the_policy_graph_has_our_optimum(tmp_path, instance):
+    optimum = optimum_of(instance)
+    assert solved(expanded(as_sof(instance, tmp_path))) == optimum
+
+
+@pytest.mark.skipif(not SCHEMAS.exists(), reason="SULS_SCHEMAS does not name the schemas")
+@pytest.mark.parametrize("path", [EXAMPLES / "plan.csv", SAMPLES / "models/markov.csv"])
+def test_the_policy_graph_passes_the_published_schemas(tmp_path, path):
+    sof, mof = (json.loads((SCHEMAS / f"{n}.schema.json").read_text()) for n in ("sof-1", "mof.1"))
+    address = sof["properties"]["subproblems"]["additionalProperties"]["properties"]["subproblem"]
+    known = Resource.from_contents(mof, DRAFT7)
+    validator = jsonschema.Draft7Validator(
+        sof, registry=Registry().with_resource(address["$ref"], known)
+    )
+    document = as_sof(suls.read_instance(path), tmp_path)
+    validator.validate(document)
+    document["subproblems"]["stage_1"]["subproblem"]["constraints"][0]["set"]["type"] = "Other"
+    assert not validator.is_valid(document)
+
+
+def test_a_billion_nodes_take_a_node_a_stage(tmp_path):
+    assert len(as_sof(suls.generate(20, 3), tmp_path)["nodes"]) == 21
+
+
+@pytest.mark.parametrize("suffix", ["mps", "lp"])
+def test_highs_reads_the_extensive_form_too(command, suffix):
+    command("export", "examples/plan.csv", "-o", f"out.{suffix}")
+    model = highspy.Highs()
+    model.silent()
+    assert model.readModel(f"out.{suffix}") == highspy.HighsStatus.kOk
+    model.run()
+    assert model.getObjectiveValue() == pytest.approx(5225.5)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([SAMPLES / "models/markov.csv", "-o", "a.smps"], "cannot hold the column parent"),
+        (["examples/plan.csv", "--demand-sd", 3, "-o", "a.sof.json"], "normal or Poisson demand"),
+        (["examples/plan.csv", "-o", "a.json"], "must end in .mps, .lp, .smps or .sof.json"),
+        (["big.cor", "-o", "a.mps"], "1,743,392,200 nodes in the tree, over the limit"),
+        (["big.cor", "-o", "big.smps"], "would be overwritten"),
+    ],
+)
+def test_what_cannot_be_written_is_refused_by_name(command, tmp_path, arguments, message):
+    suls.write_instance(suls.generate(20, 3), tmp_path / "big.cor")
+    assert message in command("export", *arguments, status=2).err
+    assert [path.name for path in tmp_path.iterdir()] == ["big.cor"]

@@ -1,0 +1,36 @@
+rule export_instance:
+    input:
+        remade_if_outdated("export_instance"),
+    output:
+        multiext(f"{LIBRARY}/{{case}}", *LIBRARY_SUFFIXES),
+    log:
+        f"{LOGS}/library/{{case}}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        **REPORTING,
+    params:
+        script=start("export_instance"),
+        source=lambda wildcards, output: to_json(PLAN.cases[wildcards.case].source),
+    shell:
+        "exec >{log:q} 2>&1; {params.script} {params.source:q} {output[0]:q} {output[1]:q}"
+
+
+rule index_library:
+    input:
+        [PLAN.result_path(run) for run in PLAN.yardsticks.values()],
+        remade_if_outdated("index_library"),
+    output:
+        f"{LIBRARY}/index.csv",
+    log:
+        f"{LOGS}/index_library.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        **REPORTING,
+    params:
+        script=start("index_library", CONFIG),
+    shell:
+        "exec >{log:q} 2>&1; {params.script} {output:q}"
