@@ -55,6 +55,13 @@ def test_verify_keeps_runs_as_run_apart_from_the_replay_of_version_1(runs):
     assert verify(converged.assign(format_version=2), converged).unmatched == 0
 
 
+def test_verify_keeps_runs_to_a_gap_apart_from_those_that_went_on(runs):
+    early = runs.assign(stop_reason="gap_reached", iterations=1)
+    for own in (runs, early):
+        verdict = verify(own, early, runs)
+        assert (verdict.unmatched, verdict.differences) == (0, [])
+
+
 def test_verify_cannot_pass_by_comparing_nothing(runs, tmp_path):
     write_csv(runs, tmp_path / "default/runs.csv")
     write_csv(runs.assign(protocol="paper"), tmp_path / "own.csv")

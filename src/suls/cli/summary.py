@@ -8,6 +8,7 @@ from typing import Any
 
 from suls import limits
 from suls.methods.result import Iteration
+from suls.planning.horizon import make_horizon
 from suls.policies.base import NET
 from suls.problem.instance import Instance
 
@@ -156,6 +157,8 @@ def _rules(instance: Instance, rules: list[dict[str, Any]]) -> str:
         rows = [[period, *figures] for period, _, *figures in rows]
     stock = "stock less the demand seen" if cases == {NET} else "stock"
     lines = [f"With {stock} at or below s, produce up to S:", _columns(rows)]
+    if (unit := make_horizon(instance).in_whole_units().unit) != 1:
+        lines.append(f"Here stock is always a multiple of {_quantity(float(unit))}.")
     lines += ["– never produce"] * ("never" in kinds)
     lines += ["* not such a rule; --policy writes it out"] * ("other" in kinds)
     lines += ["--policy writes the later periods too"] * (len(rules) > RULES_SHOWN)

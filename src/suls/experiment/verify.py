@@ -9,9 +9,9 @@ import pandas as pd
 
 from suls.errors import InputError
 from suls.experiment.runs import KEY, SET_UP, is_as_run, read_runs
-from suls.methods.result import TOLERANCE
+from suls.methods.result import GAP_REACHED, TOLERANCE
 
-MATCHED_ON = [*KEY, *SET_UP, "as_run"]
+MATCHED_ON = [*KEY, *SET_UP, "as_run", "to_gap"]
 COMPARED = ["lower_bound", "upper_bound", "policy_cost", "iterations", "inequalities"]
 ENDED_BY_THE_MACHINE = ["time_limit", "out_of_memory", "too_large"]
 
@@ -23,9 +23,14 @@ class Verdict(NamedTuple):
     differences: list[str]
 
 
-def verify(runs: pd.DataFrame, reference: pd.DataFrame) -> Verdict:
+def _marked(runs: pd.DataFrame) -> pd.DataFrame:
+    """One experiment's runs, with what sets it apart from others of the same protocol."""
+    return runs.assign(as_run=is_as_run(runs), to_gap=(runs["stop_reason"] == GAP_REACHED).any())
+
+
+def verify(runs: pd.DataFrame, *references: pd.DataFrame) -> Verdict:
     """Of a run that a clock or the memory ended on either side, only the optimum is compared."""
-    runs, reference = (frame.assign(as_run=is_as_run(frame)) for frame in (runs, reference))
+    runs, reference = _marked(runs), pd.concat(map(_marked, references))
     pairs = runs.merge(reference.drop_duplicates(MATCHED_ON), on=MATCHED_ON, suffixes=("", "_"))
     ignored = pairs[["stop_reason", "stop_reason_"]].isin(ENDED_BY_THE_MACHINE).any(axis=1)
     ignored |= pairs[["detail", "detail_"]].notna().any(axis=1)
@@ -47,8 +52,8 @@ def verify_files(files: Sequence[Path], reference_folder: Path) -> bool:
         raise InputError(f"{reference_folder}: holds no reference results")
     if not files:
         raise InputError("there is no results/*/runs.csv to verify; run `make quick` first")
-    reference = pd.concat(map(read_runs, references))
-    verdicts = {path: verify(read_runs(path), reference) for path in files}
+    known = list(map(read_runs, references))
+    verdicts = {path: verify(read_runs(path), *known) for path in files}
     for path, verdict in verdicts.items():
         print(
             f"{path}: {verdict.compared} runs compared, {len(verdict.differences)} differ; "

@@ -38,8 +38,10 @@ def plot_cuts(result: Result, path: PathLike | None = None, *, macro_stage: int 
     later = grid.stages[macro_stage * result.G :]
     truth = later[0].probability @ np.array(sweep(later, np.zeros(grid.max_stock + 1)).values)
 
-    # Past the demand to come, stock only costs more.
-    cuts, last = result.cuts[macro_stage - 1], max(int(later[0].big_m.max()), 1)
+    # Nobody produces for a stock that is worse to have than none.
+    useful = int((truth <= truth[0]).nonzero()[0][-1])
+    cuts = result.cuts[macro_stage - 1]
+    last = max(useful, later[0].demand.sum(axis=1).max(), grid.initial_stock, 1)
     units = np.unique(np.linspace(0, min(last, grid.max_stock), POINTS).round())
     stocks, truth = grid.to_quantity(units), truth[units.astype(np.int64)]
     figure = Figure(figsize=(7.5, 5.2), layout="constrained")

@@ -18,7 +18,7 @@ from suls.experiment.plan import Plan
 from suls.experiment.runs import ROW, gather
 from suls.files import PathLike
 from suls.methods.catalogue import EXTENSIVE, METHODS
-from suls.methods.plots import BLUE, GREEN, ORANGE, PINK, STYLE, save_figure
+from suls.methods.plots import BLUE, GREEN, ORANGE, PINK, RED, SKY, STYLE, save_figure
 from suls.report import captions
 from suls.report.comparison import compare, shape_title
 from suls.report.statistics import percent_below
@@ -31,6 +31,8 @@ _PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
 def _colour(method: str) -> str:
     if method not in _METHODS:
         return "black"
+    if not _METHODS[method].on_bits:
+        return RED if _METHODS[method].chooses_g else SKY
     return _FAMILIES[_METHODS[method].phases] if _METHODS[method].chooses_g else PINK
 
 

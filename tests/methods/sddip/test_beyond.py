@@ -163,8 +163,8 @@ def test_a_bad_family_is_the_users_error(example1, returned, options, message):
 def test_the_picture_shows_the_true_cost_to_go_above_the_cuts(example1, method):
     figure = suls.plot_cuts(suls.solve(example1, method), macro_stage=2)
     *_, highest, truth = figure.axes[0].lines
-    stocks, values = truth.get_data()
-    assert values == pytest.approx([cost_to_go(example1)(2, int(s)) for s in stocks])
+    (stocks, values), enumerated = truth.get_data(), cost_to_go(example1)
+    assert values == pytest.approx([enumerated(2, int(s)) for s in stocks])
     assert (values - highest.get_ydata()).min() == pytest.approx(0, abs=1e-6)
 
 
