@@ -1,4 +1,4 @@
-# Every method and all nine tables, on trees small enough for a test.
+# Every method of the paper and all nine tables, on trees small enough for a test.
 experiment: tiny
 unpublished_budget: 40
 instances:

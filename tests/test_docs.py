@@ -23,7 +23,9 @@ def test_the_python_examples(monkeypatch):
     assert outcome.failed == 0 < outcome.attempted
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/solving.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/solving.md", "docs/planning.md", "docs/extending.md"]
+)
 def test_the_console_examples(page, tmp_path, monkeypatch, capsys):
     def steady(text):
         """Without times, and without a decomposition's figures, which a processor may change."""
@@ -42,7 +44,7 @@ def test_the_console_examples(page, tmp_path, monkeypatch, capsys):
 
 def test_the_worked_examples_are_shown_as_shipped():
     page = (ROOT / "docs/extending.md").read_text()
-    assert sum(path.read_text() in page for path in EXAMPLES.glob("own_*.*")) == 4
+    assert sum(path.read_text() in page for path in EXAMPLES.glob("own_*.*")) == 6
 
 
 def test_the_references_are_complete():

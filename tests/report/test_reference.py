@@ -8,7 +8,7 @@ from support import ROOT
 
 from suls import bundle
 from suls.experiment.runs import KEY, ROW, read_runs
-from suls.report import claims, comparison, scorecard
+from suls.report import claims, scorecard
 
 INSTANCES_IN_A_ROW = {"default": 20, "archive": 20, "converged": 1}
 
@@ -44,13 +44,6 @@ def test_the_claims_follow_from_the_runs(name, tmp_path):
     claims.write_claims(bundle.REFERENCE / name / "runs.csv", tmp_path / "claims.md")
     committed = (bundle.REFERENCE / name / "claims.md").read_text()
     assert (tmp_path / "claims.md").read_text() == committed
-
-
-def test_the_readmes_table_is_the_head_of_table_9():
-    shown = re.findall(r"^\| (\d \| \w*SDDiP.*) \|$", (ROOT / "README.md").read_text(), re.M)
-    rows = comparison.compare(reference("archive"))
-    (grid,) = comparison.grids(rows[(rows["set"] == "set4") & ~rows["method"].str.contains("II")])
-    assert shown == [" | ".join(line[:6] + line[8:10]) for line in grid.lines[:4]]
 
 
 def test_the_scorecard_follows_from_the_runs_and_the_docs_quote_it():

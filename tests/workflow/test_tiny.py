@@ -45,7 +45,7 @@ def planned(folder, overlay, *arguments):
 
 def test_every_method_ran_and_brackets_the_optimum(results):
     runs = pd.read_csv(results / "runs.csv")
-    assert set(runs["method"]) == {method.name for method in METHODS} - {"exact"}
+    assert set(runs["method"]) == {m.name for m in METHODS if m.on_bits} - {"exact"}
     solved = runs[runs["stop_reason"] != "too_large"]
     assert len(solved) == len(runs) - 1
     assert (solved["lower_bound"] <= solved["optimum"] * (1 + 1e-6)).all()

@@ -84,6 +84,8 @@ def describe(file: str, instance: Instance, answer: dict[str, Any]) -> str:
     ]
     if any(rule["kind"] == "(s, S)" for rule in answer.get("rules", ())):
         parts.append(_rules(instance, answer["rules"]))
+    elif any(rule["kind"] == "other" for rule in answer.get("rules", ())):
+        parts.append("The best policy is not an (s, S) rule; --policy writes it out.")
     if "plan" in answer:
         parts.append(_plan(instance, answer["plan"], answer["cost_split"]))
     if simulation := answer.get("simulation"):

@@ -1,4 +1,4 @@
-"""An instance as a model for other solvers, in the user's own units. See docs/export.md."""
+"""An instance as a model for other solvers, in the user's own units. See docs/extending.md."""
 
 import re
 from pathlib import Path
