@@ -78,6 +78,8 @@ def test_versions_agree_wherever_they_stand():
     assert f"snakemake>={least},<10" in needs
     pins = yaml.safe_load((ROOT / "workflow/envs/jobs.yaml").read_text())["dependencies"][-1]["pip"]
     assert set(pins) < set((ROOT / "envs/requirements.txt").read_text().splitlines())
+    wanted, given = ({re.split("[>=]", n)[0].lower() for n in names} for names in (needs, pins))
+    assert wanted - given == {"snakemake", "pygments", "tqdm"}
 
 
 def test_a_conda_job_is_lent_this_suls(tmp_path, monkeypatch):

@@ -1,5 +1,5 @@
 # What a job needs under --sdm conda. The workflow lends it suls itself.
-channels: [conda-forge, nodefaults]
+channels: [conda-forge]
 dependencies:
   - python=3.11
   - pip
@@ -15,3 +15,5 @@ dependencies:
       - pydantic==2.14.4
       - pyomo==6.11.0
       - python-calamine==0.11.0
+      - python-dateutil==4.0.0
+      - PyYAML==6.0.5
