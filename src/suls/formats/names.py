@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -93,6 +93,7 @@ _SHORT = (
     "may be a cost for demand that is owed, or for demand that is lost; say which with --column "
     "{header}=backlog_cost or =lost_sale_cost"
 )
+_ODDS = "may say how likely each realization is; if so, give --column {header}=weight"
 # What a header that gives no field may still be about: a pattern, and the field it resembles.
 _WARNINGS = {
     "(lead|delivery|transit|set up|processing|cycle) (times?|days|weeks)|lt$|delay|shelf life"
@@ -104,19 +105,27 @@ _WARNINGS = {
     "back (log|order)": "backlog_cost",
     "lost (sale|demand)": "lost_sale_cost",
     "over time": "overtime_cost",
-    f"capacit|cap$|(max(imum)?|upper) {_MAKING}": "capacity",
+    f"[ck]apa[cz]it|cap$|^limit$|(max(imum)?|upper) ({_MAKING}|supply)|supply limit": "capacity",
     f"max(imum)? {_STOCK}": "max_stock",
     f"min(imum)? ({_MAKING}|batch)": "min_production",
     r"prob(a|s?\b)|likelihood|pmf": "probability",
+    "^(p|pr|pct|percent(age)?|freq(uency)?|count|share|odds)$": _ODDS,
     "parent|predecessor": "parent",
     f"variance|cv$|{_SD}$": "demand_sd",
     "set up|ordering|fixed.*cost": "setup_cost",
     f"hold(ing)?\\b|carrying|{_STOCK}.*cost": "holding_cost",
     "(prod|unit|variable|purchas|manufactur|material).*cost|^costs?$": "production_cost",
-    f"^{_STOCK}( level)?$|on hand|(init(ial)?|start(ing)?|opening|beginning) {_STOCK}": (
+    f"^{_STOCK}( level)?$|^(i|s|inv) 0$|on hand|(init(ial)?|start(ing)?|opening|beginning) {_STOCK}": (
         "initial_stock"
     ),
     "salvage": "final_value",
+}
+_SPANS = {
+    "day": "days?|daily",
+    "week": "weeks?|weekly|wk",
+    "month": "months?|monthly",
+    "quarter": "quarters?|quarterly",
+    "year": "years?|yearly|yr|annual|annum|p a",
 }
 _SERIES = {
     "scenario": "(scenario|path|sample|case)s?( (id|name|no|number))?",
@@ -204,7 +213,13 @@ def series_kind(cell: object) -> str | None:
     return next((kind for kind, word in _SERIES.items() if _is(word, _words(str(cell)))), None)
 
 
-def objection(cell: object, given: Iterable[str]) -> str | None:
+def time_unit(cell: object) -> str | None:
+    """The span of time that a header names, as in "Month" or "holding cost per year"."""
+    words = _words(str(cell), True)
+    return next((unit for unit, word in _SPANS.items() if re.search(rf"\b({word})\b", words)), None)
+
+
+def objection(cell: object, given: Collection[str]) -> str | None:
     """Why a header that gives no field cannot be passed over, with the way to go on."""
     from difflib import get_close_matches
 
@@ -222,6 +237,8 @@ def objection(cell: object, given: Iterable[str]) -> str | None:
         if not (re.search(pattern, words) or re.search(pattern, _words(str(cell)))):
             continue
         if about in (*QUANTITIES, "probability") and about in given:
+            return None
+        if about == _ODDS and ("realization" not in given or {"probability", "weight"} & {*given}):
             return None
         if about in FIELDS:
             rate = " (or =holding_rate, for a share of the unit cost)" * (about == "holding_cost")

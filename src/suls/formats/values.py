@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from suls.errors import InputError
 from suls.formats import numbers
 from suls.formats.columns import Columns
-from suls.formats.names import AMOUNTS, IGNORE, SINGLES, TOLD, Names, as_argument, flag
+from suls.formats.names import AMOUNTS, IGNORE, SINGLES, TOLD, Names, as_argument, flag, time_unit
 from suls.formats.numbers import is_empty, quote, spell_name
 from suls.formats.sheets import is_blank
 from suls.problem.instance import CHOICES, QUANTITIES
@@ -95,6 +95,9 @@ class Cells:
         is_in_percent = any(word in f"{header} {unit}".casefold() for word in ("%", "percent"))
         is_told = self.names.meaning(header) == (name, TOLD)
 
+        if name in ("holding_cost", "backlog_cost") and not is_told:
+            self._check_span(name, header, time_unit(f"{header} {unit}"))
+
         def parse(cell: object, mark: str | None) -> Any:
             if name in CHOICES:
                 return spell_name(cell).casefold()
@@ -114,6 +117,20 @@ class Cells:
             )
 
         return parse
+
+    def _check_span(self, name: str, header: object, span: str | None) -> None:
+        """A cost per year is not one per period, if the periods are months."""
+        period = time_unit(self.columns.header("period")) if "period" in self else None
+        if span and period and span != period:
+            raise InputError(
+                f"{self.table.header.place}: {quote(header)} is per {span}, and a period is a "
+                f"{period}; give the cost per {period}, or keep it with --column "
+                f"{as_argument(header)}={name}"
+            )
+        if span and not period:
+            self.notes.append(
+                f"{quote(header)} is charged in each period, as if that were a {span}"
+            )
 
 
 def contradiction(header: object, value: object, source: str, stated: object) -> str:
