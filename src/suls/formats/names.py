@@ -115,9 +115,8 @@ _WARNINGS = {
     "set up|ordering|fixed.*cost": "setup_cost",
     f"hold(ing)?\\b|carrying|{_STOCK}.*cost": "holding_cost",
     "(prod|unit|variable|purchas|manufactur|material).*cost|^costs?$": "production_cost",
-    f"^{_STOCK}( level)?$|^(i|s|inv) 0$|on hand|(init(ial)?|start(ing)?|opening|beginning) {_STOCK}": (
-        "initial_stock"
-    ),
+    f"^{_STOCK}( level)?$|^(i|s|inv) 0$|on hand": "initial_stock",
+    f"(init(ial)?|start(ing)?|opening|beginning) {_STOCK}": "initial_stock",
     "salvage": "final_value",
 }
 _SPANS = {

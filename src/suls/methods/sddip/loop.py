@@ -105,7 +105,8 @@ class Sddip:
             cost = engine.policy(self.clock).expected_cost()
             if is_within(gap, self.lower_bound, cost) and self.clock.remaining():
                 return GAP_REACHED
-            self.schedule.plan_check(done, engine.effort - effort, effort)
+            subproblems = sum(len(stage.probability) for stage in self.macro_stages)
+            self.schedule.plan_check(done, engine.effort - effort, effort, subproblems)
         return stop_reason(self.schedule, done, self.settings, self.clock)
 
     def start_phase_two(self) -> None:

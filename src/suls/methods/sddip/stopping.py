@@ -60,9 +60,10 @@ class Schedule:
             return sum(bound <= earlier + gain for earlier in before[-count:])
         return 0 if bound > self.last_bound + gain else count
 
-    def plan_check(self, done: int, checking: int, before: int) -> None:
+    def plan_check(self, done: int, checking: int, before: int, subproblems: int) -> None:
         """Counts work, not time, so that a run ends at the same iteration on any machine."""
-        per_iteration = max(before, 1) / (self.phase_two_iterations or done)
+        # A resumed run has not counted its earlier work, but each iteration meets all subproblems.
+        per_iteration = max(before / (self.phase_two_iterations or done), subproblems)
         paid_for = TRAINING_PER_CHECK * checking / per_iteration
         self.next_check = done + int(max(CHECK_EVERY, CHECK_SHARE * done, paid_for))
 
