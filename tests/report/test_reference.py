@@ -10,7 +10,8 @@ from suls import bundle
 from suls.experiment.runs import KEY, ROW, read_runs
 from suls.report import claims, scorecard
 
-INSTANCES_IN_A_ROW = {"default": 20, "archive": 20, "converged": 1}
+INSTANCES_IN_A_ROW = {"default": 20, "archive": 20, "as_described": 4, "converged": 1}
+NAMES = sorted(path.parent.name for path in bundle.REFERENCE.glob("*/runs.csv"))
 
 
 def reference(name):
@@ -20,7 +21,7 @@ def reference(name):
 @pytest.mark.parametrize(("name", "instances"), INSTANCES_IN_A_ROW.items())
 def test_each_row_of_the_paper_is_there(name, instances):
     published = pd.read_csv(bundle.CONFIG / "published.csv").replace({"CPX": "extensive"})
-    if name == "archive":
+    if name in ("archive", "as_described"):
         raw = pd.read_csv(bundle.CONFIG / "authors_means.csv").query("set != 'set20'")
         published = pd.concat([published[published["method"] != "extensive"], raw])
     runs = reference(name)
@@ -29,7 +30,13 @@ def test_each_row_of_the_paper_is_there(name, instances):
     assert runs.groupby(ROW).size().to_dict() == dict.fromkeys(rows, instances)
 
 
-@pytest.mark.parametrize("name", INSTANCES_IN_A_ROW)
+def test_the_index_lists_each_reference_with_its_runs():
+    index = (bundle.REFERENCE / "README.md").read_text()
+    listed = dict(re.findall(r"^\| \[`(\w+)`\]\S+ \| ([\d,]+) \|", index, re.MULTILINE))
+    assert listed == {name: f"{len(reference(name)):,}" for name in NAMES}
+
+
+@pytest.mark.parametrize("name", NAMES)
 def test_the_optimum_lies_between_the_bounds(name):
     runs = reference(name)
     assert (runs["optimum"] > 0).all()
@@ -53,3 +60,14 @@ def test_the_scorecard_follows_from_the_runs_and_the_docs_quote_it():
     shown = re.findall(r"\d+ of \d+(?= \|)", (ROOT / "docs/validation.md").read_text())
     lines = [line for line in card.counts.lines if not line[0].endswith(("budget", "none"))]
     assert shown == [cell for line in lines for cell in line[3:] if cell != "–"]
+
+
+@pytest.mark.parametrize("family", ["SDDiP", "extSDDiP-I", "extSDDiP-II", "extSDDiP-I/II"])
+def test_the_docs_quote_the_method_as_described(family):
+    described = reference("as_described")
+    described = described[described["method"].str.replace(r"(?<=I)-\d", "", regex=True) == family]
+    both = [reference("archive").merge(described[KEY]), described]
+    figures = [(100 - 100 * runs["lower_bound"] / runs["optimum"]).mean() for runs in both]
+    figures += [runs["gap"].mean() for runs in both]
+    line = " | ".join([family, *(f"{figure:.2f}" for figure in figures)])
+    assert f"| {line} |" in (ROOT / "docs/validation.md").read_text()
