@@ -128,6 +128,8 @@ def test_cluster_requests_cover_the_reference_runs_and_a_group_stays_under_an_ho
         asked = resources.request(plan.config, row, None)
         assert 2 * seconds < 60 * asked.minutes, row.folder
         assert memory_mb + 280 < asked.memory_mb, row.folder
+        # A short run that is expected to be long goes first, and spoils the estimate of time left.
+        assert asked.seconds < max(resources.SHORT_SECONDS, 2 * seconds), row.folder
         assert not asked.is_short or asked.minutes * profile["group-components"]["short"] < 60
 
 

@@ -108,8 +108,10 @@ def _recursive(row: Row) -> Request:
     iterations = min(settings["max_iterations"], 1000 if 2 in row.method.phases else 100)
     if settings.get("stall_iterations", 1) is None:
         iterations = settings["max_iterations"]
-    iterations *= settings["scenarios_per_iteration"]
     level = phase_two_level(row.method, settings.get("trees_at_level_one", False))
+    if 1 in row.method.phases:  # A small budget ends the run before it reaches its level.
+        level = min(level, iterations // settings["level_stall_iterations"])
+    iterations *= settings["scenarios_per_iteration"]
     nodes *= row.method.on_bits or settings["engine"] == "milp"
     seconds = 1 + iterations * (sweep_seconds + 1e-5 * nodes * (1 + level) ** 2 + 2e-3)
     memory = INTERPRETER_MB + 5 * math.sqrt(nodes) + 0.003 * nodes
