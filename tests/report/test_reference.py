@@ -71,3 +71,13 @@ def test_the_docs_quote_the_method_as_described(family):
     figures += [runs["gap"].mean() for runs in both]
     line = " | ".join([family, *(f"{figure:.2f}" for figure in figures)])
     assert f"| {line} |" in (ROOT / "docs/validation.md").read_text()
+
+
+def test_the_docs_quote_the_runs_with_the_real_clocks():
+    page = (ROOT / "docs/validation.md").read_text().split("## With the real clocks")[1]
+    runs = reference("paper").set_index("method").drop("extensive")
+    digits = {"lower_bound": 2, "gap": 2, "seconds": 0, "iterations": 0, "inequalities": 0}
+    assert len(runs) == 7
+    for method, run in runs.iterrows():
+        cells = re.search(rf"^\| {method} \| (.*) \|$", page, re.MULTILINE)[1].split(" | ")
+        assert cells[::2] == [f"{run[column]:,.{n}f}" for column, n in digits.items()]
