@@ -2,7 +2,9 @@ rule export_instance:
     input:
         remade_if_outdated("export_instance"),
     output:
-        multiext(f"{LIBRARY}/{{case}}", *LIBRARY_SUFFIXES),
+        sof=f"{LIBRARY}/{{case}}.sof.json",
+        smps=f"{LIBRARY}/{{case}}.smps",
+        parts=[f"{LIBRARY}/{{case}}.{part}" for part in ("cor", "tim", "sto")],
     log:
         f"{LOGS}/library/{{case}}.log",
     localrule: True
@@ -14,7 +16,7 @@ rule export_instance:
         script=start("export_instance"),
         source=lambda wildcards, output: to_json(PLAN.cases[wildcards.case].source),
     shell:
-        "exec >{log:q} 2>&1; {params.script} {params.source:q} {output[0]:q} {output[1]:q}"
+        "exec >{log:q} 2>&1; {params.script} {params.source:q} {output.sof:q} {output.smps:q}"
 
 
 rule index_library:
