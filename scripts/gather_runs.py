@@ -9,4 +9,5 @@ with job_process():
     from suls.experiment.runs import write_runs
 
     config, output = sys.argv[1:]
-    write_runs(Plan.from_json(config), output)
+    plan = Plan.from_json(config)
+    write_runs(plan, plan.runs_of(plan.rows), output)

@@ -26,6 +26,9 @@ EXAMPLE_FILES = [
     *(f"{EXAMPLE}/{name}.{suffix}" for name in EXAMPLE_FIGURES for suffix in FORMATS),
 ]
 FIGURE_FILES = [f"{RESULTS}/figures/{name}.{suffix}" for name in FIGURES for suffix in FORMATS]
+SCORECARD_INPUTS = launch.workbooks(PLAN)
+if PLAN.chance_runs:
+    SCORECARD_INPUTS.append(f"{RESULTS}/chance.csv")
 TABLES = list(PLAN.tables)
 CONFIG = PLAN.config.model_dump_json()
 ENVIRONMENT = str(bundle.ROOT / "workflow" / "envs" / "jobs.yaml")

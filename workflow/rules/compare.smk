@@ -1,6 +1,27 @@
+rule gather_chance_runs:
+    input:
+        [PLAN.result_path(run) for run in PLAN.chance_runs],
+        [PLAN.result_path(PLAN.yardsticks[run.case]) for run in PLAN.chance_runs],
+        remade_if_outdated("gather_chance_runs"),
+    output:
+        f"{RESULTS}/chance.csv",
+    log:
+        f"{LOGS}/gather_chance_runs.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        **REPORTING,
+    params:
+        script=start("gather_chance_runs", CONFIG),
+    shell:
+        "exec >{log:q} 2>&1; {params.script} {output:q}"
+
+
 rule compare_with_paper:
     input:
         f"{RESULTS}/runs.csv",
+        SCORECARD_INPUTS,
         remade_if_outdated("compare_with_paper"),
     output:
         f"{RESULTS}/comparison.csv",
@@ -13,9 +34,9 @@ rule compare_with_paper:
     resources:
         **REPORTING,
     params:
-        script=start("compare_with_paper"),
+        script=start("compare_with_paper", CONFIG),
     shell:
-        "exec >{log:q} 2>&1; {params.script} {input:q} {output:q}"
+        "exec >{log:q} 2>&1; {params.script} {output:q}"
 
 
 rule check_claims:
@@ -40,6 +61,7 @@ rule check_claims:
 rule draw_figures:
     input:
         f"{RESULTS}/runs.csv",
+        SCORECARD_INPUTS,
         remade_if_outdated("draw_figures"),
     output:
         [shown(path, "Figures", "figure") for path in FIGURE_FILES],

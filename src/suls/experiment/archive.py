@@ -31,11 +31,18 @@ class Archive:
         return path
 
     def workbooks(self) -> list[Path]:
-        folder = self._clone / "results"
-        paths = sorted(folder.glob("[!.~]*.ods"))
+        paths = self._found_workbooks()
         if len(paths) < WORKBOOKS:
+            folder = self._clone / "results"
             raise _lacking(f"{folder} holds {len(paths)} of the {WORKBOOKS} .ods workbooks")
         return paths
+
+    def has_workbooks(self) -> bool:
+        """A folder of their instances alone serves too, with less to compare."""
+        return bool(self._found_workbooks())
+
+    def _found_workbooks(self) -> list[Path]:
+        return sorted((self._clone / "results").glob("[!.~]*.ods"))
 
 
 def _lacking(what: str) -> InputError:

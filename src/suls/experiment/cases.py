@@ -42,6 +42,7 @@ class Case:
     shape: Shape
     source: dict[str, Any]
     stock_levels: int
+    has_equal_probabilities: bool = True
 
     @property
     def key(self) -> str:
@@ -110,5 +111,6 @@ def _folder_cases(set_name: str, folder: Path) -> list[Case]:
             instance.scenarios,
         )
         levels = make_grid(instance).max_stock + 1
-        cases.append(Case(set_name, path.name, shape, _file_source(path), levels))
+        is_even = instance.has_equal_probabilities
+        cases.append(Case(set_name, path.name, shape, _file_source(path), levels, is_even))
     return sorted(cases, key=lambda case: case.shape)

@@ -29,6 +29,7 @@ _RULES = (
     "solve_run",
     "write_table",
     "gather_runs",
+    "gather_chance_runs",
     "build_pdf",
     "compare_with_paper",
     "check_claims",

@@ -79,5 +79,5 @@ class Recipes:
         plan = self._plan
         runs = plan.runs_of(rows)
         jobs = " ".join(run.job_json + plan.yardsticks[run.case].job_json for run in runs)
-        budgets = [row.budget for row in rows]
+        budgets = [run.budget for run in runs]
         return [digest(jobs), budgets, plan.config.protocol, bool(plan.config.archive)]

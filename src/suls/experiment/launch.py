@@ -53,6 +53,15 @@ def job_python(under_conda: bool) -> str:
     return f"PYTHONPATH={shlex.quote(str(link.parent))} exec python"
 
 
+def workbooks(plan: Plan) -> list[str]:
+    """The files that hold the authors' runs, if the experiment has them."""
+    archive = Archive(plan.config.archive) if plan.config.archive else None
+    try:
+        return list(map(str, archive.workbooks())) if archive and archive.has_workbooks() else []
+    except InputError as error:
+        refuse(str(error))
+
+
 def audited_files(plan: Plan) -> list[Path]:
     if not plan.config.archive:
         refuse(f"the audit needs --configfile config/archive.yaml, and before that\n  {CLONE}")

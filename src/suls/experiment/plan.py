@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,7 @@ from suls.errors import InputError
 from suls.experiment import sources
 from suls.experiment.cases import Case, Shape, list_cases, slug
 from suls.experiment.config import EXTENSIVE_ONLY, EXTENSIVE_SETTINGS, Config, Override, validate
-from suls.experiment.protocols import is_budgeted, protocol_settings
+from suls.experiment.protocols import is_budgeted, own_budgets, protocol_settings
 from suls.files import digest
 from suls.methods.catalogue import EXACT, EXTENSIVE, OWN_CUTS, Method, find_method
 from suls.methods.settings import Settings
@@ -23,8 +23,9 @@ from suls.solvers import require_installed
 class Row:
     """A method with one G on the instances of one shape. A user's own method has no G.
 
-    `budget` is the iteration count that stands in for the paper's clock, if one does. `cuts` has
-    the function and the options of a user's cut family.
+    `budget` is the iteration count that stands in for the paper's clock, if one does; on the
+    authors' instances, `own_budgets` take its place run by run. `cuts` has the function and the
+    options of a user's cut family.
     """
 
     set: str
@@ -37,6 +38,7 @@ class Row:
     function: str | None = None
     budget: int | None = None
     cuts: dict[str, Any] | None = None
+    own_budgets: dict[Case, int | None] = field(default_factory=dict)
 
     @cached_property
     def folder(self) -> str:
@@ -47,20 +49,43 @@ class Row:
 
 @dataclass(frozen=True, eq=False)
 class Run:
+    """A row's method on one instance. A `repetition` after the first takes the next seed."""
+
     row: Row
     case: Case
     experiment_seed: int
+    repetition: int = 1
 
     @cached_property
     def key(self) -> str:
-        return f"{self.row.folder}/{slug(self.case.name)}"
+        suffix = f".{self.repetition}" if self.repetition > 1 else ""
+        return f"{self.row.folder}{suffix}/{slug(self.case.name)}"
+
+    @property
+    def budget(self) -> int | None:
+        return self.row.own_budgets.get(self.case, self.row.budget)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        if self.case not in self.row.own_budgets:
+            return self.row.settings
+        return self.row.settings | {"max_iterations": self.budget or Settings.max_iterations}
+
+    @property
+    def seed(self) -> int:
+        """The authors' stream is the same on every instance. Ours differs from one to the next."""
+        seed = self.experiment_seed + self.repetition - 1
+        is_theirs = self.row.method.phases and self.row.settings["training_stream"] == "glibc"
+        if is_theirs and self.case.has_equal_probabilities:
+            return seed
+        return int(digest(f"{seed} {self.case.name}")[:8], 16)
 
     @cached_property
     def job_json(self) -> str:
         return to_json(self.job())
 
     def job(self) -> dict[str, Any]:
-        """All that the result depends on. Every method meets an instance with the same seed."""
+        """All that the result depends on."""
         source = {k: v for k, v in self.case.source.items() if k != "file"}
         return {
             "set": self.case.set,
@@ -69,8 +94,8 @@ class Run:
             "method": self.row.method.name,
             "G": self.row.G,
             "function": self.row.function,
-            "seed": int(digest(f"{self.experiment_seed} {self.case.name}")[:8], 16),
-            "settings": self.row.settings,
+            "seed": self.seed,
+            "settings": self.settings,
             "code": self.row.code,
         } | ({"cuts": self.row.cuts} if self.row.cuts else {})
 
@@ -109,7 +134,11 @@ class Plan:
             for run in self._make_runs(self._row(set_name, shape, shape.stages, EXACT))
         }
         self.cases = {case.key: case for case in self.yardsticks}
-        self.runs = {run.key: run for run in (*self.runs_of(self.rows), *self.yardsticks.values())}
+        self.chance_runs = [
+            replace(run, repetition=2) for run in self.runs_of(self.rows) if _shows_chance(run)
+        ]
+        every_run = (*self.runs_of(self.rows), *self.yardsticks.values(), *self.chance_runs)
+        self.runs = {run.key: run for run in every_run}
 
     @classmethod
     def from_json(cls, text: str) -> "Plan":
@@ -176,7 +205,8 @@ class Plan:
             return Row(set_name, shape, size, Method(name), own.options, code, cases, own.function)
         method = self._built_in(name)
         assert method
-        settings = self._settings(set_name, shape, size or 0, method)
+        chosen = self._chosen_settings(set_name, shape, size or 0, method)
+        settings = self._settings(set_name, shape, size or 0, method, chosen)
         code, cuts = sources.solver_code(name, settings), None
         if own and own.cuts:
             if settings["engine"] != "dp":
@@ -184,29 +214,39 @@ class Plan:
             code, cuts = sources.own_code(own.cuts), {"function": own.cuts, "options": own.options}
         budgeted = is_budgeted(self.config, shape, size or 0, method)
         budget = settings["max_iterations"] if budgeted else None
-        return Row(set_name, shape, size, method, settings, code, cases, None, budget, cuts)
+        row = Row(set_name, shape, size, method, settings, code, cases, None, budget, cuts)
+        if "max_iterations" in chosen:
+            return row
+        return replace(row, own_budgets=own_budgets(self.config, cases, size or 0, method))
 
-    def _settings(self, set_name: str, shape: Shape, size: int, method: Method) -> dict[str, Any]:
-        """Only the settings that the method reads, so that no other can make it run again."""
+    def _chosen_settings(
+        self, set_name: str, shape: Shape, size: int, method: Method
+    ) -> dict[str, Any]:
+        """What the config asks of a row, over and above its protocol."""
         config, described = self.config, self.config.sets[set_name]
         if method.name == EXACT:
             return {}
-        given: dict[str, Any] = {"solver": config.solver}
+        chosen: dict[str, Any] = {"solver": config.solver}
         if method.name == EXTENSIVE:
-            given |= config.extensive | described.extensive
-            unread = set(vars(Settings())) - set(EXTENSIVE_SETTINGS)
+            chosen |= config.extensive | described.extensive
         else:
-            given |= (
-                protocol_settings(config, set_name, shape, size, method)
-                | config.settings
-                | described.settings
-            )
-            unread = {"seed", *EXTENSIVE_ONLY}
+            chosen |= config.settings | described.settings
         row = {"set": set_name, "G": size, "method": method.name} | shape._asdict()
         for index, override in enumerate(config.overrides):
-            if self._matches(override, row) and set(override.settings) - unread:
-                given |= override.settings
+            if self._matches(override, row) and set(override.settings) - _foreign_to(method):
+                chosen |= override.settings
                 self._used_overrides.add(index)
+        return chosen
+
+    def _settings(
+        self, set_name: str, shape: Shape, size: int, method: Method, chosen: dict[str, Any]
+    ) -> dict[str, Any]:
+        """Only the settings that the method reads, so that no other can make it run again."""
+        if method.name == EXACT:
+            return {}
+        given, unread = chosen, _foreign_to(method)
+        if method.phases:
+            given = protocol_settings(self.config, set_name, shape, size, method) | chosen
         settings = asdict(Settings(**given))
         if method.phases:
             unread |= _unread_by(method, settings["engine"])
@@ -222,6 +262,19 @@ class Plan:
         )
 
 
+def _shows_chance(run: Run) -> bool:
+    """Whether a run replays one of the authors' Phase I, and so is worth another seed beside it."""
+    is_replay = run.case in run.row.own_budgets and run.settings["training_stream"] == "glibc"
+    return is_replay and run.row.method.phases == (1,)
+
+
+def _foreign_to(method: Method) -> set[str]:
+    """The extensive form and the decompositions each have settings of their own."""
+    if method.name == EXTENSIVE:
+        return set(vars(Settings())) - set(EXTENSIVE_SETTINGS)
+    return {"seed", *EXTENSIVE_ONLY}
+
+
 def _unread_by(method: Method, engine: str) -> set[str]:
     unread = {"solver", "mip_gap", "evaluation_time_limit"} if engine == "dp" else set()
     if 1 not in method.phases:
@@ -230,6 +283,10 @@ def _unread_by(method: Method, engine: str) -> set[str]:
         unread.add("stall_iterations")
     if 2 not in method.phases or not method.on_bits:
         unread |= {"bit_duals", "lagrangian_every", "lagrangian_steps", "lagrangian_step_rule"}
+    if method.phases != (1, 2):
+        unread.add("lagrangian_count")
+    if method.level == 0:
+        unread |= {"separation", "tree_distances"}
     if 2 not in method.phases or method.level != 1:
         unread.add("trees_at_level_one")
     return unread

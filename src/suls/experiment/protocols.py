@@ -1,10 +1,12 @@
 """The settings that each protocol gives a row. See docs/method.md."""
 
+import math
 from typing import Any, NamedTuple
 
 from suls.experiment import published
-from suls.experiment.cases import Shape
+from suls.experiment.cases import Case, Shape
 from suls.experiment.config import Config
+from suls.experiment.workbooks import their_runs
 from suls.methods.catalogue import Method
 
 PAPER_SECONDS = 900.0
@@ -47,6 +49,11 @@ def as_run(shape: Shape, method: Method) -> dict[str, Any]:
         "level_stall_iterations": 20 if twenty_stages else 5,
         "level_stall_gain": 0.1,
         "count_iterations_from": 1,
+        "training_stream": "glibc",
+        "upper_bound_sample": "listed_batches" if twenty_stages else "batches",
+        "separation": "in_turn",
+        "tree_distances": "whole",
+        "lagrangian_count": "both_phases",
         "lagrangian_step_rule": "doubled",
         "lagrangian_steps": 31,  # Thirty after the one at the LP's duals.
         "lagrangian_every": 1 if twenty_stages and method.name == "SDDiP" else 10,
@@ -60,6 +67,20 @@ def is_budgeted(config: Config, shape: Shape, size: int, method: Method) -> bool
     return config.protocol in BUDGETED and (
         2 in method.phases or published_budget(shape, size, method) is not None
     )
+
+
+def own_budgets(
+    config: Config, cases: tuple[Case, ...], size: int, method: Method
+) -> dict[Case, int | None]:
+    """For each instance that the authors ran: their count, or None where Phase I stalled."""
+    theirs = their_runs(config.archive) if config.protocol in BUDGETED else {}
+    budgets: dict[Case, int | None] = {}
+    for case in cases:
+        run = theirs.get((case.name, size, method.name))
+        if run and math.isfinite(run["iterations"]):
+            has_stalled = 2 not in method.phases and run["training_seconds"] < PAPER_SECONDS
+            budgets[case] = None if has_stalled else int(run["iterations"])
+    return budgets
 
 
 def published_budget(shape: Shape, size: int, method: Method) -> Budget | None:

@@ -50,8 +50,11 @@ def optimum_in(record: dict[str, Any]) -> float | None:
 
 
 def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
+    return gather_runs(plan, plan.runs_of(rows), partial)
+
+
+def gather_runs(plan: Plan, runs: list[Run], partial: bool = False) -> pd.DataFrame:
     """One line per run, indexed by the run's key, with its `history` and `versions` beside."""
-    runs = plan.runs_of(rows)
     optima = {}
     for case in {run.case for run in runs}:
         record = current_result(plan, plan.yardsticks[case], partial)
@@ -67,7 +70,7 @@ def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
                 record["provenance"] | record["result"] | record["job"] | run.case.shape._asdict()
             )
             level = max((entry.level for entry in record["history"]), default=None)
-            own = {"optimum": optima[run.case], "level": level, "budget": run.row.budget}
+            own = {"optimum": optima[run.case], "level": level, "budget": run.budget}
             lines[run.key] = known | shared | own | {"history": record["history"]}
             if fault := bound_fault(lines[run.key]):
                 faults.append(f"{plan.result_path(run)}: {fault}")
@@ -104,8 +107,8 @@ def write_csv(frame: pd.DataFrame, path: PathLike) -> None:
     write_atomically(path, frame.assign(**guarded).to_csv(index=False, lineterminator="\n"))
 
 
-def write_runs(plan: Plan, path: PathLike) -> None:
-    write_csv(gather(plan, plan.rows)[COLUMNS].round({"seconds": 4}), path)
+def write_runs(plan: Plan, runs: list[Run], path: PathLike) -> None:
+    write_csv(gather_runs(plan, runs)[COLUMNS].round({"seconds": 4}), path)
 
 
 def read_runs(path: PathLike) -> pd.DataFrame:

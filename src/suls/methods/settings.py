@@ -15,7 +15,12 @@ _CHOICES = {
     "solver": ("highs", "gurobi", "cplex"),
     "level_stall_rule": ("each", "together"),
     "lagrangian_step_rule": ("polyak", "doubled"),
+    "lagrangian_count": ("phase_two", "both_phases"),
     "bit_duals": ("proportional", "clipped"),
+    "training_stream": ("numpy", "glibc"),
+    "upper_bound_sample": ("independent", "batches", "listed_batches"),
+    "separation": ("together", "in_turn"),
+    "tree_distances": ("exact", "whole"),
 }
 # Any other number must be above 0.
 _AT_LEAST = {
@@ -37,6 +42,7 @@ class Settings:
     engine: str = "dp"
     solver: str = "highs"
     seed: int = 0
+    training_stream: str = "numpy"
     scenarios_per_iteration: int = 1
     max_iterations: int = 1000
     count_iterations_from: int = 0
@@ -47,12 +53,16 @@ class Settings:
     level_stall_gain: float | None = None
     level_stall_rule: str = "each"
     lagrangian_every: int = 1
+    lagrangian_count: str = "phase_two"
     lagrangian_steps: int = 30
     lagrangian_step_rule: str = "polyak"
     bit_duals: str = "proportional"
     trees_at_level_one: bool = False
+    separation: str = "together"
+    tree_distances: str = "exact"
     violation: float = 1e-3
     scenarios: int = 1000
+    upper_bound_sample: str = "independent"
     enumerate_up_to: int = 10_000
     evaluation_time_limit: float | None = None
     mip_gap: float = 1e-7

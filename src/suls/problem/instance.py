@@ -179,6 +179,11 @@ class Instance:
         return sum(stage.periods for stage in self.stages)
 
     @property
+    def has_equal_probabilities(self) -> bool:
+        """Whether the realizations of each stage are equally likely."""
+        return all(np.ptp(stage.probability) <= 1e-9 for stage in self.stages)
+
+    @property
     def features(self) -> list[str]:
         """All that it has beyond the paper's model, by the names of the columns."""
         found = [n for n in TERMS if any(getattr(s, n) is not None for s in self.stages)]

@@ -12,7 +12,7 @@ from suls.problem.subtree import Subtree
 from suls.relaxation import kernels
 from suls.relaxation.model import Layout
 from suls.relaxation.rows import Rows
-from suls.relaxation.separation import separate
+from suls.relaxation.separation import Round, separate
 from suls.relaxation.warm_lp import Start, WarmLp
 
 # Solving a little above the stock picks the right-hand slope at a kink. The step is too small
@@ -75,13 +75,14 @@ class Relaxation:
             self._lay_out(self.layout._replace(bits=bits))
             self.pool = self.pool._replace(columns=tree * self.layout.width + column)
 
-    def slopes(self, stock: float, cuts: Floats, level: int, clock: Clock) -> Floats:
-        """Algorithm 1: solve, separate once, solve again. Returns the copy constraints' duals."""
+    def slopes(self, stock: float, cuts: Floats, rounds: Sequence[Round], clock: Clock) -> Floats:
+        """Algorithm 1: solve, then separate and solve in each round. Returns the copy duals."""
         known = self._solutions.get(stock)
-        wanted, separated = Rows.empty(), False
+        wanted, pending = Rows.empty(), list(rounds)
         # Rows are only ever added, so an old solution that violates none is still optimal.
         if known and not self._violated(known.point, cuts, known.pool_size).size:
-            wanted, separated = self._separate(known.point, cuts, level), True
+            while pending and not wanted.size:
+                wanted = self._separate(known.point, cuts, pending.pop(0))
             if not wanted.size:
                 return self._remember(stock, known._replace(pool_size=self.pool.size))
 
@@ -89,12 +90,13 @@ class Relaxation:
         most = (2**self.layout.bits - 1) * self.trees[0].unit if self.layout.bits else np.inf
         # Rows separated at the old solution belong with its basis.
         self._lp.open(
-            min(stock + NUDGE, most), known.start if known and separated else self._start(stock)
+            min(stock + NUDGE, most), known.start if known and wanted.size else self._start(stock)
         )
         point = self._optimise(wanted, cuts, clock)
-        if point is not None and not separated:
-            wanted = self._separate(point, cuts, level)
-            point = self._optimise(wanted, cuts, clock) if wanted.size else point
+        while pending and point is not None:
+            wanted = self._separate(point, cuts, pending.pop(0))
+            if wanted.size:
+                point = self._optimise(wanted, cuts, clock)
         if point is None:
             # Any slope gives a valid cut, so an unfinished LP costs strength alone.
             return known.slopes if known else np.zeros(len(self.trees))
@@ -120,10 +122,11 @@ class Relaxation:
                 break
         return point
 
-    def _separate(self, point: Floats, cuts: Floats, level: int) -> Rows:
+    def _separate(self, point: Floats, cuts: Floats, sought: Round) -> Rows:
         """Add a round of inequalities to the pool, and return the first batch of them."""
         first, lines = self.pool.size, point.reshape(len(self.trees), -1)
-        found = separate(self.trees[0].parent, self._demand, lines, level, self._violation)
+        shape = self.trees[0]
+        found = separate(shape.parent, self._demand, lines, sought, self._violation, shape.unit)
         self.pool = self.pool.extend(found)
         return self._violated(point, cuts, first) if found.size else found
 

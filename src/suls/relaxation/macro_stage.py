@@ -1,5 +1,7 @@
 """A macro-stage's cuts and the LP relaxations of its subproblems."""
 
+from collections.abc import Sequence
+
 import highspy
 import numpy as np
 
@@ -12,6 +14,7 @@ from suls.problem.subtree import expand
 from suls.relaxation import kernels
 from suls.relaxation.lazy_lp import Relaxation
 from suls.relaxation.rows import Rows
+from suls.relaxation.separation import Round
 
 # A call to HiGHS has a fixed cost, so small subproblems share one LP of about this many nodes.
 NODES_PER_LP = 250
@@ -68,10 +71,10 @@ class MacroStage:
         self.cuts = np.vstack((self.cuts, line))
         return True
 
-    def slopes(self, stock: float, level: int, clock: Clock) -> Floats:
-        """Each realization's dual of the copy constraint, after one round of separation."""
+    def slopes(self, stock: float, rounds: Sequence[Round], clock: Clock) -> Floats:
+        """Each realization's dual of the copy constraint, after these rounds of separation."""
         stock, cuts = stock / self.scale.stock, self.scale.cuts(self.cuts)
-        slopes = [lp.slopes(stock, cuts, level, clock) for lp in self.relaxations]
+        slopes = [lp.slopes(stock, cuts, rounds, clock) for lp in self.relaxations]
         return self.scale.slope * np.concatenate(slopes or [np.empty(0)])
 
     def pool(self, realization: int, skip: int) -> Rows:

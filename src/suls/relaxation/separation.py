@@ -7,20 +7,35 @@ The kernels work on several subtrees of one shape at a time. `demand` and `point
 for each, and a line of `point` starts with x, y and z. Columns index the flattened `point`.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from suls.arrays import Floats, Indices, Ints
 from suls.compiling import kernel
 from suls.relaxation.rows import Rows
+from suls.relaxation.truncated_paths import truncated_predecessors
 
 _ROWS = "Tuple((f8[::1], i4[::1], i4[::1], f8[::1]))"
 
 
-def separate(parent: Ints, demand: Floats, point: Floats, level: int, violation: float) -> Rows:
-    """One round: path inequalities from level 1, and tree inequalities from level 2."""
-    if level == 0:
-        return Rows.empty()
-    return Rows(*_separate(parent, demand, point, level >= 2, violation))
+class Round(NamedTuple):
+    """What to look for at one LP solution.
+
+    `truncated` builds tree inequalities as the authors' program does: on whole-number distances,
+    from every node even if its set O has one member, and with Δy where x and Δy tie.
+    """
+
+    paths: bool = False
+    trees: bool = False
+    truncated: bool = False
+
+
+def separate(
+    parent: Ints, demand: Floats, point: Floats, sought: Round, violation: float, unit: float = 1.0
+) -> Rows:
+    """The violated inequalities of one round, paths first. A unit of the grid measures `unit`."""
+    return Rows(*_separate(parent, demand, point, *sought, violation, unit))
 
 
 @kernel("i8[::1](f8[::1], f8[::1], i8[::1])")
@@ -55,9 +70,16 @@ def _predecessors(total: Floats, setups: Floats, by_total: Ints) -> Ints:
     return predecessor
 
 
-@kernel(f"{_ROWS}(i8[::1], f8[:, ::1], f8[:, ::1], b1, f8)")
+@kernel(f"{_ROWS}(i8[::1], f8[:, ::1], f8[:, ::1], b1, b1, b1, f8, f8)")
 def _separate(
-    parent: Ints, demand: Floats, point: Floats, with_trees: bool, violation: float
+    parent: Ints,
+    demand: Floats,
+    point: Floats,
+    with_paths: bool,
+    with_trees: bool,
+    truncated: bool,
+    violation: float,
+    unit: float,
 ) -> tuple[Floats, Indices, Indices, Floats]:
     trees, size = demand.shape
     lower = np.empty(2 * trees * size)
@@ -74,16 +96,21 @@ def _separate(
             total[node] = demand[tree, node] + (total[above] if above >= 0 else 0.0)
             setups[node] = y[node] + (setups[above] if above >= 0 else 0.0)
         predecessor = parent
-        if with_trees:
+        if with_trees and truncated:
+            predecessor = truncated_predecessors(total / unit, setups)
+        elif with_trees:
             predecessor = _predecessors(total, setups, np.argsort(total, kind="mergesort"))
 
-        for candidate in range(2 * size if with_trees else size):
+        for candidate in range(0 if with_paths else size, 2 * size if with_trees else size):
             last, is_path = candidate % size, candidate < size
             # Without demand a node repeats its parent's path; with no predecessor, its own.
-            if total[last] - z <= violation or (
-                demand[tree, last] == 0 if is_path else predecessor[last] < 0
-            ):
+            if is_path:
+                is_repeat = demand[tree, last] == 0
+            else:
+                is_repeat = predecessor[last] < 0 and not truncated
+            if is_repeat or total[last] - z <= violation:
                 continue
+            tie = -1e-9 if truncated and not is_path else 1e-9
             count, member = 0, last
             while member >= 0:
                 before = -1 if is_path else predecessor[member]
@@ -111,7 +138,7 @@ def _separate(
                 delta[node] = 0.0
                 if weight <= 0:
                     continue
-                if x[node] <= weight * y[node] + 1e-9:
+                if x[node] <= weight * y[node] + tie:
                     covered += x[node]
                     columns[end], values[end] = offset + node, 1.0
                 else:

@@ -7,13 +7,13 @@ import pandas as pd
 
 from suls.experiment.archive import Archive
 from suls.experiment.runs import ROW, write_csv
+from suls.experiment.workbooks import read_their_runs
 from suls.files import PathLike, write_atomically
 from suls.formats import read_instance
 from suls.methods.exact import on_grid
 from suls.problem.grid import make_grid
 from suls.report.render import Grid, figure, render
 from suls.report.statistics import percent_below
-from suls.report.workbooks import read_their_runs
 
 # In percent: CPLEX's default optimality gap, and the most that rounding to six digits can add.
 SOLVER_GAP, ROUNDING = 0.01, 0.0005
@@ -66,7 +66,7 @@ def _listing(title: str, theirs: pd.DataFrame) -> Grid:
 
 def write_audit(clone: str, markdown: PathLike, csv: PathLike) -> None:
     archive = Archive(clone)
-    everything = with_optima(read_their_runs(archive), archive.instance)
+    everything = with_optima(pd.DataFrame(read_their_runs(archive)), archive.instance)
     is_repeat = everything.duplicated(["file", "G", "method"])
     theirs, repeats = everything[~is_repeat], everything[is_repeat]
     means, excess = row_means(theirs), -theirs["shortfall"]

@@ -61,11 +61,11 @@ class Bounds:
 def _round_of_inequalities(tree: Subtree, point: Floats, violation: float) -> Rows:
     """Every violated path inequality, and the worst tree inequalities: all would swamp the LP."""
     from suls.relaxation import kernels
-    from suls.relaxation.separation import separate
+    from suls.relaxation.separation import Round, separate
 
     paths, both = (
-        separate(tree.parent, tree.demand[None, :], point[None, :], level, violation)
-        for level in (1, 2)
+        separate(tree.parent, tree.demand[None, :], point[None, :], sought, violation)
+        for sought in (Round(paths=True), Round(paths=True, trees=True))
     )
     worst = (-kernels.violations(*both, point, paths.size)).argsort(kind="stable")
     return paths.join(Rows(*kernels.take_rows(*both, paths.size + worst[:TREE_ROWS_PER_ROUND])))

@@ -33,6 +33,7 @@ FREE_SETTINGS = (
     "gap",
     "stall_iterations",
     "scenarios",
+    "upper_bound_sample",
     "enumerate_up_to",
     "evaluation_time_limit",
 )
@@ -43,6 +44,10 @@ EARLIER_BEHAVIOUR = {
     "lagrangian_step_rule": "polyak",
     "bit_duals": "proportional",
     "trees_at_level_one": False,
+    "training_stream": "numpy",
+    "lagrangian_count": "phase_two",
+    "separation": "together",
+    "tree_distances": "exact",
 }
 # Release 0.1.0 scaled no model. Where money needs a scale outside these, its MILPs gave false cuts.
 SOUND_UNSCALED = (2.0**-11, 2.0**15)

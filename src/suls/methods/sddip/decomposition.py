@@ -50,12 +50,12 @@ def solve_decomposed(
     policy = run.engine.policy(evaluation_clock)
     with evaluation_clock.ended_by_ctrl_c():
         try:
-            evaluation = evaluate(policy, settings, evaluation_clock, len(groups) == 1)
+            evaluation = evaluate(policy, groups, len(run.history), settings, evaluation_clock)
         except SolverError as error:
             # Out of time, the policy asks no solver: it produces each demand as it comes.
             failure = failure or error
             evaluation_clock.set_limit(0.0)
-            evaluation = evaluate(policy, settings, evaluation_clock, len(groups) == 1)
+            evaluation = evaluate(policy, groups, len(run.history), settings, evaluation_clock)
 
     detail = None
     if settings.engine == "milp" and not evaluation_clock.remaining():

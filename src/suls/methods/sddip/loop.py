@@ -3,17 +3,16 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
-import numpy as np
-
 from suls.clock import Clock
 from suls.engines.protocol import Engine
 from suls.methods.catalogue import Method
 from suls.methods.result import GAP_REACHED, Iteration, Progress, is_within
 from suls.methods.sddip import cuts
 from suls.methods.sddip.cuts.trial import Trial
+from suls.methods.sddip.rounds import separation_rounds
+from suls.methods.sddip.sampling.training import training_stream
 from suls.methods.sddip.stopping import Schedule, stop_reason
 from suls.methods.settings import Settings
-from suls.policies.base import TRAINING_STREAM
 from suls.problem.cut import Cut, ReluCut
 from suls.problem.grid import Grid
 from suls.problem.scale import choose_scale
@@ -51,6 +50,7 @@ class Sddip:
             MacroStage(solver, grid, self.scale, stages, violation) for stages in groups
         ]
         self.engine = self._new_engine(groups)
+        self._stream = training_stream(grid.instance, groups, settings)
         self.schedule = Schedule.start(method, settings)
         self.history: list[Iteration] = []
         self.unproven = False  # Whether it took over cuts that may be false.
@@ -126,10 +126,8 @@ class Sddip:
 
     def _forward(self) -> list[list[float]]:
         """Sample K scenarios, and return the stock that enters each macro-stage along each."""
-        generator = np.random.default_rng([self.settings.seed, TRAINING_STREAM, len(self.history)])
-        scenarios = self.grid.instance.sample(generator, self.settings.scenarios_per_iteration)
         paths = []
-        for scenario in self._in_time(scenarios.tolist()):
+        for scenario in self._in_time(self._stream.scenarios(len(self.history))):
             stocks = [self.grid.initial_stock]
             for macro, stage in enumerate(self.macro_stages[:-1]):
                 realizations = scenario[stage.stages.start : stage.stages.stop]
@@ -148,11 +146,18 @@ class Sddip:
 
     def trial(self, macro: int, stock: float, level: int) -> Trial:
         """Solve a macro-stage's LP relaxations at `stock`, strengthened by Algorithm 1."""
-        stage = self.macro_stages[macro]
-        slopes = stage.slopes(stock, level, self.clock)
-        iteration = self.schedule.phase_two_iterations + 1 if self.schedule.phase == 2 else 0
-        bits, most = self.grid.bits, self.grid.max_stock
-        return Trial(macro, stock, stage.probability, slopes, bits, iteration, most)
+        stage, phase = self.macro_stages[macro], self.schedule.phase
+        rounds = separation_rounds(self.method, phase, level, self.settings)
+        return Trial(
+            macro,
+            stock,
+            stage.probability,
+            slopes=stage.slopes(stock, rounds, self.clock),
+            bits=self.grid.bits,
+            phase_two_iteration=self.schedule.phase_two_iterations + 1 if phase == 2 else 0,
+            max_stock=self.grid.max_stock,
+            iteration=len(self.history) + 1,
+        )
 
     def _in_time(self, scenarios: Iterable[Item]) -> Iterator[Item]:
         """Once the clock has run out, an iteration is finished with its first scenario alone."""

@@ -7,7 +7,9 @@ from suls.problem.cut import Cut
 
 
 def make_cut(engine: Engine, trial: Trial, settings: Settings) -> Cut | None:
-    if trial.phase_two_iteration % settings.lagrangian_every:
+    counts_both = settings.lagrangian_count == "both_phases"
+    iteration = trial.iteration if counts_both else trial.phase_two_iteration
+    if iteration % settings.lagrangian_every:
         return None
     ascent = Ascent(settings.lagrangian_steps, settings.lagrangian_step_rule == "doubled")
     return trial.cut_on_bits(engine, trial.bit_duals(settings.bit_duals), ascent)

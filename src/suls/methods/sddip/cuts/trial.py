@@ -12,7 +12,7 @@ from suls.problem.cut import Cut, binary_expansion
 class Trial(NamedTuple):
     """A macro-stage entered with a sampled stock, and the slopes of its LP relaxations there.
 
-    `phase_two_iteration` counts from 1, and is 0 in Phase I.
+    `phase_two_iteration` counts from 1, and is 0 in Phase I; `iteration` counts both phases.
     """
 
     macro: int
@@ -22,6 +22,7 @@ class Trial(NamedTuple):
     bits: int
     phase_two_iteration: int = 0
     max_stock: int = 0
+    iteration: int = 0
 
     def mean(self, values: list[float] | Floats) -> float:
         # Not a dot product, whose rounding would depend on the BLAS library.

@@ -3,14 +3,17 @@
 import math
 import re
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from python_calamine import CalamineWorkbook
 
 from suls.errors import InputError
 from suls.experiment.archive import Archive, listed_files
+
+# The authors' runs by file, G and method.
+TheirRuns = dict[tuple[str, int, str], dict[str, Any]]
 
 _SHAPE = ("stages", "periods", "realizations")
 # Our names for the headers, which differ from sheet to sheet. Their b is G.
@@ -26,13 +29,17 @@ _COLUMNS = {
     "typecuts": "cuts",
     "lower": "lower_bound",
     "upper": "upper_bound",
+    "time": "training_seconds",
     "total time": "seconds",
     "# iterations": "iterations",
     "ite": "iterations",
     "# cuts": "inequalities",
     "cuts": "inequalities",
 }
-_FIGURES = ("lower_bound", "upper_bound", "seconds", "iterations", "inequalities")
+_FIGURES = (
+    *("lower_bound", "upper_bound", "iterations", "inequalities"),
+    *("training_seconds", "seconds"),
+)
 # The sheets of SDDiP runs have none of these columns.
 _SDDIP = {"G": 1, "model": "Natural", "cuts": "NoCuts", "inequalities": 0}
 # Other labels belong to an extended formulation, or to variants that the paper does not print.
@@ -47,7 +54,18 @@ _METHODS = {
 }
 
 
-def read_their_runs(archive: Archive) -> pd.DataFrame:
+@cache
+def their_runs(clone: str | None) -> TheirRuns:
+    """Empty without a clone that has workbooks. Of a run that was repeated, the first counts."""
+    if not clone or not Archive(clone).has_workbooks():
+        return {}
+    runs: TheirRuns = {}
+    for run in read_their_runs(Archive(clone)):
+        runs.setdefault((run["file"], run["G"], run["method"]), run)
+    return runs
+
+
+def read_their_runs(archive: Archive) -> list[dict[str, Any]]:
     """The runs of the paper's methods on its 180 instances, each with its sheet and row."""
     files: dict[tuple[float, ...], dict[str, str]] = {
         (*(int(line[name]) for name in _SHAPE), int(re.findall(r"\d+", line["file"])[-1])): line
@@ -62,8 +80,10 @@ def read_their_runs(archive: Archive) -> pd.DataFrame:
             method = _METHODS.get((cells["phases"], cells["cuts"]))
             if listed and method and cells["model"] == "Natural" and figures["G"] >= 1:
                 names = {"set": listed["set"], "file": listed["file"], "sheet": sheet, "row": row}
-                runs.append(names | figures | {"method": "SDDiP" if figures["G"] == 1 else method})
-    return pd.DataFrame(runs).astype(dict.fromkeys((*_SHAPE, "G"), int))
+                names["method"] = "SDDiP" if figures["G"] == 1 else method
+                sizes = {name: int(figures[name]) for name in (*_SHAPE, "G")}
+                runs.append(names | figures | sizes)
+    return runs
 
 
 def _lines(path: Path) -> Iterator[tuple[str, int, dict[str, Any]]]:
