@@ -1,4 +1,4 @@
-"""Set each row beside the published one: RUNS_CSV CSV MARKDOWN."""
+"""Set each row beside the published one: RUNS_CSV CSV MARKDOWN [CLONE [CHANCE_CSV]]."""
 
 import sys
 
@@ -7,5 +7,5 @@ from suls.experiment.process import job_process
 with job_process():
     from suls.report.comparison import write_comparison
 
-    runs, csv, markdown = sys.argv[1:]
-    write_comparison(runs, csv, markdown)
+    runs, csv, markdown, *authors = sys.argv[1:]
+    write_comparison(runs, csv, markdown, *authors)

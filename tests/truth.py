@@ -22,16 +22,16 @@ PRODUCTION_TERMS = ("setup_cost", "production_cost", "overtime_cost", "capacity"
 
 @st.composite
 def instances(draw, min_stages=2, max_stages=4, max_demand=6):
-    """With unequal probabilities, stage-dependent R and b, zeros, and initial stock."""
+    """With equal or unequal probabilities, stage-dependent R and b, zeros, and initial stock."""
     generator = np.random.default_rng(draw(st.integers(0, 2**32)))
 
     def values(shape, high):
         return generator.integers(1, high + 1, shape) * (generator.random(shape) > 0.15)
 
-    stages = []
+    stages, most_weight = [], draw(st.sampled_from([5, 5, 1]))
     for index in range(draw(st.integers(min_stages, max_stages))):
         shape = (generator.integers(1, 4) if index else 1, generator.integers(1, 3))
-        weights = generator.integers(1, 6, shape[0])
+        weights = generator.integers(1, most_weight + 1, shape[0])
         data = (values(shape, high) for high in (max_demand, 60, 6, 4))
         stages.append(Stage(*data, probability=weights / weights.sum()))
     return Instance(stages, initial_stock=draw(st.sampled_from([0, 0, 2, 9])))
@@ -46,6 +46,11 @@ cut_settings = st.fixed_dictionaries(
         "lagrangian_step_rule": st.sampled_from(["polyak", "doubled"]),
         "bit_duals": st.sampled_from(["proportional", "clipped"]),
         "trees_at_level_one": st.booleans(),
+        "training_stream": st.sampled_from(["numpy", "glibc"]),
+        "upper_bound_sample": st.sampled_from(["independent", "batches", "listed_batches"]),
+        "separation": st.sampled_from(["together", "in_turn"]),
+        "tree_distances": st.sampled_from(["exact", "whole"]),
+        "lagrangian_count": st.sampled_from(["phase_two", "both_phases"]),
     }
 )
 

@@ -184,3 +184,42 @@ def test_the_authors_gain_in_money_is_kept_to_their_protocol_and_instances():
         rows = [row for row in make_plan(overlay, **own).rows if 1 in row.method.phases]
         gains = {(row.set == "set4", row.settings["level_stall_gain"]) for row in rows}
         assert gains == {(False, theirs), (True, None)}
+
+
+@needs_archive
+def test_each_of_the_authors_runs_has_its_own_budget():
+    plan = make_plan("archive", archive=str(ARCHIVE))
+    with (ARCHIVE / "runs.csv").open() as stream:
+        theirs = {(r["file"], int(r["G"]), r["method"]): r for r in csv.DictReader(stream)}
+    stalled = 0
+    for run in plan.runs_of(plan.rows):
+        own = theirs.get((run.case.name, run.row.G, run.row.method.name))
+        if own is None:
+            assert run.budget == run.row.budget
+        elif run.budget is None:
+            stalled += 1
+            assert (run.row.method.phases, run.settings["max_iterations"]) == ((1,), 1000)
+        else:
+            assert run.budget == run.settings["max_iterations"] == float(own["iterations"])
+    assert stalled > 600
+    assert {(run.row.method.phases, run.seed) for run in plan.chance_runs} == {((1,), 2)}
+
+
+@needs_archive
+def test_a_budget_in_the_config_comes_before_the_authors():
+    plan = make_plan("archive", archive=str(ARCHIVE), settings={"max_iterations": 3})
+    runs = [run for run in plan.runs_of(plan.rows) if run.row.method.phases]
+    assert {run.settings["max_iterations"] for run in runs} == {3}
+
+
+def test_only_the_authors_stream_takes_the_seed_as_it_is(tmp_path):
+    stages = [suls.Stage(1, 1, 1, 1), suls.Stage([1, 2], 1, 1, 1, probability=[0.3, 0.7])]
+    suls.write_instance(suls.Instance(stages), tmp_path / "uneven.csv")
+    own = {"sets": {"own": {"folder": str(tmp_path)}}}
+    own["tables"] = {"mine": {"set": "own", "methods": ["SDDiP"]}}
+    for protocol, takes_it in (("replay", True), ("paper", True), ("converged", False)):
+        plan = make_plan("tiny", protocol=protocol, seed=5, **own)
+        for run in plan.runs_of(plan.rows):
+            is_theirs = takes_it and run.row.set != "own" and bool(run.row.method.phases)
+            assert (run.job()["seed"] == 5) == is_theirs
+        assert not plan.chance_runs

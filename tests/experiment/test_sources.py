@@ -25,6 +25,7 @@ EDITS = {
     "src/suls/methods/exact/fine.py": {"exact", "workbook"},
     "src/suls/methods/sddip/stopping.py": {"dp", "milp", "write_report", "write_example"},
     "src/suls/methods/sddip/cuts/lagrangian.py": {"dp", "milp", "write_report", "write_example"},
+    "src/suls/methods/sddip/sampling/glibc.py": REPORTS - {"check_claims"} | {"dp", "milp"},
     "src/suls/methods/extensive/worker.py": {"extensive"},
     "src/suls/methods/extensive/pyomo_tree.py": set(),
     "src/suls/engines/protocol.py": {"dp", "milp", "write_report", "write_example"},

@@ -11,7 +11,8 @@ from suls.highs import set_options
 from suls.problem.grid import make_grid
 from suls.problem.subtree import expand
 from suls.relaxation.model import Layout, build
-from suls.relaxation.separation import separate
+from suls.relaxation.separation import Round, separate
+from suls.relaxation.truncated_paths import truncated_predecessors
 
 VIOLATION = 1e-3
 
@@ -27,8 +28,9 @@ def random_point(tree, seed):
     return np.concatenate((x, generator.random(tree.size) ** 2, generator.random(1)))
 
 
-def found(tree, point, level):
-    return separate(tree.parent, tree.demand[None], point[None], level, VIOLATION)
+def found(tree, point, level, truncated=False):
+    sought = Round(paths=level > 0, trees=level > 1, truncated=truncated)
+    return separate(tree.parent, tree.demand[None], point[None], sought, VIOLATION)
 
 
 def path_to(tree, node):
@@ -52,12 +54,12 @@ def test_path_separation_finds_each_violation_that_enumeration_finds(instance, s
     assert shortfalls(found(tree, point, 1), point) == pytest.approx(expected)
 
 
-@given(instances(max_stages=3), st.integers(0, 999))
-def test_no_inequality_cuts_off_a_feasible_plan(instance, seed):
+@given(instances(max_stages=3), st.integers(0, 999), st.booleans())
+def test_no_inequality_cuts_off_a_feasible_plan(instance, seed, truncated):
     """A MILP looks for the feasible plan, with any entering stock, that does worst."""
     tree = whole_tree(instance)
     point = random_point(tree, seed)
-    rows = found(tree, point, 2)
+    rows = found(tree, point, 2, truncated)
     assume(rows.size)
     assert min(shortfalls(rows, point)) > VIOLATION
 
@@ -93,6 +95,29 @@ def test_tree_separation_follows_the_shortest_paths(instance, seed):
             steps = np.diff(totals[members], prepend=0)
             best = max(best, totals[members[-1]] - (steps * setups[members]).sum())
     assert max([VIOLATION, *shortfalls(found(tree, point, 2), point)]) >= best - 1e-9
+
+
+@given(st.integers(0, 999))
+def test_truncated_paths_are_the_shortest_in_whole_numbers(seed):
+    generator = np.random.default_rng(seed)
+    total, setups = generator.integers(1, 40, 12) * 1.0, generator.integers(1, 40, 12) / 16
+    predecessor = truncated_predecessors(total, setups)
+    distance = {-1: 0}
+    for node in total.argsort():
+        start = {i: total[i] if i >= 0 else 0 for i in distance}
+        through = {
+            i: int(distance[i] + (total[node] - start[i]) * setups[node])
+            for i in distance
+            if start[i] < total[node]
+        }
+        distance[node] = min(through.values())
+        assert through[predecessor[node]] == distance[node]
+
+
+def test_truncation_misses_a_gain_of_less_than_one():
+    # Straight to the second node costs 10 * 0.69 = 6.9, and by the first 3 + 5 * 0.69 = 6.45.
+    assert truncated_predecessors(np.array([5.0, 10]), np.array([0.6, 0.69])).tolist() == [-1, -1]
+    assert truncated_predecessors(np.array([5.0, 10]), np.array([0.4, 0.69])).tolist() == [-1, 0]
 
 
 def test_level_zero_separates_nothing(example1):

@@ -6,7 +6,7 @@ from support import ARCHIVE, ROOT, needs_archive, run_workflow
 
 import suls
 from suls.experiment.archive import CLONE, Archive
-from suls.report.workbooks import read_their_runs
+from suls.experiment.workbooks import read_their_runs
 
 
 @needs_archive

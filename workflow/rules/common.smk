@@ -5,7 +5,7 @@ from functools import cache
 from suls.experiment import current, insides, launch, resources
 from suls.experiment.plan import to_json
 from suls.methods.catalogue import EXTENSIVE
-from suls.report.captions import EXAMPLE_FIGURES, FIGURES, FORMATS
+from suls.report.captions import EXAMPLE_FIGURES, FORMATS, campaign_figures
 
 insides.require_known_release()
 PLAN = launch.load_plan(
@@ -25,10 +25,13 @@ EXAMPLE_FILES = [
     f"{EXAMPLE}/table_05.tex",
     *(f"{EXAMPLE}/{name}.{suffix}" for name in EXAMPLE_FIGURES for suffix in FORMATS),
 ]
-FIGURE_FILES = [f"{RESULTS}/figures/{name}.{suffix}" for name in FIGURES for suffix in FORMATS]
-SCORECARD_INPUTS = launch.workbooks(PLAN)
-if PLAN.chance_runs:
-    SCORECARD_INPUTS.append(f"{RESULTS}/chance.csv")
+WORKBOOKS = launch.workbooks(PLAN)
+CHANCE = [f"{RESULTS}/chance.csv"] if PLAN.chance_runs else []
+FIGURE_FILES = [
+    f"{RESULTS}/figures/{name}.{suffix}"
+    for name in campaign_figures(bool(WORKBOOKS))
+    for suffix in FORMATS
+]
 TABLES = list(PLAN.tables)
 CONFIG = PLAN.config.model_dump_json()
 ENVIRONMENT = str(bundle.ROOT / "workflow" / "envs" / "jobs.yaml")

@@ -21,7 +21,8 @@ rule gather_chance_runs:
 rule compare_with_paper:
     input:
         f"{RESULTS}/runs.csv",
-        SCORECARD_INPUTS,
+        WORKBOOKS,
+        CHANCE,
         remade_if_outdated("compare_with_paper"),
     output:
         f"{RESULTS}/comparison.csv",
@@ -34,9 +35,10 @@ rule compare_with_paper:
     resources:
         **REPORTING,
     params:
-        script=start("compare_with_paper", CONFIG),
+        script=start("compare_with_paper"),
+        authors=lambda wildcards, output: [PLAN.config.archive, *CHANCE] if WORKBOOKS else [],
     shell:
-        "exec >{log:q} 2>&1; {params.script} {output:q}"
+        "exec >{log:q} 2>&1; {params.script} {input[0]:q} {output:q} {params.authors:q}"
 
 
 rule check_claims:
@@ -61,7 +63,8 @@ rule check_claims:
 rule draw_figures:
     input:
         f"{RESULTS}/runs.csv",
-        SCORECARD_INPUTS,
+        WORKBOOKS,
+        CHANCE,
         remade_if_outdated("draw_figures"),
     output:
         [shown(path, "Figures", "figure") for path in FIGURE_FILES],

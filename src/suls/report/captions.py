@@ -12,9 +12,17 @@ FIGURES = {
     "optimum, with the smallest G. A curve ends at the share of instances on which the method "
     "got there before it stopped.",
 }
+PAIRED_FIGURES = {
+    "paired_differences": "How far each run’s bounds lie from those of the authors’ run. The "
+    "steeper a curve at 0, the more runs repeat theirs. The axis is linear within 0.01%.",
+}
 EXAMPLE_FIGURES = {
     "figure_1": "Figure 1. The scenario tree of Example 1. A node is labelled with its stage and "
     "its realization.",
     "figure_2": "Figure 2. The three cuts below the true cost-to-go at each whole stock, and on "
     "the right the stocks where each is highest.",
 }
+
+
+def campaign_figures(has_their_runs: bool) -> dict[str, str]:
+    return PAIRED_FIGURES | FIGURES if has_their_runs else FIGURES

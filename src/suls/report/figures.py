@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +14,14 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from suls.arrays import Floats
 from suls.experiment.plan import Plan
-from suls.experiment.runs import ROW, gather
+from suls.experiment.runs import ROW, gather, gather_runs
+from suls.experiment.workbooks import their_runs
 from suls.files import PathLike
 from suls.methods.catalogue import EXTENSIVE, METHODS
 from suls.methods.plots import BLUE, GREEN, ORANGE, PINK, RED, SKY, STYLE, save_figure
 from suls.report import captions
 from suls.report.comparison import compare, shape_title
+from suls.report.pairs import BOUNDS, pair_runs
 from suls.report.statistics import percent_below
 
 _METHODS = {method.name: method for method in METHODS if method.phases}
@@ -34,6 +35,10 @@ def _colour(method: str) -> str:
     if not _METHODS[method].on_bits:
         return RED if _METHODS[method].chooses_g else SKY
     return _FAMILIES[_METHODS[method].phases] if _METHODS[method].chooses_g else PINK
+
+
+def _families(runs: pd.DataFrame) -> pd.Series:
+    return runs["method"].str.replace(r"-\d$", "", regex=True)
 
 
 def _line(method: str) -> dict[str, Any]:
@@ -124,13 +129,12 @@ def gap_against_g(runs: pd.DataFrame) -> Figure:
 
 def ours_against_published(runs: pd.DataFrame) -> Figure:
     rows = compare(runs).dropna(subset=["gap", "published_gap"])
-    families = rows["method"].str.replace(r"-\d$", "", regex=True)
     titles = {"gap": "Gap (%)", "inequalities": "# VI", "seconds": "Time (s)"}
     figure, panels = _panels(len(titles) if len(rows) else 0, height=2.2)
     for axes, (column, title) in zip(panels, titles.items(), strict=False):
         pairs = rows[[f"published_{column}", column]]
         pairs = pairs[(pairs > 0).all(axis=1)]
-        for family, block in pairs.groupby(families):
+        for family, block in pairs.groupby(_families(rows)):
             colour = _colour(rows.loc[block.index[0], "method"])
             theirs, ours = block.to_numpy().T
             axes.scatter(theirs, ours, s=11, color=colour, alpha=0.8, lw=0, label=family)
@@ -170,16 +174,38 @@ def performance_profile(runs: pd.DataFrame) -> Figure:
     return _legend(figure)
 
 
+def paired_differences(pairs: pd.DataFrame, chance: pd.DataFrame) -> Figure:
+    figure, panels = _panels(len(BOUNDS) if len(pairs) else 0, height=2.5)
+    for axes, (bound, title) in zip(panels, BOUNDS.items(), strict=False):
+        column = f"{bound}_difference"
+        for runs, style in ((pairs, "-"), (chance, ":")):
+            for family, block in runs.groupby(_families(runs)) if len(runs) else ():
+                label = family if runs is pairs else f"{family}, seed {block['seed'].iloc[0]}"
+                colour = _colour(block["method"].iloc[0])
+                differences = np.sort(block[column].dropna())
+                shares = np.linspace(0, 100, len(differences) + 1)[1:]
+                axes.step(differences, shares, where="post", label=label, color=colour, ls=style)
+        axes.set_xscale("symlog", linthresh=0.01, linscale=0.5)
+        axes.xaxis.set_major_formatter(_PLAIN)
+        axes.set(title=title, xticks=[-10, -1, -0.1, 0, 0.1, 1, 10], ylim=(0, 100))
+        axes.set(xlabel="ours less theirs (%)")
+    if panels:
+        panels[0].set_ylabel("runs at or below (%)")
+    return _legend(figure)
+
+
 def draw_figures(plan: Plan, folder: PathLike) -> None:
     runs = gather(plan, plan.rows)
-    drawings: list[Callable[[pd.DataFrame], Figure]] = [
-        bounds_against_time,
-        gap_against_g,
-        ours_against_published,
-        performance_profile,
-    ]
     with mpl.rc_context(STYLE):
-        for draw in drawings:
-            figure = draw(runs)
+        figures = {
+            "bounds_against_time": bounds_against_time(runs),
+            "gap_against_g": gap_against_g(runs),
+            "ours_against_published": ours_against_published(runs),
+            "performance_profile": performance_profile(runs),
+        }
+        if theirs := their_runs(plan.config.archive):
+            chance = pair_runs(gather_runs(plan, plan.chance_runs), theirs)
+            figures["paired_differences"] = paired_differences(pair_runs(runs, theirs), chance)
+        for name, figure in figures.items():
             for suffix in captions.FORMATS:
-                save_figure(figure, Path(folder, f"{draw.__name__}.{suffix}"))
+                save_figure(figure, Path(folder, f"{name}.{suffix}"))

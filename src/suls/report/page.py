@@ -10,7 +10,8 @@ import yaml
 
 from suls import bundle
 from suls.experiment.plan import Plan
-from suls.experiment.runs import gather
+from suls.experiment.runs import gather, gather_runs
+from suls.experiment.workbooks import their_runs
 from suls.files import PathLike, write_atomically
 from suls.report import captions, claims, comparison, example, scorecard
 from suls.report.render import render
@@ -19,19 +20,19 @@ from suls.report.tables import build_table
 
 def write_report(plan: Plan, results: PathLike, output: PathLike) -> None:
     runs = gather(plan, plan.rows)
+    theirs = their_runs(plan.config.archive)
     page = render(
         "report.html.j2",
         experiment=plan.config.experiment,
         count=len(runs),
         checked=int(runs[["optimum", "gap"]].notna().all(axis=1).sum()),
         claims=claims.check(runs),
-        scorecard=scorecard.score(runs),
-        figures=_embedded(Path(results, "figures"), captions.FIGURES),
+        scorecard=scorecard.score(runs, theirs, gather_runs(plan, plan.chance_runs)),
+        figures=_embedded(Path(results, "figures"), captions.campaign_figures(bool(theirs))),
         example_grids=example.grids(*example.compute()),
         example_figures=_embedded(Path(results, "example_1"), captions.EXAMPLE_FIGURES),
         tables=[build_table(plan, name, runs) for name in plan.tables],
         grids=comparison.grids(comparison.compare(runs)),
-        causes=comparison.causes(runs),
         provenance=_provenance(runs),
         config=yaml.safe_dump(
             plan.config.model_dump(exclude_defaults=True),

@@ -8,13 +8,16 @@ import pandas as pd
 
 from suls import solvers
 from suls.experiment.cases import Shape
-from suls.experiment.plan import Plan, Row, table_number
+from suls.experiment.plan import Plan, Row, Run, table_number
 from suls.experiment.protocols import published_budget
 from suls.experiment.runs import gather
 from suls.files import PathLike, write_atomically
 from suls.methods.catalogue import EXTENSIVE
+from suls.methods.extensive import ROUNDING
 from suls.methods.result import GAP_REACHED
+from suls.methods.sddip.sampling.upper_bound import LISTED_PER_BATCH, is_listed
 from suls.methods.settings import EXTENSIVE_SECONDS
+from suls.problem.subtree import macro_stages
 from suls.report.render import DASH, figure, render
 
 SYMBOLS = {"stages": "Σ", "realizations": "R", "periods": "b"}
@@ -24,10 +27,12 @@ MISHAPS = {
     "solver_failure": "was stopped by a solver’s failure",
 }
 BUDGET_SOURCES = {
-    True: "the published mean count (that of the next smaller G where none is printed)",
-    False: "the mean count in the authors’ raw runs",
-    None: "set in the config",
+    "own": "the count of the authors’ run on the same instance",
+    "printed": "the published mean count (that of the next smaller G where none is printed)",
+    "mean": "the mean count in the authors’ raw runs",
+    "config": "set in the config",
 }
+NO_ESTIMATE, NO_SEARCH = "‡", "§"
 
 
 class Line(NamedTuple):
@@ -108,15 +113,35 @@ def _line(row: Row, runs: pd.DataFrame) -> Line:
     # A gap that a run was asked to prove is shown as proven, and may be small.
     gap = mean("certified_gap", 3) if _target(row) is not None else mean("gap", 2)
     figures = [gap, mean("seconds", 2), mean("iterations", 0), mean("inequalities", 0)]
-    budgeted = row.budget is not None and not runs.empty
-    missed = _target(row) is not None and not runs["stop_reason"].isin(PROVEN).all()
+    marks = {
+        "*": _target(row) is not None and not runs["stop_reason"].isin(PROVEN).all(),
+        NO_ESTIMATE: _has_no_estimate(row, runs),
+        NO_SEARCH: _without_search(row, runs) > 0,
+    }
     return Line(
         str(row.G or DASH),
-        method_label(row) + " *" * missed,
+        " ".join([method_label(row), *(mark for mark, applies in marks.items() if applies)]),
         figures,
-        budgeted,
+        bool(runs["budget"].notna().any()),
         f"{len(runs)}/{len(row.cases)}",
     )
+
+
+def _has_no_estimate(row: Row, runs: pd.DataFrame) -> bool:
+    """Whether the gap shown rests on the authors' listed batches, where those are not a sample."""
+    if not row.method.phases or _target(row) is not None or runs["sample_size"].isna().all():
+        return False
+    groups = macro_stages(row.shape.stages, row.G or 1)
+    return (
+        is_listed(row.settings["upper_bound_sample"], groups)
+        and any(case.has_equal_probabilities for case in row.cases)
+        and (len(groups[0]) > 1 or row.shape.realizations > LISTED_PER_BATCH)
+    )
+
+
+def _without_search(row: Row, runs: pd.DataFrame) -> int:
+    """How many runs of the extensive form owe neither bound to the solver's search."""
+    return int((runs["engine"] == ROUNDING).sum()) if row.method.name == EXTENSIVE else 0
 
 
 def _target(row: Row) -> float | None:
@@ -141,23 +166,33 @@ def _notes(plan: Plan, by_row: dict[Row, pd.DataFrame], partial: bool) -> list[s
 
     if any(row.settings["count_iterations_from"] == 1 for row in rows if row.method.phases):
         notes.append("As in the paper, # ite is one more than the iterations completed.")
-    notes += _budget_notes([row for row in rows if row.budget])
+    notes += _budget_notes([run for run in plan.runs_of(rows) if run.budget])
     for row, runs in by_row.items():
         notes += _row_notes(row, runs)
     return list(dict.fromkeys(notes))
 
 
-def _budget_notes(rows: list[Row]) -> list[str]:
-    sources, notes = set(), []
-    for row in rows:
-        theirs = published_budget(row.shape, row.G or 1, row.method)
-        sources.add(theirs.is_printed if theirs and theirs.iterations == row.budget else None)
-    if rows:
+def _budget_notes(budgeted: list[Run]) -> list[str]:
+    sources, notes = set(map(_budget_source, budgeted)), []
+    if budgeted:
         source = ", or else ".join(text for key, text in BUDGET_SOURCES.items() if key in sources)
         notes.append(f"† An iteration budget, not a result: {source}.")
-    if any(2 not in row.method.phases for row in rows):
+    phase_one = [run for run in budgeted if 2 not in run.row.method.phases]
+    if any(run.case in run.row.own_budgets for run in phase_one):
+        notes.append("Phase I alone has a budget only where their clock ended the run.")
+    if phase_one:
         notes.append("Phase I alone may stall before its budget is spent.")
     return notes
+
+
+def _budget_source(run: Run) -> str:
+    row = run.row
+    if run.case in row.own_budgets:
+        return "own"
+    theirs = published_budget(row.shape, row.G or 1, row.method)
+    if not theirs or theirs.iterations != row.budget:
+        return "config"
+    return "printed" if theirs.is_printed else "mean"
 
 
 def _row_notes(row: Row, runs: pd.DataFrame) -> list[str]:
@@ -165,9 +200,19 @@ def _row_notes(row: Row, runs: pd.DataFrame) -> list[str]:
     if row.method.name == EXTENSIVE:
         limit = row.settings["time_limit"] or EXTENSIVE_SECONDS
         notes.append(f"{label} solves the extensive form, limited to {limit:,g} s.")
+        if count := _without_search(row, runs):
+            notes.append(
+                f"{NO_SEARCH} In {count} of {len(runs)} runs on {row.shape.nodes:,} nodes, "
+                f"{label}’s search improved neither bound: they are our relaxation and rounding."
+            )
     elif row.method.phases and (runs["stop_reason"] == "time_limit").any():
         limit = row.settings["time_limit"]
         notes.append(f"Some decomposition runs were ended by their limit of {limit:,g} s.")
+    if _has_no_estimate(row, runs):
+        notes.append(
+            f"{NO_ESTIMATE} As in the authors’ program, the upper bound joins parts of different "
+            "scenarios, so it does not estimate the policy’s cost; runs.csv has that cost."
+        )
     if (target := _target(row)) is not None:
         notes.append(
             f"A decomposition stops once its lower bound is within {target:g}% of its policy’s "

@@ -10,7 +10,9 @@ import suls
 from suls.engines.dp import kernels
 from suls.methods.catalogue import find_method
 from suls.methods.result import Iteration
+from suls.methods.sddip.cuts import lagrangian
 from suls.methods.sddip.cuts.trial import Trial
+from suls.methods.sddip.rounds import separation_rounds
 from suls.methods.sddip.stopping import Schedule
 from suls.methods.settings import Settings
 from suls.problem.cut import binary_expansion
@@ -73,6 +75,33 @@ def test_level_1_takes_tree_inequalities_in_phase_two_alone():
     assert run("extSDDiP-II-0", **as_run) == run("extSDDiP-II-0")
     both = run("extSDDiP-I/II-1", level_stall_iterations=2, **as_run)
     assert {(entry.phase, entry.level) for entry in both} == {(1, 0), (1, 1), (2, 2)}
+
+
+@pytest.mark.parametrize(
+    ("method", "phase", "level", "expected"),
+    [
+        ("extSDDiP-I-2", 1, 0, []),
+        ("extSDDiP-I-2", 1, 1, ["paths"]),
+        ("extSDDiP-I/II-2", 1, 2, ["paths", "trees"]),
+        ("extSDDiP-II-1", 2, 2, ["paths", "trees"]),
+        ("extSDDiP-II-2", 2, 2, ["paths", "trees", "trees"]),
+    ],
+)
+def test_the_authors_separate_in_turn(method, phase, level, expected):
+    rounds = separation_rounds(find_method(method), phase, level, Settings(separation="in_turn"))
+    assert [("paths", "trees")[sought.trees] for sought in rounds] == expected
+    assert not any(sought.paths and sought.trees for sought in rounds)
+
+
+@pytest.mark.parametrize("count", ["phase_two", "both_phases"])
+def test_when_a_lagrangian_cut_is_made(count, monkeypatch):
+    made = set()
+    monkeypatch.setattr(Trial, "cut_on_bits", lambda trial, *_: made.add(trial.iteration))
+    settings = Settings(lagrangian_every=5, lagrangian_count=count)
+    for iteration in range(8, 21):  # Phase I took seven.
+        trial = Trial(1, 0, np.ones(1), np.ones(1), 3, iteration - 7, iteration=iteration)
+        lagrangian.make_cut(None, trial, settings)
+    assert made == {"phase_two": {12, 17}, "both_phases": {10, 15, 20}}[count]
 
 
 def test_each_of_k_scenarios_is_followed_and_gives_its_cuts(monkeypatch):

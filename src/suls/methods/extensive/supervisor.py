@@ -20,6 +20,7 @@ from suls import limits
 from suls.clock import Clock
 from suls.errors import LimitError
 from suls.machine import job_memory_mb
+from suls.methods.extensive import ROUNDING
 from suls.methods.extensive.footprint import extensive_gb
 from suls.methods.result import GAP_REACHED, Result, bounds_meet, is_within
 from suls.methods.settings import EXTENSIVE_SECONDS, Settings
@@ -60,6 +61,7 @@ def solve_extensive(instance: Instance, settings: Settings) -> Result:
     ):
         reason = GAP_REACHED
     return Result(
+        engine=ROUNDING if news.get("is_searched") is False else None,
         solver=settings.solver,
         lower_bound=news.get("lower_bound"),
         upper_bound=news.get("cost"),

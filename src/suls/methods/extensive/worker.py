@@ -17,6 +17,7 @@ from suls.arrays import Floats
 from suls.errors import InputError, SolverError
 from suls.methods.extensive import whole_tree
 from suls.methods.extensive.prices import first_bound
+from suls.methods.result import bounds_meet
 from suls.methods.settings import Settings
 from suls.problem.grid import Grid
 from suls.problem.scale import NOISE, Scale
@@ -53,6 +54,14 @@ class Bounds:
         if math.isfinite(bound) and (self.lower is None or scale.money * bound > self.lower):
             self.set_lower(scale.floor(scale.money * bound))
 
+    def offer_from_search(self, bound: float, production: Floats | None) -> None:
+        """The search starts by solving the same LP again, which is no improvement."""
+        lower, upper = self.lower, self.upper
+        self.offer(bound, production)
+        has_risen = self.lower != lower and not bounds_meet(lower, self.lower)
+        if has_risen or not bounds_meet(self.upper, upper):
+            self._send({"is_searched": True})
+
     def set_lower(self, bound: float | None) -> None:
         self.lower = bound
         self._send({"lower_bound": bound})
@@ -76,6 +85,7 @@ def solve(grid: Grid, scale: Scale, settings: Settings, deadline: float, send: S
     tree = expand(grid, range(len(grid.stages)), 0)
     bounds = Bounds(grid, scale, tree, send)
     scaled = scale.tree(tree)
+    send({"is_searched": False})
     # Repaired, a plan that produces nothing makes each demand as it comes.
     bounds.offer(first_bound(scaled, grid.initial_stock / scale.stock), np.zeros(tree.size))
     attempt = partial(_attempt, grid, scale, scaled, settings, deadline, bounds, send)
@@ -129,7 +139,7 @@ def _attempt(
     share = 1.0 if settings.solver == "highs" else 0.95
     from_relaxation = bounds.lower
     try:
-        finished = model.solve_integer(share * remaining(), bounds.offer)
+        finished = model.solve_integer(share * remaining(), bounds.offer_from_search)
     except SolverError:
         bounds.set_lower(from_relaxation)  # A search that failed proves nothing.
         raise
