@@ -17,7 +17,7 @@ import peers
 
 import suls
 from suls.machine import peak_memory_mb
-from suls.report.render import DASH, Grid, figure
+from suls.report.render import DASH, PlainTable, figure
 
 Value = TypeVar("Value")
 SEED = 2022
@@ -62,7 +62,7 @@ def _label(name: str, shape: tuple[int, int, int]) -> str:
     return f"{name}, R={shape[1]}, b={shape[2]}"
 
 
-def engines() -> Grid:
+def engines() -> PlainTable:
     """The policy's evaluation is left out: with MILPs it would take longer than the training."""
     rows = {"extSDDiP-I-1": 20, "extSDDiP-II-1": 5}
     lines, ratios = [], []
@@ -79,10 +79,10 @@ def engines() -> Grid:
             lines.append([*key, *bounds, *times, figure(ratios[-1], 0)])
     lines.append(["Geometric mean", *[""] * 6, figure(geometric_mean(ratios), 0)])
     header = ["Instance", "Method, G=2", "# ite", "dp bound", "milp bound", "dp (s)", "milp (s)"]
-    return Grid("dp against milp", [*header, "Ratio"], lines, text=(0, 1))
+    return PlainTable("dp against milp", [*header, "Ratio"], lines, text=(0, 1))
 
 
-def proofs() -> Grid:
+def proofs() -> PlainTable:
     """Every contender has the same clock. HiGHS and SCIP have to expand the tree."""
     patient = {"max_iterations": 10**6, "stall_iterations": None}
     limits = {"time_limit": PROOF_SECONDS, "gap": PROOF_GAP}
@@ -102,7 +102,7 @@ def proofs() -> Grid:
     lines.append(["Geometric mean", "", "", "", figure(geometric_mean(ratios), 1), "", ""])
     header = ["Instance", "Nodes", "extSDDiP-I/II-2, G=2", "SDDiP-ReLU", "Ratio", "HiGHS", "SCIP"]
     title = f"Time to a proven {PROOF_GAP}%, or the gap left after {PROOF_SECONDS} s"
-    return Grid(title, header, lines, text=(0,))
+    return PlainTable(title, header, lines, text=(0,))
 
 
 def _proof(gap: float | None, seconds: float) -> str:
@@ -111,7 +111,7 @@ def _proof(gap: float | None, seconds: float) -> str:
     return f"{seconds:.2f} s" if gap <= PROOF_GAP else f"{gap:.1f}%"
 
 
-def relu_engines() -> Grid:
+def relu_engines() -> PlainTable:
     iterations, lines = 20, []
     for name, (shape, *_) in SHAPES.items():
         instance, settings = suls.generate(*shape, seed=SEED), {"max_iterations": iterations}
@@ -124,7 +124,7 @@ def relu_engines() -> Grid:
         ratio = figure(milp.training_seconds / dp.training_seconds, 0)
         lines.append([_label(name, shape), *bounds, *times, ratio])
     header = ["Instance", "dp bound", "milp bound", "dp (s)", "milp (s)", "Ratio"]
-    return Grid(f"SDDiP-ReLU over {iterations} iterations", header, lines, text=(0,))
+    return PlainTable(f"SDDiP-ReLU over {iterations} iterations", header, lines, text=(0,))
 
 
 def _plan_here(periods: int, mean: float) -> tuple[float | None, float, float]:
@@ -134,7 +134,7 @@ def _plan_here(periods: int, mean: float) -> tuple[float | None, float, float]:
     return cost, time.perf_counter() - start, peak_memory_mb()
 
 
-def planning() -> Grid:
+def planning() -> PlainTable:
     """stockpyl would take too long on the largest, which is there for its time and memory."""
     lines = []
     for periods, mean in ((5, 100), (52, 100), (52, 1000)):
@@ -145,10 +145,10 @@ def planning() -> Grid:
             line += [figure(theirs, 2), figure(taken, 1), figure(taken / seconds, 0)]
         lines.append(line + [DASH] * (8 - len(line)))
     header = ["Periods", "Mean", "Cost", "Seconds", "MB", "stockpyl’s cost", "Seconds", "Ratio"]
-    return Grid("Normal demand, against stockpyl", header, lines)
+    return PlainTable("Normal demand, against stockpyl", header, lines)
 
 
-def scaling() -> Grid:
+def scaling() -> PlainTable:
     base: dict[str, Any] = {"stages": 6, "realizations": 10, "max_demand": 100}
     changes = {"Σ=6, R=10, d≤100": {}, **{f"{k} × 10": {k: 10 * v} for k, v in base.items()}}
     iterations, lines, times = 100, [], []
@@ -159,10 +159,12 @@ def scaling() -> Grid:
         growth = times[-1] / times[0]
         lines.append([label, figure(times[-1], 1), figure(growth, 1), figure(run.memory_mb, 0)])
     header = ["Instance", "ms per iteration", "Growth", "Peak memory (MB)"]
-    return Grid(f"Growth of SDDiP-1 (G=1) over {iterations} iterations", header, lines, text=(0,))
+    return PlainTable(
+        f"Growth of SDDiP-1 (G=1) over {iterations} iterations", header, lines, text=(0,)
+    )
 
 
-def overhead() -> Grid:
+def overhead() -> PlainTable:
     from suls.experiment.runs import read_runs
 
     def timed(*arguments: str) -> float:
@@ -185,15 +187,15 @@ def overhead() -> Grid:
             figure((total - solving) / jobs, 2),
         ],
     ]
-    return Grid("Overhead", ["Measure", "Seconds"], lines, text=(0,))
+    return PlainTable("Overhead", ["Measure", "Seconds"], lines, text=(0,))
 
 
-PARTS: dict[str, Callable[[], Grid]] = {
+PARTS: dict[str, Callable[[], PlainTable]] = {
     part.__name__: part for part in (engines, proofs, relu_engines, planning, scaling, overhead)
 }
 
 
-def run_parts(names: list[str]) -> Iterator[Grid]:
+def run_parts(names: list[str]) -> Iterator[PlainTable]:
     for name in names:
         if name not in PARTS:
             raise suls.InputError(f"there is no part {name!r}; choose from {', '.join(PARTS)}")

@@ -13,6 +13,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
+    report_multiple_bugs=False,
     max_examples=int(os.environ.get("SULS_EXAMPLES", 25)),
     suppress_health_check=list(HealthCheck),
 )

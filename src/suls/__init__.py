@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from suls.policies.base import Policy
     from suls.problem.cut import ReluCut
     from suls.problem.generator import generate
-    from suls.problem.grid import coarsen
     from suls.problem.instance import Instance, Stage
+    from suls.problem.rounding import coarsen
 
 __all__ = [
     "InputError",
@@ -47,7 +47,7 @@ _HOMES = {
     "policies.base": ("Policy",),
     "planning.function": ("expected_cost",),
     "problem.generator": ("generate",),
-    "problem.grid": ("coarsen",),
+    "problem.rounding": ("coarsen",),
     "problem.instance": ("Instance", "Stage"),
     "problem.cut": ("ReluCut",),
     "methods.plots": ("plot",),

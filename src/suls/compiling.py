@@ -10,7 +10,7 @@ from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# `_LeanCache` leans on Numba's insides, so any other release gets the ordinary cache.
+# `_LeanCache` leans on Numba's snakemake_internals, so any other release gets the ordinary cache.
 _TESTED_RELEASE = "0.68."
 
 

@@ -68,7 +68,7 @@ def test_initial_stock_and_a_coarser_unit(command):
         (["--time-limit", "-1"], "time_limit must be"),
         (["--initial-stock", "-1"], "initial stock must be"),
         (["--solver", "xpress"], "solver must be one of"),
-        (["--follow", "1"], "a scenario names a realization for each"),
+        (["--follow", "1"], "ends before the realization of stage 3"),
         (["--plot", "x.bmp"], "must end in .png"),
         (["--save", "run"], "only a decomposition can be saved"),
         (["--resume", "nothing"], "nothing: cannot be read"),

@@ -22,7 +22,7 @@ EDITS = {
     "src/suls/experiment/verify.py": set(),
     "src/suls/experiment/job.py": SOLVERS | {"workbook"},
     "src/suls/methods/plots.py": {"write_report", "write_example"},
-    "src/suls/methods/exact/fine.py": {"exact", "workbook"},
+    "src/suls/methods/exact/fractional_demand.py": {"exact", "workbook"},
     "src/suls/methods/sddip/stopping.py": {"dp", "milp", "write_report", "write_example"},
     "src/suls/methods/sddip/cuts/lagrangian.py": {"dp", "milp", "write_report", "write_example"},
     "src/suls/methods/sddip/sampling/glibc.py": REPORTS - {"check_claims"} | {"dp", "milp"},

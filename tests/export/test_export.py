@@ -1,6 +1,7 @@
-"""SCIP, which we did not write, reads what we export and finds our optimum."""
+"""SCIP, which we did not write, reads what we export and finds the oracle's optimum."""
 
 import json
+import math
 import os
 from pathlib import Path
 
@@ -9,25 +10,28 @@ import jsonschema
 import pyscipopt
 import pytest
 from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from planning_files import planning_files
 from referencing import Registry, Resource
 from referencing.jsonschema import DRAFT7
 from support import EXAMPLES, ROOT, SAMPLES
-from truth import instances, wider_instances
 
 import suls
 from suls.export import export
 
 # A folder with the published schemas sof-1.schema.json and mof.1.schema.json.
 SCHEMAS = Path(os.environ.get("SULS_SCHEMAS", ROOT.parent / "shared" / "formats"))
-ANY_INSTANCE = st.one_of(instances(min_stages=1), wider_instances(), wider_instances())
 
 
-def optimum_of(instance):
+def exported(file, path):
+    """The oracle's optimum of a file, which is written to `path`."""
+    optimum = file.optimum()
+    assume(math.isfinite(optimum))
     try:
-        return pytest.approx(suls.solve(instance).policy_cost, rel=1e-6, abs=1e-5)
-    except suls.InputError:
-        assume(False)
+        export(file.read(path.parent), path)
+    except suls.InputError as error:
+        assume("no upper limit" not in str(error) and "column parent" not in str(error))
+        raise
+    return pytest.approx(optimum, rel=1e-6, abs=1e-5)
 
 
 def solved(model):
@@ -50,11 +54,9 @@ def by_scip(path):
 
 @pytest.mark.parametrize("suffix", ["mps", "lp", "smps"])
 @settings(max_examples=2 * settings.default.max_examples)
-@given(ANY_INSTANCE)
-def test_scip_finds_our_optimum(tmp_path, suffix, instance):
-    assume(suffix != "smps" or "parent" not in instance.features)
-    optimum = optimum_of(instance)
-    export(instance, tmp_path / f"my plan.{suffix}")
+@given(planning_files())
+def test_scip_finds_the_oracles_optimum(tmp_path, suffix, file):
+    optimum = exported(file, tmp_path / f"my plan.{suffix}")
     assert by_scip(tmp_path / f"my plan.{suffix}") == optimum
 
 
@@ -107,10 +109,10 @@ def as_sof(instance, folder):
 
 
 @settings(max_examples=2 * settings.default.max_examples)
-@given(ANY_INSTANCE)
-def test_the_policy_graph_has_our_optimum(tmp_path, instance):
-    optimum = optimum_of(instance)
-    assert solved(expanded(as_sof(instance, tmp_path))) == optimum
+@given(planning_files())
+def test_the_policy_graph_has_the_oracles_optimum(tmp_path, file):
+    optimum = exported(file, tmp_path / "plan.sof.json")
+    assert solved(expanded(json.loads((tmp_path / "plan.sof.json").read_text()))) == optimum
 
 
 @pytest.mark.skipif(not SCHEMAS.exists(), reason="SULS_SCHEMAS does not name the schemas")

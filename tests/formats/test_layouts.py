@@ -102,8 +102,8 @@ def test_each_of_two_readings_can_be_chosen(tmp_path):
     items = text.replace("scenario", "item")
     assert demands(read(tmp_path, items, only={"item": "b"})) == [5, 9, 9]
     for field, cost in (("holding_rate", 0.2), ("holding_cost", 0.02)):
-        text, told = "demand,unit cost,h\n1,10,2%", {"h": field}
-        stage = read(tmp_path, text, holding_cost=None, columns=told).stages[0]
+        text, message = "demand,unit cost,h\n1,10,2%", {"h": field}
+        stage = read(tmp_path, text, holding_cost=None, columns=message).stages[0]
         assert stage.holding_cost.item() == pytest.approx(cost)
 
 

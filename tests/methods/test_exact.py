@@ -9,7 +9,7 @@ from support import ARCHIVE, EXAMPLE1_OPTIMUM, EXAMPLES, needs_archive
 from truth import extensive_here, instances, optimum, scenarios
 
 import suls
-from suls.methods.exact import fine, on_grid
+from suls.methods.exact import fractional_demand, on_grid
 from suls.problem.grid import make_grid
 
 
@@ -25,8 +25,13 @@ def test_wagner_and_whitin():
 
 @given(instances(min_stages=1))
 def test_exact_equals_enumeration_and_the_extensive_form(instance):
-    news, result = extensive_here(instance), suls.solve(instance)
-    figures = [result.lower_bound, result.policy.expected_cost(), news["lower_bound"], news["cost"]]
+    whole, result = extensive_here(instance), suls.solve(instance)
+    figures = [
+        result.lower_bound,
+        result.policy.expected_cost(),
+        whole.lower_bound,
+        whole.policy_cost,
+    ]
     assert figures == pytest.approx([optimum(instance)] * 4, abs=1e-4)
 
 
@@ -52,15 +57,15 @@ def test_many_digits_on_a_small_tree_are_solved_exactly(instance, seed):
     instance = with_many_digits(instance, seed)
     result = suls.solve(instance)
     assert result.stop_reason == "optimal"
-    assert result.policy_cost == pytest.approx(extensive_here(instance)["cost"], rel=1e-6)
+    assert result.policy_cost == pytest.approx(extensive_here(instance).policy_cost, rel=1e-6)
 
 
 @settings(max_examples=8)
 @given(instances(), st.integers(0, 999))
 def test_rounding_brackets_the_optimum_and_meets_the_true_demands(monkeypatch, instance, seed):
     instance = with_many_digits(instance, seed)
-    monkeypatch.setattr(fine, "ROUNDED_STEPS", 3000)
-    rounded = fine.by_rounding(make_grid(instance), on_grid)
+    monkeypatch.setattr(fractional_demand, "ROUNDED_STEPS", 3000)
+    rounded = fractional_demand.by_rounding(make_grid(instance), on_grid)
     least = suls.solve(instance).policy_cost
     assert rounded.lower_bound - 1e-9 <= least <= rounded.policy_cost + 1e-9
     paths, chances = map(np.array, zip(*scenarios(instance), strict=True))

@@ -93,17 +93,17 @@ def test_an_exception_in_a_solver_is_a_failure_too(example1, monkeypatch):
 @pytest.mark.parametrize("integer", [False, True])
 def test_the_extensive_form_gets_a_second_attempt(example1, failing, integer):
     failing({1}, integer=integer)
-    assert extensive_here(example1)["lower_bound"] == pytest.approx(EXAMPLE1_OPTIMUM)
+    assert extensive_here(example1).lower_bound == pytest.approx(EXAMPLE1_OPTIMUM)
 
 
 def test_and_keeps_no_bound_from_a_search_that_failed(example1, failing):
     failing(onwards(1), integer=True)
-    news = extensive_here(example1, root_rounds=0)
-    assert (news["stop_reason"], news["detail"]) == (
+    whole = extensive_here(example1, root_rounds=0)
+    assert (whole.stop_reason, whole.detail) == (
         "solver_failure",
         "HiGHS reported 'infeasible'",
     )
-    assert 0 < news["lower_bound"] < 0.9 * EXAMPLE1_OPTIMUM <= news["cost"]
+    assert 0 < whole.lower_bound < 0.9 * EXAMPLE1_OPTIMUM <= whole.policy_cost
 
 
 def test_a_crash_of_its_process_keeps_the_bounds_reached(monkeypatch):

@@ -1,75 +1,118 @@
-"""The recursion against the extensive form, and against its own policy in every scenario."""
+"""Both methods and their policies against an oracle that shares no code with them."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
+import oracle
 import pytest
 from hypothesis import given, settings
-from truth import wider_instances
+from planning_files import planning_files
+from truth import extensive_here
 
 import suls
-from suls.methods.extensive import planning_model
-from suls.methods.settings import Settings
-from suls.planning.horizon import make_horizon
-from suls.planning.tree import expand
+from suls.methods.exact import planning_terms
+from suls.planning import horizon, program
+from suls.problem.terms import OPTIONAL_NAMES, PAPER_NAMES
+
+METHODS = {"exact": suls.solve, "extensive": lambda instance: extensive_here(instance, mip_gap=0)}
 
 
-def all_scenarios(horizon):
-    nodes = expand(horizon)
-    paths = {-1: []}
-    for number, node in enumerate(nodes):
-        paths[number] = [*paths[node.parent], node.key]
-    leaves = [n for n in range(len(nodes)) if len(paths[n]) == len(horizon.periods)]
-    return np.array([paths[n] for n in leaves]), np.array([nodes[n].probability for n in leaves])
+@pytest.mark.parametrize(("method", "examples"), [("exact", 16), ("extensive", 8)])
+def test_the_optimum_and_the_policy_are_the_oracles(tmp_path, method, examples):
+    @settings(max_examples=examples * settings.default.max_examples)
+    @given(planning_files())
+    def check(file):
+        assert_agrees(METHODS[method], file, file.read(tmp_path))
+
+    check()
 
 
-def by_milp(horizon):
-    news = {}
-    return planning_model.solve(horizon, Settings(mip_gap=0), 1e10, news.update), news
-
-
-@settings(max_examples=6 * settings.default.max_examples)
-@given(wider_instances())
-def test_exact_equals_extensive_and_the_policys_cost(instance):
+def assert_agrees(solve, file, instance):
+    optimum = file.optimum()
     try:
-        result = suls.solve(instance)
+        result = solve(instance)
     except suls.InputError as error:
         refusal = str(error)
     else:
-        refusal = None
-    if refusal and ("no finite optimum" in refusal or "no upper limit" in refusal):
+        assert result.stop_reason == "optimal" or abs(optimum) < 1e-6
+        figures = [result.lower_bound, result.policy_cost, file.cost_of(result.policy)]
+        assert figures == pytest.approx([optimum] * 3, rel=1e-6, abs=1e-5)
         return
-    horizon = make_horizon(instance).in_whole_units()
-    reason, news = by_milp(horizon)
-    if refusal:
-        assert refusal.startswith("no plan exists")
-        assert (reason, "infeasible" in news["detail"].lower()) == ("solver_failure", True)
+    if "no finite optimum" in refusal:
+        assert math.isinf(optimum)
+    elif "no upper limit" not in refusal:  # The oracle's laws have their tails cut off.
+        assert (refusal[:14], optimum) == ("no plan exists", math.inf)
+
+
+@settings(max_examples=6 * settings.default.max_examples)
+@given(planning_files())
+def test_the_shortage_is_that_of_the_scenarios(tmp_path, file):
+    try:
+        policy = suls.solve(file.read(tmp_path)).policy
+    except suls.InputError:
         return
-    optimum = pytest.approx(result.lower_bound, rel=1e-6, abs=1e-6)
-    assert [news["lower_bound"], news["cost"], result.policy.expected_cost()] == [optimum] * 3
-    if instance.features:
-        scenarios, chances = all_scenarios(horizon)
-        trace = result.policy.trace(scenarios)
-        assert (chances.sum(), chances @ trace["cost"].sum(axis=1)) == (pytest.approx(1), optimum)
-        if service := result.policy.service():
-            short = chances @ trace["shortage"].sum(axis=1)
-            assert service.expected_shortage == pytest.approx(short, abs=1e-9)
+    if service := policy.service():
+        expected = 0.0
+        for chance, words, _ in oracle.scenarios(file.rows, file.flags):
+            trace = policy.trace(policy.locate(words)[None])
+            expected += chance * np.sum(trace.get("shortage", 0))
+        assert service.expected_shortage == pytest.approx(expected, abs=1e-7)
+
+
+@settings(max_examples=6 * settings.default.max_examples)
+@given(planning_files(laws=False))
+def test_the_table_of_rules_is_the_policy(tmp_path, file):
+    instance = file.read(tmp_path)
+    try:
+        policy = suls.solve(instance).policy
+    except suls.InputError:
+        return
+    lines = list(policy.rule_lines())
+    for _, words, steps in oracle.scenarios(file.rows, file.flags):
+        trace = policy.trace(policy.locate(words)[None])
+        stocks = [instance.initial_stock, *trace["stock"][0]]
+        for (row, _), stock, made in zip(steps, stocks, trace["production"][0], strict=False):
+            names = [row["realization"], f"{row['realization']} after {row['parent']}"]
+            if instance.decide == "before":
+                names = ["", f"after {row['parent']}"]
+            (line,) = (
+                line
+                for line in lines
+                if (line.stage, line.period) == (row["stage"], row["period"])
+                and line.realization in names
+                and line.stock_from <= stock <= line.stock_to
+            )
+            assert np.nan_to_num(line.produce_up_to - stock) + np.nan_to_num(line.produce) == made
 
 
 @settings(max_examples=4 * settings.default.max_examples)
-@given(wider_instances())
-def test_what_is_written_reads_back(tmp_path, instance):
+@given(planning_files())
+def test_what_is_written_reads_back(tmp_path, file):
+    instance = file.read(tmp_path)
     suls.write_instance(instance, tmp_path / "out.csv")
-    again = suls.read_instance(tmp_path / "out.csv")
-    assert (again.features, again.nodes) == (instance.features, instance.nodes)
-    outcomes = []
-    for one in (instance, again):
-        try:
-            outcomes.append(suls.solve(one).policy_cost)
-        except suls.InputError as error:
-            outcomes.append(str(error))
-    assert outcomes[1] == pytest.approx(outcomes[0])
+    assert suls.read_instance(tmp_path / "out.csv").fingerprint() == instance.fingerprint()
+
+
+def test_the_oracle_knows_every_term():
+    assert {*PAPER_NAMES, *OPTIONAL_NAMES} <= oracle.TERMS
+
+
+@pytest.mark.parametrize(("model", "method"), [(horizon, "exact"), (program, "extensive")])
+def test_a_term_that_a_model_does_not_handle_is_an_error(monkeypatch, model, method):
+    monkeypatch.setattr(model, "HANDLED", model.HANDLED - {"max_stock"})
+    with pytest.raises(suls.InputError, match="does not handle max_stock"):
+        METHODS[method](suls.Instance([suls.Stage(1, 1, 1, 1, max_stock=5)]))
+
+
+def test_an_optimum_that_its_policy_does_not_reach_is_not_proven(monkeypatch, command):
+    solve = planning_terms.solve_backwards
+    monkeypatch.setattr(planning_terms, "solve_backwards", lambda *a: (10.0, solve(*a)[1]))
+    costs = ["--setup-cost", 120, "--holding-cost", 1.5, "--capacity", 500]
+    printed = command("solve", "examples/forecast.csv", *costs, status=3)
+    assert "465.00  (exact, for the plan found)" in printed.out
+    assert "proven" not in printed.out
+    assert "the recursion gave 10, but its policy costs 465" in printed.err
 
 
 def test_a_newsvendor_orders_its_critical_fractile():

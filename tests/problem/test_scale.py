@@ -65,8 +65,13 @@ def test_every_decomposition_in_any_units(method, engine, data):
 @given(instances(), MONEY, QUANTITY)
 def test_exact_and_the_extensive_form_in_any_units(instance, money, quantity):
     scaled = in_units(instance, money, quantity)
-    news, result = extensive_here(scaled), suls.solve(scaled)
-    figures = [result.lower_bound, result.policy.expected_cost(), news["lower_bound"], news["cost"]]
+    whole, result = extensive_here(scaled), suls.solve(scaled)
+    figures = [
+        result.lower_bound,
+        result.policy.expected_cost(),
+        whole.lower_bound,
+        whole.policy_cost,
+    ]
     assert figures == pytest.approx([money * optimum(instance)] * 4, rel=1e-6, abs=0)
 
 
@@ -74,8 +79,8 @@ def test_exact_and_the_extensive_form_in_any_units(instance, money, quantity):
 @given(instances(min_stages=3, max_stages=3), MONEY, st.sampled_from([1e3, 1e4, 1e5]))
 def test_a_grid_of_very_many_levels(instance, money, quantity):
     fine = in_units(instance, money, quantity, odd=1)
-    best, news = suls.solve(fine).lower_bound, extensive_here(fine)
-    assert [news["lower_bound"], news["cost"]] == pytest.approx([best] * 2, rel=1e-6, abs=0)
+    best, whole = suls.solve(fine).lower_bound, extensive_here(fine)
+    assert [whole.lower_bound, whole.policy_cost] == pytest.approx([best] * 2, rel=1e-6, abs=0)
     for engine in ("dp", "milp"):
         result = suls.solve(fine, "extSDDiP-I/II-2", engine=engine, **BRIEFLY)
         assert_brackets(result.lower_bound, best, result.policy_cost)
@@ -86,10 +91,10 @@ def test_a_grid_of_very_many_levels(instance, money, quantity):
 def test_quantities_too_fine_for_any_grid(example1, money):
     instance = in_units(example1, money, 1e6, odd=0.01)
     assert not make_grid(instance).integral
-    result, news = suls.solve(instance, "extSDDiP-I-2", engine="milp"), extensive_here(instance)
-    assert news["lower_bound"] == pytest.approx(money * EXAMPLE1_OPTIMUM, rel=1e-6, abs=0)
-    assert_brackets(result.lower_bound, news["cost"], result.policy_cost)
-    assert result.lower_bound >= 0.95 * news["cost"]
+    result, whole = suls.solve(instance, "extSDDiP-I-2", engine="milp"), extensive_here(instance)
+    assert whole.lower_bound == pytest.approx(money * EXAMPLE1_OPTIMUM, rel=1e-6, abs=0)
+    assert_brackets(result.lower_bound, whole.policy_cost, result.policy_cost)
+    assert result.lower_bound >= 0.95 * whole.policy_cost
 
 
 @pytest.mark.parametrize("money", [1e-9, 1e-3, 1e9])
@@ -124,7 +129,7 @@ def test_a_cost_that_only_forbids_does_not_set_the_scale(example1, engine):
     best = suls.solve(instance).lower_bound
     result = suls.solve(instance, "extSDDiP-I/II-2", engine=engine, **BRIEFLY)
     assert_brackets(result.lower_bound, best, result.policy_cost)
-    assert extensive_here(instance)["lower_bound"] == pytest.approx(best)
+    assert extensive_here(instance).lower_bound == pytest.approx(best)
 
 
 @pytest.mark.parametrize("method", ["extensive", "extSDDiP-I-1"])

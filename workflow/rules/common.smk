@@ -2,18 +2,18 @@ import shlex
 import sys
 from functools import cache
 
-from suls.experiment import current, insides, launch, resources
+from suls.experiment import current, snakemake_internals, launch, resources
 from suls.experiment.plan import to_json
 from suls.methods.catalogue import EXTENSIVE
 from suls.report.captions import EXAMPLE_FIGURES, FORMATS, campaign_figures
 
-insides.require_known_release()
+snakemake_internals.require_known_release()
 PLAN = launch.load_plan(
     config,
     workflow.config_settings.configfiles,
     is_whole=workflow.config_settings.replace_workflow_config,
 )
-insides.refuse_prefix(workflow, PLAN.folder)
+snakemake_internals.refuse_prefix(workflow, PLAN.folder)
 RECIPES = current.Recipes(PLAN)
 RESULTS = PLAN.folder
 LOGS = f"{RESULTS}/logs"
@@ -74,7 +74,7 @@ def remade_if_outdated(name):
         files = getattr(rules, name)
         log, *outputs = (str(path).format(**wildcards) for path in (*files.log, *files.output))
         if not current.was_made_by(RECIPES.of(name, **wildcards), log):
-            insides.force(workflow, filter(os.path.exists, outputs))
+            snakemake_internals.force(workflow, filter(os.path.exists, outputs))
         return []
 
     return check
@@ -83,7 +83,7 @@ def remade_if_outdated(name):
 def solved_again_if_outdated(wildcards):
     run = PLAN.runs[wildcards.run]
     if current.is_outdated(PLAN, run, budget_mb()):
-        insides.force(workflow, [PLAN.result_path(run)])
+        snakemake_internals.force(workflow, [PLAN.result_path(run)])
     return []
 
 
@@ -115,7 +115,7 @@ def tables_of(set_name):
 
 @cache
 def budget_mb():
-    return insides.budget_mb(workflow)
+    return snakemake_internals.budget_mb(workflow)
 
 
 @cache
@@ -140,7 +140,7 @@ def cluster_group(wildcards):
 def expected_seconds():
     return {
         job.jobid: request(job.wildcards).seconds if "run" in job.wildcards.keys() else 1.0
-        for job in insides.jobs_to_run(workflow)
+        for job in snakemake_internals.jobs_to_run(workflow)
     }
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import suls
 from suls import bundle
-from suls.cli.main import AMOUNT_FLAGS
 from suls.errors import InputError
+from suls.problem.terms import CHOICES, SETTABLE_TERMS
 
 
 def read(options: Namespace) -> tuple[suls.Instance, bool]:
@@ -15,7 +15,10 @@ def read(options: Namespace) -> tuple[suls.Instance, bool]:
     given = _as_given(options)
     if options.stock_unit is None:
         return given, False
-    instance = suls.coarsen(given, options.stock_unit)
+    try:
+        instance = suls.coarsen(given, options.stock_unit)
+    except InputError as error:
+        raise InputError(f"{options.file}: {error}") from None
     # A normal demand has no other form than a rounded one, so its unit is part of the problem.
     if given.distribution != "poisson":
         given = replace(given, stock_unit=instance.stock_unit)
@@ -29,12 +32,13 @@ def read(options: Namespace) -> tuple[suls.Instance, bool]:
 
 
 def _as_given(options: Namespace) -> suls.Instance:
-    passed_on = (*AMOUNT_FLAGS, "decide", "distribution", "decimal", "encoding", "sheet")
+    flags = vars(options)
+    passed_on = (*(term.name for term in SETTABLE_TERMS), *CHOICES, "decimal", "encoding", "sheet")
     return suls.read_instance(
         bundle.local_or_shipped(options.file),
         columns=_mapping("--column", options.column),
         only=_mapping("--only", options.only),
-        **{name: getattr(options, name) for name in passed_on},
+        **{name: flags[name] for name in passed_on},
     )
 
 

@@ -10,21 +10,7 @@ from typing import NoReturn
 from suls import __version__
 from suls.errors import InputError, SolverError
 from suls.machine import use_one_thread
-
-AMOUNT_FLAGS = {
-    "setup_cost": "paid in a period with any production",
-    "production_cost": "per unit made (default 0)",
-    "holding_cost": "per unit in stock at the end of a period",
-    "initial_stock": "stock on hand (default 0)",
-    "capacity": "the most that a period can make at the production cost",
-    "overtime_cost": "per unit made beyond the capacity",
-    "min_production": "a period makes nothing, or at least this",
-    "max_stock": "the most stock at the end of a period",
-    "backlog_cost": "per unit owed at the end of a period",
-    "lost_sale_cost": "per unit of demand that is not met in its period, and is then gone",
-    "final_value": "earned by each unit left after the last period",
-    "demand_sd": "the standard deviation of a normal demand",
-}
+from suls.problem.terms import SETTABLE_TERMS
 
 
 class Parser(argparse.ArgumentParser):
@@ -54,8 +40,8 @@ def _add_input_flags(parser: argparse.ArgumentParser) -> None:
     )
 
     add = parser.add_argument_group("values for all periods, where the file has none").add_argument
-    for name, purpose in AMOUNT_FLAGS.items():
-        add(f"--{name.replace('_', '-')}", type=float, metavar="X", help=purpose)
+    for term in SETTABLE_TERMS:
+        add(f"--{term.name.replace('_', '-')}", type=float, metavar="X", help=term.help)
     add(
         "--decide",
         choices=("after", "before"),

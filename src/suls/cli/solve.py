@@ -15,10 +15,9 @@ from suls.formats.writer import format_rows
 from suls.methods.catalogue import EXACT, find_method
 from suls.methods.cut_plot import require_cuts_after
 from suls.methods.plots import image_format
-from suls.planning import scenarios
-from suls.planning.horizon import make_horizon
-from suls.policies.base import find_scenario, require_simulation
+from suls.methods.stop_reason import StopReason
 from suls.problem.grid import make_grid
+from suls.problem.scenarios import locate, require_simulation
 
 _PASSED_ON = (
     *("G", "engine", "solver", "seed", "scenarios_per_iteration", "save", "resume"),
@@ -32,23 +31,31 @@ def run(options: Namespace) -> None:
     scenario = None if options.follow is None else _split(options.follow)
     _check_requests(options, instance, scenario)
 
-    settings = {name: value for name in _PASSED_ON if (value := getattr(options, name)) is not None}
+    flags = vars(options)
+    settings = {name: flags[name] for name in _PASSED_ON if flags[name] is not None}
     log = None if options.quiet else summary.IterationLog()
     try:
         result = suls.solve(instance, options.method, progress=log, **settings)
     except InputError as error:
         is_about_file = isinstance(error, LimitError) or instance.features
-        place = f"{options.file}{', once rounded' * rounded}: " if is_about_file else ""
-        raise type(error)(f"{place}{error}") from None
-    if rounded and result.stop_reason == "optimal":
+        if not is_about_file:
+            raise
+        if rounded and not isinstance(error, LimitError):
+            advice = "a finer --stock-unit may be all that it takes"
+            raise InputError(f"{options.file}, once rounded: {error}. But {advice}") from None
+        place = f"{options.file}, once rounded" if rounded else options.file
+        raise type(error)(f"{place}: {error}") from None
+    if rounded and result.stop_reason == StopReason.OPTIMAL:
         result = replace(
-            result, stop_reason="rounded", detail=f"to multiples of {options.stock_unit:.15g}"
+            result,
+            stop_reason=StopReason.ROUNDED,
+            detail=f"to multiples of {options.stock_unit:.15g}",
         )
 
     answer = answers.compose(result, instance, options, scenario) | {"rounded_problem": rounded}
     print(json.dumps(answer) if options.json else summary.describe(options.file, instance, answer))
     _write_files(options, result, scenario)
-    if result.stop_reason in ("solver_failure", "contradiction"):
+    if result.stop_reason in (StopReason.SOLVER_FAILURE, StopReason.CONTRADICTION):
         raise SolverError(result.detail)
     if result.policy is None:
         raise SolverError(f"no plan was found: {summary.REASONS[result.stop_reason]}")
@@ -81,10 +88,8 @@ def _check_requests(
         make_grid(instance).require_sweep()
     if options.policy and (options.engine == "milp" or str(options.method).lower() == "extensive"):
         raise InputError("--policy needs the method exact or the dp engine; try --follow")
-    if scenario is not None and instance.features:
-        scenarios.locate(make_horizon(instance), scenario)
-    elif scenario is not None:
-        find_scenario(instance, scenario)
+    if scenario is not None:
+        locate(instance, scenario)
     require_simulation(
         instance, 1 if options.simulate is None else options.simulate, options.simulation_seed
     )

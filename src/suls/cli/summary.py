@@ -8,25 +8,26 @@ from typing import Any
 
 from suls import limits
 from suls.methods.result import Iteration
+from suls.methods.stop_reason import StopReason
 from suls.planning.horizon import make_horizon
 from suls.policies.base import NET
 from suls.problem.instance import Instance
 
 RULES_SHOWN = 120
 _COSTS = {"setup": "set-up", "final_value": "final value"}
-REASONS = {
-    "optimal": "solved to optimality",
-    "rounded": "demands were rounded, so a better plan may exist",
-    "stalled": "the lower bound stalled; the optimum lies between the proven bounds",
-    "gap_reached": "the gap is proven to be within the one asked for",
-    "iteration_limit": "the iteration limit was reached",
-    "time_limit": "the time limit was reached",
-    "interrupted": "interrupted; this is the best result so far",
-    "out_of_memory": "out of memory; this is the best result so far",
-    "too_large": "the tree is too large for the extensive form; try the method exact",
-    "solver_tolerance": "the solver finished, but its tolerances leave this gap",
-    "solver_failure": "the solver failed, and again with safer settings; the figures above hold",
-    "contradiction": "a solver gave a false bound, which is withdrawn; the plan's cost holds",
+REASONS: dict[str, str] = {
+    StopReason.OPTIMAL: "solved to optimality",
+    StopReason.ROUNDED: "demands were rounded, so a better plan may exist",
+    StopReason.STALLED: "the lower bound stalled; the optimum lies between the proven bounds",
+    StopReason.GAP_REACHED: "the gap is proven to be within the one asked for",
+    StopReason.ITERATION_LIMIT: "the iteration limit was reached",
+    StopReason.TIME_LIMIT: "the time limit was reached",
+    StopReason.INTERRUPTED: "interrupted; this is the best result so far",
+    StopReason.OUT_OF_MEMORY: "out of memory; this is the best result so far",
+    StopReason.TOO_LARGE: "the tree is too large for the extensive form; try the method exact",
+    StopReason.SOLVER_TOLERANCE: "the solver finished, but its tolerances leave this gap",
+    StopReason.SOLVER_FAILURE: "the solver failed twice; the figures above hold",
+    StopReason.CONTRADICTION: "a bound failed its check, and is withdrawn; any cost above holds",
 }
 
 
@@ -64,7 +65,7 @@ def _quantity(amount: float) -> str:
 
 
 def _count(number: int, noun: str) -> str:
-    return f"{limits.spell(number)} {noun}{'s' * (number != 1)}"
+    return f"{limits.spell(number)} {noun}{'' if number == 1 else 's'}"
 
 
 def describe(file: str, instance: Instance, answer: dict[str, Any]) -> str:
@@ -98,7 +99,7 @@ def describe(file: str, instance: Instance, answer: dict[str, Any]) -> str:
 
 
 def _entries(answer: dict[str, Any]) -> list[tuple[str, str]]:
-    entries, optimal = [], answer["stop_reason"] == "optimal"
+    entries, optimal = [], answer["stop_reason"] == StopReason.OPTIMAL
     if answer["produce_now"]:
         now, *later = map(_quantity, answer["produce_now"])
         then = f"  (then {'; '.join(later)} in the first stage's later periods)" if later else ""
@@ -159,11 +160,18 @@ def _rules(instance: Instance, rules: list[dict[str, Any]]) -> str:
         rows = [[period, *figures] for period, _, *figures in rows]
     stock = "stock less the demand seen" if cases == {NET} else "stock"
     lines = [f"With {stock} at or below s, produce up to S:", _columns(rows)]
-    if (unit := make_horizon(instance).in_whole_units().unit) != 1:
-        lines.append(f"Here stock is always a multiple of {_quantity(float(unit))}.")
-    lines += ["– never produce"] * ("never" in kinds)
-    lines += ["* not such a rule; --policy writes it out"] * ("other" in kinds)
-    lines += ["--policy writes the later periods too"] * (len(rules) > RULES_SHOWN)
+    horizon = make_horizon(instance).in_whole_units()
+    pitch, offset = map(_quantity, horizon.unit.quantity(list(horizon.levels)).tolist())
+    if horizon.levels.offset:
+        lines.append(f"Here stock is always a multiple of {pitch}, or {offset} more.")
+    elif pitch != "1":
+        lines.append(f"Here stock is always a multiple of {pitch}.")
+    if "never" in kinds:
+        lines.append("– never produce")
+    if "other" in kinds:
+        lines.append("* not such a rule; --policy writes it out")
+    if len(rules) > RULES_SHOWN:
+        lines.append("--policy writes the later periods too")
     return "\n".join(lines)
 
 

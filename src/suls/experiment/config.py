@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import fields
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal, Self
 
@@ -21,7 +20,7 @@ from pydantic import (
 from suls import latex, limits
 from suls.errors import InputError
 from suls.methods.catalogue import METHODS
-from suls.methods.settings import Settings
+from suls.methods.settings import DECLARED, Settings, Tag, tagged
 
 TARGETS = ("tables", "pdf", "partial_tables", "report")
 _RULES = (
@@ -40,9 +39,7 @@ _RULES = (
     "export_instance",
     "index_library",
 )
-SETTING_TYPES: dict[str, Any] = {
-    field.name: field.type for field in fields(Settings) if field.name != "seed"
-}
+SETTING_TYPES = {name: declared.type for name, declared in DECLARED.items() if name != "seed"}
 
 
 def _printable(text: str) -> str:
@@ -88,14 +85,14 @@ def _settings(given: dict[str, Any]) -> dict[str, Any]:
         if name not in SETTING_TYPES:
             raise ValueError(f"unknown setting {name!r}; {_unknown(name, list(SETTING_TYPES))}")
         try:
-            is_text = isinstance(value, str)
+            is_text = isinstance(value, str) and not DECLARED[name].choices
             typed[name] = (
                 TypeAdapter(SETTING_TYPES[name]).validate_python(_null(value)) if is_text else value
             )
         except ValidationError:
             raise ValueError(f"{name} cannot be {value!r}") from None
-    checked = Settings(**typed)
-    return {name: getattr(checked, name) for name in typed}
+    checked = Settings(**typed).as_dict()
+    return {name: checked[name] for name in typed}
 
 
 def _extensive_settings(given: dict[str, Any]) -> dict[str, Any]:
@@ -133,8 +130,8 @@ def _not_boolean(value: object) -> object:
     return value
 
 
-EXTENSIVE_ONLY = ("root_rounds", "memory_gb")
-EXTENSIVE_SETTINGS = ("solver", "time_limit", "violation", "mip_gap", *EXTENSIVE_ONLY)
+EXTENSIVE_ONLY = tagged(Tag.EXTENSIVE_ONLY)
+EXTENSIVE_SETTINGS = tagged(Tag.EXTENSIVE_TOO, Tag.EXTENSIVE_ONLY)
 Text = Annotated[str, AfterValidator(_printable)]
 Target = Annotated[str, AfterValidator(_target)]
 Count = Annotated[int, Field(ge=1, le=1_000_000), BeforeValidator(_not_boolean)]
@@ -183,7 +180,7 @@ class InstanceSet(Strict):
         return self
 
 
-class Table(Strict):
+class TableConfig(Strict):
     set: str | Annotated[list[str], AfterValidator(_distinct)]
     caption: Text = "Performance of each method"
     methods: Annotated[list[str], AfterValidator(_distinct)]
@@ -230,7 +227,7 @@ class Config(Strict):
     settings: DecompositionSettings = {}
     extensive: ExtensiveSettings = {}
     sets: Annotated[dict[Target, InstanceSet], BeforeValidator(_without_nulls)]
-    tables: Annotated[dict[Target, Table], BeforeValidator(_without_nulls)]
+    tables: Annotated[dict[Target, TableConfig], BeforeValidator(_without_nulls)]
     methods: dict[Text, OwnMethod] = {}
     skip_methods: list[str] = []
     overrides: list[Override] = []

@@ -22,6 +22,7 @@ from suls.machine import cpu_name, peak_memory_mb
 from suls.methods.catalogue import EXACT, EXTENSIVE
 from suls.methods.result import Iteration, Result
 from suls.methods.solve import solve
+from suls.methods.stop_reason import StopReason
 from suls.problem.instance import Instance
 from suls.solvers import PACKAGES
 
@@ -40,11 +41,15 @@ def solve_run(
     result = (
         _call_own_method(job, instance) if job["function"] else _solve(job, instance, memory_gb)
     )
-    if result.stop_reason == "interrupted":
+    if result.stop_reason == StopReason.INTERRUPTED:
         raise KeyboardInterrupt  # Unfinished work must not pass for a result.
     result_file.write_result(output, job, result, _provenance(job) | {"allowed_gb": memory_gb})
     print(json.dumps(result.to_dict(), indent=2))
-    if result.stop_reason == "out_of_memory" and memory_gb and may_ask_for_gb > 1.05 * memory_gb:
+    if (
+        result.stop_reason == StopReason.OUT_OF_MEMORY
+        and memory_gb
+        and may_ask_for_gb > 1.05 * memory_gb
+    ):
         raise InputError(f"{result.detail}; with --retries, the next attempt gets more")
 
 
@@ -62,7 +67,7 @@ def _solve(job: Mapping[str, Any], instance: Instance, memory_gb: float | None) 
         if job["method"] != EXACT:
             raise
         # An instance too fine for the grid has no yardstick, but other methods may solve it.
-        return Result(method=EXACT, G=job["G"], stop_reason="too_large", detail=str(error))
+        return Result(method=EXACT, G=job["G"], stop_reason=StopReason.TOO_LARGE, detail=str(error))
 
 
 def _log(iteration: Iteration) -> None:

@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,7 @@ from suls.experiment.config import EXTENSIVE_ONLY, EXTENSIVE_SETTINGS, Config, O
 from suls.experiment.protocols import is_budgeted, own_budgets, protocol_settings
 from suls.files import digest
 from suls.methods.catalogue import EXACT, EXTENSIVE, OWN_CUTS, Method, find_method
-from suls.methods.settings import Settings
+from suls.methods.settings import DECLARED, Settings
 from suls.solvers import require_installed
 
 
@@ -123,8 +123,8 @@ class Plan:
         in_order = sorted(config.tables, key=lambda name: table_number(name) or math.inf)
         self.tables = {name: self._table_rows(name) for name in in_order}
         self.rows = list(self._rows.values())
-        for index in set(range(len(config.overrides))) - self._used_overrides:
-            raise InputError(f"overrides.{index}: matches no row that takes these settings")
+        if unused := set(range(len(config.overrides))) - self._used_overrides:
+            raise InputError(f"overrides.{min(unused)}: matches no row that takes these settings")
 
         self._runs = {row: self._make_runs(row) for row in self.rows}
         self.yardsticks = {
@@ -247,7 +247,7 @@ class Plan:
         given, unread = chosen, _foreign_to(method)
         if method.phases:
             given = protocol_settings(self.config, set_name, shape, size, method) | chosen
-        settings = asdict(Settings(**given))
+        settings = Settings(**given).as_dict()
         if method.phases:
             unread |= _unread_by(method, settings["engine"])
         if "solver" not in unread:
@@ -271,7 +271,7 @@ def _shows_chance(run: Run) -> bool:
 def _foreign_to(method: Method) -> set[str]:
     """The extensive form and the decompositions each have settings of their own."""
     if method.name == EXTENSIVE:
-        return set(vars(Settings())) - set(EXTENSIVE_SETTINGS)
+        return set(DECLARED) - set(EXTENSIVE_SETTINGS)
     return {"seed", *EXTENSIVE_ONLY}
 
 

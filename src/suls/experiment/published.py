@@ -7,35 +7,35 @@ from typing import Any
 from suls import bundle
 from suls.methods.catalogue import EXTENSIVE
 
-Line = dict[str, Any]
+Figures = dict[str, Any]
 KEY = ("stages", "periods", "realizations", "G", "method")
 
 
 @cache
-def printed() -> list[Line]:
+def printed() -> list[Figures]:
     """Tables 6-14. Rows that tables share appear in each."""
     return _read("published.csv")
 
 
 @cache
-def raw_means() -> list[Line]:
+def raw_means() -> list[Figures]:
     """As the target `audit` computes them from the workbooks. They cover Tables 1-4 too."""
     return _read("authors_means.csv")
 
 
 @cache
-def best_known() -> dict[tuple[Any, ...], Line]:
+def best_known() -> dict[tuple[Any, ...], Figures]:
     """By `KEY`: the printed line, or else the raw means, which have no `table`."""
     lines = (*map(_as_printed, raw_means()), *printed())
     return {tuple(line[name] for name in KEY): line for line in lines}
 
 
-def _as_printed(line: Line) -> Line:
+def _as_printed(line: Figures) -> Figures:
     """The paper rounds its counts, and halves go up."""
     return line | {name: int(line[name] + 0.5) for name in ("iterations", "inequalities")}
 
 
-def _read(name: str) -> list[Line]:
+def _read(name: str) -> list[Figures]:
     def typed(column: str, cell: str) -> Any:
         if column in ("set", "method"):
             return EXTENSIVE if cell == "CPX" else cell

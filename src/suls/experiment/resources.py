@@ -10,6 +10,7 @@ from suls.methods.catalogue import EXACT, EXTENSIVE
 from suls.methods.extensive.footprint import INTERPRETER_MB, extensive_gb
 from suls.methods.sddip.stopping import phase_two_level
 from suls.methods.settings import EXTENSIVE_SECONDS
+from suls.methods.stop_reason import StopReason
 from suls.problem.instance import count_nodes
 from suls.problem.subtree import macro_stages
 
@@ -22,7 +23,7 @@ SNAKEMAKE_MB = 280
 LARGEST_GB = 4000
 
 
-class Request(NamedTuple):
+class JobRequest(NamedTuple):
     """`seconds` is the expected time, which orders the jobs; `minutes` is a safe limit."""
 
     seconds: float
@@ -41,11 +42,11 @@ class Allowance(NamedTuple):
     at_most: float
 
 
-def request(config: Config, row: Row, budget_mb: int | None, attempt: int = 1) -> Request:
+def request(config: Config, row: Row, budget_mb: int | None, attempt: int = 1) -> JobRequest:
     """`budget_mb` is what the jobs on this machine share, and None on a cluster."""
     if row.function:
         own = config.methods[row.method.name]
-        wanted = Request(30.0 * own.minutes, own.minutes, own.memory_mb)
+        wanted = JobRequest(30.0 * own.minutes, own.minutes, own.memory_mb)
     elif row.method.name == EXTENSIVE:
         wanted = _extensive(row, attempt)
     else:
@@ -56,7 +57,7 @@ def request(config: Config, row: Row, budget_mb: int | None, attempt: int = 1) -
     memory_mb = SNAKEMAKE_MB + wanted.memory_mb * (1 if row.method.name == EXTENSIVE else more)
     # A group asks for the sum of its members' times, in which each one's margin serves all.
     minutes = 1 if wanted.is_short and not row.function else wanted.minutes
-    return Request(wanted.seconds, more * minutes, memory_mb)
+    return JobRequest(wanted.seconds, more * minutes, memory_mb)
 
 
 def allowance(row: Row, budget_mb: int | None, attempt: int = 1) -> Allowance:
@@ -73,9 +74,9 @@ def allowance(row: Row, budget_mb: int | None, attempt: int = 1) -> Allowance:
 
 def would_go_further(row: Row, stop_reason: str, had_gb: float, offered_gb: float) -> bool:
     """Whether an extensive form that memory stopped is worth another run."""
-    if stop_reason == "too_large":
+    if stop_reason == StopReason.TOO_LARGE:
         return had_gb < _needed_gb(row) <= offered_gb
-    return stop_reason == "out_of_memory" and offered_gb > 1.05 * had_gb
+    return stop_reason == StopReason.OUT_OF_MEMORY and offered_gb > 1.05 * had_gb
 
 
 def _needed_gb(row: Row) -> float:
@@ -86,16 +87,18 @@ def _extensive_seconds(row: Row) -> float:
     return float(row.settings["time_limit"] or EXTENSIVE_SECONDS)
 
 
-def _extensive(row: Row, attempt: int) -> Request:
+def _extensive(row: Row, attempt: int) -> JobRequest:
     memory = allowance(row, None, attempt)
     if _needed_gb(row) > memory.at_most:
-        return Request(1.0, 2, INTERPRETER_MB)
+        return JobRequest(1.0, 2, INTERPRETER_MB)
     seconds = _extensive_seconds(row)
     expected = min(1 + row.shape.nodes / 100, seconds)
-    return Request(expected, math.ceil(seconds / 60) + 3, INTERPRETER_MB + int(1000 * memory.now))
+    return JobRequest(
+        expected, math.ceil(seconds / 60) + 3, INTERPRETER_MB + int(1000 * memory.now)
+    )
 
 
-def _recursive(row: Row) -> Request:
+def _recursive(row: Row) -> JobRequest:
     shape, settings = row.shape, row.settings
     levels = max(case.stock_levels for case in row.cases)
     sweep_seconds = 1e-8 * levels * shape.stages * shape.realizations * shape.periods
@@ -124,9 +127,9 @@ def _recursive(row: Row) -> Request:
         # Without a clock of its own, the milp engine's evaluation can take as long as it likes.
         evaluation = settings.get("evaluation_time_limit", 10) or seconds
         limit = settings["time_limit"] + evaluation
-        return Request(min(seconds, limit), math.ceil(1.2 * limit / 60) + 2, int(memory))
+        return JobRequest(min(seconds, limit), math.ceil(1.2 * limit / 60) + 2, int(memory))
     return _padded(seconds, memory)
 
 
-def _padded(seconds: float, memory_mb: float) -> Request:
-    return Request(seconds, 1 + math.ceil(SAFETY_FACTOR * seconds / 60), int(memory_mb))
+def _padded(seconds: float, memory_mb: float) -> JobRequest:
+    return JobRequest(seconds, 1 + math.ceil(SAFETY_FACTOR * seconds / 60), int(memory_mb))

@@ -13,6 +13,7 @@ from suls.experiment.result_file import COSTS, FIGURES, NOTES, read_result
 from suls.files import PathLike, as_spreadsheet_text, from_spreadsheet_text, write_atomically
 from suls.methods.catalogue import METHODS
 from suls.methods.result import TOLERANCE
+from suls.methods.stop_reason import StopReason
 
 RUNS_VERSION = 2
 ROW = ["set", "stages", "periods", "realizations", "G", "method"]
@@ -46,7 +47,7 @@ def current_result(plan: Plan, run: Run, partial: bool = False) -> dict[str, Any
 def optimum_in(record: dict[str, Any]) -> float | None:
     """Of a run of `exact`, which on too fine a grid has only bounds."""
     result = record["result"]
-    return result["lower_bound"] if result["stop_reason"] == "optimal" else None
+    return result["lower_bound"] if result["stop_reason"] == StopReason.OPTIMAL else None
 
 
 def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
@@ -83,7 +84,7 @@ def gather_runs(plan: Plan, runs: list[Run], partial: bool = False) -> pd.DataFr
 
 def bound_fault(line: dict[str, Any]) -> str | None:
     """What breaks lower bound ≤ optimum ≤ policy cost, if anything does."""
-    if line.get("stop_reason") == "contradiction":
+    if line.get("stop_reason") == StopReason.CONTRADICTION:
         return str(line["detail"])
     chain = [(name, line[name]) for name in ("lower_bound", "optimum", "policy_cost")]
     known = [(name.replace("_", " "), value) for name, value in chain if value is not None]

@@ -9,11 +9,12 @@ import pandas as pd
 
 from suls.errors import InputError
 from suls.experiment.runs import KEY, SET_UP, is_as_run, read_runs
-from suls.methods.result import GAP_REACHED, TOLERANCE
+from suls.methods.result import TOLERANCE
+from suls.methods.stop_reason import StopReason
 
 MATCHED_ON = [*KEY, *SET_UP, "as_run", "to_gap"]
 COMPARED = ["lower_bound", "upper_bound", "policy_cost", "iterations", "inequalities"]
-ENDED_BY_THE_MACHINE = ["time_limit", "out_of_memory", "too_large"]
+ENDED_BY_THE_MACHINE = [StopReason.TIME_LIMIT, StopReason.OUT_OF_MEMORY, StopReason.TOO_LARGE]
 
 
 class Verdict(NamedTuple):
@@ -25,7 +26,9 @@ class Verdict(NamedTuple):
 
 def _marked(runs: pd.DataFrame) -> pd.DataFrame:
     """One experiment's runs, with what sets it apart from others of the same protocol."""
-    return runs.assign(as_run=is_as_run(runs), to_gap=(runs["stop_reason"] == GAP_REACHED).any())
+    return runs.assign(
+        as_run=is_as_run(runs), to_gap=(runs["stop_reason"] == StopReason.GAP_REACHED).any()
+    )
 
 
 def verify(runs: pd.DataFrame, *references: pd.DataFrame) -> Verdict:

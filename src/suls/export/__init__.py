@@ -9,8 +9,9 @@ from suls.export import flat, smps, sof
 from suls.files import PathLike, require_writable, write_atomically
 from suls.planning.horizon import make_horizon
 from suls.planning.program import extensive_form
-from suls.planning.tree import expand
+from suls.planning.tree import list_nodes
 from suls.problem.instance import Instance
+from suls.problem.scale import Scale
 
 
 def files_of(path: PathLike) -> list[Path]:
@@ -36,7 +37,7 @@ def export(instance: Instance, path: PathLike) -> None:
     else:
         way_out = "export to .smps or .sof.json, which do not expand the tree"
         limits.require(instance.nodes, limits.EXPORTED_NODES, "nodes in the tree", way_out)
-        program, _ = extensive_form(horizon, expand(horizon))
+        program, _ = extensive_form(horizon, list_nodes(horizon), Scale())
         texts = [flat.write_mps(program, name) if suffix == ".mps" else flat.write_lp(program)]
     for file in (*parts, path):
         require_writable(file)

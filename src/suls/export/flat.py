@@ -36,9 +36,9 @@ def write_mps(program: Program, name: str) -> str:
     lines += [card("", RIGHT_SIDE, key, row.bound) for key, row in program.rows.items()]
     lines.append("BOUNDS")
     for column, (low, high, _) in program.columns.items():
-        lines += [card("LO", "BOUND", column, low)] * bool(low) + [
-            card("UP", "BOUND", column, high)
-        ]
+        if low:
+            lines.append(card("LO", "BOUND", column, low))
+        lines.append(card("UP", "BOUND", column, high))
     return "\n".join([*lines, "ENDATA", ""])
 
 
@@ -48,7 +48,8 @@ def write_lp(program: Program) -> str:
         lines.append(f" {name}:{''.join(_sum(terms))} {sense} {spell(bound)}")
     lines.append("Bounds")
     for name, (low, high, is_binary) in program.columns.items():
-        lines += [f" {spell(low)} <= {name} <= {spell(high)}"] * (not is_binary)
+        if not is_binary:
+            lines.append(f" {spell(low)} <= {name} <= {spell(high)}")
     lines += ["Binaries", *(f" {name}" for name, c in program.columns.items() if c.is_binary)]
     return "\n".join([*lines, "End", ""])
 

@@ -19,7 +19,7 @@ def write(horizon: Horizon, name: str) -> str:
     for step in steps(horizon):
         groups, reached = _groups(step), []
         for index, outcomes in enumerate(groups, start=1):
-            title = f"stage_{step.number}" + f"_{index}" * (len(groups) > 1)
+            title = f"stage_{step.number}_{index}" if len(groups) > 1 else f"stage_{step.number}"
             for node, context in earlier:
                 if chance := sum(outcome.chances.get(context, 0.0) for outcome in outcomes):
                     node.setdefault("successors", {})[title] = min(chance, 1.0)

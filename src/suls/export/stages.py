@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from suls import limits
 from suls.errors import InputError
-from suls.planning.horizon import Horizon, Period, State
-from suls.planning.program import Column, Program, Row, Terms, negated, reaches
+from suls.planning.horizon import Horizon, Period
+from suls.planning.program import Column, Constraint, Program, Terms, negated, program_reaches
+from suls.planning.state import State
 
 
 class Outcome(NamedTuple):
@@ -35,21 +36,27 @@ class Step(NamedTuple):
 
 def steps(horizon: Horizon) -> list[Step]:
     """Stage 0 is certain: it passes on the initial stock and, deciding first, produces."""
-    ends, found = reaches(horizon), [Step(0, [])]
-    lowest = -max(reach.debt for reach in ends) * ("backlog_cost" in horizon.instance.features)
-    highest = ends[0].stock + max(reach.production for reach in ends) * horizon.decides_first
+    ends, found = program_reaches(horizon), [Step(0, [])]
+
+    def passed_on(upcoming: int) -> tuple[float, float]:
+        """The least and the most that the `upcoming` period can start from, and still end."""
+        if upcoming == len(ends):
+            return ends[-1].lowest_end, ends[-1].highest_end
+        reach = ends[upcoming]
+        if horizon.decides_first:
+            return reach.low, reach.highest_end + horizon.periods[upcoming].least_outflow
+        return reach.low, reach.high
 
     def close(
         program: Program, level: Terms, upcoming: int, chances: dict[int, float], context: int
     ) -> None:
         """Deciding first, a stage ends with the production of the `upcoming` period."""
         if horizon.decides_first and upcoming < len(ends):
-            period = horizon.periods[upcoming]
-            terms = period.states[period.branches[context][0][0]]
-            level = level | program.produce(upcoming + 1, terms, ends[upcoming])
-        step = found[-1]
+            state = horizon.periods[upcoming].deciding_state(context)
+            level = level | program.produce(upcoming + 1, state, ends[upcoming])
+        step, (lowest, highest) = found[-1], passed_on(upcoming)
         leaving = program.amount(step.leaving, highest, least=lowest)
-        program.rows[f"link{step.number}"] = Row({leaving: 1.0} | negated(level), "=", 0)
+        program.rows[f"link{step.number}"] = Constraint({leaving: 1.0} | negated(level), "=", 0)
         step.outcomes.append(Outcome(program, chances, context))
 
     close(Program(), {found[0].entering: 1.0}, 0, {0: 1.0}, 0)
@@ -95,11 +102,11 @@ def aligned(programs: list[Program]) -> list[Program]:
     A bound that differs becomes a row, a column that one lacks is 0 there, and a row is empty.
     """
     columns = {name: column for program in programs for name, column in program.columns.items()}
-    rows: dict[str, Row] = {}
+    rows: dict[str, Constraint] = {}
     for program in programs:
         for name, row in program.rows.items():
             zeros = dict.fromkeys([*rows.get(name, row).terms, *row.terms], 0.0)
-            rows[name] = Row(zeros, row.sense, 0.0)
+            rows[name] = Constraint(zeros, row.sense, 0.0)
 
     result = [Program() for _ in programs]
     for program, copy in zip(programs, result, strict=True):
@@ -113,5 +120,5 @@ def aligned(programs: list[Program]) -> list[Program]:
         for copy, high in zip(result, highs, strict=True):
             copy.columns[name] = widest
             if differs:
-                copy.rows[f"top_{name}"] = Row({name: 1.0}, "<=", high)
+                copy.rows[f"top_{name}"] = Constraint({name: 1.0}, "<=", high)
     return result

@@ -16,7 +16,8 @@ from suls.formats import authors, layout, sheets, writer
 from suls.formats.names import SETTABLE, Names
 from suls.formats.sheets import Line, Sheet
 from suls.formats.table import Request, build_instance
-from suls.problem.instance import CHOICES, Instance, checked_amount
+from suls.problem.instance import Instance, checked_amount
+from suls.problem.terms import CHOICES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -111,7 +112,7 @@ def _parse(data: bytes, request: Request, encoding: str | None, sheet: str | Non
     if not authors.is_authors_format(text):
         return build_instance(sheets.read_delimited(text, request.names), request)
     instance = authors.parse(text)
-    if not (request.values or request.only or request.names.told):
+    if not (request.values or request.only or request.names.assigned):
         return instance
     rows = enumerate(writer.instance_rows(instance))
     return build_instance(Sheet([Line(f"entry {n}", row) for n, row in rows]), request)

@@ -61,15 +61,15 @@ class Columns:
     def several_series(self, position: int, place: str) -> InputError:
         cells = [spell_name(cell) for cell in self.table.column(position) if not is_blank(cell)]
         header = as_argument(self.table.header.at(position) or "")
-        told = f"{place}: the {self.table.across} {quote(self.title(position))} tells apart "
-        told += listed(list(dict.fromkeys(cells)), 3)
+        message = f"{place}: the {self.table.across} {quote(self.title(position))} tells apart "
+        message += listed(list(dict.fromkeys(cells)), 3)
         if series_kind(self.title(position)) == "scenario":
             return InputError(
-                f"{told}. If each is a whole scenario, which goes on as it began, give --column "
+                f"{message}. If each is a whole scenario, which goes on as it began, give --column "
                 f"{header}=path; if each stage draws anew among them, --column {header}=realization"
             )
         return InputError(
-            f"{told}. If these are items, solve one at a time: --only {header}="
+            f"{message}. If these are items, solve one at a time: --only {header}="
             f"{as_argument(cells[0])}; if they are outcomes of one item's demand, give --column "
             f"{header}=realization"
         )
@@ -82,7 +82,7 @@ def listed(cells: Collection[object], most: int = 8) -> str:
 
 def choose_columns(table: Table, names: Names, only: Mapping[str, str]) -> Columns:
     """Keeps the lines that `only` asks for."""
-    _check_told(table, [*names.told, *only])
+    _check_assigned(table, [*names.assigned, *only])
     meanings = {p: m for p, cell in enumerate(table.header.cells) if (m := names.meaning(cell))}
     positions = _best_positions(table, meanings)
     ranks = {field: meanings[position].rank for field, position in positions.items()}
@@ -118,7 +118,7 @@ def choose_columns(table: Table, names: Names, only: Mapping[str, str]) -> Colum
     return columns
 
 
-def _check_told(table: Table, headers: list[str]) -> None:
+def _check_assigned(table: Table, headers: list[str]) -> None:
     found = [*table.header.cells, *(setting.name for setting in table.settings)]
     for header in map(str, headers):
         if not any(is_called(cell, header) for cell in found):

@@ -10,7 +10,7 @@ from suls.formats import periods
 from suls.formats.names import AMOUNTS, IGNORE, OWN, SETTABLE, Names, objection
 from suls.formats.numbers import is_empty, looks_numeric, quote
 from suls.formats.sheets import SEARCHED_LINES, Line, Sheet, is_blank
-from suls.problem.instance import CHOICES, QUANTITIES
+from suls.problem.terms import CHOICES, PAPER_NAMES
 
 _TOTALS = re.compile(
     r"\b((sub|grand)?totals?|totale|sum|summe|gesamt|somme|suma|average|avg|mean)\b|^[Σ∑]$", re.I
@@ -43,7 +43,7 @@ def completeness(lines: list[Line], names: Names) -> int:
     """0 without a table, 2 for one with a stage and all three costs, and else 1."""
     if (index := _header_index(lines, names)) is not None:
         meanings = filter(None, map(names.meaning, lines[index].cells))
-        return 1 + ({"stage", *QUANTITIES} <= {field for field, rank in meanings if rank <= OWN})
+        return 1 + ({"stage", *PAPER_NAMES} <= {field for field, rank in meanings if rank <= OWN})
     return int(_demand_row(lines, names) is not None)
 
 

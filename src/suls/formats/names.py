@@ -8,18 +8,27 @@ from typing import NamedTuple
 
 from suls.errors import InputError
 from suls.formats.numbers import quote
-from suls.problem.instance import CHOICES, QUANTITIES, TERMS
+from suls.problem.terms import (
+    CHOICES,
+    INSTANCE_TERMS,
+    OPTIONAL_NAMES,
+    OPTIONAL_TERMS,
+    PAPER_NAMES,
+    PAPER_TERMS,
+    STOCK,
+    TERMS,
+)
 
 KEYS = ("stage", "realization", "period", "parent", "path", "period_label")
-AMOUNTS = (*QUANTITIES, *TERMS, "holding_rate")
-SINGLES = ("initial_stock", "final_value", "stock_unit", *CHOICES)
+AMOUNTS = (*PAPER_NAMES, *OPTIONAL_NAMES, "holding_rate")
+SINGLES = (*(term.name for term in INSTANCE_TERMS), "stock_unit", *CHOICES)
 # What may stand once, as a flag or above the table.
 SETTABLE = (*AMOUNTS[1:], *SINGLES)
 FIELDS = (*KEYS, "probability", "weight", *AMOUNTS, *SINGLES)
 IGNORE = "ignore"
 
 # Where two headers give one field, the lower rank wins. Words for time follow, finest first.
-TOLD, OWN, USUAL, LOOSE, TIME = range(5)
+ASSIGNED, OWN, USUAL, LOOSE, TIME = range(5)
 
 _OWN = {
     "stage": "stages",
@@ -39,40 +48,16 @@ _SPELLINGS = {
 }
 
 # In a pattern, a space is one that a header may leave out.
-_COST = "(costs?|charges?|fee|penalty)"
-_STOCK = "(stocks?|inventory|inv|storage|warehouse)"
-_MAKING = "(production|prod|order|lot|output)"
-_WANTED = "(demands?|forecast(s|ed)?|fcst|requirements?)"
-_SD = "(sd|std|st(d|andard)? dev(iation)?|sigma)"
 _FILLER = (
     r"\b((per|each|a) (unit|item|piece|period|week|month|day|order|setup|run)|in|of|usd|eur|gbp"
     r"|units|pcs|qty|quantity|level|t|i)\b"
 )
-_USUAL = {
-    "demand": f"((expected|mean|average|avg|predicted|projected|customer|sales|gross|daily|weekly"
-    f"|monthly|period) )?{_WANTED}( ({_WANTED}|mean|sales))?",
-    "setup_cost": f"(fixed )?(set up|order(ing)?|fixed|changeover|replenishment|start up) {_COST}"
-    f"|fixed production {_COST}|{_COST} (set up|order(ing)?|per (order|set up))|set up",
-    "production_cost": "(unit |variable )*(unit|variable|var|prod(uction)?|purchas(e|ing)|item"
-    f"|manufacturing|procurement) {_COST}|(purchase|buying) price|{_COST} (production|per unit)",
-    "holding_cost": f"(unit )?({_STOCK}|({_STOCK} )?(hold(ing)?|carry(ing)?)) {_COST}"
-    f"|{_COST} (holding|carrying)|holding|carrying",
+_USUAL = {name: term.spellings for name, term in TERMS.items()} | {
     "probability": "((scenario|realization|node|branch|transition|conditional|demand) )?"
     "(prob(a|ability)?|pmf|likelihood|chance)",
     "weight": "((scenario|realization) )?weights?",
     "realization": "nodes?( id)?|reali[sz]ation (id|name)",
     "parent": "(parent|predecessor|ancestor)( node)?( id)?",
-    "capacity": f"(max(imum)? )?({_MAKING} |regular )?cap(acity)?|max(imum)? {_MAKING}"
-    f"|{_MAKING} (max|limit)",
-    "overtime_cost": f"(unit )?over time (unit |production )?{_COST}",
-    "min_production": f"min(imum)? {_MAKING}( size)?|moq|{_MAKING} min",
-    "max_stock": f"max(imum)? {_STOCK}|{_STOCK} (cap(acity)?|limit|max)",
-    "backlog_cost": f"(unit )?back (log(ging)?|order(s|ing)?) {_COST}",
-    "lost_sale_cost": f"(unit )?lost sales? {_COST}",
-    "demand_sd": f"({_WANTED} )?{_SD}|{_SD} {_WANTED}",
-    "initial_stock": f"(init(ial)?|start(ing)?|opening|beginning|current) ({_STOCK}|on hand)"
-    f"|({_STOCK} )?on hand( {_STOCK})?",
-    "final_value": "(salvage|terminal|residual) value|salvage",
 }
 _LOOSE = {
     "demand": "(total|net) (demand|requirements?)|sales|sold|orders|usage|consumption|qty|quantity"
@@ -98,26 +83,17 @@ _ODDS = "may say how likely each realization is; if so, give --column {header}=w
 _WARNINGS = {
     "(lead|delivery|transit|set up|processing|cycle) (times?|days|weeks)|lt$|delay|shelf life"
     "|expir|perish|spoil|deteriorat|life time|(batch|lot|pack|case) (size|qty|quantity|multiple)"
-    f"|batch$|order multiple|(safety|buffer|min(imum)?|target|final|terminal) {_STOCK}"
+    f"|batch$|order multiple|(safety|buffer|min(imum)?|target|final|terminal) {STOCK}"
     "|service level|fill rate|discount|interest|yield|scrap|subcontract|outsourc"
     "|(scheduled )?receipts|in transit|on order": _NO_PLACE,
     "short(age|fall)|stock out|penalty|unmet": _SHORT,
-    "back (log|order)": "backlog_cost",
-    "lost (sale|demand)": "lost_sale_cost",
-    "over time": "overtime_cost",
-    f"[ck]apa[cz]it|cap$|^limit$|(max(imum)?|upper) ({_MAKING}|supply)|supply limit": "capacity",
-    f"max(imum)? {_STOCK}": "max_stock",
-    f"min(imum)? ({_MAKING}|batch)": "min_production",
+    # "Overtime capacity" is about the more special of the two, which is declared later.
+    **{term.resembles: term.name for term in reversed(OPTIONAL_TERMS)},
     r"prob(a|s?\b)|likelihood|pmf": "probability",
     "^(p|pr|pct|percent(age)?|freq(uency)?|count|share|odds)$": _ODDS,
     "parent|predecessor": "parent",
-    f"variance|cv$|{_SD}$": "demand_sd",
-    "set up|ordering|fixed.*cost": "setup_cost",
-    f"hold(ing)?\\b|carrying|{_STOCK}.*cost": "holding_cost",
-    "(prod|unit|variable|purchas|manufactur|material).*cost|^costs?$": "production_cost",
-    f"^{_STOCK}( level)?$|^(i|s|inv) 0$|on hand": "initial_stock",
-    f"(init(ial)?|start(ing)?|opening|beginning) {_STOCK}": "initial_stock",
-    "salvage": "final_value",
+    **{term.resembles: term.name for term in reversed(PAPER_TERMS) if term.resembles},
+    **{term.resembles: term.name for term in INSTANCE_TERMS},
 }
 _SPANS = {
     "day": "days?|daily",
@@ -141,9 +117,11 @@ class Meaning(NamedTuple):
 class Names:
     """Reads headers, with what the user has told about some of them."""
 
-    def __init__(self, told: Mapping[str, str]) -> None:
-        self.told = {str(header): str(field).strip().casefold() for header, field in told.items()}
-        for header, field in self.told.items():
+    def __init__(self, assigned: Mapping[str, str]) -> None:
+        self.assigned = {
+            str(header): str(field).strip().casefold() for header, field in assigned.items()
+        }
+        for header, field in self.assigned.items():
             if field not in (*FIELDS, IGNORE):
                 raise InputError(
                     f"--column {header}={field}: the field must be {IGNORE} or one of "
@@ -151,9 +129,9 @@ class Names:
                 )
 
     def meaning(self, cell: object) -> Meaning | None:
-        for header, field in self.told.items():
+        for header, field in self.assigned.items():
             if is_called(cell, header):
-                return Meaning(field, TOLD)
+                return Meaning(field, ASSIGNED)
         return _meaning(cell[:200]) if isinstance(cell, str) else None
 
     def field(self, cell: object) -> str | None:
@@ -235,7 +213,7 @@ def objection(cell: object, given: Collection[str]) -> str | None:
         pattern = rf"\b({pattern.replace(' ', ' ?')})"
         if not (re.search(pattern, words) or re.search(pattern, _words(str(cell)))):
             continue
-        if about in (*QUANTITIES, "probability") and about in given:
+        if about in (*PAPER_NAMES, "probability") and about in given:
             return None
         if about == _ODDS and ("realization" not in given or {"probability", "weight"} & {*given}):
             return None

@@ -11,7 +11,7 @@ from suls.formats.names import AMOUNTS, IGNORE, SINGLES, as_argument, flag
 from suls.formats.numbers import spell_name
 from suls.formats.timeline import place_in_time
 from suls.formats.values import Cells, Record, contradiction
-from suls.problem.instance import QUANTITIES
+from suls.problem.terms import PAPER_NAMES
 
 
 def read_records(cells: Cells, given: Mapping[str, Any]) -> tuple[list[Record], dict[str, Any]]:
@@ -39,7 +39,7 @@ def _fill_amounts(records: list[Record], cells: Cells, stated: dict[str, tuple[s
         needed = {"setup_cost", "production_cost"}
         if "holding_cost" in present:
             raise InputError("give a holding cost or a holding_rate, not both")
-    if missing := [name for name in QUANTITIES if name in needed - {*present}]:
+    if missing := [name for name in PAPER_NAMES if name in needed - {*present}]:
         header = cells.table.header
         raise InputError(
             f"{header.place}: the header lacks the {cells.table.across} {', '.join(missing)}; it "
@@ -50,7 +50,7 @@ def _fill_amounts(records: list[Record], cells: Cells, stated: dict[str, tuple[s
         cells.notes.append("there is no production cost, so it is 0")
     for name in present:
         values, (source, everywhere) = cells.amounts(name), stated.get(name, ("", None))
-        is_cost = name in (*QUANTITIES, "holding_rate")
+        is_cost = name in (*PAPER_NAMES, "holding_rate")
         # An empty cost is one that is not given, but an empty limit says that there is none.
         blanks_speak = not is_cost and any(value is not None for value in values)
         for record, value in zip(records, values, strict=True):
@@ -59,7 +59,7 @@ def _fill_amounts(records: list[Record], cells: Cells, stated: dict[str, tuple[s
                 raise cells.fault(record.line, name, why)
             value = everywhere if value is None else value
             if value is None and is_cost:
-                way_out = f"; {flag(name)} fills empty cells" * (name in QUANTITIES[1:])
+                way_out = f"; {flag(name)} fills empty cells" * (name in PAPER_NAMES[1:])
                 raise cells.fault(record.line, name, f"the value is missing{way_out}")
             record.amounts[name] = math.nan if value is None else value
     for amounts in (record.amounts for record in records):

@@ -46,7 +46,9 @@ def build_stages(
         heads = [chain[0] for chain in chains]
         parents = _parents(heads, chances, cells)
         shares = _probabilities(chains, parents, chances, totals, cells)
-        amounts = {n: [[r.amounts[n] for r in chain] for chain in chains] for n in heads[0].amounts}
+        amounts: dict[str, Any] = {
+            n: [[r.amounts[n] for r in chain] for chain in chains] for n in heads[0].amounts
+        }
         names = [head.realization or "1" for head in heads]
         stage = Stage(probability=shares, names=names, parent=parents, **amounts)
         stages.append(stage)
@@ -122,9 +124,9 @@ def _duplicate(record: Record, earlier: Record, cells: Cells) -> InputError:
     keys = "s stage, realization and period"
     if "stage" not in cells:
         what, keys = quote(record.label), " period"
-    told = f"{record.place}, {cells.table.across}{keys}: duplicate of {earlier.place} ({what})"
+    message = f"{record.place}, {cells.table.across}{keys}: duplicate of {earlier.place} ({what})"
     differing = _differing(record, earlier, cells)
-    return cells.columns.several_series(differing[0], told) if differing else InputError(told)
+    return cells.columns.several_series(differing[0], message) if differing else InputError(message)
 
 
 def _merge_paths(layers: list[list[Chain]], cells: Cells) -> list[list[Chain]]:

@@ -7,10 +7,19 @@ from typing import Any, TypeVar
 from suls.errors import InputError
 from suls.formats import numbers
 from suls.formats.columns import Columns
-from suls.formats.names import AMOUNTS, IGNORE, SINGLES, TOLD, Names, as_argument, flag, time_unit
+from suls.formats.names import (
+    AMOUNTS,
+    ASSIGNED,
+    IGNORE,
+    SINGLES,
+    Names,
+    as_argument,
+    flag,
+    time_unit,
+)
 from suls.formats.numbers import is_empty, quote, spell_name
 from suls.formats.sheets import is_blank
-from suls.problem.instance import CHOICES, QUANTITIES
+from suls.problem.terms import CHOICES, PAPER_NAMES
 
 Value = TypeVar("Value")
 
@@ -93,27 +102,27 @@ class Cells:
     ) -> Callable[[object, str | None], Any]:
         unit = None if position is None else self.table.units.at(position)
         is_in_percent = any(word in f"{header} {unit}".casefold() for word in ("%", "percent"))
-        is_told = self.names.meaning(header) == (name, TOLD)
+        is_assigned = self.names.meaning(header) == (name, ASSIGNED)
 
-        if name in ("holding_cost", "backlog_cost") and not is_told:
+        if name in ("holding_cost", "backlog_cost") and not is_assigned:
             self._check_span(name, header, time_unit(f"{header} {unit}"))
 
         def parse(cell: object, mark: str | None) -> Any:
             if name in CHOICES:
                 return spell_name(cell).casefold()
-            if name not in QUANTITIES and is_empty(cell):
+            if name not in PAPER_NAMES and is_empty(cell):
                 return None
             if not (is_in_percent or numbers.is_percentage(cell)):
                 return numbers.parse_number(cell, mark)
             share = numbers.parse_probability(cell, mark)
             share /= 1 if numbers.is_percentage(cell) else 100
-            if is_told:
+            if is_assigned:
                 return share
-            told = f"--column {as_argument(header)}="
-            rate = f"a share of the production cost in each period ({told}holding_rate), or "
+            message = f"--column {as_argument(header)}="
+            rate = f"a share of the production cost in each period ({message}holding_rate), or "
             raise InputError(
                 f"{100 * share:.10g}% may be {rate if name == 'holding_cost' else 'a share, or '}"
-                f"the plain amount {share:.10g} ({told}{name}); say which, or write the amount"
+                f"the plain amount {share:.10g} ({message}{name}); say which, or write the amount"
             )
 
         return parse

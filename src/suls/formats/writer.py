@@ -4,13 +4,12 @@ import csv
 import io
 import math
 from collections.abc import Iterable
-from dataclasses import fields
 
 import numpy as np
 
 from suls.files import as_spreadsheet_text
-from suls.formats.names import SINGLES
-from suls.problem.instance import QUANTITIES, TERMS, Instance
+from suls.problem.instance import Instance, Stage
+from suls.problem.terms import OPTIONAL_NAMES, PAPER_NAMES
 
 
 def format_rows(rows: Iterable[Iterable[object]]) -> str:
@@ -28,9 +27,9 @@ def format_rows(rows: Iterable[Iterable[object]]) -> str:
 
 def instance_rows(instance: Instance) -> list[list[object]]:
     """The header and the records. Past the paper's columns, it has those that are in use."""
-    usual = {field.name: field.default for field in fields(instance)}
-    singles = {n: value for n in SINGLES if (value := getattr(instance, n)) != usual[n]}
-    amounts = [*QUANTITIES, *(name for name in TERMS if name in instance.features)]
+    plain = Instance([Stage(0, 0, 0, 0)]).single_values
+    singles = {n: value for n, value in instance.single_values.items() if value != plain[n]}
+    amounts = [*PAPER_NAMES, *(name for name in OPTIONAL_NAMES if name in instance.features)]
     has_parents = "parent" in instance.features
     records, earlier_periods = [], 0
     for number, stage in enumerate(instance.stages, start=1):
@@ -38,7 +37,7 @@ def instance_rows(instance: Instance) -> list[list[object]]:
             record = {"stage": number, "realization": stage.names[index], "period": period + 1}
             record["probability"] = stage.probability[index]
             for name in amounts:
-                values = getattr(stage, name)
+                values = stage.tables.get(name)
                 record[name] = None if values is None else values[index, period]
             if has_parents:
                 record["parent"] = stage.parent and stage.parent[index]

@@ -43,7 +43,7 @@ def plot_cuts(result: Result, path: PathLike | None = None, *, macro_stage: int 
     cuts = result.cuts[macro_stage - 1]
     last = max(useful, later[0].demand.sum(axis=1).max(), grid.initial_stock, 1)
     units = np.unique(np.linspace(0, min(last, grid.max_stock), POINTS).round())
-    stocks, truth = grid.to_quantity(units), truth[units.astype(np.int64)]
+    stocks, truth = grid.unit.quantity(units), truth[units.astype(np.int64)]
     figure = Figure(figsize=(7.5, 5.2), layout="constrained")
     costs, gaps = figure.subplots(2, sharex=True, height_ratios=(3, 1))
     highest, count = np.zeros(len(units)), len(cuts.linear) + len(cuts.relu)

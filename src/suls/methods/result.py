@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
+from suls.methods.stop_reason import StopReason
 from suls.policies.base import Policy
 from suls.problem.cut import CutSet
 
 # Costs that differ by this share or less count as equal.
 TOLERANCE = 1e-6
-GAP_REACHED = "gap_reached"
 
 
 class Iteration(NamedTuple):
@@ -36,6 +36,10 @@ class Result:
 
     A lower bound above the policy's cost is false. It is withdrawn, with the history that led to
     it, and `stop_reason` is then "contradiction".
+
+    >>> result = suls.Result(lower_bound=90.0, upper_bound=100.0, policy_cost=96.0)
+    >>> result.gap, result.certified_gap
+    (10.0, 6.25)
     """
 
     method: str = ""
@@ -50,7 +54,7 @@ class Result:
     iterations: int | None = None
     inequalities: int | None = None
     seconds: float = 0.0
-    stop_reason: str = "finished"
+    stop_reason: str = StopReason.FINISHED
     detail: str | None = None
     history: tuple[Iteration, ...] = field(default=(), repr=False)
     policy: Policy | None = field(default=None, repr=False)
@@ -65,19 +69,19 @@ class Result:
         if not bounds_meet(bound, cost):
             detail = f"the lower bound {bound:.10g} exceeded the policy's cost {cost:.10g}"
             changes = {"lower_bound": None, "history": ()}
-            changes |= {"stop_reason": "contradiction", "detail": detail}
+            changes |= {"stop_reason": StopReason.CONTRADICTION, "detail": detail}
         for name, value in changes.items():
             object.__setattr__(self, name, value)
 
     @classmethod
     def optimal(cls, cost: float, policy: Policy) -> "Result":
         bounds: dict[str, Any] = dict.fromkeys(("lower_bound", "upper_bound", "policy_cost"), cost)
-        return cls(**bounds, stop_reason="optimal", policy=policy)
+        return cls(**bounds, stop_reason=StopReason.OPTIMAL, policy=policy)
 
     @property
     def gap(self) -> float | None:
         """The paper's 100 |UB - LB| / UB. None only if the run could not start."""
-        if self.stop_reason == "too_large":
+        if self.stop_reason == StopReason.TOO_LARGE:
             return None
         if self.lower_bound is None or self.upper_bound is None:
             return 100.0
@@ -93,6 +97,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The figures as plain values, without the history, the policy and the cuts."""
         figures = {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
+        figures["stop_reason"] = str(self.stop_reason)
         return figures | {"gap": self.gap, "certified_gap": self.certified_gap}
 
 

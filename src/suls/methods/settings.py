@@ -1,108 +1,142 @@
-"""Everything that can be set about a run. The defaults are the `converged` protocol."""
+"""Everything that can be set about a run. The defaults are the `converged` protocol.
+
+A setting's type says what it may be, and its tags who reads it. Pydantic would check the same, but
+importing it would slow the start of each of thousands of jobs.
+"""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from enum import Enum, auto
 from numbers import Integral, Real
-from typing import Any
+from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
 from suls.errors import InputError
 
 EXTENSIVE_SECONDS = 60.0
 
-_CHOICES = {
-    "engine": ("dp", "milp"),
-    "solver": ("highs", "gurobi", "cplex"),
-    "level_stall_rule": ("each", "together"),
-    "lagrangian_step_rule": ("polyak", "doubled"),
-    "lagrangian_count": ("phase_two", "both_phases"),
-    "bit_duals": ("proportional", "clipped"),
-    "training_stream": ("numpy", "glibc"),
-    "upper_bound_sample": ("independent", "batches", "listed_batches"),
-    "separation": ("together", "in_turn"),
-    "tree_distances": ("exact", "whole"),
-}
-# Any other number must be above 0.
-_AT_LEAST = {
-    "seed": 0,
-    "gap": 0,
-    "count_iterations_from": 0,
-    "level_stall_gain": 0,
-    "scenarios": 2,
-    "enumerate_up_to": 0,
-    "mip_gap": 0,
-    "root_rounds": 0,
-}
+
+class AtLeast(NamedTuple):
+    """A number without this tag must be above 0."""
+
+    least: int
+
+
+class Tag(Enum):
+    RESUMABLE = auto()  # It may change when a saved run resumes, as it shapes no cut.
+    EXTENSIVE_TOO = auto()
+    EXTENSIVE_ONLY = auto()
+
+
+RESUMABLE, EXTENSIVE_TOO, EXTENSIVE_ONLY = Tag
 
 
 @dataclass(frozen=True)
 class Settings:
-    """See config/README.md for what each setting means. Times are in seconds."""
+    """See config/README.md for what each setting means. Times are in seconds.
 
-    engine: str = "dp"
-    solver: str = "highs"
-    seed: int = 0
-    training_stream: str = "numpy"
+    A saved run that is older than a setting resumes with its default, so a new setting's default
+    must be the behaviour without it.
+    """
+
+    engine: Literal["dp", "milp"] = "dp"
+    solver: Annotated[Literal["highs", "gurobi", "cplex"], EXTENSIVE_TOO] = "highs"
+    seed: Annotated[int, AtLeast(0)] = 0
+    training_stream: Literal["numpy", "glibc"] = "numpy"
     scenarios_per_iteration: int = 1
-    max_iterations: int = 1000
-    count_iterations_from: int = 0
-    time_limit: float | None = None
-    gap: float | None = None
-    stall_iterations: int | None = 30
+    max_iterations: Annotated[int, RESUMABLE] = 1000
+    count_iterations_from: Annotated[int, AtLeast(0), RESUMABLE] = 0
+    time_limit: Annotated[float | None, RESUMABLE, EXTENSIVE_TOO] = None
+    gap: Annotated[float | None, AtLeast(0), RESUMABLE] = None
+    stall_iterations: Annotated[int | None, RESUMABLE] = 30
     level_stall_iterations: int = 10
-    level_stall_gain: float | None = None
-    level_stall_rule: str = "each"
+    level_stall_gain: Annotated[float | None, AtLeast(0)] = None
+    level_stall_rule: Literal["each", "together"] = "each"
     lagrangian_every: int = 1
-    lagrangian_count: str = "phase_two"
+    lagrangian_count: Literal["phase_two", "both_phases"] = "phase_two"
     lagrangian_steps: int = 30
-    lagrangian_step_rule: str = "polyak"
-    bit_duals: str = "proportional"
+    lagrangian_step_rule: Literal["polyak", "doubled"] = "polyak"
+    bit_duals: Literal["proportional", "clipped"] = "proportional"
     trees_at_level_one: bool = False
-    separation: str = "together"
-    tree_distances: str = "exact"
-    violation: float = 1e-3
-    scenarios: int = 1000
-    upper_bound_sample: str = "independent"
-    enumerate_up_to: int = 10_000
-    evaluation_time_limit: float | None = None
-    mip_gap: float = 1e-7
-    root_rounds: int | None = None
-    memory_gb: float | None = None
+    separation: Literal["together", "in_turn"] = "together"
+    tree_distances: Literal["exact", "whole"] = "exact"
+    violation: Annotated[float, EXTENSIVE_TOO] = 1e-3
+    scenarios: Annotated[int, AtLeast(2), RESUMABLE] = 1000
+    upper_bound_sample: Annotated[
+        Literal["independent", "batches", "listed_batches"], RESUMABLE
+    ] = "independent"
+    enumerate_up_to: Annotated[int, AtLeast(0), RESUMABLE] = 10_000
+    evaluation_time_limit: Annotated[float | None, RESUMABLE] = None
+    mip_gap: Annotated[float, AtLeast(0), EXTENSIVE_TOO] = 1e-7
+    root_rounds: Annotated[int | None, AtLeast(0), EXTENSIVE_ONLY] = None
+    memory_gb: Annotated[float | None, EXTENSIVE_ONLY] = None
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            kinds = getattr(field.type, "__args__", (field.type,))
-            value = _checked(field.name, getattr(self, field.name), kinds)
-            object.__setattr__(self, field.name, value)
+        for name, value in self.as_dict().items():
+            object.__setattr__(self, name, DECLARED[name].checked(value))
 
     @classmethod
     def from_mapping(cls, given: Mapping[str, Any]) -> "Settings":
-        known = [field.name for field in fields(cls)]
         for name in given:
-            if name not in known:
-                raise InputError(f"unknown setting {name!r}; the settings are {', '.join(known)}")
+            if name not in DECLARED:
+                known = ", ".join(DECLARED)
+                raise InputError(f"unknown setting {name!r}; the settings are {known}")
         return cls(**given)
 
-
-def _checked(name: str, value: Any, kinds: tuple[Any, ...]) -> Any:
-    if name in _CHOICES:
-        if (choice := str(value).lower()) not in _CHOICES[name]:
-            raise InputError(f"{name} must be one of {', '.join(_CHOICES[name])}, not {choice!r}")
-        return choice
-    if bool in kinds:
-        if value not in (True, False):
-            raise InputError(f"{name} must be true or false, not {value!r}")
-        return bool(value)
-    return None if value is None and type(None) in kinds else _number(name, value, int in kinds)
+    def as_dict(self) -> dict[str, Any]:
+        return dict(vars(self))
 
 
-def _number(name: str, value: Any, whole: bool) -> float:
-    kind = "a whole number" if whole else "a number"
-    if isinstance(value, bool) or not isinstance(value, Integral if whole else Real):
-        raise InputError(f"{name} must be {kind}, not {value!r}")
-    number: float = int(value) if isinstance(value, Integral) and whole else float(value)
-    least = _AT_LEAST.get(name)
-    if not (number > 0 if least is None else number >= least) or number == math.inf:
-        wanted = "above 0" if least is None else f"from {least} up"
-        raise InputError(f"{name} must be {kind} {wanted}, not {value!r}")
-    return number
+class Declaration(NamedTuple):
+    """One field of `Settings`, with its type apart from its tags."""
+
+    name: str
+    type: Any
+    tags: tuple[object, ...]
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        return get_args(self.type) if get_origin(self.type) is Literal else ()
+
+    def checked(self, value: Any) -> Any:
+        if self.choices:
+            choice = str(value).lower()
+            if choice not in self.choices:
+                known = ", ".join(self.choices)
+                raise InputError(f"{self.name} must be one of {known}, not {choice!r}")
+            return choice
+        if self.type is bool:
+            if value not in (True, False):
+                raise InputError(f"{self.name} must be true or false, not {value!r}")
+            return bool(value)
+        kinds = get_args(self.type) or (self.type,)
+        if value is None and type(None) in kinds:
+            return None
+        return self._number(value, is_whole=int in kinds)
+
+    def _number(self, value: Any, is_whole: bool) -> float:
+        kind = "a whole number" if is_whole else "a number"
+        if isinstance(value, bool) or not isinstance(value, Integral if is_whole else Real):
+            raise InputError(f"{self.name} must be {kind}, not {value!r}")
+        number: float = int(value) if isinstance(value, Integral) and is_whole else float(value)
+        least = next((tag.least for tag in self.tags if isinstance(tag, AtLeast)), None)
+        is_enough = number > 0 if least is None else number >= least
+        if not is_enough or number == math.inf:
+            wanted = "above 0" if least is None else f"from {least} up"
+            raise InputError(f"{self.name} must be {kind} {wanted}, not {value!r}")
+        return number
+
+
+def _declaration(name: str, annotation: Any) -> Declaration:
+    if get_origin(annotation) is Annotated:
+        kind, *tags = get_args(annotation)
+        return Declaration(name, kind, tuple(tags))
+    return Declaration(name, annotation, ())
+
+
+DECLARED = {field.name: _declaration(field.name, field.type) for field in fields(Settings)}
+
+
+def tagged(*tags: Tag) -> list[str]:
+    """The names of the settings that have any of these tags."""
+    return [name for name, declared in DECLARED.items() if set(tags) & set(declared.tags)]

@@ -9,9 +9,9 @@ from suls.files import PathLike, require_writable
 from suls.methods.catalogue import EXACT, EXTENSIVE, OWN_CUTS, Method, find_method
 from suls.methods.result import Progress, Result
 from suls.methods.settings import Settings
-from suls.policies.base import require_simulation
 from suls.problem.grid import Grid, make_grid
 from suls.problem.instance import Instance
+from suls.problem.scenarios import require_simulation
 from suls.problem.subtree import macro_stages, require_expandable
 from suls.solvers import require_installed
 
@@ -37,6 +37,12 @@ def solve(
     after each iteration, can `save` its state to a file and `resume` from one, and returns the
     best result so far on Ctrl-C. `cuts` is a cut family of your own: it joins those of `method`,
     or without one runs alone.
+
+    >>> instance = suls.generate(stages=4, realizations=3)
+    >>> optimum = suls.solve(instance).policy_cost
+    >>> result = suls.solve(instance, "extSDDiP-I-2", G=2, seed=1)
+    >>> result.lower_bound <= optimum <= result.policy_cost
+    True
     """
     if not isinstance(instance, Instance):
         raise TypeError("solve needs an Instance; see read_instance and from_dataframe")
@@ -56,7 +62,7 @@ def solve(
         chosen = find_method(EXTENSIVE)
     size = chosen.stages_per_macro_stage(G, len(instance.stages))
     if saved:
-        saved.require_same({"method": chosen.name, "G": size} | vars(options))
+        saved.require_same({"method": chosen.name, "G": size} | options.as_dict())
     if save:
         if not chosen.phases:
             raise InputError(f"only a decomposition can be saved, and {chosen.name} is none")

@@ -4,9 +4,10 @@ from bisect import bisect_left
 from dataclasses import replace
 
 from suls.errors import InputError
-from suls.planning import reach
-from suls.planning.horizon import NEVER, Horizon
-from suls.planning.recursion import sweep
+from suls.planning.horizon import Horizon
+from suls.planning.reach import reaches
+from suls.planning.recursion import solve_backwards
+from suls.problem.terms import NEVER
 
 
 def require_plan(horizon: Horizon) -> None:
@@ -18,28 +19,41 @@ def require_plan(horizon: Horizon) -> None:
             replace(s, context=0, final_value=0.0, slack=short, max_stock=s.max_stock + over)
             for s in period.states
         ]
-        return (
-            sweep(replace(horizon, periods=[*earlier, period._replace(states=states)]))[0] < NEVER
-        )
+        shortened = replace(horizon, periods=[*earlier, period._replace(states=states)])
+        return solve_backwards(shortened)[0] < NEVER
 
     count = len(horizon.periods)
-    fault = bisect_left(range(count), True, key=lambda last: not has_plan(last))
-    if fault == count:
+    last = bisect_left(range(count), True, key=lambda last: not has_plan(last))
+    if last == count:
         return
-    most = int(reach.highest_level(horizon) + sum(p.most_demand for p in horizon.periods))
+    period, reach = horizon.periods[last], reaches(horizon)[last]
+    lowest_limit = max(period.states, key=lambda state: state.least_level)
+    # With so much leeway on both sides, making nothing gets through the period.
+    most = int(
+        max(lowest_limit.least_level, 0) - reach.lowest_end + abs(reach.high - period.least_outflow)
+    )
+    most += int(max(state.min_production for state in period.states))
     amounts = range(most + 1)
-    short = bisect_left(amounts, True, key=lambda amount: has_plan(fault, amount))
-    over = bisect_left(amounts, True, key=lambda amount: has_plan(fault, 0, amount))
-    if min(short, over) > most:  # Neither is enough alone.
-        over = bisect_left(amounts, True, key=lambda amount: has_plan(fault, most, amount))
-        short = bisect_left(amounts, True, key=lambda amount: has_plan(fault, amount, over))
-        joint = " and "
-    else:
-        joint = ", or else "
-    faults = {"demand is short by": short, "the stock passes max_stock by": over}
-    told = [f"{what} {float(n * horizon.unit):,.12g}" for what, n in faults.items() if n <= most]
-    worst = " in the worst scenario" * (horizon.instance.scenarios > 1)
+    short = bisect_left(amounts, True, key=lambda amount: has_plan(last, amount))
+    over = bisect_left(amounts, True, key=lambda amount: has_plan(last, 0, amount))
+    needs_both = min(short, over) > most
+    if needs_both:
+        over = bisect_left(amounts, True, key=lambda amount: has_plan(last, most, amount))
+        short = bisect_left(amounts, True, key=lambda amount: has_plan(last, amount, over))
+
+    faults, remedies = [], []
+    if short <= most:
+        faults.append(f"{lowest_limit.shortfall.fault} by {horizon.unit.quantity(short):,.12g}")
+        remedies.append(lowest_limit.shortfall.remedy)
+    if over <= most:
+        faults.append(f"the stock passes max_stock by {horizon.unit.quantity(over):,.12g}")
+        remedies.append("raise max_stock")
+    joint = " and " if needs_both else ", or else "
+    scope = " in the worst scenario" if horizon.instance.scenarios > 1 else ""
+    is_capped = any(state.most_production < NEVER for state in period.states)
+    if is_capped and over > most:
+        remedies.insert(0, "raise a limit on production or stock")
     raise InputError(
-        f"no plan exists: at best, in {horizon.periods[fault].title} {joint.join(told)}{worst}; "
-        "loosen a limit, or allow a shortage with backlog_cost or lost_sale_cost"
+        f"no plan exists: at best, in {period.title} {joint.join(faults)}{scope}; "
+        f"{joint.join(remedies)}"
     )

@@ -8,7 +8,8 @@ import numpy as np
 
 from suls.arrays import Floats
 from suls.errors import InputError
-from suls.planning.horizon import Horizon, Period, State, make_horizon, total
+from suls.planning.horizon import Horizon, Period, make_horizon
+from suls.planning.state import State, total
 from suls.problem.instance import Instance
 
 Production = Callable[..., float]
@@ -22,9 +23,17 @@ def expected_cost(instance: Instance, production: Production) -> float:
 
     Deciding first, `realization` is that of the parent, or 0 where there is none. Deciding after a
     normal or Poisson demand, the function is also given `demand=`.
+
+    >>> instance = suls.Instance([suls.Stage(10, 50, 0, 1), suls.Stage([5, 15], 50, 0, 1)])
+    >>> def as_needed(stage, realization, period, stock):
+    ...     return instance.stages[stage].demand[realization, period] - stock
+    >>> suls.expected_cost(instance, as_needed)
+    100.0
     """
     horizon = make_horizon(instance)
-    most = instance.initial_stock + sum(period.most_demand for period in horizon.periods)
+    most = instance.initial_stock + sum(
+        max(s.law.demand[-1] + s.inflow for s in period.states) for period in horizon.periods
+    )
     digits = 12 - math.ceil(math.log10(most or 1))  # Past these, a stock holds only rounding.
     chances, cost = {(0, instance.initial_stock): 1.0}, 0.0
     for period in horizon.periods:
@@ -33,14 +42,15 @@ def expected_cost(instance: Instance, production: Production) -> float:
             for index, share in period.branches[context]:
                 state = period.states[index]
                 made = _ask(horizon, period, state, context, stock, production)
-                level = (stock + made - state.law.demand).round(digits)
+                level = (stock + made - state.outflow.demand).round(digits)
                 is_sane = bool(((made >= 0) & (made < math.inf)).all())
                 costs = total(state.making(made)) + total(state.closing(level)) if is_sane else None
                 if costs is None or not np.isfinite(costs).all():
                     amount = made[0 if costs is None else costs.argmax()]
+                    name = horizon.name_of(period, state.lines[0])
                     raise InputError(
                         f"producing {amount:g} is not feasible in stage {period.stage + 1}, "
-                        f"realization {state.name}, period {period.step + 1}"
+                        f"realization {name}, period {period.step + 1}"
                     )
                 weights = chance * share * state.law.chance
                 cost += float(weights @ costs)
@@ -54,7 +64,7 @@ def _ask(
     horizon: Horizon, period: Period, state: State, context: int, stock: float, ask: Production
 ) -> Floats:
     """The production for each of the state's demands."""
-    demands, line = state.law.demand.tolist(), state.line
+    demands, line = state.law.demand.tolist(), state.lines[0]
     if horizon.decides_first:
         parent = period.contexts[context]
         line = horizon.instance.stages[period.stage - 1].names.index(parent) if parent else 0

@@ -1,105 +1,26 @@
-"""An instance as a chain of periods. What each term means is written here, once."""
+"""An instance as a chain of periods, each with the states that it can be in."""
 
+import math
 from collections import defaultdict
-from dataclasses import dataclass, replace
-from fractions import Fraction
-from typing import NamedTuple, Self
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple, Self
 
-import numpy as np
-
-from suls.arrays import Floats
 from suls.errors import InputError
-from suls.problem.grid import common_unit
+from suls.planning.levels import Levels
+from suls.planning.state import State
 from suls.problem.instance import Instance, Stage
-from suls.problem.laws import Law, make_law
+from suls.problem.terms import NEVER, TERMS, Kind, require_handled
+from suls.problem.units import Unit
 
-NEVER = np.inf  # The limit where there is none, and the cost of what is not allowed.
-_LIMITS = ("capacity", "min_production", "max_stock")
-_UNIT_COSTS = (
-    *("production_cost", "overtime_cost", "holding_cost"),
-    *("backlog_cost", "lost_sale_cost", "final_value"),
-)
+_STATE_TERMS = [TERMS[item.name] for item in fields(State) if item.name in TERMS]
+# The other terms reach the recursion as each state's law, and as the horizon's initial stock.
+HANDLED = {"demand", "demand_sd", "initial_stock", *(term.name for term in _STATE_TERMS)}
 
-
-@dataclass(frozen=True, eq=False)
-class State:
-    """One realization in one period: its terms, and the `context` in which the next is drawn.
-
-    `line` is its index in its stage. A shortfall up to `slack` counts as none.
-    """
-
-    name: str
-    line: int
-    context: int
-    law: Law
-    setup_cost: float
-    production_cost: float
-    holding_cost: float
-    capacity: float = NEVER
-    overtime_cost: float = NEVER
-    min_production: float = 0.0
-    max_stock: float = NEVER
-    backlog_cost: float = NEVER
-    lost_sale_cost: float = NEVER
-    final_value: float = 0.0
-    slack: float = 0.0
-
-    @property
-    def production_terms(self) -> tuple[float, ...]:
-        costs = self.setup_cost, self.production_cost, self.overtime_cost
-        return *costs, self.capacity, self.min_production
-
-    @property
-    def shortage_cost(self) -> float:
-        return min(self.backlog_cost, self.lost_sale_cost)
-
-    @property
-    def most_production(self) -> float:
-        return self.capacity if self.overtime_cost == NEVER else NEVER
-
-    def making(self, amount: Floats) -> dict[str, Floats]:
-        """The costs of producing each amount, by kind."""
-        regular = np.minimum(amount, self.capacity)
-        too_little = np.where((amount > 0) & (amount < self.min_production), NEVER, 0.0)
-        return {
-            "setup": self.setup_cost * (amount > 0) + too_little,
-            "production": self.production_cost * regular,
-            "overtime": _priced(amount - regular, self.overtime_cost),
-        }
-
-    def closing(self, level: Floats) -> dict[str, Floats]:
-        """The costs of ending at each level, which is below 0 by the demand not met."""
-        stock, short = np.maximum(level, 0), np.where(level < -self.slack, -level, 0)
-        return {
-            "holding": np.where(stock > self.max_stock, NEVER, self.holding_cost * stock),
-            "shortage": _priced(short, self.shortage_cost),
-            "final_value": -self.final_value * stock,
-        }
-
-    def leaving(self, level: Floats) -> Floats:
-        """What the next period starts with."""
-        return level if self.backlog_cost < NEVER else np.maximum(level, 0)
-
-    def counted_in(self, unit: float, is_whole: bool) -> Self:
-        def count(amount: Floats) -> Floats:
-            return np.round(amount / unit) if is_whole else amount / unit
-
-        changes = {name: float(count(getattr(self, name))) for name in _LIMITS}
-        changes |= {name: getattr(self, name) * unit for name in _UNIT_COSTS}
-        return replace(self, law=Law(count(self.law.demand), self.law.chance), **changes)  # type: ignore[arg-type]
-
-
-def _priced(amount: Floats, price: float) -> Floats:
-    return amount * price if price < NEVER else np.where(amount > 0, NEVER, 0.0)
-
-
-def total(costs: dict[str, Floats]) -> Floats:
-    first, *others = costs.values()
-    return sum(others, first)
+Branches = list[tuple[int, float]]  # The states that can come next, and their chances.
 
 
 class Period(NamedTuple):
-    """`branches` has for each context, named in `contexts`, the states to come and their chances.
+    """`branches` has an entry for each context, and `contexts` names the realization behind it.
 
     `stage` and `step`, its place in that stage, count from 0.
     """
@@ -109,28 +30,38 @@ class Period(NamedTuple):
     step: int
     states: list[State]
     contexts: list[str]
-    branches: list[list[tuple[int, float]]]
+    branches: list[Branches]
 
     @property
-    def most_demand(self) -> float:
-        return max(float(state.law.demand[-1]) for state in self.states)
+    def most_outflow(self) -> float:
+        return max(float(state.outflow.demand[-1]) for state in self.states)
+
+    @property
+    def least_outflow(self) -> float:
+        return min(float(state.outflow.demand[0]) for state in self.states)
+
+    def deciding_state(self, context: int) -> State:
+        """Deciding first, all the states that can follow a context produce on the same terms."""
+        return self.states[self.branches[context][0][0]]
 
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
-    """Quantities here count `unit`s of the user's. Some optimal plan has only whole ones."""
+    """Quantities here count `unit`s of the user's. Some optimal plan keeps to `levels`."""
 
     instance: Instance
     periods: list[Period]
     initial_stock: float
-    unit: Fraction = Fraction(1)
+    unit: Unit = field(default_factory=Unit)
+    levels: Levels = field(default_factory=Levels)
 
     @property
     def decides_first(self) -> bool:
         return self.instance.decide == "before"
 
-    def to_quantity(self, units: Floats) -> Floats:
-        return units * float(self.unit.numerator) / float(self.unit.denominator)
+    @property
+    def states(self) -> list[State]:
+        return [state for period in self.periods for state in period.states]
 
     def tolerant(self, noise: float) -> Self:
         """For amounts that carry rounding: let them pass a limit on the stock by `noise`."""
@@ -142,43 +73,50 @@ class Horizon:
         return replace(self, periods=list(map(loosened, self.periods)))
 
     def in_whole_units(self) -> Self:
-        states = [state for period in self.periods for state in period.states]
-        amounts = [self.initial_stock, *(getattr(s, name) for s in states for name in _LIMITS)]
-        for state in states:
+        amounts = []
+        for state in self.states:
             is_certain = len(state.law.demand) == 1
             amounts.append(state.law.demand[0] if is_certain else self.instance.stock_unit)
-        unit = common_unit(amount for amount in amounts if amount < NEVER)
+            for name, value in state.terms.items():
+                if TERMS[name].kind != Kind.COST and value < NEVER:
+                    amounts.append(value)
+        unit = Unit.common_to([self.initial_stock, *amounts])
+        pitch = int(Unit.common_to(amounts).size / unit.size) if any(amounts) else 1
         periods = [
-            period._replace(states=[state.counted_in(float(unit), True) for state in period.states])
+            period._replace(states=[state.counted_in(unit) for state in period.states])
             for period in self.periods
         ]
-        stock = float(round(self.initial_stock / float(unit)))
-        return replace(self, periods=periods, initial_stock=stock, unit=unit)
+        stock = float(unit.count(self.initial_stock))
+        levels = Levels(pitch, int(stock) % pitch)
+        return replace(self, periods=periods, initial_stock=stock, unit=unit, levels=levels)
+
+    def name_of(self, period: Period, line: int) -> str:
+        """A realization's name, with its parent's where the name alone does not tell its state."""
+        stage = self.instance.stages[period.stage]
+        name = stage.names[line]
+        namesakes = [state for state in period.states if stage.names[state.lines[0]] == name]
+        return f"{name} after {stage.parent[line]}" if stage.parent and namesakes[1:] else name
 
 
 def make_horizon(instance: Instance) -> Horizon:
     """In the user's own units. What has no chance of happening is left out."""
+    require_handled(instance.features, HANDLED, "the recursion")
     periods: list[Period] = []
     contexts = [""]
     for index, stage in enumerate(instance.stages):
-        lines, branches = _distinct_lines(stage, contexts)
-        names = [stage.names[line] for line in lines]
-        is_last = index + 1 == len(instance.stages)
+        groups, branches = _equal_lines(stage, contexts)
         for step in range(stage.periods):
-            # What the future depends on: this very line, only its name, or nothing.
-            ends = step + 1 == stage.periods
-            by_name = ends and not is_last and instance.stages[index + 1].parent
-            keys = names if by_name else [""] * len(lines) if ends else list(map(str, lines))
-            following = {key: place for place, key in enumerate(dict.fromkeys(keys))}
-            value = instance.final_value if ends and is_last else 0.0
+            futures = [_future_of(instance, index, step, lines[0]) for lines in groups]
+            following = {future: place for place, future in enumerate(dict.fromkeys(futures))}
+            is_last = index + 1 == len(instance.stages) and step + 1 == stage.periods
+            final_value = instance.final_value if is_last else 0.0
             states = [
-                _state(instance, stage, (line, step), following[key], value, names)
-                for line, key in zip(lines, keys, strict=True)
+                _state(instance, stage, lines, step, following[future], final_value)
+                for lines, future in zip(groups, futures, strict=True)
             ]
-            number = len(periods)
-            title = f"period {instance.labels[number] if instance.labels else number + 1}"
+            title = instance.period_title(len(periods))
             periods.append(Period(title, index, step, states, contexts, branches))
-            contexts, branches = list(following), [[(k, 1.0)] for k in range(len(lines))]
+            contexts, branches = list(following), [[(k, 1.0)] for k in range(len(groups))]
     horizon = Horizon(instance, periods, instance.initial_stock)
     if horizon.decides_first:
         _check_deciding_first(horizon)
@@ -186,39 +124,40 @@ def make_horizon(instance: Instance) -> Horizon:
     return horizon
 
 
-def _distinct_lines(
-    stage: Stage, contexts: list[str]
-) -> tuple[list[int], list[list[tuple[int, float]]]]:
+def _future_of(instance: Instance, index: int, step: int, line: int) -> str:
+    """What the next period depends on: this very line, only its name, or nothing."""
+    stage = instance.stages[index]
+    if step + 1 < stage.periods:
+        return str(line)
+    has_children = index + 1 < len(instance.stages) and instance.stages[index + 1].parent
+    return stage.names[line] if has_children else ""
+
+
+def _equal_lines(stage: Stage, contexts: list[str]) -> tuple[list[list[int]], list[Branches]]:
     """A Markov chain lists a realization once for each parent, and here it is one state."""
-    tables = [value for value in vars(stage).values() if np.ndim(value) == 2]
-    states: dict[tuple[str, bytes], tuple[int, int]] = {}
-    branches: dict[str, list[tuple[int, float]]] = defaultdict(list)
+    places: dict[tuple[str, bytes], int] = {}
+    groups: dict[int, list[int]] = defaultdict(list)
+    branches: dict[str, Branches] = defaultdict(list)
     for line, chance in enumerate(stage.probability.tolist()):
         parent = stage.parent[line] if stage.parent else ""
         if chance > 0 and parent in contexts:
-            key = stage.names[line], b"".join(table[line].tobytes() for table in tables)
-            branches[parent].append((states.setdefault(key, (len(states), line))[0], chance))
-    return [line for _, line in states.values()], [branches[name] for name in contexts]
+            numbers = b"".join(table[line].tobytes() for table in stage.tables.values())
+            place = places.setdefault((stage.names[line], numbers), len(places))
+            groups[place].append(line)
+            branches[parent].append((place, chance))
+    return list(groups.values()), [branches[name] for name in contexts]
 
 
 def _state(
-    instance: Instance,
-    stage: Stage,
-    at: tuple[int, int],
-    context: int,
-    value: float,
-    names: list[str],
+    instance: Instance, stage: Stage, lines: list[int], step: int, context: int, final_value: float
 ) -> State:
-    given = {
-        name: float(table[at])
-        for name in ("setup_cost", *_UNIT_COSTS, *_LIMITS)
-        if (table := getattr(stage, name, None)) is not None and not np.isnan(table[at])
-    }
-    name = stage.names[at[0]]
-    if stage.parent and names.count(name) > 1:
-        name += f" after {stage.parent[at[0]]}"
-    law = make_law(*instance.law_arguments(stage, at))
-    return State(name, at[0], context, law, final_value=value, **given)
+    at = lines[0], step
+    terms: dict[str, Any] = {term.name: term.default for term in _STATE_TERMS}
+    terms["final_value"] = final_value
+    for name, table in stage.tables.items():
+        if name in terms and not math.isnan(table[at]):
+            terms[name] = float(table[at])
+    return State(tuple(lines), context, instance.law(stage, at), **terms)
 
 
 def _check_deciding_first(horizon: Horizon) -> None:
@@ -228,30 +167,29 @@ def _check_deciding_first(horizon: Horizon) -> None:
                 f"--decide before needs one period a stage, and stage {period.stage + 1} has more"
             )
         for branches in period.branches:
-            if len({period.states[state].production_terms for state, _ in branches}) > 1:
-                raise InputError(
-                    f"--decide before fixes production before the realization of {period.title} is "
-                    "known, so its set-up, production and overtime costs, capacity and minimum "
-                    "production must be the same in all of them"
-                )
+            for name in (term.name for term in _STATE_TERMS if term.shapes_production):
+                if len({period.states[index].terms[name] for index, _ in branches}) > 1:
+                    raise InputError(
+                        f"--decide before fixes production before the realization of "
+                        f"{period.title} is known, so {name} must be the same in all of them"
+                    )
 
 
 def _check_unbounded_demand(horizon: Horizon) -> None:
     """Cutting off its tails must not make a plan possible where the law itself allows none."""
-    owing = {0: False}
+    may_owe_any = {0: False}
     for period in horizon.periods:
-        owed_next: dict[int, bool] = defaultdict(bool)
+        after: dict[int, bool] = defaultdict(bool)
         for context, branches in enumerate(period.branches):
-            for state in (period.states[index] for index, _ in branches):
-                is_law, is_limited = len(state.law.demand) > 1, state.most_production < NEVER
-                escapes = (is_law and horizon.decides_first) or (
-                    is_limited and (is_law or owing[context])
-                )
-                if escapes and state.shortage_cost == NEVER:
+            for index, _ in branches:
+                state = period.states[index]
+                is_law = len(state.law.demand) > 1
+                is_unseen = is_law and horizon.decides_first
+                is_too_much = state.most_production < NEVER and (is_law or may_owe_any[context])
+                if (is_unseen or is_too_much) and state.least_level >= 0:
                     raise InputError(
                         f"no plan exists: normal or Poisson demand has no upper limit, so in "
-                        f"{period.title} it can pass any amount produced; allow a shortage there "
-                        "with backlog_cost or lost_sale_cost"
+                        f"{period.title} it can pass any amount produced; {state.shortfall.remedy}"
                     )
-                owed_next[state.context] |= escapes and state.backlog_cost < NEVER
-        owing = owed_next
+                after[state.context] |= (is_unseen or is_too_much) and state.can_owe
+        may_owe_any = after

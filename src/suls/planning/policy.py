@@ -1,15 +1,24 @@
-"""What any policy of the wider model can do, once it says what to produce."""
+"""What any policy with planning terms can do, once it says what to produce."""
 
 from abc import abstractmethod
 from collections import defaultdict
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from suls.arrays import Floats, Ints
-from suls.planning import scenarios as paths
-from suls.planning.horizon import NEVER, Horizon
+from suls.planning.horizon import Horizon
 from suls.policies.base import Policy, Service
+from suls.problem.scenarios import outcomes_of
+from suls.problem.terms import TERMS
+
+
+class Expectations(NamedTuple):
+    """`shortage` is the demand that is not met in its period."""
+
+    cost: float
+    shortage: float
+    demand: float
 
 
 class PlanningPolicy(Policy):
@@ -18,61 +27,59 @@ class PlanningPolicy(Policy):
         self.instance = horizon.instance
 
     @abstractmethod
-    def _produce(self, number: int, scenarios: Ints, context: int, stock: Floats) -> Floats:
-        """For scenarios that share their context and their state in the period `number`."""
+    def _produce(self, number: int, paths: Ints, context: int, stock: Floats) -> Floats:
+        """For `paths` that share their context and their state in the period `number`.
 
+        A path has for each period the index of its state, and that of its demand.
+        """
+
+    @property
     @abstractmethod
-    def _expectations(self) -> tuple[float, float, float]:
-        """Of the cost, the demand not met in its period, and all demand."""
+    def _expectations(self) -> Expectations: ...
 
     def expected_cost(self) -> float:
-        return self._expectations()[0]
+        return self._expectations.cost
 
     def service(self) -> Service | None:
-        states = (state for period in self._horizon.periods for state in period.states)
-        if all(state.shortage_cost == NEVER for state in states):
+        if all(state.least_level >= 0 for state in self._horizon.states):
             return None
-        _, short, demand = self._expectations()
-        return Service(short * float(self._horizon.unit), 1 - short / demand if demand else 1.0)
+        _, shortage, demand = self._expectations
+        on_time = 1 - shortage / demand if demand else 1.0
+        return Service(float(self._horizon.unit.quantity(shortage)), on_time)
 
-    def produce_now(self) -> list[float]:
-        """It ends at the first period whose production waits for a demand that is not yet known."""
-        horizon, known = self._horizon, 0
-        for period in horizon.periods[: self.instance.stages[0].periods]:
-            if not horizon.decides_first and len(period.states[0].law.demand) > 1:
-                break
-            known += 1
-        return list(map(float, self.trace(self.draw(1, 0))["production"][0, :known]))
-
-    def locate(self, scenario: Sequence[str | int]) -> Ints:
-        return paths.locate(self._horizon, scenario)
-
-    def _sample(self, generator: np.random.Generator, count: int) -> Ints:
-        return paths.draw(self._horizon, generator, count)
-
-    def _realizations(self, scenario: Ints) -> list[int]:
-        steps = zip(self._horizon.periods, scenario[:, 0], strict=True)
-        return [period.states[state].line for period, state in steps if period.step == 0]
+    def _paths(self, scenarios: Ints) -> Ints:
+        states = []
+        for period in self._horizon.periods:
+            state_of_line = np.zeros(self.instance.stages[period.stage].realizations, np.int64)
+            for index, state in enumerate(period.states):
+                state_of_line[list(state.lines)] = index
+            states.append(state_of_line[scenarios[:, period.stage]])
+        return np.stack((np.transpose(states), outcomes_of(self.instance, scenarios)), axis=2)
 
     def _walk(self, scenarios: Ints) -> tuple[dict[str, Floats], dict[str, Floats]]:
-        horizon, shape = self._horizon, scenarios.shape[:2]
+        horizon, paths = self._horizon, self._paths(scenarios)
+        count, shape = len(paths), paths.shape[:2]
+        shown = [
+            name for name in self.instance.features if name in TERMS and TERMS[name].is_in_plan
+        ]
         amounts: dict[str, Floats] = defaultdict(lambda: np.zeros(shape))
         costs: dict[str, Floats] = defaultdict(lambda: np.zeros(shape))
-        stock, contexts = np.full(shape[0], horizon.initial_stock), np.zeros(shape[0], np.int64)
+        stock, contexts = np.full(count, horizon.initial_stock), np.zeros(count, np.int64)
         for number, period in enumerate(horizon.periods):
-            groups = contexts * len(period.states) + scenarios[:, number, 0]
+            groups = contexts * len(period.states) + paths[:, number, 0]
             for group in np.unique(groups).tolist():
                 here, (context, index) = groups == group, divmod(group, len(period.states))
                 state = period.states[index]
-                demand = state.law.demand[scenarios[here, number, 1]]
-                made = self._produce(number, scenarios[here], context, stock[here])
-                level = stock[here] + made - demand
+                demand = state.law.demand[paths[here, number, 1]]
+                made = self._produce(number, paths[here], context, stock[here])
+                level = stock[here] + state.inflow + made - demand
                 stock[here], contexts[here] = state.leaving(level), state.context
-                found = {"demand": demand, "production": made, "stock": stock[here]}
-                if state.shortage_cost < NEVER:
+                found = {"demand": demand, **{name: state.terms[name] for name in shown}}
+                found |= {"production": made, "stock": stock[here]}
+                if state.least_level < 0:
                     found["shortage"] = np.clip(-level, 0, demand) + 0.0
                 for name, values in found.items():
-                    amounts[name][here, number] = horizon.to_quantity(values)
+                    amounts[name][here, number] = horizon.unit.quantity(values)
                 for name, values in (state.making(made) | state.closing(level)).items():
                     costs[name][here, number] = values
         return dict(amounts), dict(costs)

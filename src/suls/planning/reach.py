@@ -1,62 +1,134 @@
 """How low and how high the stock of some optimal plan stays, so that a model may end there."""
 
 from collections.abc import Iterator
-from itertools import accumulate
+from typing import NamedTuple
 
 from suls.errors import InputError
-from suls.planning.horizon import NEVER, Horizon, State
+from suls.planning.horizon import Horizon, Period
+from suls.planning.state import State
+from suls.problem.terms import NEVER
 
 
-def lowest_stocks(horizon: Horizon) -> list[float]:
-    """At the start of each period, and after the last."""
-    # Starting below 0 is of no use to this plan, but shows where the first period's rule orders.
-    first = horizon.periods[0]
-    lows = [-first.most_demand if first.states[0].backlog_cost < NEVER else 0.0]
-    for period in horizon.periods:
-        can_owe = any(state.backlog_cost < NEVER for state in period.states)
-        lows.append(lows[-1] - period.most_demand if can_owe else 0.0)
-    return lows
+class Reach(NamedTuple):
+    """The bounds of one period.
+
+    It starts with a stock from `low` to `high`, and makes at most `most_made`. It ends at a level
+    from `lowest_end` to `highest_end`, where a level is below 0 by the demand not met.
+    """
+
+    low: float
+    high: float
+    most_made: float
+    lowest_end: float
+    highest_end: float
+
+
+class Outlook(NamedTuple):
+    """For a decision on the terms of `state`: what a spare unit earns, kept to the end, and the
+    level from which it would break a later `max_stock`."""
+
+    state: State
+    worth: float
+    ceiling: float
+
+
+def reaches(horizon: Horizon) -> list[Reach]:
+    """Refuses a final value that pays without end."""
+    needs = _needs(horizon)
+    low, high = _first_stocks(horizon, needs[0])
+    found = []
+    for period, need, outlooks in zip(horizon.periods, needs, _outlooks(horizon), strict=True):
+        # Deciding first, enough for the most demand is too much for the least.
+        spread = period.most_outflow - period.least_outflow if horizon.decides_first else 0.0
+        idle_end = high - period.least_outflow
+        most_made, highest_end = 0.0, max(idle_end, 0.0)
+        for outlook in outlooks:
+            state, lowest_start = outlook.state, low - period.most_outflow
+            made = max(need - lowest_start, state.min_production)
+            end = need + state.min_production + spread
+            if extra := _made_for_profit(horizon, period, outlook, lowest_start):
+                made, end = max(made, extra), max(end, min(idle_end + extra, outlook.ceiling))
+            made = min(made, state.most_production)
+            most_made = max(most_made, made)
+            highest_end = max(highest_end, min(end, idle_end + made))
+        highest_end = min(highest_end, max(state.max_stock for state in period.states))
+        lowest_end = min(low - period.most_outflow, 0.0)
+        found.append(Reach(low, high, most_made, lowest_end, highest_end))
+        low = lowest_end if any(state.can_owe for state in period.states) else 0.0
+        high = highest_end
+    return found
 
 
 def highest_level(horizon: Horizon) -> float:
-    """Only a minimum lot, or a final value that pays for it, is a reason to pass all later demand.
-
-    Refuses a final value that pays without end.
-    """
-    to_come = [*accumulate(period.most_demand for period in reversed(horizon.periods))][::-1]
-    outlooks = [*_outlooks(horizon)][::-1]
-    high = horizon.initial_stock
-    for period, demand, choices in zip(horizon.periods, to_come, outlooks, strict=True):
-        entering = high
-        for state, gain, ceiling in choices:
-            worth, beyond = gain * (1 - 1e-12), 0.0
-            last_cost = state.production_cost if state.capacity == NEVER else state.overtime_cost
-            if worth > last_cost:
-                beyond = ceiling + demand
-            elif worth > state.production_cost:
-                beyond = min(entering + max(state.capacity, state.min_production), ceiling + demand)
-            if beyond == NEVER:
-                raise InputError(
-                    f"there is no finite optimum: each unit made in {period.title} and kept to the "
-                    f"end earns {(gain - last_cost) / float(horizon.unit):.10g} more than it "
-                    "costs; lower the final value, or give a capacity or max_stock"
-                )
-            high = max(high, demand + state.min_production, beyond)
-    return high
+    return max(max(reach.high, reach.highest_end) for reach in reaches(horizon))
 
 
-def _outlooks(horizon: Horizon) -> Iterator[list[tuple[State, float, float]]]:
-    """Backwards, for each decision: its terms, a spare unit's worth, and a limit that it meets."""
-    after = [(0.0, NEVER)]
+def _needs(horizon: Horizon) -> list[float]:
+    """For each period, an ending level that would last to the end in every scenario."""
+    needs, later = [], 0.0
     for period in reversed(horizon.periods):
-        gains = [s.final_value - s.holding_cost + after[s.context][0] for s in period.states]
-        ceilings = [min(s.max_stock, after[s.context][1]) for s in period.states]
-        after = [
-            (sum(p * gains[k] for k, p in branches), min(ceilings[k] for k, _ in branches))
+        needs.append(max(later, 0.0, *(state.least_level for state in period.states)))
+        later = needs[-1] + period.most_outflow
+    return needs[::-1]
+
+
+def _first_stocks(horizon: Horizon, need: float) -> tuple[float, float]:
+    """Only the initial stock can occur. Those around it show where the first rule orders."""
+    first, stock = horizon.periods[0], horizon.initial_stock
+    demand = max(first.most_outflow, 0.0)
+    room = min(
+        need,
+        max(state.max_stock for state in first.states),
+        stock + max(state.most_production for state in first.states),
+    )
+    return -demand if first.states[0].can_owe else 0.0, max(stock, demand + room)
+
+
+def _made_for_profit(
+    horizon: Horizon, period: Period, outlook: Outlook, lowest_start: float
+) -> float:
+    """The most that is worth making for its final value alone."""
+    state, worth = outlook.state, outlook.worth * (1 - 1e-12)
+    paying = [window for window in state.windows if worth > window.rate]
+    if not paying:
+        return 0.0
+    most = min(max(paying[-1].most, state.min_production), outlook.ceiling - lowest_start)
+    if most == NEVER:
+        gain = (outlook.worth - paying[-1].rate) / float(horizon.unit)
+        raise InputError(
+            f"there is no finite optimum: each unit made in {period.title} and kept to the end "
+            f"earns {gain:.10g} more than it costs; lower the final value, or give a "
+            f"{'capacity or ' if state.overtime_cost == NEVER else ''}max_stock"
+        )
+    return max(most, 0.0)
+
+
+def _outlooks(horizon: Horizon) -> list[list[Outlook]]:
+    """For each period, one for each of its decisions."""
+    return list(_outlooks_backwards(horizon))[::-1]
+
+
+def _outlooks_backwards(horizon: Horizon) -> Iterator[list[Outlook]]:
+    worth_after, ceiling_after = [0.0], [NEVER]
+    for period in reversed(horizon.periods):
+        seen = [
+            Outlook(
+                state,
+                state.final_value - state.holding_cost + worth_after[state.context],
+                min(state.max_stock, ceiling_after[state.context]),
+            )
+            for state in period.states
+        ]
+        worth_after = [sum(p * seen[k].worth for k, p in branches) for branches in period.branches]
+        # A stock that enters above this breaks a limit in some scenario.
+        ceiling_after = [
+            min(seen[k].ceiling + float(period.states[k].outflow.demand[0]) for k, _ in branches)
             for branches in period.branches
         ]
-        if horizon.decides_first:
-            pairs = zip(period.branches, after, strict=True)
-            yield [(period.states[branches[0][0]], *outlook) for branches, outlook in pairs]
-        else:
-            yield list(zip(period.states, gains, ceilings, strict=True))
+        if not horizon.decides_first:
+            yield seen
+            continue
+        yield [
+            Outlook(period.deciding_state(context), worth, ceiling - period.least_outflow)
+            for context, (worth, ceiling) in enumerate(zip(worth_after, ceiling_after, strict=True))
+        ]

@@ -1,6 +1,6 @@
-"""The recursion over the stock for the wider model. An array is indexed from its lowest stock."""
+"""The recursion over the stock, for any planning terms. An array runs over a range of levels."""
 
-import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -8,68 +8,106 @@ import numpy as np
 from suls import limits
 from suls.arrays import Floats, Ints
 from suls.compiling import kernel
-from suls.planning import reach
-from suls.planning.horizon import NEVER, Horizon, Period, State, total
-from suls.problem.grid import unit_for
+from suls.errors import InputError, LimitError
+from suls.planning.convolution import convolve
+from suls.planning.horizon import Horizon, Period
+from suls.planning.levels import Levels
+from suls.planning.reach import Reach, highest_level, reaches
+from suls.planning.state import State, total
 from suls.problem.laws import Law
+from suls.problem.rounding import coarsen
+from suls.problem.terms import NEVER
+from suls.problem.units import unit_for
 
-# Past so many products, an expectation is faster by Fourier transform.
-DIRECT_PRODUCTS = 3e7
 NO_WAY = -1
+# Up to here a float holds every whole number.
+WHOLE_FLOATS = 2**53
 
 
-class Rule(NamedTuple):
-    """What to produce at each level from `lowest` up, or NO_WAY where nothing avoids a fault."""
+class Lookup(NamedTuple):
+    """What to produce at the levels of `indices`, or NO_WAY where nothing avoids a fault."""
 
-    lowest: int
-    amounts: Ints
+    levels: Levels
+    indices: range
+    amounts: Floats
 
     def at(self, level: Floats) -> Floats:
-        return self.amounts[level.astype(np.int64) - self.lowest].astype(np.float64)
+        return self.amounts[self.levels.index_of(level) - self.indices.start]
+
+
+def _ending_indices(levels: Levels, period: Period, reach: Reach) -> range:
+    """They cover a period that makes nothing too, even where that breaks `max_stock`."""
+    highest = max(reach.highest_end, reach.high - period.least_outflow)
+    return levels.between(reach.low - period.most_outflow, highest)
 
 
 def require_room(horizon: Horizon) -> None:
-    high, lows = reach.highest_level(horizon), reach.lowest_stocks(horizon)
-    sizes = [high - low + p.most_demand + 1 for low, p in zip(lows, horizon.periods, strict=False)]
+    """Refuse a grid of levels that would take too much time or memory."""
+    if highest_level(horizon) + sum(abs(p.most_outflow) for p in horizon.periods) > WHOLE_FLOATS:
+        raise LimitError(
+            f"the quantities have more than 15 digits between them; {_ways_out(horizon, 1e12)}"
+        )
+    sizes = [
+        len(_ending_indices(horizon.levels, period, reach))
+        for period, reach in zip(horizon.periods, reaches(horizon), strict=True)
+    ]
     kept = sum(size * len(p.states) for size, p in zip(sizes, horizon.periods, strict=True))
     excess = max(max(sizes) / limits.STOCK_LEVELS, kept / limits.STORED_VALUES)
     if excess > 1:
-        coarser = unit_for(float(horizon.unit), 1 / excess)
-        way_out = (
-            f"round to a coarser unit (--stock-unit {coarser:.15g}), or on a small tree use the "
-            "method extensive"
-        )
-        limits.require(int(max(sizes)), limits.STOCK_LEVELS, "stock levels in the grid", way_out)
-        limits.require(int(kept), limits.STORED_VALUES, "stock levels × realizations", way_out)
+        way_out = _ways_out(horizon, excess * horizon.levels.pitch)
+        limits.require(max(sizes), limits.STOCK_LEVELS, "stock levels in the grid", way_out)
+        limits.require(kept, limits.STORED_VALUES, "stock levels × realizations", way_out)
 
 
-def sweep(horizon: Horizon, by_fourier: bool = True) -> tuple[float, list[list[Rule]]]:
-    """The optimum, which is infinite if there is no plan, and each period's rules.
+def _ways_out(horizon: Horizon, times_coarser: float) -> str:
+    """Only those that this instance can take."""
+    ways, unit = [], unit_for(float(horizon.unit), 1 / times_coarser)
+    with suppress(InputError):
+        coarsen(horizon.instance, unit)
+        ways.append(f"round to a coarser unit (--stock-unit {unit:.15g})")
+    if horizon.instance.nodes <= limits.GRIDLESS_NODES:
+        ways.append("use the method extensive")
+    return ", or ".join(ways) or "round the quantities in the file, or plan fewer periods"
 
-    Deciding first, there is a rule for each context, on the stock. Otherwise there is one for each
-    state, on the stock less the demand seen.
+
+def solve_backwards(horizon: Horizon, by_fourier: bool = True) -> tuple[float, list[list[Lookup]]]:
+    """The optimum, which is infinite if there is no plan, and each period's lookups.
+
+    Deciding first, there is a lookup for each context, on the stock. Otherwise there is one for
+    each state, on the level that the period would end at if it made nothing.
     """
-    high, lows = int(reach.highest_level(horizon)), list(map(int, reach.lowest_stocks(horizon)))
-    after = [np.zeros(high - lows[-1] + 1)]
-    rules: list[list[Rule]] = []
-    for period, low, next_low in reversed([*zip(horizon.periods, lows, lows[1:], strict=False)]):
-        lowest = low - int(period.most_demand)
-        levels = np.arange(lowest, high + 1, dtype=np.float64)
+    levels, bounds = horizon.levels, reaches(horizon)
+    # The cost from a period on, by context, and the indices of the stocks that it starts with.
+    starts = levels.between(bounds[-1].lowest_end, bounds[-1].highest_end)
+    after = [np.zeros(len(starts))]
+    lookups: list[list[Lookup]] = []
+    for period, reach in reversed(list(zip(horizon.periods, bounds, strict=True))):
+        ends = _ending_indices(levels, period, reach)
+        ending = levels.of(ends)
+        # Deciding first, production takes the stock to any level from which the period can end.
+        topped = levels.between(reach.low, ending[-1] + period.least_outflow)
+        entering = levels.between(reach.low, reach.high)
         values, chosen = [], []
         for state in period.states:
-            future = after[state.context][state.leaving(levels).astype(np.int64) - next_low]
-            value = total(state.closing(levels)) + future
+            # A level beyond the next period's stocks breaks max_stock, which `closing` prices.
+            places = np.minimum(levels.index_of(state.leaving(ending)), starts[-1]) - starts.start
+            value = total(state.closing(ending)) + after[state.context][places]
             if not horizon.decides_first:
-                value, amounts = _decide(state, value)
-                chosen.append(Rule(lowest, amounts))
-            values.append(_expect(value, state.law, high - low + 1, by_fourier))
+                value, amounts = _decide(state, levels, ending, value)
+                chosen.append(Lookup(levels, ends, amounts))
+            stocks = topped if horizon.decides_first else entering
+            values.append(_expect(value, ends, stocks, state.outflow, levels, by_fourier))
         after = _mix(period, values)
         if horizon.decides_first:
-            for context, branches in enumerate(period.branches):
-                after[context], amounts = _decide(period.states[branches[0][0]], after[context])
-                chosen.append(Rule(low, amounts))
-        rules.append(chosen)
-    return float(after[0][int(horizon.initial_stock) - lows[0]]), rules[::-1]
+            for context, ahead in enumerate(after):
+                state = period.deciding_state(context)
+                value, amounts = _decide(state, levels, levels.of(topped), ahead)
+                after[context] = value[: len(entering)]
+                chosen.append(Lookup(levels, entering, amounts[: len(entering)]))
+        starts = entering
+        lookups.append(chosen)
+    optimum = after[0][levels.index_of(horizon.initial_stock) - starts.start]
+    return float(optimum), lookups[::-1]
 
 
 def _mix(period: Period, values: list[Floats]) -> list[Floats]:
@@ -77,65 +115,63 @@ def _mix(period: Period, values: list[Floats]) -> list[Floats]:
     return [sum((p * values[k] for k, p in branches), zero) for branches in period.branches]
 
 
-def _decide(state: State, ahead: Floats) -> tuple[Floats, Ints]:
-    """The least of making(x) + ahead[i + x] for each i, and that x. Ties go to producing least."""
-    value, amounts = ahead.copy(), np.where(ahead < NEVER, 0, NO_WAY).astype(np.int64)
-    least, capacity = max(state.min_production, 1), state.capacity
-    regular = least, capacity, state.setup_cost, state.production_cost
-    windows = [regular]
-    if max(capacity, state.overtime_cost) < NEVER:
-        fixed = state.setup_cost + (state.production_cost - state.overtime_cost) * capacity
-        windows.append((max(least, capacity + 1), NEVER, fixed, state.overtime_cost))
-    for first, last, fixed, rate in windows:
+def _decide(state: State, levels: Levels, heights: Floats, ahead: Floats) -> tuple[Floats, Floats]:
+    """At each of the levels `heights`, the least of making(x) + ahead(level + x), and that x."""
+    value = ahead.copy()
+    amounts = np.where(ahead < NEVER, 0.0, NO_WAY)
+    span = heights[-1] - heights[0] + levels.pitch
+    for window in state.windows:
+        first, last = max(levels.steps(window.least), 1), levels.steps(min(window.most, span))
         if first <= min(last, len(ahead) - 1):
-            _improve(ahead, int(first), int(min(last, len(ahead))), fixed, rate, value, amounts)
+            _improve(ahead, heights, first, last, window.fixed, window.rate, value, amounts)
     return value, amounts
 
 
-@kernel("void(f8[::1], i8, i8, f8, f8, f8[::1], i8[::1])")
+@kernel("void(f8[::1], f8[::1], i8, i8, f8, f8, f8[::1], f8[::1])")
 def _improve(
-    ahead: Floats, first: int, last: int, fixed: float, rate: float, value: Floats, amounts: Ints
+    ahead: Floats,
+    heights: Floats,
+    first: int,
+    last: int,
+    fixed: float,
+    rate: float,
+    value: Floats,
+    amounts: Floats,
 ) -> None:
-    """Lower `value` wherever an amount from `first` to `last`, at fixed + rate · x, does better."""
+    """Lower `value` wherever going up by `first` to `last` indices does better.
+
+    That costs `fixed`, and `rate` for each unit of height. Ties go to producing least.
+    """
     # A sliding window: queue[head:tail] holds its candidates, best first.
-    queue, head, tail = np.empty(len(ahead), np.int64), 0, 0
-    for level in range(len(ahead) - 1 - first, -1, -1):
-        entering = level + first
+    queue: Ints = np.empty(len(ahead), np.int64)
+    head = tail = 0
+    for index in range(len(ahead) - 1 - first, -1, -1):
+        new = index + first
         while tail > head and (
-            ahead[queue[tail - 1]] + rate * (queue[tail - 1] - entering) >= ahead[entering]
+            ahead[queue[tail - 1]] + rate * (heights[queue[tail - 1]] - heights[new]) >= ahead[new]
         ):
             tail -= 1
-        queue[tail] = entering
+        queue[tail] = new
         tail += 1
-        if queue[head] > level + last:
+        if queue[head] > index + last:
             head += 1
-        cost = fixed + rate * (queue[head] - level) + ahead[queue[head]]
-        if cost + 1e-13 * abs(cost) < value[level]:  # Rounding is no reason to produce.
-            value[level], amounts[level] = cost, queue[head] - level
+        amount = heights[queue[head]] - heights[index]
+        cost = fixed + rate * amount + ahead[queue[head]]
+        if cost + 1e-13 * abs(cost) < value[index]:  # Rounding is no reason to produce.
+            value[index], amounts[index] = cost, amount
 
 
-def dense(law: Law) -> Floats:
-    """The chance of each whole demand from the least to the most."""
-    return np.bincount((law.demand - law.demand[0]).astype(np.int64), law.chance).astype(np.float64)
-
-
-def _expect(value: Floats, law: Law, size: int, by_fourier: bool) -> Floats:
-    """The mean of value(s - demand), for the `size` highest stocks s."""
-    end = len(value) - int(law.demand[0])
-    if len(law.demand) == 1:
-        return value[end - size : end]
-    chances = dense(law)
-    met = value[end - size - len(chances) + 1 : end]
-    barred = met == NEVER
-    mean = _convolve(np.where(barred, 0.0, met), chances, by_fourier)
-    if barred.any():
-        mean[_convolve(barred.astype(np.float64), np.sign(chances), True) > 0.5] = NEVER
+def _expect(
+    value: Floats, ends: range, stocks: range, outflow: Law, levels: Levels, by_fourier: bool
+) -> Floats:
+    """For each of the `stocks`, the mean of value(stock - outflow). `value` runs over `ends`."""
+    first = stocks.start - levels.steps(outflow.demand[-1]) - ends.start
+    met = value[first : stocks.stop - levels.steps(outflow.demand[0]) - ends.start]
+    if len(outflow.demand) == 1:
+        return met
+    chances, is_barred = levels.chances(*outflow), met == NEVER
+    whole = slice(len(chances) - 1, len(met))
+    mean = convolve(np.where(is_barred, 0.0, met), chances, by_fourier)[whole]
+    if is_barred.any():
+        mean[convolve(is_barred.astype(np.float64), np.sign(chances), True)[whole] > 0.5] = NEVER
     return mean
-
-
-def _convolve(values: Floats, weights: Floats, by_fourier: bool) -> Floats:
-    if not by_fourier or len(values) * len(weights) < DIRECT_PRODUCTS:
-        return np.convolve(values, weights, "valid")
-    length = 1 << math.ceil(math.log2(len(values)))
-    product = np.fft.rfft(values, length) * np.fft.rfft(weights, length)
-    return np.fft.irfft(product, length)[len(weights) - 1 : len(values)]

@@ -1,12 +1,14 @@
 """A horizon's whole scenario tree, and a policy that has an amount for each node."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from suls.arrays import Floats, Ints
-from suls.planning.horizon import Horizon, State, total
-from suls.planning.policy import PlanningPolicy
+from suls.planning.horizon import Horizon
+from suls.planning.policy import Expectations, PlanningPolicy
+from suls.planning.state import State, total
 
 
 class Node(NamedTuple):
@@ -20,7 +22,7 @@ class Node(NamedTuple):
     key: tuple[int, int]
 
 
-def expand(horizon: Horizon) -> list[Node]:
+def list_nodes(horizon: Horizon) -> list[Node]:
     """Parents come before their children, and the first period's parent is -1."""
     nodes: list[Node] = []
     tips = [(-1, 0, 1.0)]
@@ -38,31 +40,29 @@ def expand(horizon: Horizon) -> list[Node]:
     return nodes
 
 
-def expectations(
-    horizon: Horizon, nodes: list[Node], production: Floats
-) -> tuple[float, float, float]:
-    """Of the cost, the demand not met in its period, and all demand."""
+def expectations(horizon: Horizon, nodes: list[Node], production: Floats) -> Expectations:
     stock, sums = {-1: np.array(horizon.initial_stock)}, np.zeros(3)
     for number, node in enumerate(nodes):
         made, state = production[number], node.state
-        level = stock[node.parent] + made - node.demand
+        level = stock[node.parent] + state.inflow + made - node.demand
         stock[number] = state.leaving(level)
         cost = total(state.making(made)) + total(state.closing(level))
         sums += node.probability * np.array([cost, min(max(-level, 0), node.demand), node.demand])
-    return float(sums[0]), float(sums[1]), float(sums[2])
+    return Expectations(*sums.tolist())
 
 
 class NodePolicy(PlanningPolicy):
     def __init__(self, horizon: Horizon, production: Floats) -> None:
         super().__init__(horizon)
-        self._nodes, self._production = expand(horizon), production
+        self._nodes, self._production = list_nodes(horizon), production
         self._child = {(node.parent, node.key): n for n, node in enumerate(self._nodes)}
 
-    def _produce(self, number: int, scenarios: Ints, context: int, stock: Floats) -> Floats:
-        reached = [-1] * len(scenarios)
-        for steps in scenarios[:, : number + 1].transpose(1, 0, 2).tolist():
+    def _produce(self, number: int, paths: Ints, context: int, stock: Floats) -> Floats:
+        reached = [-1] * len(paths)
+        for steps in paths[:, : number + 1].transpose(1, 0, 2).tolist():
             reached = [self._child[n, (k, d)] for n, (k, d) in zip(reached, steps, strict=True)]
         return self._production[reached]
 
-    def _expectations(self) -> tuple[float, float, float]:
+    @cached_property
+    def _expectations(self) -> Expectations:
         return expectations(self._horizon, self._nodes, self._production)

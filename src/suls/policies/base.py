@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from suls import limits
 from suls.arrays import Floats, Ints
 from suls.errors import InputError
 from suls.problem.grid import Grid
 from suls.problem.instance import Instance
+from suls.problem.scenarios import draw, locate, require_simulation
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +41,13 @@ class Service(NamedTuple):
 
 
 class Policy(ABC):
-    """Decides production in every period of every scenario."""
+    """Decides production in every period of every scenario.
+
+    >>> instance = suls.Instance([suls.Stage(10, 50, 0, 1), suls.Stage([5, 15], 50, 0, 1)])
+    >>> policy = suls.solve(instance).policy
+    >>> policy.produce_now(), policy.expected_cost(), policy.follow([1])["stock"].tolist()
+    ([25.0], 70.0, [15.0, 10.0])
+    """
 
     instance: Instance
 
@@ -74,10 +80,11 @@ class Policy(ABC):
         return table if table["produce"].notna().any() else table.drop(columns="produce")
 
     def produce_now(self) -> list[float]:
-        """Production in each period of the first stage."""
-        scenario = np.zeros((1, len(self.instance.stages)), dtype=np.int64)
-        first_stage = self.trace(scenario)["production"][0, : self.instance.stages[0].periods]
-        return list(map(float, first_stage))
+        """Production in the first stage, up to any period that waits for an unknown demand."""
+        first = self.instance.stages[0]
+        is_waiting = self.instance.has_law(first)[0] & (self.instance.decide == "after")
+        known = int(is_waiting.argmax()) if is_waiting.any() else first.periods
+        return list(map(float, self.trace(self.draw(1, 0))["production"][0, :known]))
 
     def follow(self, scenario: Sequence[str | int]) -> "pd.DataFrame":
         """The plan along one scenario, given as a realization's name for each later stage."""
@@ -89,7 +96,7 @@ class Policy(ABC):
         stages, labels = self.instance.stages, self.instance.labels
         keys = [
             (number + 1, stages[number].names[index], period + 1)
-            for number, index in enumerate(self._realizations(scenario))
+            for number, index in enumerate(scenario[: len(stages)])
             for period in range(stages[number].periods)
         ]
         trace = self.trace(scenario[None])
@@ -110,7 +117,7 @@ class Policy(ABC):
 
     def draw(self, count: int, seed: int, stream: int = SIMULATION_STREAM) -> Ints:
         require_simulation(self.instance, count, seed)
-        return self._sample(np.random.default_rng([seed, stream]), count)
+        return draw(self.instance, np.random.default_rng([seed, stream]), count)
 
     def costs(self, scenarios: Ints) -> Floats:
         totals: Floats = self.trace(scenarios)["cost"].sum(axis=1)
@@ -121,16 +128,8 @@ class Policy(ABC):
         quantities, costs = self._walk(scenarios)
         return quantities | {"cost": reduce(np.add, costs.values())}
 
-    # A scenario is the index of each stage's realization, unless these three say otherwise.
-
     def locate(self, scenario: Sequence[str | int]) -> Ints:
-        return np.array(find_scenario(self.instance, scenario))
-
-    def _sample(self, generator: np.random.Generator, count: int) -> Ints:
-        return self.instance.sample(generator, count)
-
-    def _realizations(self, scenario: Ints) -> list[int]:
-        return list(scenario)
+        return locate(self.instance, scenario)
 
 
 class GridPolicy(Policy):
@@ -148,42 +147,14 @@ class GridPolicy(Policy):
         grid = self._grid
 
         def along(name: str) -> Floats:
-            return np.hstack([getattr(s, name)[scenarios[:, i]] for i, s in enumerate(grid.stages)])
+            return np.hstack([s.tables[name][scenarios[:, i]] for i, s in enumerate(grid.stages)])
 
         demand, production = along("demand"), self._production(scenarios)
         stock = grid.initial_stock + (production - demand).cumsum(axis=1)
         stock[stock < 1e-14 * grid.max_stock] = 0.0
         quantities = {"demand": demand, "production": production, "stock": stock}
-        return {name: grid.to_quantity(units) for name, units in quantities.items()}, {
-            "setup": along("setup_cost") * (production > 0),
+        return {name: grid.unit.quantity(units) for name, units in quantities.items()}, {
+            "setup": np.where(production > 0, along("setup_cost"), 0.0),
             "production": along("production_cost") * production,
             "holding": along("holding_cost") * stock,
         }
-
-
-def find_scenario(instance: Instance, scenario: Sequence[str | int]) -> list[int]:
-    """The index of each stage's realization, from their names; the first may be left out."""
-    stages = instance.stages
-    names = [str(name).strip() for name in scenario]
-    if len(names) == len(stages) - 1:
-        names.insert(0, stages[0].names[0])
-    if len(names) != len(stages):
-        raise InputError(
-            f"a scenario names a realization for each of the {len(stages) - 1} stages "
-            f"after the first, but this one has {len(names)}"
-        )
-    indices = []
-    for number, (stage, name) in enumerate(zip(stages, names, strict=True), start=1):
-        known = [known.casefold() for known in stage.names]
-        if name.casefold() not in known:
-            choices = ", ".join(stage.names)
-            raise InputError(f"stage {number} has no realization {name!r}, only {choices}")
-        indices.append(known.index(name.casefold()))
-    return indices
-
-
-def require_simulation(instance: Instance, count: int, seed: int) -> None:
-    if count < 1 or seed < 0:
-        raise InputError("a simulation needs at least 1 scenario and a seed from 0 up")
-    periods = count * instance.periods
-    limits.require(periods, limits.SIMULATED_PERIODS, "periods to simulate", "draw fewer scenarios")

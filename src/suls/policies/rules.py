@@ -96,5 +96,5 @@ class RulePolicy(GridPolicy):
                 level = targets + stage.demand[realization, period]
                 level[targets == NO_PRODUCTION] = np.nan
                 key = index + 1, self.instance.stages[index].names[realization], period + 1
-                amounts = grid.to_quantity(np.column_stack((starts, ends, level)))
+                amounts = grid.unit.quantity(np.column_stack((starts, ends, level)))
                 yield from (RuleLine(*key, *row) for row in amounts.tolist())

@@ -1,19 +1,16 @@
 """The instance as the solvers see it: quantities counted in whole stock units."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from suls import limits
 from suls.arrays import Floats
-from suls.errors import InputError
 from suls.problem.instance import Instance
+from suls.problem.units import Unit, unit_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +25,19 @@ class GridStage:
     probability: Floats
 
     @cached_property
+    def tables(self) -> dict[str, Floats]:
+        return {
+            "demand": self.demand,
+            "setup_cost": self.setup_cost,
+            "production_cost": self.production_cost,
+            "holding_cost": self.holding_cost,
+            "big_m": self.big_m,
+        }
+
+    @cached_property
     def chains(self) -> list[list[tuple[int, float, float, float, int]]]:
         """Each realization's periods as plain (d, f, g, h, M), for loops over a whole grid."""
-        data = (self.demand, self.setup_cost, self.production_cost, self.holding_cost, self.big_m)
+        data = list(self.tables.values())
         return [
             [(int(d), f, g, h, int(m)) for d, f, g, h, m in chain]
             for chain in np.stack(data, axis=2).tolist()
@@ -47,11 +54,14 @@ class Grid:
 
     instance: Instance
     stages: tuple[GridStage, ...]
-    unit: Fraction
+    unit: Unit
     initial_stock: float
     max_stock: int
     levels: int
-    integral: bool
+
+    @property
+    def integral(self) -> bool:
+        return self.unit.is_exact
 
     @property
     def bits(self) -> int:
@@ -61,10 +71,6 @@ class Grid:
     def tolerance(self, least: float) -> float:
         """`least`, or more where stocks are so large that an LP solver could not resolve it."""
         return max(least, 1e-7 * self.max_stock)
-
-    def to_quantity(self, units: Floats) -> Floats:
-        """Stock units in the user's own measure."""
-        return units * float(self.unit.numerator) / float(self.unit.denominator)
 
     def room(self, stored_arrays: int = 1) -> int:
         """The most levels that dynamic programming can sweep in reasonable time and memory."""
@@ -88,83 +94,23 @@ class Grid:
         )
 
 
-def unit_for(span: float, levels: float) -> float:
-    """The least power of ten that measures `span` in half as many steps as `levels`, or fewer."""
-    return float(f"1e{math.ceil(math.log10(max(2 * span / levels, 1e-300)))}")
-
-
-def decimal(value: float) -> Fraction:
-    # Fifteen digits drop binary noise, as in 0.1 + 0.2, and are all that a spreadsheet keeps.
-    return Fraction(f"{value:.15g}")
-
-
-def common_unit(amounts: Iterable[float]) -> Fraction:
-    """The largest unit that measures every amount exactly."""
-    exact = [decimal(amount) for amount in set(amounts)]
-    denominator = math.lcm(*(amount.denominator for amount in exact))
-    return Fraction(math.gcd(*(int(amount * denominator) for amount in exact)) or 1, denominator)
-
-
 def make_grid(instance: Instance) -> Grid:
     demands = (amount for stage in instance.stages for amount in stage.demand.ravel().tolist())
-    unit = common_unit([instance.initial_stock, *demands])
+    unit = Unit.common_to([instance.initial_stock, *demands])
     peak = sum(float(stage.demand.sum(axis=1).max()) for stage in instance.stages)
     span = max(peak, instance.initial_stock)
-    levels = round(Fraction(span) / unit) + 1
-    integral = levels <= limits.STOCK_LEVELS
-    if not integral:
-        unit = Fraction(10) ** (math.floor(math.log10(span)) - 3)
-
-    def in_units(amount: Floats) -> Floats:
-        scaled = amount / float(unit)
-        return scaled.round() if integral else scaled
+    levels = round(Fraction(span) / unit.size) + 1
+    if levels > limits.STOCK_LEVELS:
+        unit = Unit(Fraction(10) ** (math.floor(math.log10(span)) - 3), is_exact=False)
 
     stages: list[GridStage] = []
     later_demand = 0.0
     for stage in reversed(instance.stages):
-        demand = in_units(stage.demand)
+        demand = unit.count(stage.demand)
         big_m = demand[:, ::-1].cumsum(axis=1)[:, ::-1] + later_demand
         later_demand = float(big_m[:, 0].max())
-        unit_costs = stage.production_cost * float(unit), stage.holding_cost * float(unit)
+        unit_costs = unit.price(stage.production_cost), unit.price(stage.holding_cost)
         stages.append(GridStage(demand, stage.setup_cost, *unit_costs, big_m, stage.probability))
-    initial_stock = float(in_units(np.array(instance.initial_stock)))
+    initial_stock = float(unit.count(instance.initial_stock))
     max_stock = math.ceil(max(later_demand, initial_stock))
-    return Grid(instance, tuple(stages[::-1]), unit, initial_stock, max_stock, levels, integral)
-
-
-def coarsen(instance: Instance, unit: float) -> Instance:
-    """Round demands up, and the initial stock down, to multiples of `unit`.
-
-    A plan for the rounded instance therefore meets the true demands. Limits are rounded inwards,
-    and a normal or Poisson demand keeps its mean: its outcomes are what is rounded.
-    """
-    if not (math.isfinite(unit) and unit > 0):
-        raise InputError(f"the stock unit must be a positive number, not {unit}")
-    up, down = (rounding(unit, direction) for direction in (math.ceil, math.floor))
-    stages, has_laws = [], False
-    for stage in instance.stages:
-        is_law = np.full(stage.demand.shape, instance.distribution == "poisson")
-        is_law |= False if stage.demand_sd is None else stage.demand_sd > 0
-        has_laws |= bool(is_law.any())
-        limited: dict[str, Any] = {
-            name: rounded(getattr(stage, name))
-            for name, rounded in (("capacity", down), ("max_stock", down), ("min_production", up))
-            if getattr(stage, name) is not None
-        }
-        demand = np.where(is_law, stage.demand, up(stage.demand))
-        stages.append(replace(stage, demand=demand, **limited))
-    return replace(
-        instance,
-        stages=stages,
-        initial_stock=float(down(instance.initial_stock)),
-        stock_unit=unit if has_laws else instance.stock_unit,
-    )
-
-
-def rounding(unit: float, direction: Callable[[Fraction], int]) -> Callable[[ArrayLike], Floats]:
-    step = decimal(unit)
-    return np.vectorize(
-        lambda amount: (
-            amount if math.isnan(amount) else float(direction(decimal(amount) / step) * step)
-        )
-    )
+    return Grid(instance, tuple(stages[::-1]), unit, initial_stock, max_stock, levels)

@@ -2,24 +2,18 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from suls import limits
-from suls.arrays import Floats, Ints
+from suls.arrays import Floats
 from suls.errors import InputError
 from suls.problem import laws
-
-QUANTITIES = ("demand", "setup_cost", "production_cost", "holding_cost")
-# What a stage may have beyond the paper's model. NaN stands for an empty cell.
-TERMS = (
-    *("capacity", "overtime_cost", "min_production", "max_stock"),
-    *("backlog_cost", "lost_sale_cost", "demand_sd"),
-)
-CHOICES = {"decide": ("after", "before"), "distribution": (None, "normal", "poisson")}
+from suls.problem.terms import CHOICES, OPTIONAL_NAMES, PAPER_NAMES
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -30,8 +24,13 @@ class Stage:
     (R, b). A flat list gives one value per realization, and a number holds everywhere.
     Realizations are equally likely and named 1, 2, ... unless told otherwise.
 
-    The `terms` of docs/planning.md take the same shapes. With `parent`, each realization names
+    The terms of docs/planning.md take the same shapes, with NaN for an empty cell. Each is an
+    attribute, which is None where the stage does not use it. With `parent`, each realization names
     the one of the stage before that it follows, and `probability` is given that parent.
+
+    >>> stage = suls.Stage([10, 30], setup_cost=50, production_cost=0, holding_cost=1, capacity=25)
+    >>> stage.realizations, stage.periods, stage.capacity.tolist(), stage.max_stock
+    (2, 1, [[25.0], [25.0]], None)
     """
 
     demand: Floats
@@ -41,13 +40,7 @@ class Stage:
     probability: Floats
     names: tuple[str, ...]
     parent: tuple[str, ...] | None
-    capacity: Floats | None
-    overtime_cost: Floats | None
-    min_production: Floats | None
-    max_stock: Floats | None
-    backlog_cost: Floats | None
-    lost_sale_cost: Floats | None
-    demand_sd: Floats | None
+    terms: Mapping[str, Floats]
 
     def __init__(
         self,
@@ -59,15 +52,16 @@ class Stage:
         names: Sequence[str] | None = None,
         *,
         parent: Sequence[str] | None = None,
-        **terms: ArrayLike | None,
+        terms: Mapping[str, ArrayLike | None] | None = None,
+        **more_terms: ArrayLike | None,
     ) -> None:
-        for name in terms.keys() - {*TERMS}:
-            raise TypeError(f"a stage has no term {name!r}, only {', '.join(TERMS)}")
+        optional = {**(terms or {}), **more_terms}
+        if unknown := sorted(optional.keys() - {*OPTIONAL_NAMES}):
+            raise TypeError(f"a stage has no term {unknown[0]!r}, only {', '.join(OPTIONAL_NAMES)}")
         given = (demand, setup_cost, production_cost, holding_cost)
-        matrices = {n: _matrix(n, value) for n, value in zip(QUANTITIES, given, strict=True)}
-        for name in TERMS:
-            object.__setattr__(self, name, None)
-            if not np.isnan(matrix := _matrix(name, terms.get(name))).all():
+        matrices = {n: _matrix(n, value) for n, value in zip(PAPER_NAMES, given, strict=True)}
+        for name in OPTIONAL_NAMES:
+            if name in optional and not np.isnan(matrix := _matrix(name, optional[name])).all():
                 matrices[name] = matrix
         try:
             shape = np.broadcast_shapes(*(matrix.shape for matrix in matrices.values()))
@@ -77,9 +71,22 @@ class Stage:
         limits.require(
             shape[0], limits.REALIZATIONS, "realizations in a stage", "merge similar ones"
         )
-        for name, matrix in matrices.items():
-            object.__setattr__(self, name, np.broadcast_to(matrix, shape))
+        tables = {name: np.broadcast_to(matrix, shape) for name, matrix in matrices.items()}
+        for name in PAPER_NAMES:
+            object.__setattr__(self, name, tables.pop(name))
+        object.__setattr__(self, "terms", tables)
         self._set_branches(probability, names, parent)
+
+    def __getattr__(self, name: str) -> Floats | None:
+        if name in OPTIONAL_NAMES:
+            return self.terms.get(name)
+        raise AttributeError(f"a stage has no attribute {name!r}")
+
+    @property
+    def tables(self) -> dict[str, Floats]:
+        """The paper's four terms and the optional ones in use, by name."""
+        paper = self.demand, self.setup_cost, self.production_cost, self.holding_cost
+        return {**dict(zip(PAPER_NAMES, paper, strict=True)), **self.terms}
 
     def _set_branches(
         self,
@@ -96,7 +103,7 @@ class Stage:
         if probability is not None:
             shares = _matrix("probability", probability).ravel()
         if len(shares) != count or abs(np.bincount(family, shares)[family] - 1).max() > 1e-9:
-            each = " for each parent" * (parent is not None)
+            each = "" if parent is None else " for each parent"
             raise InputError(
                 f"probability needs {count} values that add up to 1{each}, not {shares}"
             )
@@ -123,9 +130,9 @@ def _matrix(name: str, value: ArrayLike | None) -> Floats:
         raise InputError(f"{name} must be numbers, the same count per realization") from None
     if array.ndim > 2 or array.size == 0:
         raise InputError(f"{name} must have shape (realizations, periods), not {array.shape}")
-    if name in TERMS:
+    if name in OPTIONAL_NAMES:
         array[array == np.inf] = np.nan  # Without limit, or at no price.
-    filled = array[~np.isnan(array)] if name in TERMS else array
+    filled = array[~np.isnan(array)] if name in OPTIONAL_NAMES else array
     if not (np.isfinite(filled) & (filled >= 0)).all():
         raise InputError(f"{name} must be finite and not negative")
     limits.require(int(filled.max(initial=0)), limits.NUMBER, f"as {name}", "count in larger units")
@@ -145,6 +152,10 @@ class Instance:
 
     `stock_unit` is what a normal or Poisson demand is rounded to. The last three fields change
     no answer: a name for each period, and what the reader of a file has to say about it.
+
+    >>> instance = suls.Instance([suls.Stage(10, 50, 0, 1), suls.Stage([5, 15], 50, 0, 1)])
+    >>> instance.periods, instance.scenarios, instance.nodes
+    (2, 2, 3)
     """
 
     stages: Sequence[Stage]
@@ -159,13 +170,21 @@ class Instance:
     unused_columns: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        for name in ("stages", "labels", "notes", "unused_columns"):
-            object.__setattr__(self, name, tuple(getattr(self, name)))
-        for name in ("initial_stock", "final_value", "stock_unit"):
-            object.__setattr__(self, name, checked_amount(name, getattr(self, name)))
-        for name, choices in CHOICES.items():
-            if (choice := getattr(self, name)) not in choices:
-                raise InputError(f"{name} must be {choices[-2]} or {choices[-1]}, not {choice!r}")
+        tidied = {
+            "stages": tuple(self.stages),
+            "labels": tuple(self.labels),
+            "notes": tuple(self.notes),
+            "unused_columns": tuple(self.unused_columns),
+            "initial_stock": checked_amount("initial_stock", self.initial_stock),
+            "final_value": checked_amount("final_value", self.final_value),
+            "stock_unit": checked_amount("stock_unit", self.stock_unit),
+        }
+        for name, value in tidied.items():
+            object.__setattr__(self, name, value)
+        for name, choice in {"decide": self.decide, "distribution": self.distribution}.items():
+            if choice not in CHOICES[name]:
+                *_, one, other = CHOICES[name]
+                raise InputError(f"{name} must be {one} or {other}, not {choice!r}")
         if not self.stages or (self.stages[0].realizations != 1 and self.decide == "after"):
             raise InputError("an instance starts with a stage of exactly one realization")
         require_size(len(self.stages), sum(stage.demand.size for stage in self.stages))
@@ -186,7 +205,7 @@ class Instance:
     @property
     def features(self) -> list[str]:
         """All that it has beyond the paper's model, by the names of the columns."""
-        found = [n for n in TERMS if any(getattr(s, n) is not None for s in self.stages)]
+        found = [name for name in OPTIONAL_NAMES if any(name in s.terms for s in self.stages)]
         others = {
             "parent": any(stage.parent for stage in self.stages),
             "final_value": self.final_value > 0,
@@ -205,8 +224,37 @@ class Instance:
         """The number of nodes of the scenario tree."""
         return sum(self._widths())
 
-    def law_arguments(self, stage: Stage, at: tuple[int, int]) -> tuple[float, float, bool, float]:
-        deviation = 0.0 if stage.demand_sd is None else float(stage.demand_sd[at])
+    @property
+    def single_values(self) -> dict[str, float | str | None]:
+        """All that holds for the whole instance, by the names of the arguments."""
+        return {
+            "initial_stock": self.initial_stock,
+            "final_value": self.final_value,
+            "stock_unit": self.stock_unit,
+            "decide": self.decide,
+            "distribution": self.distribution,
+        }
+
+    def period_title(self, number: int) -> str:
+        """For a message. `number` counts from 0."""
+        return f"period {self.labels[number] if self.labels else number + 1}"
+
+    @cached_property
+    def has_laws(self) -> bool:
+        return any(self.has_law(stage).any() for stage in self.stages)
+
+    def has_law(self, stage: Stage) -> NDArray[np.bool_]:
+        """For each realization and period, whether its demand is normal or Poisson."""
+        if self.distribution == "poisson":
+            return stage.demand > 0
+        return stage.terms.get("demand_sd", np.zeros(stage.demand.shape)) > 0
+
+    def law(self, stage: Stage, at: tuple[int, int]) -> laws.Law:
+        """The demands that a realization can have in a period."""
+        return laws.make_law(*self._law_arguments(stage, at))
+
+    def _law_arguments(self, stage: Stage, at: tuple[int, int]) -> tuple[float, float, bool, float]:
+        deviation = float(stage.terms["demand_sd"][at]) if "demand_sd" in stage.terms else 0.0
         return float(stage.demand[at]), deviation, self.distribution == "poisson", self.stock_unit
 
     def _widths(self) -> Iterator[int]:
@@ -216,9 +264,9 @@ class Instance:
             everywhere = [paths.total()] * stage.realizations
             counts = [paths[name] for name in stage.parent] if stage.parent else everywhere
             for period in range(stage.periods):
-                if stage.demand_sd is not None or self.distribution == "poisson":
+                if self.has_laws:
                     for line in range(stage.realizations):
-                        law = self.law_arguments(stage, (line, period))
+                        law = self._law_arguments(stage, (line, period))
                         counts[line] *= len(laws.outcomes(*law)) or 1
                 yield sum(counts)
             paths = Counter()
@@ -229,24 +277,15 @@ class Instance:
         """A digest of the numbers alone, which ignores how a file was laid out."""
         digest = hashlib.sha256(repr(self.initial_stock).encode())
         for stage in self.stages:
-            quantities = [getattr(stage, name).tolist() for name in QUANTITIES]
+            quantities = [stage.tables[name].tolist() for name in PAPER_NAMES]
             digest.update(repr([quantities, stage.probability.round(12).tolist()]).encode())
         if features := self.features:
-            terms = [[np.array(getattr(s, n)).tolist() for n in TERMS] for s in self.stages]
+            terms = [[table.tolist() for table in s.terms.values()] for s in self.stages]
             parents = [(stage.names, stage.parent) for stage in self.stages]
             digest.update(
                 repr([features, terms, parents, self.final_value, self.stock_unit]).encode()
             )
         return digest.hexdigest()[:16]
-
-    def sample(self, generator: np.random.Generator, count: int) -> Ints:
-        """Draw `count` scenarios: one row each, holding a realization's index per stage."""
-        draws = generator.random((count, len(self.stages)))
-        scenarios = np.empty(draws.shape, dtype=np.int64)
-        for index, stage in enumerate(self.stages):
-            thresholds = stage.probability.cumsum()[:-1]
-            scenarios[:, index] = thresholds.searchsorted(draws[:, index], side="right")
-        return scenarios
 
 
 def _check_parents(stages: Sequence[Stage]) -> None:
@@ -254,15 +293,15 @@ def _check_parents(stages: Sequence[Stage]) -> None:
         if stage.parent is None:
             continue
         earlier = stages[number - 2].names if number > 1 else ()
-        for name in sorted({*stage.parent} - {*earlier}):
+        if unknown := sorted({*stage.parent} - {*earlier}):
             raise InputError(
-                f"stage {number} names the parent {name!r}, which is no realization of the "
+                f"stage {number} names the parent {unknown[0]!r}, which is no realization of the "
                 "stage before"
             )
-        for name in sorted({*earlier} - {*stage.parent}):
+        if childless := sorted({*earlier} - {*stage.parent}):
             raise InputError(
-                f"nothing in stage {number} has the parent {name!r}; every branch must reach "
-                "the last stage, if need be with a demand of 0"
+                f"nothing in stage {number} has the parent {childless[0]!r}; every branch must "
+                "reach the last stage, if need be with a demand of 0"
             )
 
 

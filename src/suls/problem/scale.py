@@ -94,7 +94,7 @@ def _cost_on_mean_data(grid: Grid) -> float:
     """
 
     def means(name: str) -> Floats:
-        return np.concatenate([s.probability @ getattr(s, name) for s in grid.stages])
+        return np.concatenate([s.probability @ s.tables[name] for s in grid.stages])
 
     demand, holding = means("demand"), means("holding_cost")
     setup, production = means("setup_cost"), means("production_cost")

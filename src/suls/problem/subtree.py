@@ -8,7 +8,7 @@ import numpy as np
 from suls import limits
 from suls.arrays import Floats, Ints
 from suls.problem.grid import Grid
-from suls.problem.instance import QUANTITIES, count_nodes
+from suls.problem.instance import count_nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,7 @@ def require_expandable(grid: Grid, groups: Sequence[range]) -> None:
 
 def expand(grid: Grid, stages: range, realization: int) -> Subtree:
     """The subtree that starts with `realization` of the first of `stages`."""
-    names = (*QUANTITIES, "big_m")
+    names = list(grid.stages[0].tables)
     columns: dict[str, list[Floats]] = {name: [] for name in (*names, "probability")}
     parents: list[Ints] = []
     tips, probability, size = np.array([-1]), np.ones(1), 0
@@ -100,7 +100,7 @@ def expand(grid: Grid, stages: range, realization: int) -> Subtree:
             parents.append(tips)
             columns["probability"].append(probability)
             for name in names:
-                columns[name].append(getattr(stage, name)[chosen, period])
+                columns[name].append(stage.tables[name][chosen, period])
             tips = np.arange(size, size + len(tips))
             size += len(tips)
     data = {name: np.concatenate(parts) for name, parts in columns.items()}

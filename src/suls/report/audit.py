@@ -12,7 +12,7 @@ from suls.files import PathLike, write_atomically
 from suls.formats import read_instance
 from suls.methods.exact import on_grid
 from suls.problem.grid import make_grid
-from suls.report.render import Grid, figure, render
+from suls.report.render import PlainTable, figure, render
 from suls.report.statistics import percent_below
 
 # In percent: CPLEX's default optimality gap, and the most that rounding to six digits can add.
@@ -46,13 +46,13 @@ def row_means(theirs: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([rows.size().rename("runs"), rows["invalid"].sum(), means], axis=1)
 
 
-def _by_size(means: pd.DataFrame) -> Grid:
+def _by_size(means: pd.DataFrame) -> PlainTable:
     counts = means.groupby(["set", "G"])[["runs", "invalid"]].sum().query("invalid > 0")
     lines = [[str(cell) for cell in line] for line in counts.reset_index().to_numpy()]
-    return Grid("Where they are", ["Set", "G", "Runs", "Above the optimum"], lines, text=(0,))
+    return PlainTable("Where they are", ["Set", "G", "Runs", "Above the optimum"], lines, text=(0,))
 
 
-def _listing(title: str, theirs: pd.DataFrame) -> Grid:
+def _listing(title: str, theirs: pd.DataFrame) -> PlainTable:
     header = ["File", "G", "Method", "Lower bound", "Optimum", "Excess (%)", "Sheet", "Row"]
     lines = [
         [
@@ -61,7 +61,7 @@ def _listing(title: str, theirs: pd.DataFrame) -> Grid:
         ]
         for run in theirs.sort_values("shortfall", kind="stable").itertuples()
     ]
-    return Grid(title, header, lines, text=(0, 2, 6))
+    return PlainTable(title, header, lines, text=(0, 2, 6))
 
 
 def write_audit(clone: str, markdown: PathLike, csv: PathLike) -> None:

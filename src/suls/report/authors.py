@@ -7,7 +7,7 @@ import pandas as pd
 from suls.errors import InputError
 from suls.experiment.runs import ROW
 from suls.report.audit import with_optima
-from suls.report.render import Grid, figure
+from suls.report.render import PlainTable, figure
 from suls.report.statistics import percent_below
 
 COLUMNS = ["file", "G", "method", "lower_bound", "inequalities"]
@@ -31,7 +31,7 @@ def paired_rows(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
     return means.assign(instances=rows.size())
 
 
-def grid(rows: pd.DataFrame) -> Grid:
+def grid(rows: pd.DataFrame) -> PlainTable:
     header = ["Set", "b", "R", "G", "Method", "Instances", "Below", "theirs", "# VI", "theirs"]
     lines = [
         [
@@ -42,4 +42,4 @@ def grid(rows: pd.DataFrame) -> Grid:
         for key, row in rows.iterrows()
     ]
     title = "Lower bounds in percent below the optimum, and inequalities: ours and the authors'"
-    return Grid(title, header, lines, text=(0, 4))
+    return PlainTable(title, header, lines, text=(0, 4))

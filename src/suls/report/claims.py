@@ -8,7 +8,7 @@ import pandas as pd
 from suls.experiment.runs import ROW, read_runs
 from suls.files import PathLike, write_atomically
 from suls.methods.catalogue import EXTENSIVE
-from suls.report.render import DASH, Grid, figure, render
+from suls.report.render import DASH, PlainTable, figure, render
 from suls.report.statistics import confidence_interval, percent_below
 
 FAMILIES = ("I", "II", "I/II")
@@ -45,7 +45,7 @@ class Claim(NamedTuple):
         return "holds in part" if HOLDS in verdicts else "not supported"
 
     @property
-    def grid(self) -> Grid:
+    def grid(self) -> PlainTable:
         header = ["Comparison", "Instances", *self.sides, "Difference", "95% interval", "Verdict"]
         lines = [
             [
@@ -57,7 +57,7 @@ class Claim(NamedTuple):
             ]
             for c in self.comparisons
         ]
-        return Grid(self.statement, header, lines, text=(0, 6))
+        return PlainTable(self.statement, header, lines, text=(0, 6))
 
 
 def _paired(label: str, first: pd.Series, second: pd.Series) -> list[Comparison]:

@@ -6,7 +6,7 @@ from suls.experiment import published
 from suls.experiment.runs import ROW, read_runs, write_csv
 from suls.experiment.workbooks import their_runs
 from suls.files import PathLike, write_atomically
-from suls.report.render import Grid, figure, render
+from suls.report.render import PlainTable, figure, render
 from suls.report.scorecard import score
 
 PUBLISHED = ["gap", "seconds", "iterations", "inequalities"]
@@ -37,7 +37,7 @@ def compare(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def grids(rows: pd.DataFrame) -> list[Grid]:
+def grids(rows: pd.DataFrame) -> list[PlainTable]:
     header = ["G", "Method", "Gap", "published", "Time (s)", "published", "# ite", "published"]
     header += ["# VI", "published", "Shortfall", "Excess", "Margin"]
     digits = dict(zip(PUBLISHED, (2, 2, 0, 0), strict=True))
@@ -49,7 +49,9 @@ def grids(rows: pd.DataFrame) -> list[Grid]:
         return [figure(row["G"], 0), method, *pairs, *(figure(row[p], 2) for p in PARTS)]
 
     return [
-        Grid(shape_title(*key), header, [cells(row) for _, row in block.iterrows()], text=(1,))
+        PlainTable(
+            shape_title(*key), header, [cells(row) for _, row in block.iterrows()], text=(1,)
+        )
         for key, block in rows.groupby(ROW[:4], sort=False)
     ]
 

@@ -20,10 +20,10 @@ from suls.methods.sddip.loop import Sddip
 from suls.methods.settings import Settings
 from suls.problem.grid import Grid as StockGrid
 from suls.problem.grid import make_grid
-from suls.problem.instance import QUANTITIES
 from suls.problem.subtree import expand
+from suls.problem.terms import PAPER_NAMES
 from suls.report import captions
-from suls.report.render import DASH, Grid, figure, render
+from suls.report.render import DASH, PlainTable, figure, render
 
 MACRO_STAGES = [range(0, 2), range(2, 4)]
 # The supplement prints each cut times the probability of a leaf of the first macro-stage.
@@ -48,7 +48,13 @@ def load() -> StockGrid:
 
 def first_cut(grid: StockGrid, level: int, engine: str = "dp") -> Line:
     """The strengthened Benders' cut at stock 0, once separation finds no more inequalities."""
-    run = Sddip(grid, find_method("extSDDiP-I-2"), MACRO_STAGES, Settings(engine=engine), Clock())
+    run = Sddip(
+        grid,
+        find_method("extSDDiP-I-2"),
+        MACRO_STAGES,
+        Settings.from_mapping({"engine": engine}),
+        Clock(),
+    )
     stage, known = run.macro_stages[1], -1
     while known < stage.inequalities:
         known, trial = stage.inequalities, run.trial(1, 0.0, level)
@@ -78,10 +84,10 @@ def where_highest(line: Line, lines: list[Line]) -> tuple[float, float]:
     return low, high
 
 
-def grids(grid: StockGrid, lines: list[Line]) -> list[Grid]:
+def grids(grid: StockGrid, lines: list[Line]) -> list[PlainTable]:
     """Table 5, and the cuts beside the published ones."""
     data = [
-        [f"({number},{r + 1})", *(figure(getattr(stage, name)[r, 0], 0) for name in QUANTITIES)]
+        [f"({number},{r + 1})", *(figure(stage.tables[name][r, 0], 0) for name in PAPER_NAMES)]
         for number, stage in enumerate(grid.instance.stages, start=1)
         for r in range(stage.realizations)
     ]
@@ -93,8 +99,8 @@ def grids(grid: StockGrid, lines: list[Line]) -> list[Grid]:
         found.append([name, formula, published[0], stocks if low < high else DASH, published[1]])
     header = ["Cut", "θ ≥", "published", "Highest for stocks", "published"]
     return [
-        Grid("Table 5. Numerical values for Example 1", ["(σ, r)", *"dfgh"], data, text=(0,)),
-        Grid("The cuts at stock 0", header, found, text=(0,)),
+        PlainTable("Table 5. Numerical values for Example 1", ["(σ, r)", *"dfgh"], data, text=(0,)),
+        PlainTable("The cuts at stock 0", header, found, text=(0,)),
     ]
 
 

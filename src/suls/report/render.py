@@ -11,7 +11,7 @@ from suls import bundle, latex
 DASH = "–"
 
 
-class Grid(NamedTuple):
+class PlainTable(NamedTuple):
     """A plain table. The columns listed in `text` are set left, and the others right."""
 
     title: str

@@ -10,7 +10,7 @@ from suls.experiment.workbooks import TheirRuns
 from suls.methods.catalogue import EXTENSIVE
 from suls.report.coverage import comparable_rows, coverage
 from suls.report.pairs import BOUNDS, near_in_inequalities, pair_runs, same_iterations, within
-from suls.report.render import DASH, Grid, figure
+from suls.report.render import DASH, PlainTable, figure
 from suls.report.statistics import confidence_interval, percent_below
 
 PERCENTS = (0.01, 0.1, 1)
@@ -25,7 +25,7 @@ COUNT_HEADER = [
 
 class Section(NamedTuple):
     text: str
-    grid: Grid
+    grid: PlainTable
     is_long: bool = False
 
 
@@ -104,7 +104,7 @@ def _counts(pairs: pd.DataFrame) -> list[Section]:
             f"within {INEQUALITY_PERCENT}% of theirs."
         )
     header = ["Tables", "Method", *COUNT_HEADER]
-    return [Section(text, Grid("Runs that agree", header, lines, text=(0, 1)))]
+    return [Section(text, PlainTable("Runs that agree", header, lines, text=(0, 1)))]
 
 
 def _against_chance(pairs: pd.DataFrame, others: pd.DataFrame) -> Section:
@@ -118,7 +118,7 @@ def _against_chance(pairs: pd.DataFrame, others: pd.DataFrame) -> Section:
         "runs of Phase I alone agree by chance."
     )
     header = ["Method", "Seed", *COUNT_HEADER]
-    return Section(text, Grid("Against another seed", header, lines, text=(0,)))
+    return Section(text, PlainTable("Against another seed", header, lines, text=(0,)))
 
 
 def _row_cells(key: tuple[object, ...]) -> list[str]:
@@ -155,7 +155,7 @@ def _paired_differences(pairs: pd.DataFrame) -> Section:
         "runs of a row share their scenarios, so the intervals cover instances and not seeds."
     )
     header = [*ROW_HEADER, "Runs", "LB (%)", "UB (%)", "# ite", "# VI", "Their # VI"]
-    return Section(text, Grid("Paired differences", header, lines, text=(0, 4)), is_long=True)
+    return Section(text, PlainTable("Paired differences", header, lines, text=(0, 4)), is_long=True)
 
 
 def _by_row(runs: pd.DataFrame) -> tuple[str, list[Section]]:
@@ -190,7 +190,7 @@ def _by_row(runs: pd.DataFrame) -> tuple[str, list[Section]]:
         "if the methods were the same."
     )
     header = [*ROW_HEADER, "Shortfall", "published", "Gap", "published"]
-    grid = Grid("Published means against our intervals", header, lines, text=(0, 4))
+    grid = PlainTable("Published means against our intervals", header, lines, text=(0, 4))
     return finding, [Section(text, grid, is_long=True)]
 
 
@@ -211,4 +211,4 @@ def _beside_cplex(runs: pd.DataFrame) -> Section:
         "columns is a row that this experiment did not run, or could not."
     )
     header = ["Set", "b", "R", "Our runs", "Gap", "published", "Time (s)", "published"]
-    return Section(text, Grid("The extensive form beside CPLEX", header, lines, text=(0,)))
+    return Section(text, PlainTable("The extensive form beside CPLEX", header, lines, text=(0,)))

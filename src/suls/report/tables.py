@@ -14,17 +14,17 @@ from suls.experiment.runs import gather
 from suls.files import PathLike, write_atomically
 from suls.methods.catalogue import EXTENSIVE
 from suls.methods.extensive import ROUNDING
-from suls.methods.result import GAP_REACHED
 from suls.methods.sddip.sampling.upper_bound import LISTED_PER_BATCH, is_listed
 from suls.methods.settings import EXTENSIVE_SECONDS
+from suls.methods.stop_reason import StopReason
 from suls.problem.subtree import macro_stages
 from suls.report.render import DASH, figure, render
 
 SYMBOLS = {"stages": "Σ", "realizations": "R", "periods": "b"}
-PROVEN = ("optimal", GAP_REACHED)
+PROVEN = (StopReason.OPTIMAL, StopReason.GAP_REACHED)
 MISHAPS = {
-    "out_of_memory": "ran out of memory",
-    "solver_failure": "was stopped by a solver’s failure",
+    StopReason.OUT_OF_MEMORY: "ran out of memory",
+    StopReason.SOLVER_FAILURE: "was stopped by a solver’s failure",
 }
 BUDGET_SOURCES = {
     "own": "the count of the authors’ run on the same instance",
@@ -35,7 +35,7 @@ BUDGET_SOURCES = {
 NO_ESTIMATE, NO_SEARCH = "‡", "§"
 
 
-class Line(NamedTuple):
+class TableLine(NamedTuple):
     G: str
     method: str
     figures: list[str]
@@ -47,10 +47,10 @@ class Block(NamedTuple):
     """The lines of one tree shape, in groups of equal G."""
 
     shape: list[str]
-    groups: list[list[Line]]
+    groups: list[list[TableLine]]
 
 
-class Table(NamedTuple):
+class ResultTable(NamedTuple):
     name: str
     number: int | None
     caption: str
@@ -68,7 +68,7 @@ def write_table(
     write_atomically(markdown, render("table.md.j2", table=table))
 
 
-def build_table(plan: Plan, name: str, runs: pd.DataFrame, partial: bool = False) -> Table:
+def build_table(plan: Plan, name: str, runs: pd.DataFrame, partial: bool = False) -> ResultTable:
     rows, described = plan.tables[name], plan.config.tables[name]
     places = list(dict.fromkeys((row.set, row.shape) for row in rows))
     shapes = [shape for _, shape in places]
@@ -85,7 +85,7 @@ def build_table(plan: Plan, name: str, runs: pd.DataFrame, partial: bool = False
     caption = f"{described.caption} on {title}" + (f" ({', '.join(fixed)})" if fixed else "")
     notes = _notes(plan, by_row, partial)
     symbols = [SYMBOLS[field] for field in varying]
-    return Table(name, table_number(name), caption, notes, symbols, blocks, partial)
+    return ResultTable(name, table_number(name), caption, notes, symbols, blocks, partial)
 
 
 def _listed(words: list[str]) -> str:
@@ -103,7 +103,7 @@ def method_label(row: Row) -> str:
     )
 
 
-def _line(row: Row, runs: pd.DataFrame) -> Line:
+def _line(row: Row, runs: pd.DataFrame) -> TableLine:
     def mean(column: str, digits: int) -> str:
         # If any run lacks the figure there is no mean: it would cover fewer runs than it claims.
         if runs.empty or runs[column].isna().any() or runs["gap"].isna().any():
@@ -118,7 +118,7 @@ def _line(row: Row, runs: pd.DataFrame) -> Line:
         NO_ESTIMATE: _has_no_estimate(row, runs),
         NO_SEARCH: _without_search(row, runs) > 0,
     }
-    return Line(
+    return TableLine(
         str(row.G or DASH),
         " ".join([method_label(row), *(mark for mark, applies in marks.items() if applies)]),
         figures,
@@ -205,7 +205,7 @@ def _row_notes(row: Row, runs: pd.DataFrame) -> list[str]:
                 f"{NO_SEARCH} In {count} of {len(runs)} runs on {row.shape.nodes:,} nodes, "
                 f"{label}’s search improved neither bound: they are our relaxation and rounding."
             )
-    elif row.method.phases and (runs["stop_reason"] == "time_limit").any():
+    elif row.method.phases and (runs["stop_reason"] == StopReason.TIME_LIMIT).any():
         limit = row.settings["time_limit"]
         notes.append(f"Some decomposition runs were ended by their limit of {limit:,g} s.")
     if _has_no_estimate(row, runs):
@@ -221,7 +221,7 @@ def _row_notes(row: Row, runs: pd.DataFrame) -> list[str]:
         if not runs["stop_reason"].isin(PROVEN).all():
             notes.append("* Not every run got there; the means are of where they stopped.")
     for reason, stopped in runs.groupby("stop_reason"):
-        if reason == "too_large":
+        if reason == StopReason.TOO_LARGE:
             notes.append(f"No figures for {label}: {stopped['detail'].iloc[0]}.")
         elif reason in MISHAPS:
             notes.append(

@@ -11,7 +11,7 @@ from suls.highs import own_thread_pool
 from suls.solvers import NAMES, Tolerances
 
 
-class Outcome(NamedTuple):
+class SolverOutcome(NamedTuple):
     """`bound` is proven, or -inf. If `feasible`, the model's variables hold a solution."""
 
     bound: float = -math.inf
@@ -28,10 +28,10 @@ class Solver(ABC):
         with self._explained():
             self._solver = self._load(tolerances)
 
-    def solve(self, seconds: float, integer: bool = True) -> Outcome:
+    def solve(self, seconds: float, integer: bool = True) -> SolverOutcome:
         """Solve for at most `seconds`. Say so if the model has been relaxed to an LP."""
         if seconds <= 0:
-            return Outcome()
+            return SolverOutcome()
         with self._explained():
             outcome = self._solve(min(seconds, 1e9), integer)
         is_whole = outcome.feasible and math.isfinite(outcome.bound)
@@ -63,7 +63,7 @@ class Solver(ABC):
     def _load(self, tolerances: Tolerances) -> Any: ...
 
     @abstractmethod
-    def _solve(self, seconds: float, integer: bool) -> Outcome: ...
+    def _solve(self, seconds: float, integer: bool) -> SolverOutcome: ...
 
     @abstractmethod
     def add(self, constraints: list[Any], new_variables: Sequence[Any] = ()) -> None: ...
@@ -111,19 +111,19 @@ class _Appsi(Solver):
         self._solver.update_variables(variables)
         self._solver.update_params()
 
-    def _solve(self, seconds: float, integer: bool) -> Outcome:
+    def _solve(self, seconds: float, integer: bool) -> SolverOutcome:
         self._solver.config.time_limit = seconds
         with own_thread_pool():
             results = self._solver.solve(self._model)
         optimal = self._finished(results.termination_condition.name)
         if not (optimal or integer):
-            return Outcome()
+            return SolverOutcome()
         value = results.best_feasible_objective
         feasible = value is not None and math.isfinite(value)
         if feasible:
             self._solver.load_vars()
         bound = results.best_objective_bound if integer else value
-        return Outcome(-math.inf if bound is None else bound, feasible, optimal)
+        return SolverOutcome(-math.inf if bound is None else bound, feasible, optimal)
 
 
 class _Cplex(Solver):
@@ -159,19 +159,19 @@ class _Cplex(Solver):
             self._solver.update_var(variable)
         self._solver.set_objective(self._model.cost)
 
-    def _solve(self, seconds: float, integer: bool) -> Outcome:
+    def _solve(self, seconds: float, integer: bool) -> SolverOutcome:
         self._solver.options["timelimit"] = seconds
         results = self._solver.solve(load_solutions=False, save_results=False)
         optimal = self._finished(results.solver.termination_condition.name)
         # The results object gives no bound when a limit leaves no incumbent.
         solution = self._solver._solver_model.solution
         if not (optimal or integer):
-            return Outcome()
+            return SolverOutcome()
         feasible = solution.is_primal_feasible()
         if feasible:
             self._solver.load_vars()
         bound = solution.MIP.get_best_objective() if integer else solution.get_objective_value()
-        return Outcome(bound if abs(bound) < 1e70 else -math.inf, feasible, optimal)
+        return SolverOutcome(bound if abs(bound) < 1e70 else -math.inf, feasible, optimal)
 
 
 def load(name: str, model: Any, tolerances: Tolerances) -> Solver:

@@ -87,7 +87,7 @@ class Subproblem:
 
     def _solve(
         self, stocks: tuple[float, float], slope: float, pi: Floats, clock: Clock
-    ) -> interfaces.Outcome:
+    ) -> interfaces.SolverOutcome:
         try:
             return self._attempt(stocks, slope, pi, clock)
         except SolverError:
@@ -96,9 +96,9 @@ class Subproblem:
 
     def _attempt(
         self, stocks: tuple[float, float], slope: float, pi: Floats, clock: Clock
-    ) -> interfaces.Outcome:
+    ) -> interfaces.SolverOutcome:
         if not clock.remaining():
-            return interfaces.Outcome()
+            return interfaces.SolverOutcome()
         solver, scale = self._up_to_date(), self._scale
         m = self._model
         m.z.bounds = stocks[0] / scale.stock, stocks[1] / scale.stock

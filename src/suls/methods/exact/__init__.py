@@ -16,20 +16,20 @@ from suls.problem.instance import Instance
 def solve_exact(instance: Instance) -> Result:
     """Where demands are too fine for a grid and the tree is large, it gives two proven bounds."""
     if instance.features:
-        from suls.methods.exact.wider import solve_wider
+        from suls.methods.exact.planning_terms import solve_with_terms
 
         clock = Clock()
-        found = solve_wider(instance)
+        found = solve_with_terms(instance)
     else:
-        from suls.methods.exact import fine
+        from suls.methods.exact import fractional_demand
 
         clock, grid = Clock(), make_grid(instance)
         if grid.levels <= grid.room():
             found = on_grid(grid)
         elif instance.nodes <= limits.GRIDLESS_NODES:
-            found = fine.on_tree(grid)
+            found = fractional_demand.on_tree(grid)
         else:
-            found = fine.by_rounding(grid, on_grid)
+            found = fractional_demand.by_rounding(grid, on_grid)
     return replace(found, engine="dp", iterations=0, inequalities=0, seconds=clock.elapsed())
 
 

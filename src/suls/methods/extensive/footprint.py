@@ -5,7 +5,11 @@ GB_PER_MILLION_NODES = 3.7
 PYOMO_GB_PER_MILLION_NODES = 2.7
 
 
-def extensive_gb(nodes: int, solver: str, is_wider: bool = False) -> float:
-    """The wider model goes through Pyomo whatever the solver, and has twice the variables."""
-    rate = GB_PER_MILLION_NODES + PYOMO_GB_PER_MILLION_NODES * (solver != "highs" or is_wider)
-    return rate * (1 + is_wider) * min(nodes, 10**30) / 1e6
+def extensive_gb(nodes: int, solver: str, has_terms: bool = False) -> float:
+    """With planning terms it goes through Pyomo whatever the solver, and has twice the columns."""
+    rate = GB_PER_MILLION_NODES
+    if solver != "highs" or has_terms:
+        rate += PYOMO_GB_PER_MILLION_NODES
+    if has_terms:
+        rate *= 2
+    return rate * min(nodes, 10**30) / 1e6

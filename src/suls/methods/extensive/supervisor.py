@@ -22,16 +22,18 @@ from suls.errors import LimitError
 from suls.machine import job_memory_mb
 from suls.methods.extensive import ROUNDING
 from suls.methods.extensive.footprint import extensive_gb
-from suls.methods.result import GAP_REACHED, Result, bounds_meet, is_within
+from suls.methods.result import Result, bounds_meet, is_within
 from suls.methods.settings import EXTENSIVE_SECONDS, Settings
-from suls.planning import reach
+from suls.methods.stop_reason import StopReason
 from suls.planning.horizon import Horizon, make_horizon
+from suls.planning.reach import highest_level
+from suls.planning.scale import planning_scale
 from suls.planning.tree import NodePolicy
 from suls.policies.base import Policy
 from suls.policies.trees import TreePolicy
 from suls.problem.grid import Grid, make_grid
 from suls.problem.instance import Instance
-from suls.problem.scale import choose_scale
+from suls.problem.scale import Scale, choose_scale
 from suls.problem.subtree import expand
 
 POLL_SECONDS = 0.05
@@ -39,38 +41,40 @@ POLL_SECONDS = 0.05
 
 def solve_extensive(instance: Instance, settings: Settings) -> Result:
     problem = _for_solver(instance)
-    nodes, is_wider = instance.nodes, isinstance(problem, Horizon)
-    memory_gb = min(settings.memory_gb or float("inf"), job_memory_mb() / 1000)
-    if extensive_gb(nodes, settings.solver, is_wider) > memory_gb:
-        detail = f"{limits.spell(nodes)} nodes do not fit in {memory_gb:.3g} GB"
-        return Result(solver=settings.solver, stop_reason="too_large", detail=detail)
+    nodes, has_terms = instance.nodes, isinstance(problem, Horizon)
+    memory_gb = min(settings.memory_gb or math.inf, job_memory_mb() / 1000)
+    if extensive_gb(nodes, settings.solver, has_terms) > memory_gb:
+        why = f"{limits.spell(nodes)} nodes do not fit in {memory_gb:.3g} GB"
+        return Result(solver=settings.solver, stop_reason=StopReason.TOO_LARGE, detail=why)
 
-    task = (problem,) if isinstance(problem, Horizon) else (problem, choose_scale(problem))
+    scale = planning_scale(problem) if isinstance(problem, Horizon) else choose_scale(problem)
     clock = Clock(settings.time_limit or EXTENSIVE_SECONDS)
     with clock.ended_by_ctrl_c():
-        reason, news = _supervise(task, settings, clock, memory_gb)
+        reason, reported = _supervise(problem, scale, settings, clock, memory_gb)
     seconds = clock.elapsed()
-    if reason == "solver_failure" and isinstance(problem, Horizon):
-        _explain_if_infeasible(problem)
-    if reason == "out_of_memory":
-        news["detail"] = f"{memory_gb:.3g} GB were not enough"
-    elif reason != "solver_failure" and bounds_meet(news.get("lower_bound"), news.get("cost")):
-        reason = "optimal"
-    elif reason == "solver_tolerance" and is_within(
-        settings.gap or 0, news["lower_bound"], news["cost"]
+    bound, cost, detail = reported.get("lower_bound"), reported.get("cost"), reported.get("detail")
+    if reason == StopReason.SOLVER_FAILURE:
+        if isinstance(problem, Horizon):
+            _explain_if_infeasible(problem)
+    elif reason == StopReason.OUT_OF_MEMORY:
+        detail = f"{memory_gb:.3g} GB were not enough"
+    elif bounds_meet(bound, cost):
+        reason = StopReason.OPTIMAL
+    elif reason == StopReason.SOLVER_TOLERANCE and is_within(
+        settings.gap or 0, reported["lower_bound"], reported["cost"]
     ):
-        reason = GAP_REACHED
+        reason = StopReason.GAP_REACHED
     return Result(
-        engine=ROUNDING if news.get("is_searched") is False else None,
+        engine=ROUNDING if cost is not None and "search_gained" not in reported else None,
         solver=settings.solver,
-        lower_bound=news.get("lower_bound"),
-        upper_bound=news.get("cost"),
-        policy_cost=news.get("cost"),
-        inequalities=news.get("inequalities", 0),
+        lower_bound=bound,
+        upper_bound=cost,
+        policy_cost=cost,
+        inequalities=reported.get("inequalities", 0),
         seconds=seconds,
         stop_reason=reason,
-        detail=news.get("detail"),
-        policy=_policy(problem, news["plan"]) if "plan" in news else None,
+        detail=detail,
+        policy=_policy(problem, reported["plan"]) if "plan" in reported else None,
     )
 
 
@@ -79,7 +83,7 @@ def _for_solver(instance: Instance) -> Grid | Horizon:
         return make_grid(instance)
     horizon = make_horizon(instance).in_whole_units()
     # On a very fine grid, rounding a solver's amounts no longer makes them exact.
-    return horizon.tolerant(math.floor(1e-11 * reach.highest_level(horizon)))
+    return horizon.tolerant(math.floor(1e-11 * highest_level(horizon)))
 
 
 def _policy(problem: Grid | Horizon, plan: Any) -> Policy:
@@ -100,11 +104,11 @@ def _explain_if_infeasible(horizon: Horizon) -> None:
 
 
 def _supervise(
-    task: tuple[Any, ...], settings: Settings, clock: Clock, memory_gb: float
+    problem: Grid | Horizon, scale: Scale, settings: Settings, clock: Clock, memory_gb: float
 ) -> tuple[str, dict[str, Any]]:
     """Run the child until it ends or must be ended. Returns why, and all that it reported."""
     command = [sys.executable, "-P", "-m", "suls.methods.extensive.worker"]
-    news: dict[str, Any] = {}
+    reported: dict[str, Any] = {}
     inbox: queue.Queue[dict[str, Any] | None] = queue.Queue()
     # A session of its own keeps Ctrl-C from the child, which ends when its input is closed.
     with subprocess.Popen(
@@ -115,27 +119,28 @@ def _supervise(
         reader = threading.Thread(target=_read_messages, args=(child.stdout, inbox))
         reader.start()
         try:
-            pickle.dump((*task, settings, time.time() + clock.remaining()), child.stdin)
+            pickle.dump((problem, scale, settings, time.time() + clock.remaining()), child.stdin)
             child.stdin.flush()
-            while not clock.interrupted and "stop_reason" not in news:
+            while not clock.interrupted and "stop_reason" not in reported:
                 with suppress(queue.Empty):
                     message = inbox.get(timeout=POLL_SECONDS)
-                    news |= _last_words(child) if message is None else message
-                if "lower_bound" not in news:
+                    reported |= _last_words(child) if message is None else message
+                if "has_started" not in reported:
                     continue  # The first plan and bound need no solver, and are worth the wait.
                 if not clock.remaining():
                     break
                 with suppress(psutil.NoSuchProcess):
                     if psutil.Process(child.pid).memory_info().rss > memory_gb * 1e9:
-                        news.setdefault("stop_reason", "out_of_memory")
+                        reported.setdefault("stop_reason", StopReason.OUT_OF_MEMORY)
         finally:
             child.kill()
             reader.join()
     while not inbox.empty():
-        news |= inbox.get() or {}
-    if "error" in news:
-        raise news["error"]
-    return news.get("stop_reason", "interrupted" if clock.interrupted else "time_limit"), news
+        reported |= inbox.get() or {}
+    if "error" in reported:
+        raise reported["error"]
+    by_clock = StopReason.INTERRUPTED if clock.interrupted else StopReason.TIME_LIMIT
+    return reported.get("stop_reason", by_clock), reported
 
 
 def _read_messages(stream: IO[bytes], inbox: "queue.Queue[dict[str, Any] | None]") -> None:
@@ -149,5 +154,5 @@ def _last_words(child: "subprocess.Popen[bytes]") -> dict[str, Any]:
     """Explain a child that fell silent: SIGKILL is how the kernel ends one that is too large."""
     if child.wait() != -9:
         detail = f"its process ended with status {child.returncode}"
-        return {"stop_reason": "solver_failure", "detail": detail}
-    return {"stop_reason": "out_of_memory"}
+        return {"stop_reason": StopReason.SOLVER_FAILURE, "detail": detail}
+    return {"stop_reason": StopReason.OUT_OF_MEMORY}

@@ -17,6 +17,7 @@ from suls.errors import InputError
 from suls.files import write_atomically
 from suls.methods.result import Iteration
 from suls.methods.sddip.stopping import Schedule
+from suls.methods.settings import RESUMABLE, Settings, tagged
 from suls.problem.cut import Cut, ReluCut
 from suls.problem.instance import Instance
 from suls.problem.scale import Scale
@@ -26,29 +27,7 @@ if TYPE_CHECKING:
 
 FORMAT, VERSION = "suls-run", 1
 # These say when to stop and how to judge the policy; all others shape the cuts.
-FREE_SETTINGS = (
-    "max_iterations",
-    "count_iterations_from",
-    "time_limit",
-    "gap",
-    "stall_iterations",
-    "scenarios",
-    "upper_bound_sample",
-    "enumerate_up_to",
-    "evaluation_time_limit",
-)
-# How a run behaved that was saved before it could name these settings.
-EARLIER_BEHAVIOUR = {
-    "scenarios_per_iteration": 1,
-    "level_stall_rule": "each",
-    "lagrangian_step_rule": "polyak",
-    "bit_duals": "proportional",
-    "trees_at_level_one": False,
-    "training_stream": "numpy",
-    "lagrangian_count": "phase_two",
-    "separation": "together",
-    "tree_distances": "exact",
-}
+FREE_SETTINGS = tagged(RESUMABLE)
 # Release 0.1.0 scaled no model. Where money needs a scale outside these, its MILPs gave false cuts.
 SOUND_UNSCALED = (2.0**-11, 2.0**15)
 
@@ -70,6 +49,10 @@ class SavedRun(NamedTuple):
                 )
 
 
+def _shaping_cuts(settings: Settings) -> dict[str, Any]:
+    return {name: value for name, value in settings.as_dict().items() if name not in FREE_SETTINGS}
+
+
 def save(run: "Sddip", path: Path) -> None:
     header = {
         "format": FORMAT,
@@ -77,7 +60,7 @@ def save(run: "Sddip", path: Path) -> None:
         "instance": run.grid.instance.fingerprint(),
         "method": run.method.name,
         "G": len(run.macro_stages[0].stages),
-        "settings": {k: v for k, v in asdict(run.settings).items() if k not in FREE_SETTINGS},
+        "settings": _shaping_cuts(run.settings),
         "scale": run.scale,
         "unproven": run.unproven,
         "schedule": asdict(run.schedule),
@@ -119,7 +102,7 @@ def load(path: Path, instance: Instance) -> SavedRun:
             raise InputError(f"has format version {header['version']}; it needs a newer suls")
         if header["instance"] != instance.fingerprint():
             raise InputError("was saved for another instance, or another initial stock")
-        settings = EARLIER_BEHAVIOUR | header["settings"]
+        settings = _shaping_cuts(Settings()) | header["settings"]
         return SavedRun(path, header["method"], header["G"], settings, header, arrays)
 
 

@@ -6,18 +6,20 @@ from pathlib import Path
 from suls.clock import Clock
 from suls.errors import SolverError
 from suls.methods.catalogue import Method
-from suls.methods.result import GAP_REACHED, Progress, Result, bounds_meet
+from suls.methods.result import Progress, Result, bounds_meet
 from suls.methods.sddip import checkpoint
 from suls.methods.sddip.cuts.own import CutFunction, OwnFamily
 from suls.methods.sddip.evaluation import evaluate
-from suls.methods.sddip.loop import SOLVED, Sddip
+from suls.methods.sddip.loop import Sddip
 from suls.methods.settings import Settings
+from suls.methods.stop_reason import StopReason
 from suls.problem.grid import Grid
 
 # After Ctrl-C the milp engine has this long to cost its policy.
 HURRIED_SECONDS = 2.0
 # The share of the time limit that is kept for this, unless it has a clock of its own.
 EVALUATION_SHARE = 0.25
+CONVERGED = (StopReason.SOLVER_TOLERANCE, StopReason.STALLED, StopReason.GAP_REACHED)
 
 
 def solve_decomposed(
@@ -64,13 +66,11 @@ def solve_decomposed(
     else:
         evaluation_clock.set_limit(math.inf)
     if failure:
-        reason, detail = "solver_failure", str(failure)
+        reason, detail = StopReason.SOLVER_FAILURE, str(failure)
     elif run.unproven:
         detail = "no lower bound: release 0.1.0 could save false cuts in these units; start anew"
-    elif reason in (SOLVED, "stalled", GAP_REACHED) and bounds_meet(
-        run.lower_bound, evaluation.policy_cost
-    ):
-        reason = "optimal"
+    elif reason in CONVERGED and bounds_meet(run.lower_bound, evaluation.policy_cost):
+        reason = StopReason.OPTIMAL
     return Result(
         engine=settings.engine,
         solver=settings.solver if settings.engine == "milp" else "highs",

@@ -6,13 +6,14 @@ from typing import TypeVar
 from suls.clock import Clock
 from suls.engines.protocol import Engine
 from suls.methods.catalogue import Method
-from suls.methods.result import GAP_REACHED, Iteration, Progress, is_within
+from suls.methods.result import Iteration, Progress, is_within
 from suls.methods.sddip import cuts
 from suls.methods.sddip.cuts.trial import Trial
 from suls.methods.sddip.rounds import separation_rounds
 from suls.methods.sddip.sampling.training import training_stream
 from suls.methods.sddip.stopping import Schedule, stop_reason
 from suls.methods.settings import Settings
+from suls.methods.stop_reason import StopReason
 from suls.problem.cut import Cut, ReluCut
 from suls.problem.grid import Grid
 from suls.problem.scale import choose_scale
@@ -20,8 +21,6 @@ from suls.relaxation.macro_stage import MacroStage
 from suls.relaxation.warm_lp import new_solver
 
 Item = TypeVar("Item")
-# One macro-stage is the whole problem. Its result is optimal only once the bounds are seen to meet.
-SOLVED = "solver_tolerance"
 
 
 class Sddip:
@@ -93,18 +92,19 @@ class Sddip:
             if progress:
                 progress(self.history[-1])
             self.schedule.record(self.history, self.method, self.settings)
-            if len(self.macro_stages) == 1 and clock.remaining():
-                return SOLVED
         return reason
 
     def _stop_reason(self) -> str | None:
         """With a `gap` to reach, the policy is costed exactly now and then."""
         done, gap, engine = len(self.history), self.settings.gap, self.engine
+        if done and len(self.macro_stages) == 1 and self.clock.remaining():
+            # One macro-stage is the whole problem. It is optimal once the bounds are seen to meet.
+            return StopReason.SOLVER_TOLERANCE
         if gap is not None and done >= self.schedule.next_check and self.clock.remaining():
             effort = engine.effort
             cost = engine.policy(self.clock).expected_cost()
             if is_within(gap, self.lower_bound, cost) and self.clock.remaining():
-                return GAP_REACHED
+                return StopReason.GAP_REACHED
             subproblems = sum(len(stage.probability) for stage in self.macro_stages)
             self.schedule.plan_check(done, engine.effort - effort, effort, subproblems)
         return stop_reason(self.schedule, done, self.settings, self.clock)
@@ -112,7 +112,7 @@ class Sddip:
     def start_phase_two(self) -> None:
         if not self._is_in_phase_two:
             self._is_in_phase_two = True
-            self.engine.start_phase_two(self.grid.bits * self.method.on_bits)
+            self.engine.start_phase_two(self.grid.bits if self.method.on_bits else 0)
             for stage in self.macro_stages:
                 for relaxation in stage.relaxations:
                     relaxation.start_phase_two(self.grid.bits)

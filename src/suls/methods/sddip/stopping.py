@@ -7,6 +7,7 @@ from suls.clock import Clock
 from suls.methods.catalogue import Method
 from suls.methods.result import Iteration
 from suls.methods.settings import Settings
+from suls.methods.stop_reason import StopReason
 
 # By phase, the share of the bound that is too little a gain. In Phase I it is the authors' 0.1 on
 # a bound of 10,000; in Phase II any gain counts, unless it is as small as rounding.
@@ -75,11 +76,11 @@ class Schedule:
 def stop_reason(schedule: Schedule, completed: int, settings: Settings, clock: Clock) -> str | None:
     """Why the run ends here, or None if it goes on. Clocks come first: they may alter bounds."""
     if clock.interrupted:
-        return "interrupted"
+        return StopReason.INTERRUPTED
     if not clock.remaining():
-        return "time_limit"
+        return StopReason.TIME_LIMIT
     if schedule.has_stalled(settings):
-        return "stalled"
+        return StopReason.STALLED
     if completed and settings.count_iterations_from + completed >= settings.max_iterations:
-        return "iteration_limit"
+        return StopReason.ITERATION_LIMIT
     return None

@@ -23,7 +23,7 @@ class OwnFamily:
 
     def __init__(self, function: CutFunction, grid: Grid) -> None:
         self._function, self._unit = function, float(grid.unit)
-        self._stocks = grid.to_quantity(np.arange(grid.max_stock + 1.0))
+        self._stocks = grid.unit.quantity(np.arange(grid.max_stock + 1.0))
 
     def make_cut(self, engine: Any, trial: Trial, settings: Settings) -> ReluCut | None:
         stocks, values = self._stocks, engine.value_functions(trial.macro)

@@ -10,6 +10,7 @@ from suls.methods.sddip.sampling.glibc import rand
 from suls.methods.settings import Settings
 from suls.policies.base import TRAINING_STREAM
 from suls.problem.instance import Instance
+from suls.problem.scenarios import draw
 
 
 class TrainingStream(Protocol):
@@ -36,7 +37,7 @@ class OurStream:
 
     def scenarios(self, completed: int) -> list[list[int]]:
         generator = np.random.default_rng([self._settings.seed, TRAINING_STREAM, completed])
-        drawn = self._instance.sample(generator, self._settings.scenarios_per_iteration)
+        drawn = draw(self._instance, generator, self._settings.scenarios_per_iteration)
         return list(drawn.tolist())
 
 

@@ -1,4 +1,4 @@
-"""All that leans on Snakemake's insides, for want of a public way. They are those of release 9."""
+"""All that leans on Snakemake's internals, for want of a public way. They are those of release 9."""
 
 from collections.abc import Iterable
 from importlib.metadata import version

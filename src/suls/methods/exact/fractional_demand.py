@@ -1,6 +1,5 @@
 """The paper's model with demands that have too many digits for a grid."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -8,11 +7,14 @@ import numpy as np
 
 from suls.arrays import Floats, Ints
 from suls.methods.result import Result
+from suls.methods.stop_reason import StopReason
 from suls.policies.base import GridPolicy, Policy, RuleLine
 from suls.policies.trees import TreePolicy
-from suls.problem.grid import Grid, coarsen, decimal, make_grid, rounding, unit_for
+from suls.problem.grid import Grid, make_grid
 from suls.problem.instance import Instance
+from suls.problem.rounding import coarsen
 from suls.problem.subtree import expand
+from suls.problem.units import Unit, decimal, unit_for
 
 # The levels × rows of a rounded problem: about a second's work.
 ROUNDED_STEPS = 200_000_000
@@ -63,12 +65,14 @@ def by_rounding(grid: Grid, solve: Callable[[Grid], Result]) -> Result:
     true = grid.instance
     records = sum(stage.demand.size for stage in true.stages)
     unit = unit_for(grid.max_stock * float(grid.unit), min(ROUNDED_STEPS / records, 1e6))
-    down = rounding(unit, math.floor)
+    coarse = Unit(decimal(unit))
     above = coarsen(true, unit)
     below = replace(
         true,
-        stages=[replace(stage, demand=down(stage.demand)) for stage in true.stages],
-        initial_stock=float(rounding(unit, math.ceil)(true.initial_stock)),
+        stages=[
+            replace(stage, demand=coarse.multiples(stage.demand, "down")) for stage in true.stages
+        ],
+        initial_stock=float(coarse.multiples(true.initial_stock, "up")),
     )
     upper, lower = solve(make_grid(above)), solve(make_grid(below))
     assert upper.policy
@@ -79,7 +83,7 @@ def by_rounding(grid: Grid, solve: Callable[[Grid], Result]) -> Result:
         lower_bound=max(lower.lower_bound - _extra_holding(true, below), 0.0),
         upper_bound=cost,
         policy_cost=cost,
-        stop_reason="rounded",
+        stop_reason=StopReason.ROUNDED,
         detail=f"to multiples of {unit:.15g}",
         policy=RoundedPolicy(grid, upper.policy, cost),
     )

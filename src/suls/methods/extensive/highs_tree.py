@@ -1,36 +1,18 @@
-"""The extensive form as a solver holds it: as arrays in HiGHS, or through Pyomo elsewhere.
-
-All numbers here are in the solver's units. `stocks` are the initial one and the largest.
-"""
+"""The paper's extensive form as arrays in HiGHS."""
 
 import math
-from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any
 
 import highspy
 import numpy as np
 
 from suls import highs
 from suls.arrays import Floats
+from suls.methods.extensive.protocol import Listener, Stocks
 from suls.problem.subtree import Subtree
 from suls.relaxation.model import Layout, add_rows, build, objective_scale
 from suls.relaxation.rows import Rows
 from suls.solvers import Tolerances
-
-# Takes a proven bound, or -inf, and the production of a feasible plan if there is a new one.
-Listener = Callable[[float, Floats | None], None]
-Stocks = tuple[float, float]
-
-
-class WholeTree(Protocol):
-    def solve_relaxation(self, seconds: float) -> tuple[float, Floats] | None:
-        """The LP's optimum and its x, y and z, or None: an unfinished LP proves nothing."""
-
-    def add(self, rows: Rows) -> None:
-        """Add inequalities on x, y and z."""
-
-    def solve_integer(self, seconds: float, listener: Listener) -> bool:
-        """Branch and cut. Returns whether the solver finished."""
 
 
 class HighsTree:
@@ -93,11 +75,3 @@ class HighsTree:
             )
             rows = (first + (slack > 1e-4).nonzero()[0]).astype(np.int32)
             highs.check(model.deleteRows(len(rows), rows))
-
-
-def load(tree: Subtree, stocks: Stocks, solver: str, tolerances: Tolerances) -> WholeTree:
-    if solver == "highs":
-        return HighsTree(tree, stocks, tolerances)
-    from suls.methods.extensive.pyomo_tree import PyomoTree
-
-    return PyomoTree(tree, stocks, tolerances, solver)

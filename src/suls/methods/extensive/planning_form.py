@@ -1,0 +1,87 @@
+"""The extensive form with planning terms, in Pyomo."""
+
+import time
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from suls.arrays import Floats
+from suls.engines.milp import interfaces
+from suls.errors import SolverError
+from suls.methods.extensive.bounds import Bounds
+from suls.methods.settings import Settings
+from suls.planning.horizon import Horizon
+from suls.planning.program import Program, Terms, extensive_form
+from suls.planning.reach import highest_level
+from suls.planning.tree import expectations, list_nodes
+from suls.problem.scale import Scale
+from suls.problem.terms import NEVER
+from suls.solvers import Tolerances
+
+
+class PlanningForm:
+    def __init__(self, horizon: Horizon, scale: Scale, settings: Settings) -> None:
+        self.stock_levels = int(highest_level(horizon)) + 1
+        self._horizon, self._scale, self._solver = horizon, scale, settings.solver
+
+    def start(self, bounds: Bounds) -> None:
+        """With limits, even a first plan takes a solver."""
+
+    def solve(self, tolerances: Tolerances, deadline: float, bounds: Bounds) -> bool:
+        nodes = list_nodes(self._horizon)
+        program, made = extensive_form(self._horizon, nodes, self._scale)
+        model = _build(program)
+        solver = interfaces.load(self._solver, model, tolerances)
+        bounds.start_search()
+        # Bounds arrive only at the end, so the solver must stop a little early.
+        outcome = solver.solve(0.9 * (deadline - time.time()))
+        if outcome.feasible:
+            _fix_switches(model, solver, deadline)
+            plan = _amounts(model, made, self._scale)
+            least = np.where(plan > 0, [node.state.min_production for node in nodes], 0.0)
+            plan = np.clip(plan, least, [node.state.most_production for node in nodes])
+            cost = expectations(self._horizon, nodes, plan).cost
+            if cost == NEVER:
+                raise SolverError("its plan breaks a limit once it is rounded")
+            bounds.offer_plan(cost, plan)
+        bounds.offer_lower(self._scale.money * outcome.bound)
+        return outcome.optimal
+
+
+def _build(program: Program) -> Any:
+    m, columns = pyo.ConcreteModel(), program.columns
+    m.x = pyo.Var(
+        list(columns),
+        within=lambda _, name: pyo.Binary if columns[name].is_binary else pyo.Reals,
+        bounds=lambda _, name: columns[name][:2],
+    )
+
+    def rule(m: Any, name: str) -> Any:
+        terms, sense, bound = program.rows[name]
+        return None if sense == "<=" else bound, _sum(m, terms), None if sense == ">=" else bound
+
+    m.rules = pyo.Constraint(list(program.rows), rule=rule)
+    m.cost = pyo.Objective(expr=_sum(m, program.costs))
+    return m
+
+
+def _sum(m: Any, terms: Terms) -> Any:
+    return pyo.quicksum(coefficient * m.x[name] for name, coefficient in terms.items())
+
+
+def _fix_switches(model: Any, solver: interfaces.Solver, deadline: float) -> None:
+    """With its switches fixed the model is an LP whose corners are whole, so rounding is exact."""
+    switches = [x for x in model.x.values() if x.is_binary() and x.value is not None]
+    for switch in switches:
+        setting = round(switch.value)
+        switch.domain, switch.bounds = pyo.Reals, (setting, setting)
+    solver.update(switches)
+    solver.solve(deadline - time.time(), integer=False)
+
+
+def _amounts(model: Any, made: list[Terms], scale: Scale) -> Floats:
+    """What each node makes, in whole units of the horizon."""
+    amounts = [sum(model.x[name].value for name in terms) for terms in made]
+    whole: Floats = np.round(scale.stock * np.array(amounts))
+    return whole
