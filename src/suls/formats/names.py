@@ -84,8 +84,7 @@ _WARNINGS = {
     "(lead|delivery|transit|set up|processing|cycle) (times?|days|weeks)|lt$|delay|shelf life"
     "|expir|perish|spoil|deteriorat|life time|(batch|lot|pack|case) (size|qty|quantity|multiple)"
     f"|batch$|order multiple|(safety|buffer|min(imum)?|target|final|terminal) {STOCK}"
-    "|service level|fill rate|discount|interest|yield|scrap|subcontract|outsourc"
-    "|(scheduled )?receipts|in transit|on order": _NO_PLACE,
+    "|service level|fill rate|discount|interest|yield|scrap|subcontract|outsourc": _NO_PLACE,
     "short(age|fall)|stock out|penalty|unmet": _SHORT,
     # "Overtime capacity" is about the more special of the two, which is declared later.
     **{term.resembles: term.name for term in reversed(OPTIONAL_TERMS)},

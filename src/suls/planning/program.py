@@ -18,7 +18,7 @@ from suls.problem.units import Unit
 
 HANDLED = {
     *PAPER_NAMES,
-    *("capacity", "overtime_cost", "min_production", "max_stock"),
+    *("capacity", "overtime_cost", "min_production", "max_stock", "receipts"),
     *("backlog_cost", "lost_sale_cost", "demand_sd", "initial_stock", "final_value"),
 }
 
@@ -101,7 +101,7 @@ class Program:
                 is_out = self.switch(f"out{tag}")
                 self.require(f"lack{tag}", {short: 1, is_out: -most_debt}, "<=", 0)
                 self.require(f"bare{tag}", {stock: 1, is_out: most_stock}, "<=", most_stock)
-        self.require(f"flow{tag}", supply | negated(level), "=", demand)
+        self.require(f"flow{tag}", supply | negated(level), "=", demand - state.receipts)
         return level if state.backlog_cost < NEVER else {stock: 1.0}
 
 

@@ -51,6 +51,7 @@ class State:
     max_stock: float
     backlog_cost: float
     lost_sale_cost: float
+    receipts: float
     final_value: float
     slack: float = 0.0
 
@@ -61,7 +62,7 @@ class State:
     @property
     def inflow(self) -> float:
         """What joins the stock in this period, whatever is decided."""
-        return 0.0
+        return self.receipts
 
     @cached_property
     def outflow(self) -> Law:

@@ -151,6 +151,17 @@ OPTIONAL_TERMS = (
         is_per_unit=True,
     ),
     Term(
+        "receipts",
+        Kind.QUANTITY,
+        default=0.0,
+        help="units already ordered and paid for, which arrive at the start of the period",
+        spellings="((scheduled|confirmed|firm|expected) )(receipts?|arrivals?)"
+        "|open (purchase )?(orders?|pos?)|incoming( (stock|orders|supply))?",
+        resembles="receipt|in transit|on order|inbound|arriv|\\bpos?$",
+        rounds="down",
+        is_in_plan=True,
+    ),
+    Term(
         "demand_sd",
         Kind.QUANTITY,
         default=0.0,
