@@ -12,7 +12,7 @@ import suls
 
 # The most that each term can be.
 COSTS = {"setup_cost": 30, "production_cost": 6, "holding_cost": 3}
-LIMITS = {"capacity": 7, "min_production": 5, "max_stock": 9, "receipts": 6}
+LIMITS = {"capacity": 7, "min_production": 5, "max_stock": 9, "receipts": 6, "min_stock": 4}
 AMOUNTS = ("demand", "initial_stock", *LIMITS)
 SHAPE_PRODUCTION = ("setup_cost", "production_cost", "overtime_cost", "capacity", "min_production")
 

@@ -18,7 +18,7 @@ from suls.problem.units import Unit
 
 HANDLED = {
     *PAPER_NAMES,
-    *("capacity", "overtime_cost", "min_production", "max_stock", "receipts"),
+    *("capacity", "overtime_cost", "min_production", "max_stock", "min_stock", "receipts"),
     *("backlog_cost", "lost_sale_cost", "demand_sd", "initial_stock", "final_value"),
 }
 
@@ -93,7 +93,9 @@ class Program:
         stock = self.amount(f"s{tag}", min(state.max_stock, most_stock), keeping)
         level = {stock: 1.0}
         shortage_cost = min(state.backlog_cost, state.lost_sale_cost)
-        if shortage_cost < NEVER:
+        if state.min_stock:  # With stock on hand, no demand is left unmet.
+            self.require(f"safe{tag}", {stock: 1}, ">=", state.min_stock)
+        elif shortage_cost < NEVER:
             most = most_debt if state.backlog_cost < NEVER else demand
             short = self.amount(f"short{tag}", most, weight * shortage_cost)
             level[short] = -1.0

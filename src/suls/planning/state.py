@@ -49,6 +49,7 @@ class State:
     overtime_cost: float
     min_production: float
     max_stock: float
+    min_stock: float
     backlog_cost: float
     lost_sale_cost: float
     receipts: float
@@ -76,10 +77,12 @@ class State:
     @property
     def least_level(self) -> float:
         """The lowest that the period may end at. A level is below 0 by the demand not met."""
-        return 0.0 if self.shortage_cost == NEVER else -NEVER
+        return self.min_stock if self.min_stock or self.shortage_cost == NEVER else -NEVER
 
     @property
     def shortfall(self) -> Shortfall:
+        if self.min_stock:
+            return Shortfall("the stock falls below min_stock", "do with less min_stock there")
         return Shortfall("demand is short", "allow a shortage with backlog_cost or lost_sale_cost")
 
     @property

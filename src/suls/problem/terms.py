@@ -133,6 +133,16 @@ OPTIONAL_TERMS = (
         rounds="down",
     ),
     Term(
+        "min_stock",
+        Kind.LIMIT,
+        default=0.0,
+        help="the least stock at the end of a period, whatever the demand was: a safety stock",
+        spellings=f"(safety|buffer|min(imum)?) {STOCK}|{STOCK} min(imum)?|ss",
+        resembles="safety|buffer|reserve",
+        rounds="up",
+        is_in_plan=True,
+    ),
+    Term(
         "backlog_cost",
         Kind.COST,
         default=NEVER,
