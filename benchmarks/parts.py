@@ -148,6 +148,35 @@ def planning() -> PlainTable:
     return PlainTable("Normal demand, against stockpyl", header, lines)
 
 
+def _plan_large(size: int, capacity: float | None) -> float:
+    """The seconds to solve three periods of normal demand, and to find their shortage."""
+    suls.solve(peers.normal_demand(2, 10))
+    terms: dict[str, Any] = {"backlog_cost": 10, "capacity": capacity and capacity * size}
+    stages = [
+        suls.Stage(mean * size, 50 * size, 0, 1, demand_sd=mean * size / 5, **terms)
+        for mean in (30, 25, 35)
+    ]
+    start = time.perf_counter()
+    policy = suls.solve(suls.Instance(stages)).policy
+    assert policy
+    policy.service()
+    return time.perf_counter() - start
+
+
+def quantities() -> PlainTable:
+    """Each time is the least of five."""
+    cases = {"Means near 3,000": (100, None), "Ten times the quantities": (1000, None)}
+    times = {name: min(apart(_plan_large, *case) for _ in range(5)) for name, case in cases.items()}
+    times["And a capacity"] = min(apart(_plan_large, 1000, 40) for _ in range(5))
+    before = [None, *times.values()]
+    lines = [
+        [name, figure(seconds, 3), figure(earlier and seconds / earlier, 1)]
+        for (name, seconds), earlier in zip(times.items(), before, strict=False)
+    ]
+    header = ["Instance", "Seconds", "Ratio to the line above"]
+    return PlainTable("Large quantities", header, lines, text=(0,))
+
+
 def scaling() -> PlainTable:
     base: dict[str, Any] = {"stages": 6, "realizations": 10, "max_demand": 100}
     changes = {"Σ=6, R=10, d≤100": {}, **{f"{k} × 10": {k: 10 * v} for k, v in base.items()}}
@@ -191,7 +220,8 @@ def overhead() -> PlainTable:
 
 
 PARTS: dict[str, Callable[[], PlainTable]] = {
-    part.__name__: part for part in (engines, proofs, relu_engines, planning, scaling, overhead)
+    part.__name__: part
+    for part in (engines, proofs, relu_engines, planning, quantities, scaling, overhead)
 }
 
 

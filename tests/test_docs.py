@@ -1,8 +1,10 @@
 """The docs' examples run, and say what the program says."""
 
 import doctest
+import inspect
 import re
 import shlex
+import shutil
 from dataclasses import fields
 
 import pytest
@@ -13,6 +15,7 @@ from suls import limits
 from suls.cli.main import main
 from suls.experiment.config import Config
 from suls.methods.settings import Settings
+from suls.report.terms import terms_table
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("[cd]*/*.md"), *ROOT.glob("results/reference/*.md")]
 
@@ -40,6 +43,26 @@ def test_the_console_examples(page, tmp_path, monkeypatch, capsys):
         assert doctest.OutputChecker().check_output(
             steady(output) or "...", printed, doctest.ELLIPSIS
         ), printed
+
+
+@pytest.mark.parametrize("name", [name for name in suls.__all__ if not name.endswith("Error")])
+def test_each_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(EXAMPLES, "examples")
+    text = inspect.getdoc(getattr(suls, name))
+    example = doctest.DocTestParser().get_doctest(text, {"suls": suls}, name, None, None)
+    outcome = doctest.DocTestRunner().run(example)
+    assert outcome.failed == 0 < outcome.attempted
+
+
+def test_the_table_of_terms_follows_from_their_declarations():
+    assert terms_table() in (ROOT / "docs/planning.md").read_text(), "run scripts/write_terms.py"
+
+
+def test_no_two_classes_share_a_name():
+    texts = (path.read_text() for path in (ROOT / "src/suls").rglob("*.py"))
+    names = [name for text in texts for name in re.findall(r"^class (\w+)", text, re.MULTILINE)]
+    assert sorted({name for name in names if names.count(name) > 1}) == []
 
 
 def test_the_worked_examples_are_shown_as_shipped():

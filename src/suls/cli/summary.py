@@ -166,6 +166,8 @@ def _rules(instance: Instance, rules: list[dict[str, Any]]) -> str:
         lines.append(f"Here stock is always a multiple of {pitch}, or {offset} more.")
     elif pitch != "1":
         lines.append(f"Here stock is always a multiple of {pitch}.")
+    if "receipts" in instance.features:
+        lines.append("A period's receipts come on top of both figures.")
     if "never" in kinds:
         lines.append("– never produce")
     if "other" in kinds:

@@ -251,9 +251,9 @@ class Config(Strict):
         if not self.tables:
             raise ValueError("tables: there must be at least one")
         for name, table in self.tables.items():
-            for unknown in (wanted for wanted in table.sets if wanted not in self.sets):
+            if unknown := [wanted for wanted in table.sets if wanted not in self.sets]:
                 advice = f"to drop the table, write `{name}: null`"
-                raise ValueError(f"tables.{name}.set: there is no set {unknown!r}; {advice}")
+                raise ValueError(f"tables.{name}.set: there is no set {unknown[0]!r}; {advice}")
             for method in table.methods:
                 self.method_name(method, f"tables.{name}.methods")
         for method in self.skip_methods:

@@ -115,7 +115,8 @@ def _recursive(row: Row) -> JobRequest:
     if 1 in row.method.phases:  # A small budget ends the run before it reaches its level.
         level = min(level, iterations // settings["level_stall_iterations"])
     iterations *= settings["scenarios_per_iteration"]
-    nodes *= row.method.on_bits or settings["engine"] == "milp"
+    if not row.method.on_bits and settings["engine"] == "dp":
+        nodes = 0  # No subtree is ever written out.
     seconds = 1 + iterations * (sweep_seconds + 1e-5 * nodes * (1 + level) ** 2 + 2e-3)
     memory = INTERPRETER_MB + 5 * math.sqrt(nodes) + 0.003 * nodes
     if level == 2:  # Each iteration can add a long inequality for every node.

@@ -1,4 +1,4 @@
-"""All that leans on Snakemake's internals, for want of a public way. They are those of release 9."""
+"""All that leans on the internals of Snakemake 9, for want of a public way."""
 
 from collections.abc import Iterable
 from importlib.metadata import version

@@ -39,19 +39,24 @@ def script_code(script: str, *parts: str) -> str:
 def instance_code(source: Mapping[str, Any]) -> str:
     if "file" not in source:
         return script_code("prepare_instance", "generator")
-    return script_code("prepare_instance", *["workbook"] * _holds_workbook(source["file"]))
+    if _holds_workbook(source["file"]):
+        return script_code("prepare_instance", "workbook")
+    return script_code("prepare_instance")
 
 
 def solver_code(method: str, settings: Mapping[str, Any]) -> str:
     if "engine" in settings:
         return script_code("solve_run", "sddip", settings["engine"])
-    through_pyomo = settings.get("solver", "highs") != "highs"
-    return script_code("solve_run", method, *["pyomo_tree"] * through_pyomo)
+    if settings.get("solver", "highs") != "highs":
+        return script_code("solve_run", method, "pyomo_tree")
+    return script_code("solve_run", method)
 
 
 def report_code(script: str) -> str:
     """Only Example 1 solves anything of its own, on the dp engine."""
-    return script_code(script, *["sddip", "dp"] * (script in ("write_example", "write_report")))
+    if script in ("write_example", "write_report"):
+        return script_code(script, "sddip", "dp")
+    return script_code(script)
 
 
 @cache

@@ -39,6 +39,10 @@ def read_instance(
     `columns` maps a header to its field or to "ignore", and `only` a header to the value of the
     lines to keep. `decimal` ("." or ","), `encoding` and `sheet` are needed only where the file
     leaves them open, and the error then says so.
+
+    >>> instance = suls.read_instance("examples/forecast.csv", setup_cost=120, holding_cost=1.5)
+    >>> instance.labels
+    ('Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun')
     """
     request = _request(columns, only, values, decimal)
     try:
@@ -54,7 +58,13 @@ def from_dataframe(
     only: Mapping[str, str] | None = None,
     **values: float | str | None,
 ) -> Instance:
-    """Build an instance from a DataFrame, as `read_instance` does from a file."""
+    """Build an instance from a DataFrame, as `read_instance` does from a file.
+
+    >>> import pandas as pd
+    >>> frame = pd.DataFrame({"week": [1, 2], "demand": [10, 20]})
+    >>> suls.solve(suls.from_dataframe(frame, setup_cost=50, holding_cost=1)).policy_cost
+    70.0
+    """
     if any(frame.index.names) or frame.index.dtype.kind not in "iu":
         frame = frame.reset_index(allow_duplicates=True)
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
@@ -64,7 +74,12 @@ def from_dataframe(
 
 
 def write_instance(instance: Instance, path: PathLike) -> None:
-    """Write the CSV table."""
+    """Write the CSV table, from which `read_instance` gives the same instance back.
+
+    >>> suls.write_instance(suls.generate(stages=3, realizations=2), "small.csv")
+    >>> suls.read_instance("small.csv").scenarios
+    4
+    """
     write_atomically(path, writer.format_rows(writer.instance_rows(instance)))
 
 
@@ -80,8 +95,9 @@ def _request(
 ) -> Request:
     if decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark must be '.' or ',', not {decimal!r}")
-    for name in values.keys() - {*SETTABLE}:
-        raise TypeError(f"there is no argument {name!r}; a value is one of {', '.join(SETTABLE)}")
+    if unknown := sorted(values.keys() - {*SETTABLE}):
+        known = ", ".join(SETTABLE)
+        raise TypeError(f"there is no argument {unknown[0]!r}; a value is one of {known}")
     given = {
         name: value if name in CHOICES else checked_amount(name, value)
         for name, value in values.items()

@@ -77,7 +77,8 @@ class Columns:
 
 def listed(cells: Collection[object], most: int = 8) -> str:
     shown = [quote(cell, 24) for cell in list(cells)[:most]]
-    return ", ".join(shown) + f" and {len(cells) - most} more" * (len(cells) > most)
+    rest = f" and {len(cells) - most} more" if len(cells) > most else ""
+    return ", ".join(shown) + rest
 
 
 def choose_columns(table: Table, names: Names, only: Mapping[str, str]) -> Columns:

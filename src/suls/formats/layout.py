@@ -98,7 +98,7 @@ def _header_index(lines: list[Line], names: Names) -> int | None:
     for index, line in enumerate(lines[:SEARCHED_LINES]):
         places = [p for p, cell in enumerate(line.cells) if names.field(cell) == "demand"]
         if any(looks_numeric(below.at(p)) for p in places for below in lines[index + 1 :][:4]):
-            scores[index] = len(names.fields(line.cells)), index * (len(line.filled) == 1)
+            scores[index] = len(names.fields(line.cells)), index if len(line.filled) == 1 else 0
     return max(scores, key=scores.__getitem__, default=None)
 
 

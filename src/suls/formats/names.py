@@ -114,7 +114,7 @@ class Meaning(NamedTuple):
 
 
 class Names:
-    """Reads headers, with what the user has told about some of them."""
+    """Reads headers, some of which the user has assigned a field."""
 
     def __init__(self, assigned: Mapping[str, str]) -> None:
         self.assigned = {

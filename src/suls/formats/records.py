@@ -59,7 +59,7 @@ def _fill_amounts(records: list[Record], cells: Cells, stated: dict[str, tuple[s
                 raise cells.fault(record.line, name, why)
             value = everywhere if value is None else value
             if value is None and is_cost:
-                way_out = f"; {flag(name)} fills empty cells" * (name in PAPER_NAMES[1:])
+                way_out = f"; {flag(name)} fills empty cells" if name in PAPER_NAMES[1:] else ""
                 raise cells.fault(record.line, name, f"the value is missing{way_out}")
             record.amounts[name] = math.nan if value is None else value
     for amounts in (record.amounts for record in records):

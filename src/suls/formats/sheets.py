@@ -121,7 +121,7 @@ def _fitness(text: str, delimiter: str, names: Names) -> tuple[int, int]:
     down = len(names.fields(line.filled[0] for line in lines))
     fields = max([down, *(len(names.fields(line.cells)) for line in lines)])
     has_words = not all(looks_numeric(cell) for line in split for cell in line.filled)
-    return fields, len(split) * has_words
+    return fields, len(split) if has_words else 0
 
 
 def read_delimited(text: str, names: Names) -> Sheet:

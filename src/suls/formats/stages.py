@@ -57,7 +57,7 @@ def build_stages(
             chances[name] += stage.probability[index] * (earlier[parents[index]] if parents else 1)
     if totals:
         worst = max(totals, key=lambda number: abs(totals[number] - 1))
-        others = f", and likewise in {len(totals) - 1} more" * (len(totals) > 1)
+        others = f", and likewise in {len(totals) - 1} more" if len(totals) > 1 else ""
         cells.notes.append(
             f"the probabilities add up to {totals[worst]:.6g} in stage {worst}{others}; they are "
             "scaled to 1"
@@ -223,7 +223,7 @@ def _probabilities(
         heads[worst].line,
         "probability",
         f"the probabilities of stage {stage}{after} add up to {sums[worst]:.10g}, not to 1 or 100%"
-        + ", nor all to their parents' own" * bool(parents),
+        + (", nor all to their parents' own" if parents else ""),
     )
 
 

@@ -25,7 +25,12 @@ def require_cuts_after(macro_stage: int, count: int) -> None:
 
 
 def plot_cuts(result: Result, path: PathLike | None = None, *, macro_stage: int = 1) -> "Figure":
-    """Draw the cuts on the cost after `macro_stage`, and save them if given a `path`."""
+    """Draw the cuts on the cost after `macro_stage`, and save them if given a `path`.
+
+    >>> result = suls.solve(suls.generate(stages=4, realizations=3), "SDDiP-ReLU")
+    >>> suls.plot_cuts(result, "cuts.png", macro_stage=2).axes[0].get_title()
+    'SDDiP-ReLU, G=1: the cost after macro-stage 2'
+    """
     from matplotlib.figure import Figure
 
     from suls.engines.dp.recursion import sweep

@@ -54,7 +54,12 @@ def plot(
     scenario: Sequence[str | int] | None = None,
     seed: int = 0,
 ) -> "Figure":
-    """Draw a run along `scenario`, or over simulated ones, and save it if given a `path`."""
+    """Draw a run along `scenario`, or over simulated ones, and save it if given a `path`.
+
+    >>> result = suls.solve(suls.generate(stages=4, realizations=3), "SDDiP")
+    >>> len(suls.plot(result, "run.png").axes)
+    3
+    """
     from matplotlib.figure import Figure
 
     if result.policy is None:

@@ -1,1 +1,1 @@
-"""The wider model: capacities, shortages, deciding first, laws of demand and scenario trees."""
+"""The model with planning terms: limits, shortages, deciding first, laws of demand and trees."""

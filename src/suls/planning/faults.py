@@ -52,7 +52,7 @@ def require_plan(horizon: Horizon) -> None:
     scope = " in the worst scenario" if horizon.instance.scenarios > 1 else ""
     is_capped = any(state.most_production < NEVER for state in period.states)
     if is_capped and over > most:
-        remedies.insert(0, "raise a limit on production or stock")
+        remedies.insert(0, "raise the capacity")
     raise InputError(
         f"no plan exists: at best, in {period.title} {joint.join(faults)}{scope}; "
         f"{joint.join(remedies)}"

@@ -44,7 +44,8 @@ def _advance(
         target = targets[np.searchsorted(starts, stocks[index], side="right") - 1]
         leaving = stocks[index] - demand if target == NO_PRODUCTION else target
         made = leaving + demand - stocks[index]
-        total += chances[index] * (setup * (made > 0) + production * made + holding * leaving)
+        fixed = setup if made > 0 else 0.0
+        total += chances[index] * (fixed + production * made + holding * leaving)
         stocks[index] = leaving
     return total
 

@@ -28,7 +28,12 @@ class Cut(NamedTuple):
 
 
 class ReluCut(NamedTuple):
-    """θ ≥ two half-lines that meet at (`stock`, `height`), with the slopes `left` and `right`."""
+    """θ ≥ two half-lines that meet at (`stock`, `height`), with the slopes `left` and `right`.
+
+    >>> import numpy as np
+    >>> suls.ReluCut(stock=10, height=50, left=-2, right=-1).at(np.array([0, 10, 20])).tolist()
+    [70, 50, 40]
+    """
 
     stock: float
     height: float

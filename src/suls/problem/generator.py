@@ -26,6 +26,9 @@ def generate(
 
     All draws are uniform integers: d up to `max_demand`, h up to 10, and g and f up to their
     ratio (g/h, f/h) times the mean h. The random stream depends on the arguments alone.
+
+    >>> suls.generate(stages=4, realizations=10).nodes
+    1111
     """
     counts = {"stages": stages, "realizations": realizations, "periods": periods}
     for name, value in {**counts, "replicate": replicate}.items():

@@ -59,7 +59,7 @@ def _surplus(instance: Instance, stage: Stage, rounded: dict[str, Floats], unit:
             surplus += np.nan_to_num(abs(table - stage.tables[name]))
     if instance.distribution == "poisson":
         # A whole count is rounded up to the next multiple.
-        surplus += float(unit.size - Unit.common_to([1, float(unit)]).size) * (stage.demand > 0)
+        surplus[stage.demand > 0] += float(unit.size - Unit.common_to([1, float(unit)]).size)
     return surplus
 
 

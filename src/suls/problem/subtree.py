@@ -132,7 +132,7 @@ def repair_plan(
 def node_costs(tree: Subtree, production: Floats, stock: Floats) -> Floats:
     """Each node's own cost under a plan, not weighted by its probability."""
     return (
-        tree.setup_cost * (production > 0)
+        np.where(production > 0, tree.setup_cost, 0.0)
         + tree.production_cost * production
         + tree.holding_cost * stock
     )

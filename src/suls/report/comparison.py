@@ -44,8 +44,9 @@ def grids(rows: pd.DataFrame) -> list[PlainTable]:
 
     def cells(row: pd.Series) -> list[str]:
         pairs = [figure(row[who + c], digits[c]) for c in PUBLISHED for who in ("", "published_")]
-        pairs[2 * PUBLISHED.index("iterations")] += "†" * pd.notna(row["budget"])
-        method = row["method"] + " ‡" * (row["published_in"] == "raw runs")
+        if pd.notna(row["budget"]):
+            pairs[2 * PUBLISHED.index("iterations")] += "†"
+        method = f"{row['method']} ‡" if row["published_in"] == "raw runs" else row["method"]
         return [figure(row["G"], 0), method, *pairs, *(figure(row[p], 2) for p in PARTS)]
 
     return [

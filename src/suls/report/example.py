@@ -37,7 +37,7 @@ PUBLISHED = [
 COLOURS = [BLUE, ORANGE, GREEN]
 
 
-class Line(NamedTuple):
+class ExampleCut(NamedTuple):
     intercept: float
     slope: float
 
@@ -46,7 +46,7 @@ def load() -> StockGrid:
     return make_grid(read_instance(bundle.ROOT / "examples" / "example1.csv"))
 
 
-def first_cut(grid: StockGrid, level: int, engine: str = "dp") -> Line:
+def first_cut(grid: StockGrid, level: int, engine: str = "dp") -> ExampleCut:
     """The strengthened Benders' cut at stock 0, once separation finds no more inequalities."""
     run = Sddip(
         grid,
@@ -59,7 +59,7 @@ def first_cut(grid: StockGrid, level: int, engine: str = "dp") -> Line:
     while known < stage.inequalities:
         known, trial = stage.inequalities, run.trial(1, 0.0, level)
     cut = strengthened_benders.make_cut(run.engine, trial, run.settings)
-    return Line(LEAF_PROBABILITY * cut.intercept, LEAF_PROBABILITY * cut.slope)
+    return ExampleCut(LEAF_PROBABILITY * cut.intercept, LEAF_PROBABILITY * cut.slope)
 
 
 def cost_to_go(grid: StockGrid) -> Floats:
@@ -70,7 +70,7 @@ def cost_to_go(grid: StockGrid) -> Floats:
     return expected
 
 
-def where_highest(line: Line, lines: list[Line]) -> tuple[float, float]:
+def where_highest(line: ExampleCut, lines: list[ExampleCut]) -> tuple[float, float]:
     """The stocks at which no other line lies above `line`; low > high if there are none."""
     low, high = 0.0, np.inf
     for other in lines:
@@ -84,7 +84,7 @@ def where_highest(line: Line, lines: list[Line]) -> tuple[float, float]:
     return low, high
 
 
-def grids(grid: StockGrid, lines: list[Line]) -> list[PlainTable]:
+def grids(grid: StockGrid, lines: list[ExampleCut]) -> list[PlainTable]:
     """Table 5, and the cuts beside the published ones."""
     data = [
         [f"({number},{r + 1})", *(figure(stage.tables[name][r, 0], 0) for name in PAPER_NAMES)]
@@ -127,7 +127,7 @@ def draw_tree(grid: StockGrid) -> Figure:
     return drawing
 
 
-def draw_cuts(truth: Floats, lines: list[Line]) -> Figure:
+def draw_cuts(truth: Floats, lines: list[ExampleCut]) -> Figure:
     drawing = Figure(figsize=(7.2, 3.2), layout="constrained")
     whole, near = drawing.subplots(1, 2)
     stocks = np.arange(len(truth))
@@ -148,7 +148,7 @@ def draw_cuts(truth: Floats, lines: list[Line]) -> Figure:
     return drawing
 
 
-def compute() -> tuple[StockGrid, list[Line]]:
+def compute() -> tuple[StockGrid, list[ExampleCut]]:
     grid = load()
     return grid, [first_cut(grid, level) for level in range(3)]
 

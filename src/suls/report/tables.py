@@ -72,8 +72,8 @@ def build_table(plan: Plan, name: str, runs: pd.DataFrame, partial: bool = False
     rows, described = plan.tables[name], plan.config.tables[name]
     places = list(dict.fromkeys((row.set, row.shape) for row in rows))
     shapes = [shape for _, shape in places]
-    varying = [field for field in SYMBOLS if len({getattr(shape, field) for shape in shapes}) > 1]
-    fixed = [f"{SYMBOLS[f]} = {getattr(shapes[0], f)}" for f in SYMBOLS if f not in varying]
+    varying = [field for field in SYMBOLS if len({shape._asdict()[field] for shape in shapes}) > 1]
+    fixed = [f"{SYMBOLS[f]} = {shapes[0]._asdict()[f]}" for f in SYMBOLS if f not in varying]
     by_row = {row: runs[runs.index.isin([r.key for r in plan.runs_of([row])])] for row in rows}
 
     blocks = []
@@ -94,7 +94,7 @@ def _listed(words: list[str]) -> str:
 
 def _shape_cells(shape: Shape, varying: list[str]) -> list[str]:
     sizes = [f"{n:,}" if n < 10**13 else f"{Decimal(n):.2e}" for n in (shape.nodes, shape.leaves)]
-    return [str(getattr(shape, field)) for field in varying] + sizes
+    return [str(shape._asdict()[field]) for field in varying] + sizes
 
 
 def method_label(row: Row) -> str:
@@ -153,10 +153,10 @@ def _notes(plan: Plan, by_row: dict[Row, pd.DataFrame], partial: bool) -> list[s
     config, rows = plan.config, list(by_row)
     counts = list({(row.set, row.shape): str(len(row.cases)) for row in rows}.values())
     count = counts[0] if len(set(counts)) == 1 else _listed(counts)
-    origin = "generated " * all("seed" in row.cases[0].source for row in rows)
+    origin = "generated " if all("seed" in row.cases[0].source for row in rows) else ""
     if config.archive and all(config.sets[row.set].folder is None for row in rows):
         count += " of the authors’"
-    instances = f"{count} {origin}instance{'s' * (count != '1')}"
+    instances = f"{count} {origin}instance{'' if count == '1' else 's'}"
     coverage = f"the finished runs alone, of {instances}" if partial else instances
     engines = sorted({row.settings["engine"] for row in rows if row.method.phases})
     engine = f", {' and '.join(engines)} engine" if engines else ""

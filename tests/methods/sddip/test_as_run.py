@@ -119,3 +119,9 @@ def test_the_clock_ends_an_iteration_of_many_scenarios():
     run = start_run(suls.generate(4, 4), "SDDiP", 1, scenarios_per_iteration=1000)
     run.clock.remaining = lambda grace=0.0: 0.0
     assert len(run._forward()) == 1
+
+
+def test_a_finished_run_of_one_macro_stage_resumes_without_another_iteration(example1, tmp_path):
+    first = suls.solve(example1, "extSDDiP-I-0", G=4, save=tmp_path / "run.npz")
+    again = suls.solve(example1, resume=tmp_path / "run.npz")
+    assert [(r.iterations, r.stop_reason) for r in (first, again)] == [(1, "optimal")] * 2

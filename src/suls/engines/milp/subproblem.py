@@ -16,7 +16,7 @@ from suls.relaxation.macro_stage import MacroStage
 from suls.solvers import Tolerances
 
 
-class Plan(NamedTuple):
+class Decision(NamedTuple):
     """A proven bound on a subproblem, and a feasible plan that need not attain it."""
 
     bound: float
@@ -43,14 +43,15 @@ class Subproblem:
         self._stage, self._scale, self._realization = stage, stage.scale, realization
         self._max_stock, self._bits, self._is_whole = grid.max_stock, bits or 0, bits is not None
         # In Phase I a stock may be fractional on purpose, and not only by a tolerance.
-        self._snap = 0.5 if self._is_whole else 10 * NOISE * stage.scale.stock * grid.integral
+        near_whole = 10 * NOISE * stage.scale.stock if grid.integral else 0.0
+        self._snap = 0.5 if self._is_whole else near_whole
         self._has_future = stage.stages.stop < len(grid.stages)
         self._solver_name, self._tolerances = solver, tolerances
         self._solver: interfaces.Solver | None = None
-        self._plans: dict[float, Plan] = {}
+        self._plans: dict[float, Decision] = {}
         self._cuts_in_plans = self.solves = 0
 
-    def plan(self, stock: float, clock: Clock) -> Plan:
+    def plan(self, stock: float, clock: Clock) -> Decision:
         """Solve with the copy constraint z = `stock`."""
         if self._cuts_in_plans < (count := len(self._stage.cuts) + len(self._stage.relu_cuts)):
             self._plans, self._cuts_in_plans = {}, count
@@ -62,7 +63,7 @@ class Subproblem:
         if outcome.feasible:
             production = unit * np.array([variable.value for variable in self._model.x.values()])
         repaired = repair_plan(self.tree, stock, production, NOISE * unit, self._snap)
-        plan = Plan(max(outcome.bound, 0.0), *repaired)
+        plan = Decision(max(outcome.bound, 0.0), *repaired)
         if outcome.optimal:
             self._plans[stock] = plan
         return plan
