@@ -130,3 +130,9 @@ def test_the_printed_plan_shows_receipts_and_the_safety_stock(command):
 def test_where_the_terms_leave_no_plan_the_period_is_named(terms, message, method):
     with pytest.raises(suls.InputError, match=message):
         suls.solve(forecast([4, 6], **terms), method)
+
+
+def test_deciding_first_a_final_value_fills_the_store_for_the_least_demand():
+    stage = suls.Stage([1, 5], 0, 1, 0, max_stock=30)
+    result = suls.solve(suls.Instance([stage], final_value=2, decide="before"))
+    assert (result.policy.produce_now(), result.policy_cost) == ([31], 31 - 2 * (30 + 26) / 2)
