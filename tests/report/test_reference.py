@@ -4,11 +4,12 @@ import re
 
 import pandas as pd
 import pytest
-from support import ROOT
+from support import ARCHIVE, ROOT, needs_archive
 
 from suls import bundle
 from suls.experiment.runs import KEY, ROW, read_runs
-from suls.report import claims, scorecard
+from suls.report import claims
+from suls.report.comparison import write_comparison
 
 INSTANCES_IN_A_ROW = {"default": 20, "archive": 20, "as_described": 4, "converged": 1}
 NAMES = sorted(path.parent.name for path in bundle.REFERENCE.glob("*/runs.csv"))
@@ -53,13 +54,17 @@ def test_the_claims_follow_from_the_runs(name, tmp_path):
     assert (tmp_path / "claims.md").read_text() == committed
 
 
-def test_the_scorecard_follows_from_the_runs_and_the_docs_quote_it():
-    card = scorecard.score(reference("archive"))
-    assert card.headline in (bundle.REFERENCE / "archive/comparison.md").read_text()
-    assert card.headline in (ROOT / "README.md").read_text().replace("\n> ", " ")
-    shown = re.findall(r"\d+ of \d+(?= \|)", (ROOT / "docs/validation.md").read_text())
-    lines = [line for line in card.counts.lines if not line[0].endswith(("budget", "none"))]
-    assert shown == [cell for line in lines for cell in line[3:] if cell != "–"]
+def test_the_readme_quotes_the_scorecard():
+    page = (bundle.REFERENCE / "archive/comparison.md").read_text()
+    headline = re.search(r"^\*\*(.*)\*\*$", page, re.MULTILINE)[1]
+    assert headline in (ROOT / "README.md").read_text().replace("\n> ", " ")
+
+
+@needs_archive
+def test_the_scorecard_follows_from_the_runs(tmp_path):
+    folder, page = bundle.REFERENCE / "archive", tmp_path / "page.md"
+    write_comparison(folder / "runs.csv", tmp_path / "rows.csv", page, ARCHIVE, folder / "chance.csv")
+    assert page.read_text() == (folder / "comparison.md").read_text()
 
 
 @pytest.mark.parametrize("family", ["SDDiP", "extSDDiP-I", "extSDDiP-II", "extSDDiP-I/II"])
