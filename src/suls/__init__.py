@@ -7,7 +7,7 @@ __version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from suls.errors import InputError, LimitError
-    from suls.formats import from_dataframe, read_instance, write_instance
+    from suls.formats import from_dataframe, read_instance, read_items, write_instance
     from suls.methods.cut_plot import plot_cuts
     from suls.methods.plots import plot
     from suls.methods.result import Result
@@ -34,6 +34,7 @@ __all__ = [
     "plot",
     "plot_cuts",
     "read_instance",
+    "read_items",
     "solve",
     "write_instance",
 ]
@@ -41,7 +42,7 @@ __all__ = [
 # Names load on first use, so that `suls --help` and each short job import only what they need.
 _HOMES = {
     "errors": ("InputError", "LimitError"),
-    "formats": ("from_dataframe", "read_instance", "write_instance"),
+    "formats": ("from_dataframe", "read_instance", "read_items", "write_instance"),
     "methods.result": ("Result",),
     "methods.solve": ("solve",),
     "policies.base": ("Policy",),

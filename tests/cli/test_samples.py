@@ -8,6 +8,12 @@ import shlex
 import pytest
 from support import SAMPLES
 
+# Of the files that may be either solved or refused, these have no sure meaning.
+ASKED_ABOUT = {
+    *("german_newest_first.csv", "merged_down.xlsx"),
+    *("formulas_never_calculated.xlsx", "formulas_saved_as_zero.xlsx"),
+}
+
 
 def lines(folder):
     with (SAMPLES / folder / "expected.csv").open(encoding="utf-8") as stream:
@@ -17,12 +23,21 @@ def lines(folder):
         ]
 
 
-@pytest.mark.parametrize(("path", "flags", "expected", "about"), lines("inputs") + lines("models"))
+@pytest.mark.parametrize(
+    ("path", "flags", "expected", "about"),
+    [line for folder in ("inputs", "models", "misread", "own_words") for line in lines(folder)],
+)
 def test_each_sample(command, path, flags, expected, about):
+    if expected.startswith("named: "):
+        printed = command("solve", path, *flags).out
+        assert re.search(rf"^Expected cost .*left out: .*{expected[7:]}", printed, re.MULTILINE)
+        return
+    if either := re.fullmatch(r"either: (\S+) or (.*)", expected):
+        expected = f"refused: {either[2]}" if path.name in ASKED_ABOUT else either[1]
     if expected.startswith("refused: "):
         out, err = command("solve", path, *flags, status=2)
         assert (out, err.count("\n")) == ("", 1)
-        assert expected.removeprefix("refused: ") in err.partition(path.name)[2]
+        assert expected.removeprefix("refused: ").lower() in err.partition(path.name)[2].lower()
         return
     answer = json.loads(command("solve", path, *flags, "--json").out)
     tolerance = 5e-4 if "Within 0.05%" in about else 1e-9

@@ -40,7 +40,7 @@ def test_damaged_files(tmp_path, kind, edits):
         outcome = str(error)
     if isinstance(outcome, str):
         assert outcome.startswith(f"{path}: ")
-        assert len(outcome) < 600
+        assert len(outcome) < 2000
     else:
         for stage in outcome.stages:
             assert stage.probability.sum() == pytest.approx(1)

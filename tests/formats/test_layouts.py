@@ -52,6 +52,7 @@ def test_labels_set_the_order_and_are_kept(tmp_path, header, labels, way):
     "text",
     [
         "demand\n40\n0\n70\n20",
+        "t,demand\n1,4.0E+01\n2,0\n3,7e1\n4,20",
         "Week,1,2,3,4,Total\nForecast,40,0,70,20,130",
         "Week,1,2,3,4,Remark\nForecast,40,0,70,20,checked",
         "4,3,2,1,Week\n20,70,0,40,Forecast",
@@ -68,7 +69,7 @@ def test_layouts(tmp_path, text):
 
 @pytest.mark.parametrize(
     "header",
-    ["Lead time (weeks)", "shelf_life", "Batch size", "stockout cost", "safety stock", "capacty"],
+    ["Lead time (weeks)", "shelf_life", "Batch size", "stockout cost", "Service %", "capacty"],
 )
 def test_a_column_that_changes_the_problem_is_refused_until_it_is_ignored(tmp_path, header):
     text = f"t,demand,{header}\n1,40,2\n2,5,2"

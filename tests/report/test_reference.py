@@ -63,7 +63,9 @@ def test_the_readme_quotes_the_scorecard():
 @needs_archive
 def test_the_scorecard_follows_from_the_runs(tmp_path):
     folder, page = bundle.REFERENCE / "archive", tmp_path / "page.md"
-    write_comparison(folder / "runs.csv", tmp_path / "rows.csv", page, ARCHIVE, folder / "chance.csv")
+    write_comparison(
+        folder / "runs.csv", tmp_path / "rows.csv", page, ARCHIVE, folder / "chance.csv"
+    )
     assert page.read_text() == (folder / "comparison.md").read_text()
 
 

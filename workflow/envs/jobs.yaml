@@ -17,3 +17,4 @@ dependencies:
       - python-calamine==0.11.0
       - python-dateutil==4.0.0
       - PyYAML==6.0.5
+      - xlrd==2.0.2

@@ -20,6 +20,8 @@ def run(options: Namespace) -> None:
         raise type(error)(f"{options.file}: {error}") from None
     for note in instance.notes:
         print(f"Note: {note}", file=sys.stderr)
+    if instance.left_out:
+        print(f"Left out of the model: {', '.join(instance.left_out)}", file=sys.stderr)
     if instance.unused_columns:
         print(f"Not used: {', '.join(instance.unused_columns)}", file=sys.stderr)
     print(f"Wrote {', '.join(map(str, written))}", file=sys.stderr)

@@ -2,44 +2,64 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import suls
 from suls import bundle
 from suls.errors import InputError
 from suls.problem.terms import CHOICES, SETTABLE_TERMS
 
+_PASSED_ON = (
+    *(term.name for term in SETTABLE_TERMS),
+    *(*CHOICES, "decimal", "encoding", "sheet", "every"),
+)
+
 
 def read(options: Namespace) -> tuple[suls.Instance, bool]:
     """The instance, and whether --stock-unit has made it another than the one given."""
-    given = _as_given(options)
-    if options.stock_unit is None:
-        return given, False
-    try:
-        instance = suls.coarsen(given, options.stock_unit)
-    except InputError as error:
-        raise InputError(f"{options.file}: {error}") from None
-    # A normal demand has no other form than a rounded one, so its unit is part of the problem.
-    if given.distribution != "poisson":
-        given = replace(given, stock_unit=instance.stock_unit)
-    if is_rounded := given.fingerprint() != instance.fingerprint():
-        print(
-            f"Note: demands are rounded up, and the initial stock and any limits inwards, to "
-            f"multiples of {options.stock_unit:g}. All figures are for the rounded problem.",
-            file=sys.stderr,
-        )
+    given = suls.read_instance(bundle.local_or_shipped(options.file), **_arguments(options))
+    instance, is_rounded = in_stock_units(given, options.stock_unit, options.file)
+    if is_rounded:
+        note_rounding(options.stock_unit)
     return instance, is_rounded
 
 
-def _as_given(options: Namespace) -> suls.Instance:
-    flags = vars(options)
-    passed_on = (*(term.name for term in SETTABLE_TERMS), *CHOICES, "decimal", "encoding", "sheet")
-    return suls.read_instance(
-        bundle.local_or_shipped(options.file),
-        columns=_mapping("--column", options.column),
-        only=_mapping("--only", options.only),
-        **{name: flags[name] for name in passed_on},
+def read_items(options: Namespace) -> Mapping[str, suls.Instance]:
+    path = bundle.local_or_shipped(options.file)
+    return suls.read_items(path, options.each, **_arguments(options))
+
+
+def in_stock_units(
+    given: suls.Instance, unit: float | None, place: str
+) -> tuple[suls.Instance, bool]:
+    if unit is None:
+        return given, False
+    try:
+        instance = suls.coarsen(given, unit)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    # A normal demand has no other form than a rounded one, so its unit is part of the problem.
+    if given.distribution != "poisson":
+        given = replace(given, stock_unit=instance.stock_unit)
+    return instance, given.fingerprint() != instance.fingerprint()
+
+
+def note_rounding(unit: float) -> None:
+    print(
+        f"Note: demands are rounded up, and the initial stock and any limits inwards, to "
+        f"multiples of {unit:g}. All figures are for the rounded problem.",
+        file=sys.stderr,
     )
+
+
+def _arguments(options: Namespace) -> dict[str, Any]:
+    flags = vars(options)
+    return {name: flags[name] for name in _PASSED_ON} | {
+        "columns": _mapping("--column", options.column),
+        "only": _mapping("--only", options.only),
+    }
 
 
 def _mapping(flag: str, pairs: list[tuple[str, str]] | None) -> dict[str, str]:

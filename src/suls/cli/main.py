@@ -64,6 +64,11 @@ def _add_input_flags(parser: argparse.ArgumentParser) -> None:
         metavar="HEADER=VALUE",
         help="keep the lines with this value, such as item=bolt",
     )
+    add(
+        "--every",
+        choices=("day", "week", "month", "quarter", "year"),
+        help="the length of a period; dated lines are added up by it",
+    )
     add("--stock-unit", type=float, metavar="U", help="round demands up to multiples of U")
     add(
         "--decimal", choices=(".", ","), metavar="MARK", help=". or , where the file leaves it open"
@@ -76,12 +81,16 @@ def _pair(
     text: str, split: Callable[[str, str], tuple[str, str, str]] = str.rpartition
 ) -> tuple[str, str]:
     if "=" not in text:
-        raise argparse.ArgumentTypeError(f"{text!r} needs an = after the header")
+        raise argparse.ArgumentTypeError(f"{text!r} needs an = after the header, and no other sign")
     return split(text, "=")[::2]
 
 
 def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
     _add_input_flags(parser)
+
+    add = parser.add_argument_group("several items").add_mutually_exclusive_group().add_argument
+    add("--each", metavar="HEADER", help="plan each item that is named under this header")
+    add("--each-column", action="store_true", help="plan each column of demands as an item")
 
     add = parser.add_argument_group("method").add_argument
     add(
@@ -138,7 +147,8 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
     add("--resume", metavar="FILE", help="continue a saved decomposition")
 
     add = parser.add_argument_group("output").add_argument
-    add("--policy", metavar="FILE", help="write the policy as a CSV table")
+    add("--plan", metavar="FILE", help="write the plan as a table (.csv, .xlsx)")
+    add("--policy", metavar="FILE", help="write the policy as a table (.csv, .xlsx)")
     add(
         "--follow", metavar="A,B,...", help="show the plan when the later stages turn out A, B, ..."
     )
@@ -148,7 +158,12 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
     add("--plot-cuts", metavar="FILE", help="draw the cuts against the true cost-to-go")
     add("--macro-stage", type=int, default=1, metavar="N", help="whose cuts to draw (default 1)")
     add("--json", action="store_true", help="print one JSON object and nothing else")
-    add("--quiet", "-q", action="store_true", help="no iteration log on standard error")
+    add(
+        "--quiet",
+        "-q",
+        action="store_true",
+        help="no iteration log or progress bar on standard error",
+    )
 
 
 def _add_export_flags(parser: argparse.ArgumentParser) -> None:

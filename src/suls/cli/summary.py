@@ -1,19 +1,24 @@
 """A run in words: the iteration log, and the answer."""
 
-import math
 import sys
+import textwrap
 import time
 from itertools import accumulate
 from typing import Any
 
-from suls import limits
-from suls.methods.result import Iteration
+from suls.cli.answer import Answer, plan_rows
+from suls.cli.wording import aligned, count, money, percent, quantity
+from suls.errors import SolverError
+from suls.formats.names import IGNORE, as_argument
+from suls.formats.numbers import listed
+from suls.methods.result import Iteration, Result
 from suls.methods.stop_reason import StopReason
 from suls.planning.horizon import make_horizon
 from suls.policies.base import NET
 from suls.problem.instance import Instance
 
-RULES_SHOWN = 120
+RULES_SHOWN, NOTES_SHOWN = 120, 8
+WIDTH = 100
 _COSTS = {"setup": "set-up", "final_value": "final value"}
 REASONS: dict[str, str] = {
     StopReason.OPTIMAL: "solved to optimality",
@@ -45,96 +50,128 @@ class IterationLog:
             self._step, self._last_printed = (entry.phase, entry.level), time.monotonic()
             print(
                 f"{entry.iteration:9,} {entry.seconds:8.2f} {'I' * entry.phase:>6} {entry.level:6} "
-                f"{_money(entry.lower_bound):>15} {entry.inequalities:13,}",
+                f"{money(entry.lower_bound):>15} {entry.inequalities:13,}",
                 file=sys.stderr,
             )
 
 
-def _money(cost: float) -> str:
-    """Two decimals, or four digits where that is more."""
-    is_plain = abs(cost) >= 10 or math.isclose(cost, round(cost, 2), rel_tol=1e-9)
-    return f"{cost + 0.0:,.2f}" if is_plain else f"{cost:.4g}"
+def require_answer(result: Result) -> None:
+    if result.stop_reason in (StopReason.SOLVER_FAILURE, StopReason.CONTRADICTION):
+        raise SolverError(result.detail)
+    if result.policy is None:
+        raise SolverError(f"no plan was found: {REASONS[result.stop_reason]}")
 
 
-def _percent(gap: float) -> str:
-    return f"{gap:.2g}%" if 1e-7 < gap < 0.01 else f"{gap:.2f}%"
+def labelled(entries: list[tuple[str, str]]) -> str:
+    width = max(len(label) for label, _ in entries)
+    return "\n".join(f"{label:{width}}  {text}" for label, text in entries)
 
 
-def _quantity(amount: float) -> str:
-    return f"{amount:,.12g}"
+def reading(read: dict[str, Any], opening: str, is_certain: bool) -> str:
+    """What was read, so that a planner can see a misread."""
+    sheet = f" sheet {read['sheet']!r}," if read["sheet"] else ""
+    total = quantity(read["total_demand"]) if is_certain else f"{read['total_demand']:,.6g}"
+    text = (
+        f"{opening}{sheet} periods {read['first_period']} to {read['last_period']}, with "
+        f"{'a total' if is_certain else 'an expected total'} demand of {total}."
+    )
+    if not read["terms"]:
+        return text
+    own = [name for name, source in read["terms"].items() if source.endswith(f" {name!r}")]
+    terms = [f"{name} {source}" for name, source in read["terms"].items() if name not in own]
+    if own:
+        where = "its" if len(own) == 1 else "their"
+        across = read["terms"][own[0]].split()[2] + ("" if len(own) == 1 else "s")
+        terms.insert(0, f"{', '.join(own)} from {where} {across}")
+    return f"{text}\n" + textwrap.fill(f"Took {'; '.join(terms)}.", WIDTH, break_on_hyphens=False)
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{limits.spell(number)} {noun}{'' if number == 1 else 's'}"
+def kind_of_cost(answer: Answer) -> str:
+    """Only an answer to the very problem that was given is called proven optimal."""
+    is_optimal = answer["stop_reason"] == StopReason.OPTIMAL
+    if answer["rounded_problem"]:
+        kind = "for the rounded problem"
+    elif not is_optimal:
+        kind = "exact, for the plan found"
+    else:
+        kind = "the least for what was read" if answer["left_out"] else "proven optimal"
+    return f"{kind}; left out: {listed(answer['left_out'], 4, 60)}" if answer["left_out"] else kind
 
 
-def describe(file: str, instance: Instance, answer: dict[str, Any]) -> str:
+def how_to_clear(left_out: list[str]) -> str:
+    # A cell goes by its address, which is shorter to type than its text.
+    handles = [name.split()[1] if name.startswith("cell ") else name for name in left_out]
+    flags = " ".join(f"--column {as_argument(handle)}={IGNORE}" for handle in handles[:8])
+    more = f" and {len(handles) - 8} more" if len(handles) > 8 else ""
+    return f"these numbers may change the plan; if they do not, give {flags}{more}"
+
+
+def describe(file: str, instance: Instance, answer: Answer) -> str:
     sizes = [(instance.periods, "period"), (instance.scenarios, "scenario")]
     if len(instance.stages) < instance.periods or not instance.labels:
         sizes.insert(0, (len(instance.stages), "stage"))
-    facts = [_count(*size) for size in sizes]
+    facts = [count(*size) for size in sizes]
     if instance.distribution == "poisson" or "demand_sd" in instance.features:
         facts[-1] = f"{'Poisson' if instance.distribution == 'poisson' else 'normal'} demand"
     entries = _entries(answer) + [("Note", note) for note in answer["notes"]]
-    if answer["unused_columns"]:
-        entries.append(("Not used", ", ".join(answer["unused_columns"])))
-    width = max(len(label) for label, _ in entries)
-    parts = [
-        f"{file}: {', '.join(facts)}",
-        "\n".join(f"{label:{width}}  {text}" for label, text in entries),
-    ]
+    if harmless := [name for name in answer["unused_columns"] if name not in answer["left_out"]]:
+        entries.append(("Not used", ", ".join(harmless)))
+    read = reading(answer["read"], "Read", is_certain=instance.scenarios == 1)
+    parts = [f"{file}: {', '.join(facts)}\n{read}", labelled(entries)]
     if any(rule["kind"] == "(s, S)" for rule in answer.get("rules", ())):
         parts.append(_rules(instance, answer["rules"]))
     elif any(rule["kind"] == "other" for rule in answer.get("rules", ())):
         parts.append("The best policy is not an (s, S) rule; --policy writes it out.")
     if "plan" in answer:
-        parts.append(_plan(instance, answer["plan"], answer["cost_split"]))
+        parts.append(_plan(instance, answer))
     if simulation := answer.get("simulation"):
         figures = {"mean": simulation["mean"], **simulation["quantiles"]}
         parts.append(
-            f"Simulated cost over {_count(simulation['scenarios'], 'scenario')} (estimates):\n"
-            + _columns([list(figures), [_money(cost) for cost in figures.values()]])
+            f"Simulated cost over {count(simulation['scenarios'], 'scenario')} (estimates):\n"
+            + aligned([list(figures), [money(cost) for cost in figures.values()]])
         )
     return "\n\n".join(parts)
 
 
-def _entries(answer: dict[str, Any]) -> list[tuple[str, str]]:
+def _entries(answer: Answer) -> list[tuple[str, str]]:
     entries, optimal = [], answer["stop_reason"] == StopReason.OPTIMAL
     if answer["produce_now"]:
-        now, *later = map(_quantity, answer["produce_now"])
+        now, *later = map(quantity, answer["produce_now"])
         then = f"  (then {'; '.join(later)} in the first stage's later periods)" if later else ""
         entries.append(("Produce now", now + then))
     elif answer["produce_now"] is not None:
         entries.append(("Produce now", "depends on the first demand, which is seen first"))
     # The bounds of a rounded problem prove nothing about the one that was given.
     rounded = answer["rounded_problem"] and "for the rounded problem"
+    scope = rounded or (answer["left_out"] and "for what was read")
     if answer["policy_cost"] is not None:
-        kind = rounded or ("proven optimal" if optimal else "exact, for the plan found")
-        entries.append(("Expected cost", f"{_money(answer['policy_cost'])}  ({kind})"))
+        cost = money(answer["policy_cost"])
+        entries.append(("Expected cost", f"{cost}  ({kind_of_cost(answer)})"))
+    if answer["left_out"]:
+        entries.append(("Left out", how_to_clear(answer["left_out"])))
     if not (optimal or (rounded and answer["certified_gap"] == 0)):
         if (bound := answer["lower_bound"]) is not None:
-            kind = rounded or "proven: no plan costs less"
-            entries.append(("Lower bound", f"{_money(bound)}  ({kind})"))
+            kind = scope or "proven: no plan costs less"
+            entries.append(("Lower bound", f"{money(bound)}  ({kind})"))
         if (share := answer["certified_gap"]) is not None:
-            entries.append(
-                ("Gap", f"{_percent(share)}  ({rounded or 'proven: between these two'})")
-            )
+            entries.append(("Gap", f"{percent(share)}  ({scope or 'proven: between these two'})"))
     if "expected_shortage" in answer:
         short, met = answer["expected_shortage"], 100 * answer["share_on_time"]
         amount = f"{short:,.2f}" if short >= 10 else f"{short:.4g}"
-        entries.append(
-            ("Shortage", f"{amount} units expected; {met:.2f}% of demand is met on time")
-        )
+        service = f"{amount} units expected; {met:.2f}% of demand is met on time"
+        if answer["left_out"]:
+            service += f", leaving out {listed(answer['left_out'], 4, 60)}"
+        entries.append(("Shortage", service))
     if answer["sample_size"]:
-        mean, top = _money(answer["sample_mean"]), _money(answer["upper_bound"])
-        sample, gap = _count(answer["sample_size"], "scenario"), f"gap {answer['gap']:.2f}%"
+        mean, top = money(answer["sample_mean"]), money(answer["upper_bound"])
+        sample, gap = count(answer["sample_size"], "scenario"), f"gap {answer['gap']:.2f}%"
         entries += [
             ("Sampled cost", f"{mean}  (statistical estimate from {sample})"),
             ("Paper's bound", f"{top}  (statistical: top of its 95% interval; {gap})"),
         ]
     method = answer["method"]
     if method not in ("exact", "extensive"):
-        iterations = _count(answer["iterations"], "iteration")
+        iterations = count(answer["iterations"], "iteration")
         method += f", G={answer['G']}, {answer['engine']} engine, {iterations}"
     if method == "extensive" or answer["engine"] == "milp":
         method += f", solver {answer['solver']}"
@@ -153,15 +190,15 @@ def _rules(instance: Instance, rules: list[dict[str, Any]]) -> str:
         period = instance.labels[number - 1] if instance.labels else str(number)
         figures = ["–" if rule["kind"] == "never" else "*"] * 2
         if rule["kind"] == "(s, S)":
-            figures = [_quantity(rule["s"]), _quantity(rule["S"])]
+            figures = [quantity(rule["s"]), quantity(rule["S"])]
         rows.append([period, rule["realization"], *figures])
     cases, kinds = {rule["realization"] for rule in rules}, {rule["kind"] for rule in rules}
     if len(cases) == 1:
         rows = [[period, *figures] for period, _, *figures in rows]
     stock = "stock less the demand seen" if cases == {NET} else "stock"
-    lines = [f"With {stock} at or below s, produce up to S:", _columns(rows)]
+    lines = [f"With {stock} at or below s, produce up to S:", aligned(rows)]
     horizon = make_horizon(instance).in_whole_units()
-    pitch, offset = map(_quantity, horizon.unit.quantity(list(horizon.levels)).tolist())
+    pitch, offset = map(quantity, horizon.unit.quantity(list(horizon.levels)).tolist())
     if horizon.levels.offset:
         lines.append(f"Here stock is always a multiple of {pitch}, or {offset} more.")
     elif pitch != "1":
@@ -177,19 +214,14 @@ def _rules(instance: Instance, rules: list[dict[str, Any]]) -> str:
     return "\n".join(lines)
 
 
-def _plan(instance: Instance, periods: list[dict[str, Any]], split: dict[str, float]) -> str:
-    rows, is_certain = [list(periods[0])], instance.scenarios == 1
-    for number, period in enumerate(periods, start=1):
-        stage, name, label, *amounts, cost = period.values()
-        label = number if is_certain and not instance.labels else label
-        rows.append([str(stage), name, str(label), *map(_quantity, amounts), _money(cost)])
-    if is_certain:
-        rows = [row[2:] for row in rows]
-    kinds = ", ".join(f"{_COSTS.get(kind, kind)} {_money(cost)}" for kind, cost in split.items())
-    title = "Cost" if is_certain else "Cost of this scenario"
-    return f"{_columns(rows)}\n{title}: {_money(sum(split.values()))} ({kinds})"
+def _plan(instance: Instance, answer: Answer) -> str:
+    def cell(name: str, value: Any) -> str:
+        if name in ("stage", "realization", "period"):
+            return str(value)
+        return money(value) if name == "cost" else quantity(value)
 
-
-def _columns(rows: list[list[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
+    periods, split = plan_rows(instance, answer), answer["cost_split"]
+    rows = [list(periods[0]), *([cell(*entry) for entry in period.items()] for period in periods)]
+    kinds = ", ".join(f"{_COSTS.get(kind, kind)} {money(cost)}" for kind, cost in split.items())
+    title = "Cost" if instance.scenarios == 1 else "Cost of this scenario"
+    return f"{aligned(rows)}\n{title}: {money(sum(split.values()))} ({kinds})"

@@ -1,23 +1,30 @@
 """Reading and writing instances. See docs/files.md.
 
-A table is read in steps: cells (sheets, workbook), layout, names (names, columns), values (values,
-numbers, periods), and the instance (records, timeline, stages). `table` takes them in turn.
+A table is read in steps, and a `ledger` of the cells used runs through them all:
+
+1. cells: `sheets` and `workbook`;
+2. layout: `layout` and `surroundings`, then `selection`, `sums` and `items` for the lines to keep;
+3. names: `names` and `columns`, then `shape` and `leftovers` for what the names do not settle;
+4. values: `values`, with `numbers`, `labels`, `periods` and `spans`;
+5. the instance: `records`, `timeline` and `stages`.
+
+`table` takes them in turn.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from suls import limits
 from suls.errors import InputError
 from suls.files import PathLike, write_atomically
-from suls.formats import authors, layout, sheets, writer
-from suls.formats.names import SETTABLE, Names
+from suls.formats import authors, items, layout, sheets, writer
+from suls.formats.request import Request, make_request
 from suls.formats.sheets import Line, Sheet
-from suls.formats.table import Request, build_instance
-from suls.problem.instance import Instance, checked_amount
-from suls.problem.terms import CHOICES
+from suls.formats.table import build_instance, instance_of
+from suls.problem.instance import Instance
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,24 +38,75 @@ def read_instance(
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
     only: Mapping[str, str] | None = None,
+    every: str | None = None,
     **values: float | str | None,
 ) -> Instance:
     """Read a table, as text or in a workbook, or a file in the authors' format.
 
     `values` hold for all periods: `setup_cost`, `initial_stock`, `capacity`, `decide` and so on.
     `columns` maps a header to its field or to "ignore", and `only` a header to the value of the
-    lines to keep. `decimal` ("." or ","), `encoding` and `sheet` are needed only where the file
-    leaves them open, and the error then says so.
+    lines to keep. `every`, such as "month", says how long a period is. `decimal` ("." or ","),
+    `encoding` and `sheet` are needed only where the file leaves them open, and the error then says
+    so. Numbers that were not used are named in the instance's `left_out`.
 
     >>> instance = suls.read_instance("examples/forecast.csv", setup_cost=120, holding_cost=1.5)
-    >>> instance.labels
-    ('Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun')
+    >>> instance.labels, instance.left_out
+    (('Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun'), ())
     """
-    request = _request(columns, only, values, decimal)
-    try:
-        return _parse(_read_bytes(Path(path)), request, encoding, sheet)
-    except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
+    request = make_request(columns, only, values, decimal, every)
+    with _naming(path):
+        most_rows = limits.ITEM_ROWS if only else limits.ROWS
+        found = _load(Path(path), request, encoding, sheet, most_rows)
+        return found if isinstance(found, Instance) else build_instance(found, request)
+
+
+def read_items(
+    path: PathLike,
+    each: str | None = None,
+    *,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    only: Mapping[str, str] | None = None,
+    every: str | None = None,
+    **values: float | str | None,
+) -> Mapping[str, Instance]:
+    """Read a file of several items, whose names stand under the header `each`.
+
+    Without `each`, every column of demands is an item. The other arguments are those of
+    `read_instance`. An item is read when it is looked up, so a fault in one spares the others.
+
+    >>> items = suls.read_items("examples/items.csv", "Item", setup_cost=120, holding_cost=1.5)
+    >>> {name: suls.solve(instance).policy_cost for name, instance in items.items()}
+    {'bolt': 300.0, 'nut': 339.0}
+    """
+    request = make_request(columns, only, values, decimal, every)
+    with _naming(path):
+        found = _load(Path(path), request, encoding, sheet, limits.ITEM_ROWS)
+        if isinstance(found, Instance):
+            raise InputError("is in the authors' format, which holds one item")
+        if each is None:
+            return _Items(path, items.split_wide(found, request), request)
+        return _Items(path, items.split_long(found, request, each), request)
+
+
+class _Items(Mapping[str, Instance]):
+    def __init__(self, path: PathLike, tables: items.Items, request: Request) -> None:
+        self._path, self._tables, self._request = path, tables, request
+
+    def __getitem__(self, name: str) -> Instance:
+        with _naming(f"{self._path}, item {name!r}"):
+            return instance_of(self._tables[name], self._request)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._tables
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
 
 
 def from_dataframe(
@@ -56,6 +114,7 @@ def from_dataframe(
     *,
     columns: Mapping[str, str] | None = None,
     only: Mapping[str, str] | None = None,
+    every: str | None = None,
     **values: float | str | None,
 ) -> Instance:
     """Build an instance from a DataFrame, as `read_instance` does from a file.
@@ -68,9 +127,11 @@ def from_dataframe(
     if any(frame.index.names) or frame.index.dtype.kind not in "iu":
         frame = frame.reset_index(allow_duplicates=True)
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    lines = [Line("the header", list(frame.columns))]
-    lines += [Line(f"row {label}", row) for label, row in zip(frame.index, cells, strict=True)]
-    return build_instance(Sheet(sheets.collect(lines)), _request(columns, only, values))
+    rows = enumerate(zip(frame.index, cells, strict=True), start=2)
+    lines = [Line("the header", list(frame.columns), 1)]
+    lines += [Line(f"row {label}", row, number) for number, (label, row) in rows]
+    request = make_request(columns, only, values, every=every)
+    return build_instance(Sheet(sheets.collect(lines, limits.ITEM_ROWS)), request)
 
 
 def write_instance(instance: Instance, path: PathLike) -> None:
@@ -87,23 +148,12 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def _request(
-    columns: Mapping[str, str] | None,
-    only: Mapping[str, str] | None,
-    values: Mapping[str, Any],
-    decimal: str | None = None,
-) -> Request:
-    if decimal not in (None, ".", ","):
-        raise InputError(f"the decimal mark must be '.' or ',', not {decimal!r}")
-    if unknown := sorted(values.keys() - {*SETTABLE}):
-        known = ", ".join(SETTABLE)
-        raise TypeError(f"there is no argument {unknown[0]!r}; a value is one of {known}")
-    given = {
-        name: value if name in CHOICES else checked_amount(name, value)
-        for name, value in values.items()
-        if value is not None
-    }
-    return Request(Names(columns or {}), only or {}, given, decimal)
+@contextmanager
+def _naming(place: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -118,17 +168,21 @@ def _read_bytes(path: Path) -> bytes:
     return data
 
 
-def _parse(data: bytes, request: Request, encoding: str | None, sheet: str | None) -> Instance:
+def _load(
+    path: Path, request: Request, encoding: str | None, sheet: str | None, most_rows: int
+) -> Sheet | Instance:
+    """A file in the authors' format needs no table, unless the request changes it."""
+    data = _read_bytes(path)
     if is_workbook(data):
         from suls.formats.workbook import read_workbook
 
         completeness = partial(layout.completeness, names=request.names)
-        return build_instance(read_workbook(data, sheet, completeness), request)
+        return read_workbook(data, sheet, completeness, most_rows)
     text = sheets.decode(data, encoding)
     if not authors.is_authors_format(text):
-        return build_instance(sheets.read_delimited(text, request.names), request)
+        return sheets.read_delimited(text, request.names, most_rows)
     instance = authors.parse(text)
-    if not (request.values or request.only or request.names.assigned):
+    if not request.changes_anything:
         return instance
     rows = enumerate(writer.instance_rows(instance))
-    return build_instance(Sheet([Line(f"entry {n}", row) for n, row in rows]), request)
+    return Sheet([Line(f"entry {number}", row, number + 1) for number, row in rows])

@@ -1,42 +1,54 @@
-"""From lines of cells to a table: where it starts, which way it runs, and what is around it."""
+"""From lines of cells to a table: where it starts and ends, and which way it runs."""
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import chain, count, zip_longest
+from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from suls.errors import InputError
-from suls.formats import periods
+from suls.formats import labels
+from suls.formats.ledger import Ledger
 from suls.formats.names import AMOUNTS, IGNORE, OWN, SETTABLE, Names, objection
-from suls.formats.numbers import is_empty, looks_numeric, quote
-from suls.formats.sheets import SEARCHED_LINES, Line, Sheet, is_blank
-from suls.problem.terms import CHOICES, PAPER_NAMES
-
-_TOTALS = re.compile(
-    r"\b((sub|grand)?totals?|totale|sum|summe|gesamt|somme|suma|average|avg|mean)\b|^[Σ∑]$", re.I
-)
-
-
-class Setting(NamedTuple):
-    """A name and a single value, above or below the table."""
-
-    place: str
-    name: str
-    value: object
+from suls.formats.numbers import is_empty, is_error, looks_like_value, looks_numeric
+from suls.formats.sheets import SEARCHED_LINES, Key, Line, Sheet, is_blank
+from suls.formats.surroundings import Setting, find_settings
+from suls.problem.terms import OPTIONAL_NAMES, PAPER_NAMES, TERMS, Kind
 
 
 class Table(NamedTuple):
-    """A line for each record. `across` is what a header names: a "column", or else a "row"."""
+    """A line for each record. `across` is what a header names: a "column", or else a "row".
 
+    `selecting` are the columns by which its lines were picked from among others.
+    """
+
+    sheet: Sheet
     header: Line
     lines: list[Line]
     units: Line
     settings: list[Setting]
     across: str
     notes: list[str]
+    ledger: Ledger
+    selecting: tuple[int, ...] = ()
+
+    @property
+    def width(self) -> int:
+        return max(len(line.cells) for line in (self.header, *self.lines))
 
     def column(self, position: int) -> list[object]:
         return [line.at(position) for line in self.lines]
+
+    def keys(self, position: int) -> list[Key]:
+        """Those of a column's cells, its header and its unit among them."""
+        lines = (self.header, self.units, *self.lines)
+        return [line.key(position) for line in lines if position < len(line.cells)]
+
+    def less(self, dropped: Sequence[Line], note: str | None = None) -> "Table":
+        """Without these lines, which are known not to matter."""
+        self.ledger.settle(key for line in dropped for key in line.all_keys)
+        places = {line.place for line in dropped}
+        kept = [line for line in self.lines if line.place not in places]
+        return self._replace(lines=kept, notes=[*self.notes, note] if note else self.notes)
 
 
 def completeness(lines: list[Line], names: Names) -> int:
@@ -47,41 +59,62 @@ def completeness(lines: list[Line], names: Names) -> int:
     return int(_demand_row(lines, names) is not None)
 
 
-def find_table(sheet: Sheet, names: Names) -> Table:
+def find_table(sheet: Sheet, names: Names, has_item_headers: bool = False) -> Table:
+    """With `has_item_headers`, the demands stand under the names of items."""
     lines, across = _without_markup(sheet.lines), "column"
     if not lines:
         raise InputError("is empty")
     index, row = _header_index(lines, names), _demand_row(lines, names)
+    if has_item_headers:
+        index = _widest_header(lines, names)
     if index is None and row is not None:
         around, (header, *body) = _turned(lines, *row, names)
         across = "row"
     else:
-        index = _likeliest_header(lines, names) if index is None else index
+        index = _widest_header(lines, names) if index is None else index
         around, header = lines[:index], lines[index]
         body = [line for line in lines[index + 1 :] if line.cells != header.cells]
         around += filter(_is_comment, body)
         body = [line for line in body if not _is_comment(line)]
+        beside, (header, *body) = _split_off_side_blocks([header, *body], names)
+        around += beside
 
+    ledger = Ledger(sheet.lines, sheet.copies)
+    repeats = (line for line in lines if line.cells == header.cells and line.row != header.row)
+    ledger.settle(key for line in repeats for key in line.all_keys)
     fields, notes = [names.field(cell) for cell in header.cells], []
     keys = [p for p, field in enumerate(fields) if field in ("stage", "period")]
     amounts = [p for p, field in enumerate(fields) if field in AMOUNTS]
+    if has_item_headers or not amounts:
+        amounts = [p for p in range(1, len(fields)) if p not in keys]
     units = Line(header.place, [])
     if len(body) > 1 and amounts and _is_wording(body[0], body[1], keys, amounts):
         units = body.pop(0)
         notes.append(f"{units.place} is taken for a line of units")
     while across == "row" and len(body) > 1 and _is_wording(body[-1], body[0], keys, amounts):
         notes.append(f"{body.pop().place} is taken for remarks")
-    while body and amounts and _is_footer(body[-1], keys, amounts, names):
-        around.append(body.pop())
-    totals = {line.place for line in body if _is_total(line, keys, fields)}
-    if len(totals) < len(body):
-        notes += [f"{line.place} is taken for totals" for line in body if line.place in totals]
-        body = [line for line in body if line.place not in totals]
+    end = _end_of_table(body, keys, amounts, names, has_item_headers, across)
+    around, body = around + body[end:], body[:end]
     if not body:
         raise InputError(f"{header.place}: there are no rows below the header")
     if sheet.delimiter == "," and across == "column":
         _check_widths(body, header)
-    return Table(header, body, units, list(_settings(around, names)), across, notes)
+    settings = list(find_settings(around, names))
+    return Table(sheet, header, body, units, settings, across, notes, ledger)
+
+
+def transposed(lines: list[Line], positions: Sequence[int]) -> list[Line]:
+    """A line for each of these columns that is not empty."""
+    where = lines[0].place.rpartition(", ")[0]
+    turned = (
+        Line(
+            f"{where}, column {position + 1}".removeprefix(", "),
+            [line.at(position) for line in lines],
+            keys=[line.key(position) for line in lines],
+        )
+        for position in positions
+    )
+    return [line for line in turned if line.filled]
 
 
 def _without_markup(lines: list[Line]) -> list[Line]:
@@ -97,7 +130,11 @@ def _header_index(lines: list[Line], names: Names) -> int | None:
     scores = {}
     for index, line in enumerate(lines[:SEARCHED_LINES]):
         places = [p for p, cell in enumerate(line.cells) if names.field(cell) == "demand"]
-        if any(looks_numeric(below.at(p)) for p in places for below in lines[index + 1 :][:4]):
+        following = lines[index + 1 : index + 5]
+        is_data = 2 * sum(map(looks_numeric, line.cells)) > len(line.filled)
+        if not is_data and any(
+            looks_like_value(below.at(p)) for p in places for below in following
+        ):
             scores[index] = len(names.fields(line.cells)), index if len(line.filled) == 1 else 0
     return max(scores, key=scores.__getitem__, default=None)
 
@@ -106,20 +143,22 @@ def _demand_row(lines: list[Line], names: Names) -> tuple[int, int] | None:
     """Where demand is named beside its numbers."""
     for index, line in enumerate(lines[:SEARCHED_LINES]):
         for position, cell in enumerate(line.cells):
-            if names.field(cell) == "demand" and any(map(looks_numeric, line.cells)):
+            if names.field(cell) == "demand" and any(map(looks_like_value, line.cells)):
                 return index, position
     return None
 
 
-def _likeliest_header(lines: list[Line], names: Names) -> int:
-    """For the message of a table in which no demand was found."""
+def _widest_header(lines: list[Line], names: Names) -> int:
+    """Where no demand shows the header: the first of the widest lines that has a word."""
 
-    def score(line: Line) -> tuple[bool, int]:
-        words = [cell for cell in line.filled if not looks_numeric(cell)]
-        return "demand" in names.fields(words), len(words) + len(names.fields(words))
+    def score(line: Line) -> tuple[bool, int, bool]:
+        has_word = not all(map(looks_numeric, line.filled))
+        is_wide = len(line.filled) > 1
+        width = sum(not is_blank(cell) for cell in line.cells[1:])
+        return has_word, width, is_wide and names.field(line.cells[0]) not in SETTABLE
 
     best = max(lines[:SEARCHED_LINES], key=score)
-    if not score(best)[1]:
+    if not score(best)[0]:
         raise InputError(
             f"has no header line, since {lines[0].place} holds only numbers; put one above it, "
             "with the word demand over the demands"
@@ -131,69 +170,120 @@ def _turned(
     lines: list[Line], demand: int, named_at: int, names: Names
 ) -> tuple[list[Line], list[Line]]:
     """The lines around a table that has its periods across, and the table with them down."""
-    is_rightwards = any(map(looks_numeric, lines[demand].cells[named_at:]))
-    span = slice(named_at + 1, None) if is_rightwards else slice(0, named_at)
+    is_rightwards = any(map(looks_like_value, lines[demand].cells[named_at:]))
+    end = max(len(line.cells) for line in lines)
+    span = range(named_at + 1, end) if is_rightwards else range(named_at)
 
-    def width(line: Line) -> int:
-        return sum(not is_blank(cell) for cell in line.cells[span])
+    def filled(line: Line) -> list[int]:
+        return [p for p in span if not is_blank(line.at(p))]
+
+    several = min(2, len(filled(lines[demand])))
+    least = len(filled(lines[demand])) - 1
+    top = next((line for line in lines[:demand] if len(filled(line)) >= least > 0), None)
 
     def is_row(line: Line) -> bool:
-        several = min(2, width(lines[demand]))
-        numbers = sum(map(looks_numeric, line.cells[span]))
-        is_named = names.field(line.at(named_at)) not in (None, *SETTABLE)
-        return numbers >= several or (width(line) >= several and (is_named or line is top))
+        field, places = names.field(line.at(named_at)), filled(line)
+        if sum(looks_like_value(line.at(p)) for p in places) >= several:
+            return True
+        if field in OPTIONAL_NAMES and places and top and line.row > top.row:
+            # One value of a row belongs to its period, unless it stands next to its name.
+            return TERMS[field].kind == Kind.QUANTITY or places[0] != span[0]
+        return len(places) >= several and (field not in (None, *SETTABLE) or line is top)
 
-    top = next((ln for ln in lines[:demand] if width(ln) >= width(lines[demand]) - 1 > 0), None)
     rows = [line for line in lines if is_row(line)]
-    cells = [[line.at(named_at), *line.cells[span]] for line in rows]
-    named = names.fields(line[0] for line in cells)
-    if rows[0] is top and not named & {"stage", "period"}:
-        title = cells[0][0]
+    header, *body = transposed(rows, [named_at, *span])
+    if rows[0] is top and not names.fields(header.cells) & {"stage", "period"}:
+        title = header.cells[0]
         if not names.meaning(title) and (is_blank(title) or not objection(title, ())):
-            cells[0][0] = "period"  # The corner holds a title, or nothing.
-    where = rows[0].place.rpartition(", ")[0]
-    numbering = chain([named_at + 1], count(span.start + 1))
-    turned = [
-        Line(f"{where}, column {number}".removeprefix(", "), column)
-        for number, column in zip(numbering, zip_longest(*cells), strict=False)
-    ]
-    return [line for line in lines if not is_row(line)], [line for line in turned if line.filled]
+            # The corner holds a title, or nothing.
+            header = header._replace(cells=["period", *header.cells[1:]])
+    return [line for line in lines if not is_row(line)], [header, *body]
+
+
+def _split_off_side_blocks(lines: list[Line], names: Names) -> tuple[list[Line], list[Line]]:
+    """Past an empty column, names with their values are no columns of the table."""
+    width = max(len(line.cells) for line in lines)
+    if len(lines[0].filled) == width:
+        return [], lines
+    used = {p for line in lines for p, cell in enumerate(line.cells) if not is_blank(cell)}
+    runs = [list(run) for is_used, run in groupby(range(width), used.__contains__) if is_used]
+    side = [run for run in runs if len(runs) > 1 and _is_side_block(lines, run, names)]
+    if not side or len(side) == len(runs):
+        return [], lines
+    beside = [line.picked(run) for run in side for line in lines]
+    hidden = {position for run in side for position in run}
+    table = [line.blanked(hidden) for line in lines]
+    return [line for line in beside if line.filled], [line for line in table if line.filled]
+
+
+def _is_side_block(lines: list[Line], run: list[int], names: Names) -> bool:
+    header, *body = (line.picked(run) for line in lines)
+    if names.fields(header.cells) & {"demand", "period", "stage"}:
+        return False
+    is_short = not body or not body[-1].filled
+    has_no_header = not header.filled or any(map(looks_numeric, header.cells))
+    has_names = any(
+        isinstance(line.cells[0], str) and not looks_like_value(line.cells[0]) and line.filled[1:]
+        for line in body
+    )
+    return has_no_header or (is_short and has_names)
 
 
 def _is_comment(line: Line) -> bool:
-    first = str(line.cells[0])
-    return (
-        first.startswith("#") and len(line.filled) == 1 and not re.fullmatch(r"#[A-Z/0!?]+", first)
-    )
+    first = line.cells[0]
+    return str(first).startswith("#") and len(line.filled) == 1 and not is_error(first)
 
 
 def _is_wording(line: Line, record: Line, keys: list[int], amounts: list[int]) -> bool:
     """Whether it has words where a `record` has its period and its numbers."""
     cells = [line.at(position) for position in amounts]
-    if any(map(looks_numeric, cells)) or any(periods.is_label(line.at(p)) for p in keys):
+    if any(map(looks_like_value, cells)) or any(labels.is_label(line.at(p)) for p in keys):
+        return False
+    if any(map(looks_numeric, line.cells)):
         return False
     if all(map(is_empty, cells)):  # A dash is no unit, unless the line also lacks a period.
-        return not all(map(is_blank, cells)) and any(periods.is_label(record.at(p)) for p in keys)
-    return not any(str(cell).startswith("#") for cell in cells)
+        return not all(map(is_blank, cells)) and any(labels.is_label(record.at(p)) for p in keys)
+    # Where periods are words, a line that has one is a period, whatever stands for its demand.
+    return not any(
+        not is_blank(line.at(p)) and not labels.is_label(record.at(p)) and " " in str(line.at(p))
+        for p in keys
+    )
 
 
-def _is_footer(line: Line, keys: list[int], amounts: list[int], names: Names) -> bool:
+def _end_of_table(
+    body: list[Line], keys: list[int], amounts: list[int], names: Names, is_wide: bool, across: str
+) -> int:
+    """It ends before its footer, and at an empty line if no period follows that."""
+    end = len(body)
+    if across == "column" and body:
+        at = keys or [p for p, cell in enumerate(body[0].cells) if labels.is_time(cell)][:1]
+        periods = [n for n, line in enumerate(body) if any(labels.is_label(line.at(p)) for p in at)]
+        if 2 * len(periods) > len(body) or (periods and periods[0] == 0 and len(periods) > 1):
+            gaps = (n for n in range(periods[-1] + 1, end) if body[n].row > body[n - 1].row + 1)
+            end = end if is_wide else next(gaps, end)
+    while end and _is_footer(body[end - 1], body[: end - 1], keys, amounts, names, is_wide):
+        end -= 1
+    return end
+
+
+def _is_footer(
+    line: Line, above: list[Line], keys: list[int], amounts: list[int], names: Names, is_wide: bool
+) -> bool:
     first = line.filled[0]
-    if periods.is_label(first) or any(periods.is_label(line.at(p)) for p in keys):
+    if all(is_blank(line.at(p)) for p in (0, *keys, *amounts)) and keys:
+        return True
+    if labels.is_label(first) or any(labels.is_label(line.at(p)) for p in keys):
         return False
     if names.field(first) in (*SETTABLE, IGNORE) or objection(first, ()):
-        return len(line.filled) <= 3
-    is_prose = isinstance(first, str) and re.search(r"\w[ :] ?\w", first) is not None
-    return is_prose and not any(looks_numeric(line.at(position)) for position in amounts)
-
-
-def _is_total(line: Line, keys: list[int], fields: Sequence[str | None]) -> bool:
-    """The word stands in place of the period. Beside one, it may name a realization."""
-    cells = [line.at(position) for position in keys if not is_blank(line.at(position))]
-    if not cells:
-        free = zip(line.cells, fields, strict=False)
-        cells = [cell for cell, field in free if field is None and not is_blank(cell)][:1]
-    return any(isinstance(c, str) and len(c) < 30 and _TOTALS.search(c) for c in cells)
+        return len(line.filled) <= (2 if is_wide else 3)
+    is_prose = isinstance(first, str) and re.search(r"\w[ :] ?\w|:$", first) is not None
+    if not is_prose or any(looks_like_value(line.at(position)) for position in amounts):
+        return False
+    # Among periods that are words, a few more words right below are one whose demand is lacking.
+    has_word_periods = bool(above and keys) and not labels.is_label(above[0].at(keys[0]))
+    is_adjacent = bool(above) and line.row <= above[-1].row + 1
+    is_short = ":" not in str(first) and len(str(first).split()) <= 3
+    return not (has_word_periods and is_adjacent and is_short)
 
 
 def _check_widths(lines: list[Line], header: Line) -> None:
@@ -203,26 +293,3 @@ def _check_widths(lines: list[Line], header: Line) -> None:
                 f"{line.place}: has {len(line.cells)} cells where the header has "
                 f"{len(header.cells)}; a number or name with a comma in it needs quotation marks"
             )
-
-
-def _settings(lines: list[Line], names: Names) -> Iterator[Setting]:
-    """A value stands after its name in the same cell, or in the next, or below it."""
-    for line, below in zip_longest(lines, lines[1:]):
-        filled = [(p, cell) for p, cell in enumerate(line.cells) if not is_blank(cell)]
-        for index, (position, cell) in enumerate(filled):
-            if not isinstance(cell, str) or looks_numeric(cell):
-                continue
-            name, *inside = re.split(r"\s*[:=]\s*", cell.strip("#* "), maxsplit=1)
-            later = [*filter(None, inside), *(cell for _, cell in filled[index + 1 :][:2])]
-            field = names.field(name)
-            if field in CHOICES and later:
-                yield Setting(line.place, name, later[0])
-            elif later and looks_numeric(later[0]):
-                if field in SETTABLE and any(map(looks_numeric, later[1:2])):
-                    raise InputError(
-                        f"{line.place}: {quote(name)} is followed by two numbers; one with a "
-                        "comma in it needs quotation marks"
-                    )
-                yield Setting(line.place, name, later[0])
-            elif below and looks_numeric(below.at(position)) and looks_numeric(below.filled[0]):
-                yield Setting(below.place, name, below.at(position))

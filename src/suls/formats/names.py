@@ -20,7 +20,12 @@ from suls.problem.terms import (
 )
 
 KEYS = ("stage", "realization", "period", "parent", "path", "period_label")
-AMOUNTS = (*PAPER_NAMES, *OPTIONAL_NAMES, "holding_rate")
+# Fields that give a term as a share: that term, and what it is a share of.
+SHARES = {
+    "holding_rate": ("holding_cost", "the production cost"),
+    "demand_cv": ("demand_sd", "the demand"),
+}
+AMOUNTS = (*PAPER_NAMES, *OPTIONAL_NAMES, *SHARES, "demand_variance")
 SINGLES = (*(term.name for term in INSTANCE_TERMS), "stock_unit", *CHOICES)
 # What may stand once, as a flag or above the table.
 SETTABLE = (*AMOUNTS[1:], *SINGLES)
@@ -83,9 +88,12 @@ _ODDS = "may say how likely each realization is; if so, give --column {header}=w
 _WARNINGS = {
     "(lead|delivery|transit|set up|processing|cycle) (times?|days|weeks)|lt$|delay|shelf life"
     "|expir|perish|spoil|deteriorat|life time|(batch|lot|pack|case) (size|qty|quantity|multiple)"
-    f"|batch$|order multiple|(safety|buffer|min(imum)?|target|final|terminal) {STOCK}"
-    "|service level|fill rate|discount|interest|yield|scrap|subcontract|outsourc": _NO_PLACE,
+    f"|batch$|pack$|multiple|increment|per (case|pack|pallet|box)|(target|final|terminal) {STOCK}"
+    "|service( level| target)?$|service level|csl$|fill rate"
+    "|discount|interest|yield|scrap|subcontract|outsourc": _NO_PLACE,
     "short(age|fall)|stock out|penalty|unmet": _SHORT,
+    "(cv|cov|coefficient of variation)$": "demand_cv",
+    "variance": "demand_variance",
     # "Overtime capacity" is about the more special of the two, which is declared later.
     **{term.resembles: term.name for term in reversed(OPTIONAL_TERMS)},
     r"prob(a|s?\b)|likelihood|pmf": "probability",
@@ -106,6 +114,9 @@ _SERIES = {
     "item": "(item|product|sku|material|part|article|location|store|site|plant)s?"
     "( (id|name|no|number|code))?",
 }
+_IDENTIFIER = r"(.* )?(id|no|nr|code)|index|row|line|page|version|rev(ision)?|unnamed \d+"
+_REVENUE = "(selling|sales|list|retail) price|revenue|turnover"
+_ACTUALS = "(actuals?|historic(al)?|history|observed|reali[sz]ed)( (demand|sales|qty))?|y|ist|reel"
 
 
 class Meaning(NamedTuple):
@@ -135,6 +146,11 @@ class Names:
 
     def field(self, cell: object) -> str | None:
         return (meaning := self.meaning(cell)) and meaning.field
+
+    def ignores(self, *titles: str) -> bool:
+        """Whether the user has said to ignore what goes by any of these names."""
+        ignored = [header for header, field in self.assigned.items() if field == IGNORE]
+        return any(is_called(title, header) for title in titles for header in ignored)
 
     def fields(self, cells: Iterable[object]) -> set[str]:
         return {field for cell in cells if (field := self.field(cell))} - {IGNORE}
@@ -189,13 +205,26 @@ def series_kind(cell: object) -> str | None:
     return next((kind for kind, word in _SERIES.items() if _is(word, _words(str(cell)))), None)
 
 
+def is_harmless(cell: object, given: Collection[str]) -> bool:
+    """Whether a header says that its numbers only name things, or cannot change the best plan."""
+    words = _words(str(cell))
+    if series_kind(cell) == "item" or _is(_IDENTIFIER, words) or str(cell).strip() == "#":
+        return True
+    # All demand is sold in the end, unless some can be lost.
+    return "lost_sale_cost" not in given and _is(_REVENUE, words)
+
+
+def is_actuals(cell: object) -> bool:
+    return _is(_ACTUALS, _words(str(cell)))
+
+
 def time_unit(cell: object) -> str | None:
     """The span of time that a header names, as in "Month" or "holding cost per year"."""
     words = _words(str(cell), True)
     return next((unit for unit, word in _SPANS.items() if re.search(rf"\b({word})\b", words)), None)
 
 
-def objection(cell: object, given: Collection[str]) -> str | None:
+def objection(cell: object, given: Collection[str], is_share: bool = False) -> str | None:
     """Why a header that gives no field cannot be passed over, with the way to go on."""
     from difflib import get_close_matches
 
@@ -217,11 +246,23 @@ def objection(cell: object, given: Collection[str]) -> str | None:
         if about == _ODDS and ("realization" not in given or {"probability", "weight"} & {*given}):
             return None
         if about in FIELDS:
-            rate = " (or =holding_rate, for a share of the unit cost)" * (about == "holding_cost")
-            about = f"may change the problem; if it is {about}, give --column {{header}}={about}"
-            about += rate
+            is_share = (
+                is_share or re.search(r"%|\b(rate|percent)", str(cell).casefold()) is not None
+            )
+            about = _advice(about, is_share)
         return f"{quote(cell)} {about.format(header=header)}. {ignoring}"
     return None
+
+
+def _advice(field: str, is_share: bool) -> str:
+    """Never offers to take a percentage for an amount."""
+    meaning = field
+    for share, (term, whole) in SHARES.items():
+        if field == share or (field == term and is_share):
+            field, meaning = share, f"{term} as a share of {whole}"
+    if is_share and field not in (*SHARES, "probability"):
+        return f"may change the problem; if it is {field}, write it as an amount, and not in %"
+    return f"may change the problem; if it is {meaning}, give --column {{header}}={field}"
 
 
 def as_argument(cell: object) -> str:

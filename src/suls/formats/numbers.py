@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Real
@@ -30,6 +30,10 @@ _NO_UNIT = re.compile(
     r"^([kmbe]|mm|mn|mio|mln|bn|tsd|[km](eur|usd))\b|thousand|illion|cent|year|yr|ann|p\.?a\b"
 )
 
+_ERROR = re.compile(
+    r"#[¡¿]?[A-ZÄÖÜ/0_]{2,}[!?]|#N/?[ABDV]|#{3,}|Err:\d{3}|=[\w(\['$+-].*", re.DOTALL
+)
+
 
 class Percentage(float):
     """A number that its workbook shows with a percent sign."""
@@ -52,9 +56,45 @@ def looks_numeric(cell: object) -> bool:
     """Whether it is meant as a number, even if it is one that cannot be used."""
     if not isinstance(cell, str):
         return isinstance(cell, Real | Decimal)
+    if cell.isdecimal():
+        return True
     return (
-        re.fullmatch(r"[-+(]?[.,]?\d[\d.,'’ ]*(e[-+]?\d+)?\D{0,20}", _clean(cell[:99])) is not None
+        re.fullmatch(r"[-+(]?[.,]?\d[\d.,'’ ]*([eE][-+]?\d+)?\D{0,20}", _clean(cell[:99]))
+        is not None
     )
+
+
+def is_error(cell: object) -> bool:
+    """A spreadsheet's error, such as #REF!, or a formula in place of its value."""
+    return isinstance(cell, str) and _ERROR.fullmatch(cell.strip()) is not None
+
+
+def looks_like_value(cell: object) -> bool:
+    return looks_numeric(cell) or is_error(cell)
+
+
+def not_a_number(text: str) -> InputError:
+    if not is_error(text):
+        return InputError(f"{quote(text)} is not a number")
+    if text.startswith("="):
+        return InputError(
+            f"the formula {quote(text)} has no saved value; open the file in a spreadsheet "
+            "program, calculate it and save it"
+        )
+    return InputError(f"{quote(text)} is a spreadsheet's error; mend its formula")
+
+
+def rough_numbers(cells: Sequence[object]) -> list[float]:
+    """For a look at a column's shape: NaN for what is no number, where reading it would fail."""
+    cells = without_unit(list(cells))
+    mark = find_decimal_mark((cell for cell in cells if isinstance(cell, str)), None)
+    values = []
+    for cell in cells:
+        try:
+            values.append(parse_number(cell, mark if mark in _SPELLING else "."))
+        except InputError:
+            values.append(math.nan)
+    return values
 
 
 def without_unit(cells: list[object]) -> list[object]:
@@ -74,7 +114,12 @@ def without_unit(cells: list[object]) -> list[object]:
 
 def spell_name(cell: object) -> str:
     """A name as text, in which 1, 01 and 1.0 are the same."""
-    name = " ".join(unicodedata.normalize("NFC", "" if cell is None else str(cell)).split())
+    return _spell_text("" if cell is None else str(cell))
+
+
+@lru_cache(maxsize=4096)
+def _spell_text(text: str) -> str:
+    name = " ".join(unicodedata.normalize("NFC", text).split())
     whole = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", name, re.ASCII)
     return whole[1] if whole else from_spreadsheet_text(name)
 
@@ -130,7 +175,7 @@ def _parse_text(text: str, mark: str | None) -> float:
         return math.nan
     marks = [candidate for candidate, spelling in _SPELLING.items() if spelling.fullmatch(text)]
     if not marks:
-        raise InputError(f"{quote(text)} is not a number")
+        raise not_a_number(text)
     if mark in _SPELLING:
         if mark not in marks:
             raise InputError(f"{quote(text)} is not a number with {mark!r} as the decimal mark")
@@ -159,3 +204,9 @@ def parse_probability(cell: object, mark: str | None) -> float:
 def quote(cell: object, most: int = 40) -> str:
     text = str(cell)
     return repr(text if len(text) <= most else f"{text[: most - 3]}...")
+
+
+def listed(cells: Collection[object], most: int = 8, letters: int = 24) -> str:
+    shown = [quote(cell, letters) for cell in list(cells)[:most]]
+    rest = f" and {len(cells) - most} more" if len(cells) > most else ""
+    return ", ".join(shown) + rest

@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
@@ -24,24 +24,56 @@ _BYTE_ORDER_MARKS = (
 )
 
 
+# A cell's row in its file, counted from 1, and its column, counted from 0.
+Key = tuple[int, int]
+
+
 class Line(NamedTuple):
+    """`row` is its number in the file. A line that was put together has the `keys` of its cells."""
+
     place: str
     cells: Sequence[object]
+    row: int = 0
+    keys: Sequence[Key] = ()
 
     def at(self, position: int) -> object:
         return self.cells[position] if 0 <= position < len(self.cells) else None
+
+    def key(self, position: int) -> Key:
+        return self.keys[position] if position < len(self.keys) else (self.row, position)
+
+    @property
+    def all_keys(self) -> Sequence[Key]:
+        return self.keys or [(self.row, position) for position in range(len(self.cells))]
 
     @property
     def filled(self) -> list[object]:
         return [cell for cell in self.cells if not is_blank(cell)]
 
+    def picked(self, positions: Sequence[int]) -> "Line":
+        return Line(self.place, [*map(self.at, positions)], self.row, [*map(self.key, positions)])
+
+    def blanked(self, positions: Container[int]) -> "Line":
+        """Emptied cells no longer stand for those of the file, so they get keys of no cell."""
+        kept = [position not in positions for position in range(len(self.cells))]
+        cells = [cell if keep else None for cell, keep in zip(self.cells, kept, strict=True)]
+        keys = [key if keep else (0, 0) for key, keep in zip(self.all_keys, kept, strict=True)]
+        return Line(self.place, cells, self.row, keys)
+
 
 class Sheet(NamedTuple):
-    """The lines that are not empty. `delimiter` is None where cells carry their own type."""
+    """The lines that are not empty. `delimiter` is None where cells carry their own type.
+
+    In a workbook, `copies` are the cells that a merged one covers, and `unread_sheets` the other
+    visible sheets that hold numbers.
+    """
 
     lines: list[Line]
     delimiter: str | None = None
     notes: Sequence[str] = ()
+    name: str | None = None
+    copies: frozenset[Key] = frozenset()
+    unread_sheets: Sequence[str] = ()
 
 
 def is_blank(cell: object) -> bool:
@@ -69,14 +101,16 @@ def decode(data: bytes, encoding: str | None) -> str:
     return text
 
 
-def collect(lines: Iterable[Line]) -> list[Line]:
+def collect(lines: Iterable[Line], most_rows: int = limits.ROWS) -> list[Line]:
     kept: list[Line] = []
     for count, line in enumerate(lines, start=1):
         if not all(map(is_blank, line.cells)):
             kept.append(line)
         # A spreadsheet may pad its export with empty rows, up to a million of them.
         rows = max(len(kept) - SEARCHED_LINES, count // 55)
-        limits.require(rows, limits.ROWS, "rows or more", "use fewer rows")
+        if rows > most_rows:
+            way_out = "use fewer rows, or plan a file of several items with --each"
+            limits.require(rows, most_rows, "rows or more", way_out)
     return kept
 
 
@@ -90,7 +124,7 @@ def _split(text: str, delimiter: str) -> Iterator[Line]:
                 limits.require(len(cells), limits.COLUMNS, f"columns on {place}", "delete some")
             if reader.line_num > first_line and _swallows_rows(cells, delimiter):
                 raise InputError(f"{place}: a quotation mark is opened and not closed")
-            yield Line(place, cells[: limits.COLUMNS])
+            yield Line(place, cells[: limits.COLUMNS], first_line)
             first_line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"line {first_line}: {error}") from None
@@ -124,10 +158,10 @@ def _fitness(text: str, delimiter: str, names: Names) -> tuple[int, int]:
     return fields, len(split) if has_words else 0
 
 
-def read_delimited(text: str, names: Names) -> Sheet:
+def read_delimited(text: str, names: Names, most_rows: int) -> Sheet:
     """Split text at the delimiter that brings out the header best."""
     fitness = {candidate: _fitness(text[:200_000], candidate, names) for candidate in ",;\t| "}
     delimiter = max(fitness, key=fitness.__getitem__)
     if delimiter == "," and not fitness[","][1] and "," in text.replace(",\n", ""):
         delimiter = ";"  # One column, whose commas are in its numbers.
-    return Sheet(collect(_split(text, delimiter)), delimiter)
+    return Sheet(collect(_split(text, delimiter), most_rows), delimiter)

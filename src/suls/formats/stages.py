@@ -10,10 +10,12 @@ import numpy as np
 from suls import limits
 from suls.arrays import Floats
 from suls.errors import InputError
+from suls.formats import labels
 from suls.formats.names import series_kind
 from suls.formats.numbers import quote, spell_name
-from suls.formats.timeline import is_no_parent
-from suls.formats.values import Cells, Record
+from suls.formats.record import Record
+from suls.formats.timeline import adding_up, is_no_parent
+from suls.formats.values import Cells
 from suls.problem.instance import Stage, require_size
 
 Chain = list[Record]  # The periods of one realization.
@@ -30,6 +32,8 @@ def build_stages(
         by_stage[record.stage].append(record)
     require_size(len(by_stage), len(records))
     _check_counting({n: group[0] for n, group in by_stage.items()}, "stage", "", cells)
+    if len(by_stage) == len(records) and all(map(_is_certain, records)) and "path" not in cells:
+        return _certain_stages([by_stage[number][0] for number in sorted(by_stage)])
     layers = [_chains(by_stage[number], cells) for number in sorted(by_stage)]
     if "path" in cells:
         layers = _merge_paths(layers, cells)
@@ -62,8 +66,23 @@ def build_stages(
             f"the probabilities add up to {totals[worst]:.6g} in stage {worst}{others}; they are "
             "scaled to 1"
         )
-    labels = [record.label for chains in layers for record in chains[0]]
-    return stages, labels if all(labels) else []
+    titles = [record.label for chains in layers for record in chains[0]]
+    return stages, titles if all(titles) else []
+
+
+def _is_certain(record: Record) -> bool:
+    is_unnamed = not record.realization and not record.parent
+    return is_unnamed and record.probability is None and record.period == 1
+
+
+def _certain_stages(records: list[Record]) -> tuple[list[Stage], list[str]]:
+    """A plain forecast needs none of the checks below, and a file may hold a thousand of them."""
+    stages = []
+    for record in records:
+        amounts: dict[str, Any] = {name: [[value]] for name, value in record.amounts.items()}
+        stages.append(Stage(**amounts))
+    titles = [record.label for record in records]
+    return stages, titles if all(titles) else []
 
 
 def _check_counting(firsts: dict[int, Record], name: str, within: str, cells: Cells) -> None:
@@ -126,7 +145,15 @@ def _duplicate(record: Record, earlier: Record, cells: Cells) -> InputError:
         what, keys = quote(record.label), " period"
     message = f"{record.place}, {cells.table.across}{keys}: duplicate of {earlier.place} ({what})"
     differing = _differing(record, earlier, cells)
-    return cells.columns.several_series(differing[0], message) if differing else InputError(message)
+    names = [spell_name(cell) for cell in cells.table.column(differing[0])] if differing else []
+    if differing and len(set(names)) < len(names):
+        return cells.columns.several_series(differing[0], message)
+    # A column with another entry on every line numbers orders, and names no series.
+    periods = cells.read("period", lambda cell, _: labels.spell(cell))
+    advice = None if "stage" in cells else adding_up([period or "" for period in periods])
+    if differing and not advice:
+        return cells.columns.several_series(differing[0], message)
+    return InputError(f"{message}; {advice}" if advice else message)
 
 
 def _merge_paths(layers: list[list[Chain]], cells: Cells) -> list[list[Chain]]:

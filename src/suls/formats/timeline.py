@@ -3,11 +3,13 @@
 from collections import Counter
 
 from suls.errors import InputError
-from suls.formats import numbers, periods
-from suls.formats.columns import listed
+from suls.formats import labels, numbers, periods, spans
 from suls.formats.names import IGNORE, as_argument
-from suls.formats.numbers import is_empty, quote
-from suls.formats.values import Cells, Record
+from suls.formats.numbers import is_empty, listed, quote
+from suls.formats.record import Record
+from suls.formats.values import Cells
+
+_UNCERTAIN = {"stage", "realization", "path", "parent", "probability"}
 
 
 def _parse_count(cell: object, mark: str | None) -> int:
@@ -17,8 +19,13 @@ def _parse_count(cell: object, mark: str | None) -> int:
     return int(value)
 
 
-def place_in_time(records: list[Record], cells: Cells) -> None:
-    """Sets each record's stage, period and label."""
+def place_in_time(records: list[Record], cells: Cells) -> int | None:
+    """Sets each record's stage, period and label.
+
+    Where dates are to be added up by a span, it returns the place of the first span.
+    """
+    if cells.request.every and (first_place := _place_in_spans(records, cells)) is not None:
+        return first_place
     if "stage" in cells:
         stages = cells.required("stage", _parse_count)
         from_zero = 0 in stages
@@ -42,27 +49,63 @@ def place_in_time(records: list[Record], cells: Cells) -> None:
             record.stage, record.label = record.line + 1, str(record.line + 1)
     for record, label in zip(records, cells.read("period_label", _parse_label), strict=True):
         record.label = label or record.label
+    return None
+
+
+def _place_in_spans(records: list[Record], cells: Cells) -> int | None:
+    if "period" not in cells or cells.columns.positions.keys() & _UNCERTAIN:
+        return None
+    days = spans.dates_of(cells.required("period", _parse_label))
+    if days is None:
+        return None
+    places = [spans.place_of(day, str(cells.request.every)) for day in days]
+    first = min(places)
+    for record, place in zip(records, places, strict=True):
+        record.stage = place - first + 1
+    return first
 
 
 def _parse_label(cell: object, mark: str | None) -> str:
-    return periods.spell(cell)
+    return labels.spell(cell)
 
 
 def _ranks(records: list[Record], cells: Cells) -> list[int]:
-    labels, header = cells.required("period", _parse_label), cells.columns.header("period")
+    names, header = cells.required("period", _parse_label), cells.columns.header("period")
     years = [year or "" for year in cells.read("year", _parse_label)] if "year" in cells else None
     try:
         series = [record.realization.casefold() for record in records]
-        places, is_known = periods.rank(labels, str(header), years, series)
+        places, is_known = periods.rank(names, str(header), years, series)
     except periods.LabelError as error:
-        way_out = f". --column {as_argument(header or '')}={IGNORE} takes the lines as they come"
-        raise cells.fault(error.line, "period", f"{error}{way_out}") from None
+        raise cells.fault(
+            error.line, "period", f"{error}; {_way_out(error, names, cells)}"
+        ) from None
     if not is_known and max(places):
         cells.notes.append("the periods are taken in the order of the lines")
-    for record, label in zip(records, labels, strict=True):
+    for record, label in zip(records, names, strict=True):
         year = years[record.line] if years and len(label) < 10 else ""
         record.label = label if year in label else f"{label} {year}"
     return places
+
+
+def _way_out(error: periods.LabelError, names: list[str], cells: Cells) -> str:
+    """It never offers to ignore the labels, which would take the lines in whatever order."""
+    if cells.columns.positions.keys() & _UNCERTAIN:
+        return "give each period its lines, if need be with a demand of 0"
+    if error.is_odd:
+        label = as_argument(names[error.line])
+        return f"mend it, or leave its line out with --column {label}={IGNORE}"
+    return adding_up(names) or "give each period in between a line, if need be with a demand of 0"
+
+
+def adding_up(names: list[str]) -> str | None:
+    """Advice for dates that are not one to a period."""
+    if not (days := spans.dates_of(names)):
+        return None
+    span = spans.likely_span(days)
+    return (
+        f"if a period is a {span}, give --every {span}, which adds up the lines of each {span} and "
+        "takes one with no line to have no demand"
+    )
 
 
 def _count_within_stages(records: list[Record], cells: Cells) -> bool:

@@ -1,78 +1,80 @@
 """From a table's cells to values, with the place of each fault."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any, TypeVar
 
 from suls.errors import InputError
-from suls.formats import numbers
+from suls.formats import labels, numbers, spans
 from suls.formats.columns import Columns
+from suls.formats.faults import Faults
 from suls.formats.names import (
     AMOUNTS,
     ASSIGNED,
     IGNORE,
+    SHARES,
     SINGLES,
-    Names,
     as_argument,
     flag,
+    is_called,
     time_unit,
 )
 from suls.formats.numbers import is_empty, quote, spell_name
+from suls.formats.request import Request
 from suls.formats.sheets import is_blank
-from suls.problem.terms import CHOICES, PAPER_NAMES
+from suls.problem.terms import CHOICES, OPTIONAL_TERMS, PAPER_NAMES, Kind
 
 Value = TypeVar("Value")
+Parser = Callable[[object, str | None], Value]
 
-
-@dataclass
-class Record:
-    """`line` is its index in the table."""
-
-    place: str
-    line: int
-    realization: str
-    parent: str
-    probability: float | None
-    stage: int = 1
-    period: int = 1
-    label: str = ""
-    amounts: dict[str, float] = field(default_factory=dict)
+# One such number for several periods may be meant for each of them, or for all together.
+_OF_ONE_PERIOD = ("demand", *(term.name for term in OPTIONAL_TERMS if term.kind != Kind.COST))
 
 
 class Cells:
-    """Reads a table's columns, with the decimal mark that its numbers give away."""
+    """Reads a table's columns, with the decimal mark that its numbers give away.
 
-    def __init__(
-        self, columns: Columns, names: Names, decimal: str | None, delimiter: str | None
-    ) -> None:
-        self.columns, self.names, self.table = columns, names, columns.table
+    `sources` says where each term that was read came from.
+    """
+
+    def __init__(self, columns: Columns, request: Request) -> None:
+        self.columns, self.request, self.table = columns, request, columns.table
         self.notes, self.idle = list(self.table.notes), columns.idle
+        self.sources: dict[str, str] = {}
         self._cells = {name: self.table.column(p) for name, p in columns.positions.items()}
         cells = [numbers.without_unit([setting.value])[0] for _, setting in columns.settings]
         for name in self._cells.keys() & {"probability", "weight", *AMOUNTS, *SINGLES}:
             self._cells[name] = numbers.without_unit(self._cells[name])
             cells += self._cells[name]
         texts = {cell for cell in cells if isinstance(cell, str)}
-        self._mark = decimal or numbers.find_decimal_mark(texts, delimiter)
+        delimiter = self.table.sheet.delimiter
+        self._mark = request.decimal or numbers.find_decimal_mark(texts, delimiter)
 
     def __contains__(self, name: str) -> bool:
         return name in self._cells
 
     def fault(self, line: int, name: str, cause: object) -> InputError:
         kind = type(cause) if isinstance(cause, InputError) else InputError
-        return kind(f"{self.table.lines[line].place}, {self.table.across} {name}: {cause}")
+        message = f"{self.table.lines[line].place}, {self.table.across} {name}: {cause}"
+        if name in self and not is_called(self.columns.header(name), name):
+            message += f" (in {quote(self.columns.title(self.columns.positions[name]))})"
+        return kind(message)
 
-    def read(self, name: str, parse: Callable[[object, str | None], Value]) -> list[Value | None]:
+    def read(self, name: str, parse: Parser[Value]) -> list[Value | None]:
         """None for an empty cell, and for all where there is no such column."""
+        if name not in self:
+            return [None] * len(self.table.lines)
         values: list[Value | None] = []
-        for line, cell in enumerate(self._cells.get(name, [None] * len(self.table.lines))):
+        for line, cell in enumerate(self._cells[name]):
             try:
+                if isinstance(cell, str) and cell.startswith("#") and numbers.is_error(cell):
+                    raise numbers.not_a_number(cell)
                 values.append(None if is_blank(cell) else parse(cell, self._mark))
             except InputError as error:
                 raise self.fault(line, name, error) from None
         return values
 
-    def required(self, name: str, parse: Callable[[object, str | None], Value]) -> list[Value]:
+    def required(self, name: str, parse: Parser[Value]) -> list[Value]:
         values = self.read(name, parse)
         if None in values:
             raise self.fault(values.index(None), name, "the value is missing")
@@ -82,64 +84,116 @@ class Cells:
         if name not in self:
             return self.read(name, numbers.parse_number)
         position = self.columns.positions[name]
-        return self.read(name, self._parser(name, self.columns.header(name), position))
+        if name in _OF_ONE_PERIOD and self.table.sheet.copies:
+            self._check_unmerged(name, position)
+        values = self.read(name, self._parser(name, self.columns.header(name), position))
+        if any(value is not None for value in values):
+            self.sources[name] = (
+                f"from the {self.table.across} {quote(self.columns.title(position))}"
+            )
+        return values
 
-    def stated(self, given: Mapping[str, Any]) -> dict[str, tuple[str, Any]]:
+    def stated(self, faults: Faults) -> dict[str, tuple[str, Any]]:
         """Each value that stands once, as a flag or beside the table, and where."""
-        found = {name: (flag(name), value) for name, value in given.items()}
-        for name, (place, header, cell) in self.columns.settings:
-            try:
-                value = self._parser(name, header)(numbers.without_unit([cell])[0], self._mark)
-            except InputError as error:
-                raise type(error)(f"{place}, {quote(header)}: {error}") from None
-            source, earlier = found.setdefault(name, (place, value))
-            if value != earlier:
-                raise InputError(f"{place}: {contradiction(header, value, source, earlier)}")
+        found = {name: (flag(name), value) for name, value in self.request.values.items()}
+        for name, (place, header, cell, _) in self.columns.settings:
+            found.setdefault(name, ("", None))  # Even a faulty one is not also missing.
+            with faults.gathering():
+                value = self._single_value(name, place, header, cell)
+                source, earlier = found[name] if found[name][0] else (place, value)
+                if value != earlier:
+                    raise InputError(f"{place}: {contradiction(header, value, source, earlier)}")
+                found[name] = source, value
+        for name, (source, value) in found.items():
+            if value is not None:
+                shown = value if isinstance(value, str) else f"{value:,.12g}"
+                self.sources[name] = f"{shown} from {source}"
         return found
 
-    def _parser(
-        self, name: str, header: object, position: int | None = None
-    ) -> Callable[[object, str | None], Any]:
+    def _single_value(self, name: str, place: str, header: str, cell: object) -> Any:
+        try:
+            value = self._parser(name, header)(numbers.without_unit([cell])[0], self._mark)
+        except InputError as error:
+            raise type(error)(f"{place}, {quote(header)}: {error}") from None
+        if name == "receipts" and value and len(self.table.lines) > 1:
+            raise InputError(
+                f"{place}: {quote(header)} does not say in which period these units arrive; give "
+                "the table a column of receipts"
+            )
+        return value
+
+    def _check_unmerged(self, name: str, position: int) -> None:
+        for index, line in enumerate(self.table.lines):
+            if line.key(position) in self.table.sheet.copies:
+                raise self.fault(
+                    index,
+                    name,
+                    f"the merged cell {quote(line.at(position))} may be meant for each period or "
+                    "for all together; unmerge it, and give each period its own figure",
+                )
+
+    def _parser(self, name: str, header: object, position: int | None = None) -> Parser[Any]:
+        if name in CHOICES:
+            return lambda cell, _: spell_name(cell).casefold()
         unit = None if position is None else self.table.units.at(position)
         is_in_percent = any(word in f"{header} {unit}".casefold() for word in ("%", "percent"))
-        is_assigned = self.names.meaning(header) == (name, ASSIGNED)
+        is_assigned = self.request.names.meaning(header) == (name, ASSIGNED)
+        per_period = self._share_of_span(name, header, time_unit(f"{header} {unit}"), is_assigned)
 
-        if name in ("holding_cost", "backlog_cost") and not is_assigned:
-            self._check_span(name, header, time_unit(f"{header} {unit}"))
-
-        def parse(cell: object, mark: str | None) -> Any:
-            if name in CHOICES:
-                return spell_name(cell).casefold()
+        def parse(cell: object, mark: str | None) -> float | None:
             if name not in PAPER_NAMES and is_empty(cell):
                 return None
             if not (is_in_percent or numbers.is_percentage(cell)):
-                return numbers.parse_number(cell, mark)
+                return numbers.parse_number(cell, mark) * per_period
             share = numbers.parse_probability(cell, mark)
             share /= 1 if numbers.is_percentage(cell) else 100
-            if is_assigned:
-                return share
-            message = f"--column {as_argument(header)}="
-            rate = f"a share of the production cost in each period ({message}holding_rate), or "
-            raise InputError(
-                f"{100 * share:.10g}% may be {rate if name == 'holding_cost' else 'a share, or '}"
-                f"the plain amount {share:.10g} ({message}{name}); say which, or write the amount"
-            )
+            if is_assigned or name in SHARES:
+                return share * per_period
+            raise InputError(_about_percentage(name, header, share))
 
         return parse
 
-    def _check_span(self, name: str, header: object, span: str | None) -> None:
+    @cached_property
+    def _period_span(self) -> str | None:
+        if self.request.every or "period" not in self:
+            return self.request.every
+        names = [labels.spell(cell) for cell in self._cells["period"]]
+        return time_unit(self.columns.header("period")) or spans.span_of(names)
+
+    def _share_of_span(
+        self, name: str, header: object, span: str | None, is_assigned: bool
+    ) -> float:
         """A cost per year is not one per period, if the periods are months."""
-        period = time_unit(self.columns.header("period")) if "period" in self else None
-        if span and period and span != period:
+        if not span or name not in ("holding_cost", "holding_rate", "backlog_cost"):
+            return 1.0
+        period, place = self._period_span, self.table.header.place
+        if span == period:
+            return 1.0
+        if name == "holding_rate" and period:
+            self.notes.append(f"{quote(header)} is per {span}, and is scaled to a {period}")
+            return spans.PER_YEAR[span] / spans.PER_YEAR[period]
+        if name == "holding_rate":
             raise InputError(
-                f"{self.table.header.place}: {quote(header)} is per {span}, and a period is a "
-                f"{period}; give the cost per {period}, or keep it with --column "
-                f"{as_argument(header)}={name}"
+                f"{place}: {quote(header)} is per {span}; say how long a period is with --every, "
+                f"which takes {', '.join(spans.PER_YEAR)}"
             )
-        if span and not period:
-            self.notes.append(
-                f"{quote(header)} is charged in each period, as if that were a {span}"
+        if period and not is_assigned:
+            raise InputError(
+                f"{place}: {quote(header)} is per {span}, and a period is a {period}; give the "
+                f"cost per {period}"
             )
+        self.notes.append(f"{quote(header)} is charged in each period, as if that were a {span}")
+        return 1.0
+
+
+def _about_percentage(name: str, header: object, share: float) -> str:
+    for field, (stands_for, whole) in SHARES.items():
+        if stands_for == name:
+            return (
+                f"{100 * share:.10g}% may be a share of {whole}; if so, give --column "
+                f"{as_argument(header)}={field}, and otherwise write the amount with no % sign"
+            )
+    return f"{100 * share:.10g}% may be a share, and {name} is an amount; write it with no % sign"
 
 
 def contradiction(header: object, value: object, source: str, stated: object) -> str:

@@ -1,13 +1,15 @@
-"""Writing CSV."""
+"""Writing tables, as CSV or as a workbook."""
 
 import csv
 import io
 import math
 from collections.abc import Iterable
+from pathlib import Path
 
 import numpy as np
 
-from suls.files import as_spreadsheet_text
+from suls.errors import InputError
+from suls.files import PathLike, as_spreadsheet_text, write_atomically
 from suls.problem.instance import Instance, Stage
 from suls.problem.terms import OPTIONAL_NAMES, PAPER_NAMES
 
@@ -23,6 +25,39 @@ def format_rows(rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(spell, row) for row in rows)
     return text.getvalue()
+
+
+def require_table_name(path: PathLike) -> None:
+    if Path(path).suffix.lower() in (".xls", ".xlsm", ".xlsb", ".ods"):
+        raise InputError(f"{path}: a table can be written as .csv or .xlsx")
+
+
+def write_table(rows: list[list[object]], path: PathLike) -> None:
+    """As a workbook if the name ends in .xlsx, and otherwise as CSV."""
+    is_workbook = Path(path).suffix.lower() == ".xlsx"
+    write_atomically(path, _as_workbook(rows) if is_workbook else format_rows(rows))
+
+
+def _as_workbook(rows: list[list[object]]) -> bytes:
+    import openpyxl
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("plan")
+    sheet.freeze_panes = "A2"
+
+    def typed(value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+        cell.data_type = "s"  # Otherwise text that starts with = would become a formula.
+        return cell
+
+    for row in rows:
+        sheet.append(list(map(typed, row)))
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
 
 
 def instance_rows(instance: Instance) -> list[list[object]]:

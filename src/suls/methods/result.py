@@ -37,6 +37,8 @@ class Result:
     A lower bound above the policy's cost is false. It is withdrawn, with the history that led to
     it, and `stop_reason` is then "contradiction".
 
+    `left_out` is the instance's. If it names anything, all figures are for the file without that.
+
     >>> result = suls.Result(lower_bound=90.0, upper_bound=100.0, policy_cost=96.0)
     >>> result.gap, result.certified_gap
     (10.0, 6.25)
@@ -56,6 +58,7 @@ class Result:
     seconds: float = 0.0
     stop_reason: str = StopReason.FINISHED
     detail: str | None = None
+    left_out: tuple[str, ...] = ()
     history: tuple[Iteration, ...] = field(default=(), repr=False)
     policy: Policy | None = field(default=None, repr=False)
     cuts: tuple[CutSet, ...] = field(default=(), repr=False, compare=False)
@@ -98,6 +101,7 @@ class Result:
         """The figures as plain values, without the history, the policy and the cuts."""
         figures = {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
         figures["stop_reason"] = str(self.stop_reason)
+        figures["left_out"] = list(self.left_out)
         return figures | {"gap": self.gap, "certified_gap": self.certified_gap}
 
 

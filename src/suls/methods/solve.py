@@ -4,7 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from suls.errors import InputError
+from suls import limits
+from suls.errors import InputError, LimitError
 from suls.files import PathLike, require_writable
 from suls.methods.catalogue import EXACT, EXTENSIVE, OWN_CUTS, Method, find_method
 from suls.methods.result import Progress, Result
@@ -17,6 +18,8 @@ from suls.solvers import require_installed
 
 if TYPE_CHECKING:
     from suls.methods.sddip.cuts.own import CutFunction
+
+SHORT_PLAN_NODES = 200
 
 
 def solve(
@@ -31,6 +34,9 @@ def solve(
     **settings: Any,
 ) -> Result:
     """Solve `instance` by `method`: "exact" (the default), "extensive" or a name from the paper.
+
+    Given no method, a short plan whose limits are too fine for the grid of "exact" goes to
+    "extensive".
 
     `G` is the number of stages in a macro-stage, 2 by default. `settings` are those listed in
     config/README.md, such as `seed`, `engine` and `time_limit`. A decomposition calls `progress`
@@ -72,7 +78,13 @@ def solve(
     if chosen.name == EXACT:
         from suls.methods.exact import solve_exact
 
-        result = solve_exact(instance)
+        try:
+            result = solve_exact(instance)
+        except LimitError:
+            if method or not _suits_a_milp(instance):
+                raise
+            settings.setdefault("mip_gap", 1e-9)
+            return solve(instance, EXTENSIVE, **settings)
     elif chosen.name == EXTENSIVE:
         from suls.methods.extensive.supervisor import solve_extensive
 
@@ -91,7 +103,14 @@ def solve(
 
         target = Path(save) if save else None
         result = solve_decomposed(grid, chosen, groups, options, progress, saved, target, cuts)
-    return replace(result, method=chosen.name, G=size)
+    return replace(result, method=chosen.name, G=size, left_out=tuple(instance.left_out))
+
+
+def _suits_a_milp(instance: Instance) -> bool:
+    """A short plan needs no grid of stocks, if a solver can resolve its demands."""
+    demands = [float(d) for stage in instance.stages for d in stage.demand.ravel() if d > 0]
+    is_resolved = sum(demands) <= limits.DEMAND_SPREAD * min(demands, default=1.0)
+    return not instance.has_laws and instance.nodes <= SHORT_PLAN_NODES and is_resolved
 
 
 def _require_decomposable(

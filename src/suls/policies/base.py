@@ -50,6 +50,7 @@ class Policy(ABC):
     """
 
     instance: Instance
+    _last_walk: tuple[Ints, tuple[dict[str, Floats], dict[str, Floats]]] | None = None
 
     @abstractmethod
     def _walk(self, scenarios: Ints) -> tuple[dict[str, Floats], dict[str, Floats]]:
@@ -84,7 +85,7 @@ class Policy(ABC):
         first = self.instance.stages[0]
         is_waiting = self.instance.has_law(first)[0] & (self.instance.decide == "after")
         known = int(is_waiting.argmax()) if is_waiting.any() else first.periods
-        return list(map(float, self.trace(self.draw(1, 0))["production"][0, :known]))
+        return list(map(float, self._along(self.draw(1, 0)[0])[0]["production"][:known]))
 
     def follow(self, scenario: Sequence[str | int]) -> "pd.DataFrame":
         """The plan along one scenario, given as a realization's name for each later stage."""
@@ -99,17 +100,29 @@ class Policy(ABC):
             for number, index in enumerate(scenario[: len(stages)])
             for period in range(stages[number].periods)
         ]
-        trace = self.trace(scenario[None])
+        quantities, costs = self._along(scenario)
+        columns = quantities | {"cost": reduce(np.add, costs.values())}
+        trace = {name: values.tolist() for name, values in columns.items()}
         return [
             {"stage": stage, "realization": name, "period": labels[at] if labels else period}
-            | {column: float(values[0, at]) for column, values in trace.items()}
+            | {column: values[at] for column, values in trace.items()}
             for at, (stage, name, period) in enumerate(keys)
         ]
 
     def cost_split(self, scenario: Ints) -> dict[str, float]:
         """A scenario's cost by kind. Kinds beyond the paper's three are there if they are used."""
-        costs = {kind: float(cost.sum()) for kind, cost in self._walk(scenario[None])[1].items()}
+        costs = {kind: float(cost.sum()) for kind, cost in self._along(scenario)[1].items()}
         return {k: c for k, c in costs.items() if c or k in ("setup", "production", "holding")}
+
+    def _along(self, scenario: Ints) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        """`_walk` for one scenario. An answer asks about the same one several times."""
+        if self._last_walk is None or not np.array_equal(scenario, self._last_walk[0]):
+            quantities, costs = (
+                {name: values[0] for name, values in part.items()}
+                for part in self._walk(scenario[None])
+            )
+            self._last_walk = scenario.copy(), (quantities, costs)
+        return self._last_walk[1]
 
     def simulate(self, scenarios: int = 1000, *, seed: int = 0) -> Floats:
         """The total costs of independent random scenarios."""
@@ -145,9 +158,10 @@ class GridPolicy(Policy):
 
     def _walk(self, scenarios: Ints) -> tuple[dict[str, Floats], dict[str, Floats]]:
         grid = self._grid
+        by_stage = list(zip(grid.stages, scenarios.T, strict=True))
 
         def along(name: str) -> Floats:
-            return np.hstack([s.tables[name][scenarios[:, i]] for i, s in enumerate(grid.stages)])
+            return np.concatenate([s.tables[name][drawn] for s, drawn in by_stage], axis=1)
 
         demand, production = along("demand"), self._production(scenarios)
         stock = grid.initial_stock + (production - demand).cumsum(axis=1)

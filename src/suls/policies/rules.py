@@ -58,6 +58,8 @@ class RulePolicy(GridPolicy):
         self._rules = rules
 
     def _production(self, scenarios: Ints) -> Floats:
+        if len(scenarios) == 1:
+            return np.array([self._production_along(scenarios[0].tolist())], dtype=np.float64)
         stock = np.full(len(scenarios), int(self._grid.initial_stock))
         blocks = []
         for stage, rules, drawn in zip(self._grid.stages, self._rules, scenarios.T, strict=True):
@@ -71,6 +73,17 @@ class RulePolicy(GridPolicy):
                     stock[chosen] = leaving
             blocks.append(block)
         return np.hstack(blocks)
+
+    def _production_along(self, scenario: list[int]) -> list[int]:
+        """For one scenario, plain numbers are ten times as fast as arrays."""
+        stock, amounts = int(self._grid.initial_stock), []
+        for stage, rules, drawn in zip(self._grid.stages, self._rules, scenario, strict=True):
+            for rule, (demand, *_) in zip(rules[drawn], stage.chains[drawn], strict=True):
+                target = int(rule.targets[rule.starts.searchsorted(stock, side="right") - 1])
+                leaving = stock - demand if target == NO_PRODUCTION else target
+                amounts.append(leaving + demand - stock)
+                stock = leaving
+        return amounts
 
     def expected_cost(self) -> float:
         """Carries the distribution of the stock forward, so the tree is never expanded."""

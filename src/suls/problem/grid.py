@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-import numpy as np
-
 from suls import limits
 from suls.arrays import Floats
 from suls.problem.instance import Instance
@@ -37,10 +35,10 @@ class GridStage:
     @cached_property
     def chains(self) -> list[list[tuple[int, float, float, float, int]]]:
         """Each realization's periods as plain (d, f, g, h, M), for loops over a whole grid."""
-        data = list(self.tables.values())
+        by_realization = zip(*(table.tolist() for table in self.tables.values()), strict=True)
         return [
-            [(int(d), f, g, h, int(m)) for d, f, g, h, m in chain]
-            for chain in np.stack(data, axis=2).tolist()
+            [(int(d), f, g, h, int(m)) for d, f, g, h, m in zip(*terms, strict=True)]
+            for terms in by_realization
         ]
 
 

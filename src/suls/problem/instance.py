@@ -1,10 +1,12 @@
 """An instance, stored stage by stage: its scenario tree is never expanded here."""
 
 import hashlib
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -58,20 +60,12 @@ class Stage:
         optional = {**(terms or {}), **more_terms}
         if unknown := sorted(optional.keys() - {*OPTIONAL_NAMES}):
             raise TypeError(f"a stage has no term {unknown[0]!r}, only {', '.join(OPTIONAL_NAMES)}")
-        given = (demand, setup_cost, production_cost, holding_cost)
-        matrices = {n: _matrix(n, value) for n, value in zip(PAPER_NAMES, given, strict=True)}
-        for name in OPTIONAL_NAMES:
-            if name in optional and not np.isnan(matrix := _matrix(name, optional[name])).all():
-                matrices[name] = matrix
-        try:
-            shape = np.broadcast_shapes(*(matrix.shape for matrix in matrices.values()))
-        except ValueError:
-            shapes = ", ".join(str(matrix.shape) for matrix in matrices.values())
-            raise InputError(f"a stage's demand and costs differ in shape: {shapes}") from None
-        limits.require(
-            shape[0], limits.REALIZATIONS, "realizations in a stage", "merge similar ones"
-        )
-        tables = {name: np.broadcast_to(matrix, shape) for name, matrix in matrices.items()}
+        paper = demand, setup_cost, production_cost, holding_cost
+        given: dict[str, ArrayLike | None] = dict(zip(PAPER_NAMES, paper, strict=True))
+        given |= {name: optional[name] for name in OPTIONAL_NAMES if name in optional}
+        tables = _plain_tables(given) or _checked_tables(given)
+        count = len(tables["demand"])
+        limits.require(count, limits.REALIZATIONS, "realizations in a stage", "merge similar ones")
         for name in PAPER_NAMES:
             object.__setattr__(self, name, tables.pop(name))
         object.__setattr__(self, "terms", tables)
@@ -98,15 +92,16 @@ class Stage:
         parents = ("",) * count if parent is None else tuple(map(str, parent))
         if len(parents) != count:
             raise InputError(f"parent needs {count} names, not {parents}")
-        family = np.array([parents.index(name) for name in parents])
-        shares = 1 / np.bincount(family)[family]
-        if probability is not None:
+        if probability is None:
+            shares = np.array([1 / parents.count(name) for name in parents])
+        else:
             shares = _matrix("probability", probability).ravel()
-        if len(shares) != count or abs(np.bincount(family, shares)[family] - 1).max() > 1e-9:
-            each = "" if parent is None else " for each parent"
-            raise InputError(
-                f"probability needs {count} values that add up to 1{each}, not {shares}"
-            )
+            family = np.array([parents.index(name) for name in parents])
+            if len(shares) != count or abs(np.bincount(family, shares)[family] - 1).max() > 1e-9:
+                each = "" if parent is None else " for each parent"
+                raise InputError(
+                    f"probability needs {count} values that add up to 1{each}, not {shares}"
+                )
         labels = tuple(map(str, range(1, count + 1) if names is None else names))
         if len(labels) != count or len(set(zip(labels, parents, strict=True))) != count:
             raise InputError(f"names needs {count} different names, not {labels}")
@@ -121,6 +116,33 @@ class Stage:
     @property
     def periods(self) -> int:
         return int(self.demand.shape[1])
+
+
+def _plain_tables(given: Mapping[str, Any]) -> dict[str, Floats] | None:
+    """Full tables of one shape, as a reader gives, are checked at once: there can be thousands."""
+    try:
+        tables = np.array(list(given.values()), dtype=np.float64)
+    except (TypeError, ValueError):
+        return None
+    if (
+        tables.ndim != 3
+        or not tables.size
+        or not 0 <= tables.min() <= tables.max() <= limits.NUMBER
+    ):
+        return None
+    tables.flags.writeable = False
+    return dict(zip(given, tables, strict=True))
+
+
+def _checked_tables(given: Mapping[str, ArrayLike | None]) -> dict[str, Floats]:
+    matrices = {name: _matrix(name, value) for name, value in given.items()}
+    used = {name: matrix for name, matrix in matrices.items() if not np.isnan(matrix).all()}
+    try:
+        shape = np.broadcast_shapes(*(matrix.shape for matrix in used.values()))
+    except ValueError:
+        shapes = ", ".join(str(matrix.shape) for matrix in used.values())
+        raise InputError(f"a stage's demand and costs differ in shape: {shapes}") from None
+    return {name: np.broadcast_to(matrix, shape) for name, matrix in used.items()}
 
 
 def _matrix(name: str, value: ArrayLike | None) -> Floats:
@@ -146,12 +168,20 @@ def checked_amount(name: str, value: ArrayLike) -> float:
     return float(matrix.item())
 
 
+class Reading(NamedTuple):
+    """Where an instance was found in its file: the workbook's sheet, and each term's source."""
+
+    sheet: str | None
+    sources: Mapping[str, str]
+
+
 @dataclass(frozen=True, eq=False)
 class Instance:
     """A lot-sizing problem: its stages, and a starting stock.
 
-    `stock_unit` is what a normal or Poisson demand is rounded to. The last three fields change
-    no answer: a name for each period, and what the reader of a file has to say about it.
+    `stock_unit` is what a normal or Poisson demand is rounded to. The fields from `labels` on
+    change no answer: a name for each period, and what the reader of a file has to say about it.
+    `left_out` names each part of the file that holds numbers which were not used.
 
     >>> instance = suls.Instance([suls.Stage(10, 50, 0, 1), suls.Stage([5, 15], 50, 0, 1)])
     >>> instance.periods, instance.scenarios, instance.nodes
@@ -168,6 +198,8 @@ class Instance:
     labels: Sequence[str] = ()
     notes: Sequence[str] = ()
     unused_columns: Sequence[str] = ()
+    left_out: Sequence[str] = ()
+    reading: Reading | None = None
 
     def __post_init__(self) -> None:
         tidied = {
@@ -175,6 +207,7 @@ class Instance:
             "labels": tuple(self.labels),
             "notes": tuple(self.notes),
             "unused_columns": tuple(self.unused_columns),
+            "left_out": tuple(self.left_out),
             "initial_stock": checked_amount("initial_stock", self.initial_stock),
             "final_value": checked_amount("final_value", self.final_value),
             "stock_unit": checked_amount("stock_unit", self.stock_unit),
@@ -193,7 +226,7 @@ class Instance:
         _check_parents(self.stages)
         _check_terms(self)
 
-    @property
+    @cached_property
     def periods(self) -> int:
         return sum(stage.periods for stage in self.stages)
 
@@ -202,7 +235,7 @@ class Instance:
         """Whether the realizations of each stage are equally likely."""
         return all(np.ptp(stage.probability) <= 1e-9 for stage in self.stages)
 
-    @property
+    @cached_property
     def features(self) -> list[str]:
         """All that it has beyond the paper's model, by the names of the columns."""
         found = [name for name in OPTIONAL_NAMES if any(name in s.terms for s in self.stages)]
@@ -214,15 +247,31 @@ class Instance:
         }
         return found + [name for name, is_used in others.items() if is_used]
 
-    @property
+    @cached_property
     def scenarios(self) -> int:
         """The number of leaves of the scenario tree."""
+        if not self.features:
+            return math.prod(stage.realizations for stage in self.stages)
         return [*self._widths()][-1]
 
     @property
     def nodes(self) -> int:
         """The number of nodes of the scenario tree."""
         return sum(self._widths())
+
+    @property
+    def expected_demand(self) -> float:
+        """The mean of the total demand, with a normal or Poisson demand at its stated mean."""
+        total, earlier = 0.0, dict[str, float]()
+        for stage in self.stages:
+            chances = stage.probability
+            if stage.parent:
+                chances = chances * [earlier[name] for name in stage.parent]
+            total += float((chances @ stage.demand).sum())
+            earlier = dict.fromkeys(stage.names, 0.0)
+            for name, chance in zip(stage.names, chances.tolist(), strict=True):
+                earlier[name] += chance
+        return total
 
     @property
     def single_values(self) -> dict[str, float | str | None]:
@@ -241,7 +290,8 @@ class Instance:
 
     @cached_property
     def has_laws(self) -> bool:
-        return any(self.has_law(stage).any() for stage in self.stages)
+        may_have = self.distribution == "poisson" or "demand_sd" in self.features
+        return may_have and any(self.has_law(stage).any() for stage in self.stages)
 
     def has_law(self, stage: Stage) -> NDArray[np.bool_]:
         """For each realization and period, whether its demand is normal or Poisson."""

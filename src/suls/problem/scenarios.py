@@ -24,8 +24,10 @@ def require_simulation(instance: Instance, count: int, seed: int) -> None:
 
 def draw(instance: Instance, generator: np.random.Generator, count: int) -> Ints:
     uniform = generator.random((count, len(instance.stages)))
-    lines = np.empty(uniform.shape, dtype=np.int64)
+    lines = np.zeros(uniform.shape, dtype=np.int64)
     for index, stage in enumerate(instance.stages):
+        if stage.realizations == 1:
+            continue
         if stage.parent is None:
             lines[:, index] = _pick(stage.probability, uniform[:, index])
             continue

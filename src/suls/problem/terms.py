@@ -54,7 +54,7 @@ PAPER_TERMS = (
         default=None,
         help="what is asked for in the period",
         spellings="((expected|mean|average|avg|predicted|projected|customer|sales|gross|daily"
-        f"|weekly|monthly|period) )?{WANTED}( ({WANTED}|mean|sales))?",
+        f"|point|weekly|monthly|period) )?{WANTED}( ({WANTED}|mean|sales))?",
         rounds="up",
     ),
     Term(
@@ -177,7 +177,7 @@ OPTIONAL_TERMS = (
         default=0.0,
         help="the standard deviation of a normal demand",
         spellings=f"({WANTED} )?{DEVIATION}|{DEVIATION} {WANTED}",
-        resembles=f"variance|cv$|{DEVIATION}$",
+        resembles=f"{DEVIATION}$",
     ),
 )
 
@@ -189,7 +189,7 @@ INSTANCE_TERMS = (
         default=0.0,
         help="the stock on hand at the start",
         spellings=f"(init(ial)?|start(ing)?|opening|beginning|current) ({STOCK}|on hand)"
-        f"|({STOCK} )?on hand( {STOCK})?",
+        f"|({STOCK} )?on hand( {STOCK})?|opening( balance)?|[sq]oh",
         resembles=f"^{STOCK}( level)?$|^(i|s|inv) 0$|on hand"
         f"|(init(ial)?|start(ing)?|opening|beginning) {STOCK}",
         rounds="down",

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 from suls.arrays import Floats
 
 
+@lru_cache(maxsize=4096)
 def decimal(value: float) -> Fraction:
     # Fifteen digits drop binary noise, as in 0.1 + 0.2, and are all that a spreadsheet keeps.
     return Fraction(f"{value:.15g}")
@@ -29,11 +31,11 @@ class Unit:
         """The largest unit that measures every amount exactly."""
         exact = [decimal(amount) for amount in set(amounts)]
         denominator = math.lcm(*(amount.denominator for amount in exact))
-        numerator = math.gcd(*(int(amount * denominator) for amount in exact))
+        numerator = math.gcd(*(a.numerator * (denominator // a.denominator) for a in exact))
         return cls(Fraction(numerator or 1, denominator))
 
     def __float__(self) -> float:
-        return float(self.size)
+        return self.size.numerator / self.size.denominator
 
     def count(self, quantity: ArrayLike) -> Floats:
         units: Floats = np.divide(quantity, float(self))

@@ -1,51 +1,30 @@
 """From a workbook to lines of cells: xlsx, ods or xls."""
 
 import io
-import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from decimal import Decimal
-from functools import partial
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from suls import limits
 from suls.errors import InputError
-from suls.formats.numbers import Percentage
-from suls.formats.sheets import SEARCHED_LINES, Line, Sheet, collect, is_blank
-
-Rows = Callable[[], Iterable[Sequence[object]]]
+from suls.formats.numbers import looks_numeric
+from suls.formats.sheets import SEARCHED_LINES, Key, Line, Sheet, collect, is_blank
+from suls.formats.workbook.page import Page
 
 
 def read_workbook(
-    data: bytes, name: str | None, completeness: Callable[[list[Line]], int]
+    data: bytes, name: str | None, completeness: Callable[[list[Line]], int], most_rows: int
 ) -> Sheet:
-    """Read the sheet called `name`, or else the one sheet that holds a table."""
-
-    def lines_of(title: str) -> Iterator[Line]:
-        for number, cells in enumerate(sheets[title](), start=1):
-            place = f"sheet {title!r}, row {number}"
-            if len(cells) > limits.COLUMNS and not is_blank(cells[limits.COLUMNS]):
-                limits.require(len(cells), limits.COLUMNS, f"columns on {place}", "delete some")
-            yield Line(place, cells[: limits.COLUMNS])
-
+    """Read the sheet called `name`, or else the one visible sheet that holds a table."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            sheets = _open(data)
-            if name is not None and name not in sheets:
-                raise InputError(f"has no sheet {name!r}, only {list(sheets)}")
-            heads = {
-                title: collect(islice(lines_of(title), 10 * SEARCHED_LINES))
-                for title in (sheets if name is None else [name])
-            }
-            scores = {title: (completeness(lines), bool(lines)) for title, lines in heads.items()}
-            best = max(scores, key=scores.__getitem__)
-            tables = [title for title, score in scores.items() if score == scores[best]]
-            if len(tables) > 1 and scores[best][0]:
-                raise InputError(f"the sheets {tables} each hold a table; pick one with --sheet")
-            others = [repr(title) for title, lines in heads.items() if lines and title != best]
-            notes = [f"only the sheet {best!r} is read, not {', '.join(others)}"] * bool(others)
-            return Sheet(collect(lines_of(best)), None, notes)
+            pages = _open(data)
+            if name is None:
+                return _read_best(pages, completeness, most_rows)
+            if name not in pages:
+                raise InputError(f"has no sheet {name!r}, only {list(pages)}")
+            return _read(name, pages[name], most_rows)
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # The libraries meet damage with errors of every kind.
@@ -53,59 +32,71 @@ def read_workbook(
         raise InputError(f"is not a readable workbook ({cause}); save it as CSV") from None
 
 
-def _open(data: bytes) -> dict[str, Rows]:
-    """Calamine reads all three kinds, but cannot tell 2% from 0.02 or an error from a blank."""
-    if data.startswith(b"PK"):
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        size = sum(member.file_size for member in archive.infolist())
-        way_out = "save the one sheet as CSV"
-        limits.require(size, limits.WORKBOOK_BYTES, "bytes once unpacked", way_out)
-        if "content.xml" not in archive.namelist():
-            return _open_xlsx(data)
-        data = _with_percent_signs(archive)
-    from python_calamine import CalamineWorkbook
+def _open(data: bytes) -> dict[str, Page]:
+    """No one library shows the errors, formats and merged cells of all three kinds."""
+    if not data.startswith(b"PK"):
+        from suls.formats.workbook.xls import open_xls
 
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        return open_xls(data)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    size = sum(member.file_size for member in archive.infolist())
+    limits.require(size, limits.WORKBOOK_BYTES, "bytes once unpacked", "save the one sheet as CSV")
+    if "content.xml" in archive.namelist():
+        from suls.formats.workbook.ods import open_ods
 
-    def rows(title: str) -> Iterable[Sequence[object]]:
-        return book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        return open_ods(archive)
+    from suls.formats.workbook.xlsx import open_xlsx
 
-    return {title: partial(rows, title) for title in book.sheet_names}
+    return open_xlsx(data, archive)
 
 
-def _open_xlsx(data: bytes) -> dict[str, Rows]:
-    import openpyxl
+def _read_best(
+    pages: dict[str, Page], completeness: Callable[[list[Line]], int], most_rows: int
+) -> Sheet:
+    heads = {
+        title: collect(islice(_lines(title, page), 10 * SEARCHED_LINES))
+        for title, page in pages.items()
+    }
+    visible = [title for title in pages if not pages[title].is_hidden] or list(pages)
+    scores = {title: (completeness(heads[title]), bool(heads[title])) for title in visible}
+    best = max(scores, key=scores.__getitem__)
+    tables = [title for title, score in scores.items() if score == scores[best]]
+    if len(tables) > 1 and scores[best][0]:
+        raise InputError(f"the sheets {tables} each hold a table; pick one with --sheet")
 
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-
-    def rows(title: str) -> Iterator[Sequence[object]]:
-        book[title].reset_dimensions()  # The size that a workbook claims is often wrong.
-        for cells in book[title].iter_rows():
-            yield [
-                Percentage(cell.value)
-                if type(cell.value) in (int, float) and "%" in (cell.number_format or "")
-                else cell.value
-                for cell in cells
-            ]
-
-    return {sheet.title: partial(rows, sheet.title) for sheet in book.worksheets}
+    others = [title for title in pages if heads[title] and title != best]
+    named = [f"{title!r}" if title in visible else f"the hidden {title!r}" for title in others]
+    with_numbers = [
+        title
+        for title in others
+        if title in visible and any(looks_numeric(c) for line in heads[title] for c in line.cells)
+    ]
+    notes = [f"only the sheet {best!r} is read, not {', '.join(named)}"] if others else []
+    return _read(best, pages[best], most_rows)._replace(notes=notes, unread_sheets=with_numbers)
 
 
-def _with_percent_signs(archive: zipfile.ZipFile) -> bytes:
-    """The ods file, with each percentage as text that has all its digits."""
+def _lines(title: str, page: Page) -> Iterator[Line]:
+    for number, cells in enumerate(page.rows(), start=1):
+        place = f"sheet {title!r}, row {number}"
+        if not all(map(is_blank, cells[limits.COLUMNS :])):
+            limits.require(len(cells), limits.COLUMNS, f"columns on {place}", "delete some")
+        yield Line(place, cells[: limits.COLUMNS], number)
 
-    def as_text(tag: re.Match[str]) -> str:
-        def percent(value: re.Match[str]) -> str:
-            return f'office:string-value="{Decimal(value[1]) * 100:f}%"'
 
-        return re.sub(r'office:value="([^"]*)"', percent, tag[0]).replace("percentage", "string")
-
-    copy = io.BytesIO()
-    with zipfile.ZipFile(copy, "w") as target:
-        for name in archive.namelist():
-            content = archive.read(name)
-            if name == "content.xml":
-                tags = r'<table:table-cell [^<>]*value-type="percentage"[^<>]*>'
-                content = re.sub(tags, as_text, content.decode()).encode()
-            target.writestr(name, content)
-    return copy.getvalue()
+def _read(title: str, page: Page, most_rows: int) -> Sheet:
+    """A merged cell's value goes to all that it covers, but a title is not repeated sideways."""
+    lines = collect(_lines(title, page), most_rows)
+    by_row = {line.row: index for index, line in enumerate(lines)}
+    copies: set[Key] = set()
+    for rows, columns in page.merged():
+        value = lines[by_row[rows.start]].at(columns.start) if rows.start in by_row else None
+        if is_blank(value):
+            continue
+        covered = columns[: limits.COLUMNS] if looks_numeric(value) else columns[:1]
+        for row in filter(by_row.__contains__, rows[:most_rows]):
+            line = lines[by_row[row]]
+            cells = [*line.cells, *[None] * (covered.stop - len(line.cells))]
+            cells[covered.start : covered.stop] = [value] * len(covered)
+            lines[by_row[row]] = line._replace(cells=cells)
+            copies |= {(row, column) for column in covered} - {(rows.start, columns.start)}
+    return Sheet(lines, name=title, copies=frozenset(copies))

@@ -1,0 +1,60 @@
+"""The files that `suls solve` writes."""
+
+import os
+import sys
+from argparse import Namespace
+from typing import Any
+
+import suls
+from suls.cli import answer as answers
+from suls.errors import InputError
+from suls.files import require_writable
+from suls.formats.writer import require_table_name, write_table
+from suls.methods.plots import image_format
+
+
+def check_names(options: Namespace) -> None:
+    tables = list(filter(None, (options.plan, options.policy)))
+    figures = list(filter(None, (options.plot, options.plot_cuts)))
+    outputs = [*tables, *figures, *filter(None, [options.save])]
+    places = [os.path.realpath(path) for path in (options.file, *outputs)]
+    for path in outputs:
+        require_writable(path)
+        if places.count(os.path.realpath(path)) > 1:
+            raise InputError(f"{path}: is named twice, so one use would overwrite the other")
+    for path in tables:
+        require_table_name(path)
+    for path in figures:
+        image_format(path)
+
+
+def write_plan(rows: list[dict[str, Any]], path: str) -> None:
+    """Items may differ in their columns. All that any has are written, with `cost` last."""
+    header = sorted(dict.fromkeys(name for row in rows for name in row), key="cost".__eq__)
+    write_table([[*header], *([row.get(name) for name in header] for row in rows)], path)
+    _report(path)
+
+
+def write_files(options: Namespace, result: suls.Result, answer: answers.Answer) -> None:
+    if options.save:
+        _report(options.save)
+    if not (policy := result.policy):
+        return
+    if options.plan:
+        write_plan(answers.plan_rows(policy.instance, answer), options.plan)
+    if options.policy:
+        table = policy.table()
+        cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+        write_table([list(table.columns), *cells], options.policy)
+        _report(options.policy)
+    if options.plot:
+        scenario = answers.followed(options)
+        suls.plot(result, options.plot, scenario=scenario, seed=options.simulation_seed)
+        _report(options.plot)
+    if options.plot_cuts:
+        suls.plot_cuts(result, options.plot_cuts, macro_stage=options.macro_stage)
+        _report(options.plot_cuts)
+
+
+def _report(path: str) -> None:
+    print(f"Wrote {path}", file=sys.stderr)

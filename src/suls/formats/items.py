@@ -1,0 +1,165 @@
+"""A file of several items, split into a table for each."""
+
+import math
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+from suls.errors import InputError
+from suls.formats import labels
+from suls.formats.layout import Table, transposed
+from suls.formats.names import (
+    IGNORE,
+    LOOSE,
+    SETTABLE,
+    USUAL,
+    Names,
+    is_harmless,
+    objection,
+    series_kind,
+)
+from suls.formats.numbers import looks_like_value, quote, rough_numbers, spell_name
+from suls.formats.request import Request
+from suls.formats.selection import position_of
+from suls.formats.sheets import Line, Sheet, is_blank
+from suls.formats.sums import adds_up, is_total, without_totals
+from suls.formats.surroundings import Setting
+from suls.formats.table import select_table
+
+Items = dict[str, Table]
+
+
+def split_long(sheet: Sheet, request: Request, header: str) -> Items:
+    """The lines of each item have its name under `header`, or follow one that has."""
+    table = select_table(sheet, request)
+    position = position_of(table, header)
+    if "demand" not in request.names.fields(table.header.cells) and _has_items_down(table):
+        return _wide_items(_with_items_across(table, position, request.names), request.names)
+    groups: dict[str, list[Line]] = defaultdict(list)
+    spellings: dict[str, str] = {}
+    name = ""
+    for line in table.lines:
+        name = _item_name(line.at(position)) or name
+        if not name:
+            raise InputError(f"{line.place}: {quote(header)} is empty, so this line has no item")
+        groups[spellings.setdefault(_however_typed(name), name)].append(line)
+
+    outside, items = table.ledger.without(table.lines), {}
+    for name, lines in groups.items():
+        if not is_total(name):
+            own = table._replace(lines=lines, selecting=(*table.selecting, position))
+            items[name] = own._replace(ledger=outside.joined_by(lines))
+            items[name].ledger.settle(own.keys(position))
+    return items
+
+
+def split_wide(sheet: Sheet, request: Request) -> Items:
+    """Each column of numbers is an item's demand, or each row if the periods run across."""
+    table = select_table(sheet, request, has_item_headers=True)
+    if _has_items_down(table) and request.names.field(table.header.at(0)) != "period":
+        table = _with_items_across(table, 0, request.names)
+    return _wide_items(table, request.names)
+
+
+def _item_name(cell: object) -> str:
+    """A code keeps its leading zeros."""
+    return " ".join(cell.split()) if isinstance(cell, str) else spell_name(cell)
+
+
+def _however_typed(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().removesuffix(".")
+
+
+def _has_items_down(table: Table) -> bool:
+    is_period = labels.is_label if series_kind(table.header.at(0)) == "item" else labels.is_time
+    periods = sum(map(is_period, table.header.cells))
+    return periods > 1 and not any(map(labels.is_time, table.column(0)))
+
+
+def _with_items_across(table: Table, named_at: int, names: Names) -> Table:
+    """Columns of text, such as a description, do not become periods."""
+    numeric = [p for p in range(table.width) if any(map(looks_like_value, table.column(p)))]
+    kept = [p for p in range(table.width) if p in numeric or labels.is_label(table.header.at(p))]
+    positions = [named_at, *(position for position in kept if position != named_at)]
+    header, *lines = transposed([table.header, *table.lines], positions)
+    table.ledger.settle(header.all_keys)
+    header = header._replace(cells=["period", *header.cells[1:]])
+    turned = table._replace(header=header, lines=lines, units=Line("", []), across="row")
+    return without_totals(turned, names)
+
+
+def _wide_items(table: Table, names: Names) -> Items:
+    """A line that is named after a term gives each item a value of its own."""
+    of_terms = [line for line in table.lines if _names_a_term(line.cells[0], names)]
+    table = table._replace(lines=[line for line in table.lines if line not in of_terms])
+    positions, notes = _without_total(table, list(_item_positions(table, names)))
+    if not positions:
+        raise InputError(f"{table.header.place}: no {table.across} holds the demands of an item")
+    every_item = set(_item_positions(table, names))
+    shared = [position for position in range(table.width) if position not in every_item]
+    outside, items = table.ledger.without([*table.lines, *of_terms]), {}
+    for position in positions:
+        name = _item_name(table.header.at(position))
+        if name in items:
+            raise InputError(f"{table.header.place}: two {table.across}s are called {quote(name)}")
+        picked = [*shared, position]
+        header, lines = table.header.picked(picked), [line.picked(picked) for line in table.lines]
+        settings = [
+            Setting(line.place, str(line.cells[0]), line.at(position), (line.key(position),))
+            for line in of_terms
+            if not is_blank(line.at(position))
+        ]
+        items[name] = table._replace(
+            header=header._replace(cells=[*header.cells[:-1], "demand"]),
+            lines=lines,
+            units=table.units.picked(picked),
+            settings=[*table.settings, *settings],
+            notes=[*table.notes, *notes],
+            ledger=outside.joined_by([*lines, *(line.picked(picked[1:]) for line in of_terms)]),
+        )
+    return items
+
+
+def _names_a_term(cell: object, names: Names) -> bool:
+    if not isinstance(cell, str) or labels.is_label(cell):
+        return False
+    return names.field(cell) in SETTABLE or objection(cell, ()) is not None
+
+
+def _item_positions(table: Table, names: Names) -> Iterator[int]:
+    """Other than the first column, and those that plainly give a cost or a limit for all items."""
+    for position, header in enumerate(table.header.cells):
+        meaning, cells = names.meaning(header), table.column(position)
+        if is_blank(header) or not any(map(looks_like_value, cells)):
+            continue
+        if meaning and meaning.field == IGNORE:
+            continue
+        # Single letters, such as d, f, g and h, may as well name items.
+        is_field = meaning and meaning.field != "demand" and len(str(header).strip()) > 1
+        is_field = is_field and meaning and (meaning.rank <= USUAL or meaning.rank > LOOSE)
+        is_label = position == 0 and (
+            any(map(labels.is_time, cells)) or _counts(cells) or is_harmless(header, ())
+        )
+        if not (is_field or is_label):
+            yield position
+
+
+def _counts(cells: list[object]) -> bool:
+    numbers = rough_numbers(cells)
+    steps = [abs(after - before) for before, after in pairwise(numbers)]
+    return 3 * steps.count(1) >= 2 * len(steps) > 0
+
+
+def _without_total(table: Table, positions: list[int]) -> tuple[list[int], list[str]]:
+    """A total says so, or else is the first or last column and adds up all the others."""
+    totals = [position for position in positions if is_total(table.header.at(position))]
+    if not totals and len(positions) > 2:
+        values = [rough_numbers(table.column(position)) for position in positions]
+        rows = [[0.0 if math.isnan(v) else v for v in row] for row in zip(*values, strict=True)]
+        if all(adds_up(row[-1], row[:-1]) for row in rows) and any(values[-1]):
+            totals = positions[-1:]
+        elif all(adds_up(row[0], row[1:]) for row in rows) and any(values[0]):
+            totals = positions[:1]
+    notes = [f"{quote(table.header.at(p))} is taken for the items' total" for p in totals]
+    return [position for position in positions if position not in totals], notes
