@@ -1,4 +1,4 @@
-"""Check the bounds of all runs and list them: CONFIG_JSON OUTPUT."""
+"""Check the bounds of all runs and list them: CONFIG_JSON RUNS_CSV HISTORY_CSV."""
 
 import sys
 
@@ -6,8 +6,10 @@ from suls.experiment.process import job_process
 
 with job_process():
     from suls.experiment.plan import Plan
-    from suls.experiment.runs import write_runs
+    from suls.experiment.runs import gather, write_history, write_runs
 
-    config, output = sys.argv[1:]
+    config, runs_file, history_file = sys.argv[1:]
     plan = Plan.from_json(config)
-    write_runs(plan, plan.runs_of(plan.rows), output)
+    runs = gather(plan, plan.rows)
+    write_runs(runs, runs_file)
+    write_history(runs, history_file)

@@ -11,4 +11,4 @@ with job_process():
     config, folder = sys.argv[1:]
     plan = Plan.from_json(config)
     for table in plan.tables:
-        write_table(plan, table, f"{folder}/{table}.tex", f"{folder}/{table}.md", partial=True)
+        write_table(plan, table, folder, partial=True)

@@ -1,4 +1,4 @@
-"""Check the bounds of one table and write it: CONFIG_JSON TABLE TEX MARKDOWN."""
+"""Check the bounds of one table and write it: CONFIG_JSON FOLDER TABLE."""
 
 import sys
 
@@ -8,5 +8,5 @@ with job_process():
     from suls.experiment.plan import Plan
     from suls.report.tables import write_table
 
-    config, table, tex, markdown = sys.argv[1:]
-    write_table(Plan.from_json(config), table, tex, markdown)
+    config, folder, table = sys.argv[1:]
+    write_table(Plan.from_json(config), table, folder)

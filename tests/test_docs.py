@@ -13,7 +13,8 @@ from support import EXAMPLES, ROOT
 import suls
 from suls import limits
 from suls.cli.main import main
-from suls.experiment.config import Config
+from suls.experiment.columns import MEASURES, SPLITS
+from suls.experiment.config import Config, OwnMethod, TableConfig
 from suls.methods.settings import Settings
 from suls.report.terms import terms_table
 
@@ -68,11 +69,14 @@ def test_no_two_classes_share_a_name():
 def test_the_worked_examples_are_shown_as_shipped():
     page = (ROOT / "docs/extending.md").read_text()
     assert sum(path.read_text() in page for path in EXAMPLES.glob("own_*.*")) == 6
+    page = (ROOT / "docs/study.md").read_text()
+    assert sum(path.read_text() in page for path in EXAMPLES.glob("study*.*")) == 3
 
 
 def test_the_references_are_complete():
     config, api = ((ROOT / name).read_text() for name in ("config/README.md", "docs/api.md"))
     keys = [*Config.model_fields, *(field.name for field in fields(Settings))]
+    keys += [*MEASURES, *SPLITS, *TableConfig.model_fields, *OwnMethod.model_fields]
     assert [key for key in keys if f"`{key}`" not in config] == []
     assert [name for name in suls.__all__ if f"`{getattr(suls, name).__name__}" not in api] == []
     stated = (ROOT / "docs/limits.md").read_text().replace("1e14", f"{10**14:,}")

@@ -16,6 +16,11 @@ class Clock:
         self._limit = math.inf if limit is None else limit
         self.interrupted = False
 
+    def restart(self) -> None:
+        """Leave out the time so far, which went to loading. A Ctrl-C still holds."""
+        if not self.interrupted:
+            self._start = time.perf_counter()
+
     def elapsed(self) -> float:
         return time.perf_counter() - self._start
 

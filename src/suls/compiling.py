@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
@@ -29,6 +30,12 @@ class _LeanCache(FunctionCache):  # type: ignore[misc]
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):
             super().save_overload(sig, data)
+
+
+def finish_loading() -> None:
+    """Numba and NumPy each import more on first use, which is no part of a run's time."""
+    numba.typeof(np.empty(0))
+    np.random.default_rng(0)
 
 
 def kernel(signature: str) -> Callable[[Function], Function]:

@@ -6,9 +6,11 @@ from suls.experiment.result_file import read_result
 from suls.experiment.runs import bound_fault, read_runs, write_csv
 from suls.experiment.verify import verify, verify_files
 
+SINCE_VERSION_3 = ["repetition", "production_ratio", "setup_ratio"]
+
 
 def test_files_of_version_1_open_whole(runs, tmp_path):
-    write_csv(runs.drop(columns=["level", "budget"]), tmp_path / "again.csv")
+    write_csv(runs.drop(columns=["level", "budget", *SINCE_VERSION_3]), tmp_path / "again.csv")
     assert (tmp_path / "again.csv").read_text() == (SAMPLES / "runs_v1.csv").read_text()
     record = read_result(SAMPLES / "result_v1.json")
     assert record["result"]["lower_bound"] in runs["lower_bound"].tolist()
@@ -24,9 +26,9 @@ def test_version_1_gets_the_columns_that_it_lacks(runs):
 
 def test_runs_of_version_2_open_whole_and_newer_ones_are_refused(tmp_path):
     runs = read_runs(SAMPLES / "runs_v2.csv")
-    write_csv(runs, tmp_path / "again.csv")
+    write_csv(runs.drop(columns=SINCE_VERSION_3), tmp_path / "again.csv")
     assert (tmp_path / "again.csv").read_text() == (SAMPLES / "runs_v2.csv").read_text()
-    write_csv(runs.assign(format_version=3).drop(columns="gap"), tmp_path / "newer.csv")
+    write_csv(runs.assign(format_version=4).drop(columns="gap"), tmp_path / "newer.csv")
     with pytest.raises(suls.InputError, match="upgrade suls"):
         read_runs(tmp_path / "newer.csv")
 
@@ -68,3 +70,13 @@ def test_verify_cannot_pass_by_comparing_nothing(runs, tmp_path):
     assert verify_files([SAMPLES / "runs_v1.csv"], tmp_path)
     with pytest.raises(suls.InputError, match="none of these runs"):
         verify_files([tmp_path / "own.csv"], tmp_path)
+
+
+def test_older_versions_get_the_columns_of_version_3():
+    first, second, third = (read_runs(SAMPLES / f"runs_v{version}.csv") for version in (1, 2, 3))
+    assert list(first) == list(second) == list(third)
+    for runs in (first, second):
+        assert set(runs["repetition"]) == {1}
+        named = runs["instance"].str.extract(r"g(\d+)-f(\d+)").astype(float).to_numpy()
+        assert (runs[["production_ratio", "setup_ratio"]].to_numpy() == named).all()
+    assert (set(third["repetition"]), set(third["setup_ratio"])) == ({1, 2, 3}, {400})

@@ -41,12 +41,12 @@ EDITS = {
     "src/suls/policies/trees.py": {"exact", "workbook", "extensive", "milp"},
     "src/suls/planning/horizon.py": {"exact", "workbook", "extensive", "export_instance"},
     "src/suls/formats/workbook/xlsx.py": {"workbook"},
-    "src/suls/formats/ledger.py": SOLVERS | {"workbook", "write_example"} | REPORTS,
+    "src/suls/formats/ledger.py": SOLVERS | {"workbook", "export_instance"} | REPORTS,
     "src/suls/problem/generator.py": SOLVERS,
     "src/suls/clock.py": SOLVERS | {"workbook", "write_report", "write_example"},
     "scripts/solve_run.py": SOLVERS | {"workbook"},
     "scripts/write_table.py": {"write_table"},
-    "config/published.csv": REPORTS - {"write_example"},
+    "config/published.csv": REPORTS,
     "workflow/templates/wording.j2": REPORTS - {"write_table"},
 }
 

@@ -29,20 +29,20 @@ def test_verdicts_come_from_paired_differences(runs, gains, verdict):
         )
     ]
     made_up = pd.DataFrame([runs.iloc[0].to_dict() | line for line in lines])
-    subtrees, paths, *_ = claims.check(made_up)
-    assert (subtrees.verdict, paths.verdict) == (verdict, "no data")
+    (subtrees,) = claims.check(made_up)
+    assert subtrees.verdict == verdict
     (comparison,) = subtrees.comparisons
     assert comparison.instances == 4
     assert comparison.first - comparison.second == pytest.approx(np.mean(gains))
 
 
 @pytest.mark.parametrize(
-    ("levels", "counted"), [((0, 1, 2), [1, 1]), ((0, 2, 2), [0, 0]), ((0, 1, 1), [1, 0])]
+    ("levels", "counted"), [((0, 1, 2), ["Path", "Tree"]), ((0, 2, 2), []), ((0, 1, 1), ["Path"])]
 )
 def test_inequalities_are_judged_only_where_the_levels_differ(runs, levels, counted):
     lines = [{"method": f"extSDDiP-II-{name}", "level": level} for name, level in enumerate(levels)]
-    _, paths, trees, *_ = claims.check(pd.DataFrame([runs.iloc[0].to_dict() | x for x in lines]))
-    assert [len(paths.comparisons), len(trees.comparisons)] == counted
+    found = claims.check(pd.DataFrame([runs.iloc[0].to_dict() | x for x in lines]))
+    assert [claim.statement.split()[0] for claim in found] == counted
 
 
 def test_the_gap_splits_into_its_three_parts(runs):

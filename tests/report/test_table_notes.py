@@ -47,5 +47,5 @@ def test_a_budget_is_said_to_be_the_runs_own():
     tables = {"table_10": {"methods": ["extSDDiP-II-0"]}}
     plan = make_plan("archive", archive=str(ARCHIVE), instances=one, tables=tables)
     table = table_of(plan, "table_10")
-    assert table.blocks[0].groups[0][0].figures[2] == "44"
+    assert table.blocks[0].groups[0][0].cells[2].text == "44"
     assert any("authors’ run on the same instance" in note for note in table.notes)

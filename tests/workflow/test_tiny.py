@@ -15,6 +15,9 @@ from suls.methods.catalogue import METHODS
 
 pytestmark = pytest.mark.xdist_group("tiny")
 TABLES = [f"table_{number:02}" for number in range(6, 15)]
+REFERENCE_TABLES = sorted(ROOT.glob("results/reference/default/tables/table_??.tex"))
+SUFFIXES = ("tex", "tabular.tex", "md")
+RECORDS = {"runs.csv", "history.csv", "config.yaml"}
 
 
 @pytest.fixture(scope="module")
@@ -73,10 +76,13 @@ def test_each_table_holds_the_figures_of_its_runs(results, name):
         (run.method, *(f"{value:.2f}" if run.gap >= 0 else "–" for value in (run.gap, run.seconds)))
         for run in runs.itertuples()
     ]
-    for suffix, separator in (("tex", "&"), ("md", "|")):
+    for suffix, separator in (("tabular.tex", "&"), ("md", "|")):
         lines = (results / f"tables/{name}.{suffix}").read_text().splitlines()
         cells = [line.rstrip("|").split(separator) for line in lines if separator in line]
         found = [tuple(map(str.strip, line[-5:-2])) for line in cells][1 + (suffix == "md") :]
+        found = [
+            (name.rstrip("‡§ ").removesuffix(r" \textdaggerdbl{}"), *rest) for name, *rest in found
+        ]
         assert [line[:2] for line in found] == [line[:2] for line in expected]
         for (*_, shown), (*_, seconds) in zip(found, expected, strict=True):
             assert shown == seconds or abs(float(shown) - float(seconds)) < 0.011
@@ -92,11 +98,11 @@ def test_captions_say_what_is_a_budget_and_what_could_not_run(results):
 
 def test_the_report_needs_no_other_file(results):
     page = (results / "report.html").read_text()
-    assert page.count('src="data:image/svg+xml') == page.count("src=") == 6
-    assert page.index("agree with the authors’ runs") < page.index("paper’s claims")
+    assert page.count('src="data:image/svg+xml') == page.count("src=") == 7
+    assert page.index("can be compared with the authors’") < page.index("paper’s claims")
     assert not re.search(r'href="[^#]|<script|<link', page)
     assert all(f"Table {number}." in page for number in range(6, 15))
-    assert len(list(results.glob("figures/*.pdf"))) == 4
+    assert len(list(results.glob("figures/*.pdf"))) == 5
     compared = pd.read_csv(results / "comparison.csv").set_index(["set", "method"]).sort_index()
     assert compared.loc[("set20", "SDDiP"), "published_gap"].item() == 24.23
 
@@ -111,13 +117,13 @@ def test_a_table_of_the_article_reuses_the_runs_that_it_shares(copy):
     article = yaml.safe_load((ROOT / "config/article.yaml").read_text())
     assert planned(copy, article, "table_04") == {
         *(f"runs/set4/extSDDiP-I_II-{level}-G3/S5-b1-R2-g2-f200-1.json" for level in range(3)),
-        *(f"tables/table_04.{suffix}" for suffix in ("tex", "md")),
+        *(f"tables/table_04.{suffix}" for suffix in SUFFIXES),
     }
 
 
 def test_a_table_may_take_the_name_of_a_newer_target(copy):
     overlay = {"tables": {"audit": {"set": "set2", "methods": ["SDDiP"]}}}
-    assert planned(copy, overlay, "audit") == {"tables/audit.tex", "tables/audit.md"}
+    assert planned(copy, overlay, "audit") == {f"tables/audit.{end}" for end in SUFFIXES}
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext") or not shutil.which("pdflatex"), reason="no TeX")
@@ -125,6 +131,17 @@ def test_the_tables_compile(copy):
     run_workflow(copy, {}, "pdf")
     text = subprocess.check_output(["pdftotext", copy / "results/tiny/tables.pdf", "-"], text=True)
     assert re.findall(r"Table (\d+):", text) == [str(number) for number in range(6, 15)]
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="no TeX")
+@pytest.mark.parametrize("columns", ["onecolumn", "twocolumn"])
+def test_the_papers_tables_fit_a_page(tmp_path, columns):
+    inputs = "".join(rf"\input{{{path}}}\clearpage" for path in REFERENCE_TABLES)
+    opening = rf"\documentclass[{columns}]{{article}}\usepackage{{booktabs}}\begin{{document}}"
+    (tmp_path / "all.tex").write_text(rf"{opening}{inputs}\end{{document}}")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "all"]
+    assert len(REFERENCE_TABLES) == 9
+    assert "Overfull" not in subprocess.check_output(command, cwd=tmp_path, text=True)
 
 
 def test_a_second_run_does_nothing(copy):
@@ -135,8 +152,8 @@ def test_a_copy_without_snakemakes_records_knows_what_is_current(copy):
     shutil.rmtree(copy / ".snakemake")
     assert planned(copy, {}, "report") == set()
     overlay = {"tables": {"table_06": {"caption": "Another"}}, "skip_methods": ["SDDiP-1"]}
-    tables = {f"tables/table_{n}.{suffix}" for n in ("06", "12") for suffix in ("tex", "md")}
-    assert planned(copy, overlay, "tables") == tables | {"runs.csv"}
+    tables = {f"tables/table_{n}.{suffix}" for n in ("06", "12") for suffix in SUFFIXES}
+    assert planned(copy, overlay, "tables") == tables | RECORDS
     assert planned(copy, {"seed": 7}, "table_07") == planned(copy, {}, "table_07", "-F")
 
 
@@ -166,7 +183,7 @@ def test_snakemakes_report_holds_the_tables_and_figures(copy):
 
 def test_forcing_a_set_reruns_it_and_its_tables_alone(copy, results):
     own = {str(path.relative_to(results)) for path in results.glob("[ir]*/set2/**/*.*")}
-    tables = {f"tables/table_{n}.{suffix}" for n in ("07", "11") for suffix in ("tex", "md")}
+    tables = {f"tables/table_{n}.{suffix}" for n in ("07", "11") for suffix in SUFFIXES}
     assert planned(copy, {}, "set2", "-F") == own | tables
 
 
@@ -175,8 +192,8 @@ def test_a_change_reruns_what_depends_on_it(copy):
     overlay = {"overrides": [override], "tables": {"table_06": {"caption": "Another"}}}
     assert planned(copy, overlay, "tables") == {
         "runs/set3/SDDiP-1/S4-b2-R2-g2-f200-1.json",
-        "runs.csv",
-        *(f"tables/table_{n}.{suffix}" for n in ("06", "12") for suffix in ("tex", "md")),
+        *RECORDS,
+        *(f"tables/table_{n}.{suffix}" for n in ("06", "12") for suffix in SUFFIXES),
     }
 
 

@@ -28,10 +28,10 @@ EXAMPLE_FILES = [
 WORKBOOKS = launch.workbooks(PLAN)
 CHANCE = [f"{RESULTS}/chance.csv"] if PLAN.chance_runs else []
 FIGURE_FILES = [
-    f"{RESULTS}/figures/{name}.{suffix}"
-    for name in campaign_figures(bool(WORKBOOKS))
-    for suffix in FORMATS
+    f"{RESULTS}/figures/{name}.{suffix}" for name in campaign_figures(PLAN) for suffix in FORMATS
 ]
+TABLE_SUFFIXES = ("tex", "tabular.tex", "md")
+RECORDS = [f"{RESULTS}/{name}" for name in ("runs.csv", "history.csv", "config.yaml")]
 TABLES = list(PLAN.tables)
 CONFIG = PLAN.config.model_dump_json()
 ENVIRONMENT = str(bundle.ROOT / "workflow" / "envs" / "jobs.yaml")
@@ -101,7 +101,7 @@ def figures_to_report():
 
 
 def table_files(names):
-    return [f"{RESULTS}/tables/{name}.{suffix}" for name in names for suffix in ("tex", "md")]
+    return [f"{RESULTS}/tables/{name}.{suffix}" for name in names for suffix in TABLE_SUFFIXES]
 
 
 def library_files(wildcards):

@@ -4,6 +4,7 @@ rule write_table:
         remade_if_outdated("write_table"),
     output:
         tex=shown(f"{RESULTS}/tables/{{table}}.tex", "Tables", "table"),
+        tabular=f"{RESULTS}/tables/{{table}}.tabular.tex",
         markdown=shown(f"{RESULTS}/tables/{{table}}.md", "Tables", "table"),
     log:
         f"{LOGS}/write_table/{{table}}.log",
@@ -13,9 +14,9 @@ rule write_table:
     resources:
         **REPORTING,
     params:
-        script=start("write_table", CONFIG),
+        script=start("write_table", CONFIG, f"{RESULTS}/tables"),
     shell:
-        "exec >{log:q} 2>&1; {params.script} {wildcards.table} {output:q}"
+        "exec >{log:q} 2>&1; {params.script} {wildcards.table}"
 
 
 rule gather_runs:
@@ -24,6 +25,7 @@ rule gather_runs:
         remade_if_outdated("gather_runs"),
     output:
         f"{RESULTS}/runs.csv",
+        f"{RESULTS}/history.csv",
     log:
         f"{LOGS}/gather_runs.log",
     localrule: True
@@ -33,6 +35,25 @@ rule gather_runs:
         **REPORTING,
     params:
         script=start("gather_runs", CONFIG),
+    shell:
+        "exec >{log:q} 2>&1; {params.script} {output:q}"
+
+
+rule write_config:
+    input:
+        remade_if_outdated("write_config"),
+    output:
+        # It may be this very run's --configfile, so it is never taken away.
+        update(f"{RESULTS}/config.yaml"),
+    log:
+        f"{LOGS}/write_config.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        **REPORTING,
+    params:
+        script=start("write_config", CONFIG),
     shell:
         "exec >{log:q} 2>&1; {params.script} {output:q}"
 

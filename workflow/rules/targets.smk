@@ -2,10 +2,10 @@
 
 
 rule tables:
-    """All tables, and runs.csv."""
+    """All tables, with the runs and the config behind them."""
     input:
         table_files(TABLES),
-        f"{RESULTS}/runs.csv",
+        RECORDS,
         PLAN.all_paths(PLAN.rows),
 
 

@@ -43,6 +43,8 @@ class Case:
     source: dict[str, Any]
     stock_levels: int
     has_equal_probabilities: bool = True
+    production_ratio: float | None = None
+    setup_ratio: float | None = None
 
     @property
     def key(self) -> str:
@@ -63,8 +65,8 @@ def list_cases(config: Config, set_name: str) -> list[Case]:
     assert described.realizations
     archive = Archive(config.archive) if config.archive else None
     cases = []
-    for periods, realizations in product(described.periods, described.realizations):
-        shape = Shape.regular(described.stages, periods, realizations)
+    for sizes in product(described.stages, described.periods, described.realizations):
+        shape = Shape.regular(*sizes)
         replicates = range(1, wanted.replicates + 1)
         for draw in product(wanted.production_ratios, wanted.setup_ratios, replicates):
             values = (*shape[:3], *draw)
@@ -73,7 +75,8 @@ def list_cases(config: Config, set_name: str) -> list[Case]:
             else:
                 name = "S{}-b{}-R{}-g{:.12g}-f{:.12g}-{}".format(*values)
                 source = dict(zip(_ARGUMENTS, values, strict=True)) | {"seed": config.seed}
-            cases.append(Case(set_name, name, shape, source, 100 * shape.stages * periods))
+            levels = 100 * shape.stages * shape.periods
+            cases.append(Case(set_name, name, shape, source, levels, True, *draw[:2]))
     return cases
 
 

@@ -19,7 +19,8 @@ from pydantic import (
 
 from suls import latex, limits
 from suls.errors import InputError
-from suls.methods.catalogue import METHODS
+from suls.experiment.columns import PAPER_COLUMNS, SPLITS, parse_column
+from suls.methods.catalogue import EXACT, METHODS, find_method
 from suls.methods.settings import DECLARED, Settings, Tag, tagged
 
 TARGETS = ("tables", "pdf", "partial_tables", "report")
@@ -28,6 +29,7 @@ _RULES = (
     "solve_run",
     "write_table",
     "gather_runs",
+    "write_config",
     "gather_chance_runs",
     "build_pdf",
     "compare_with_paper",
@@ -124,6 +126,33 @@ def _without_nulls(entries: object) -> object:
     return entries
 
 
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+def _column(name: str) -> str:
+    return parse_column(name).name
+
+
+def _split(name: str) -> str:
+    if name not in SPLITS:
+        raise ValueError(f"cannot split by {name!r}; {_unknown(name, list(SPLITS))}")
+    return name
+
+
+def _sweep(given: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    return {
+        name: _distinct([_settings({name: value})[name] for value in values])
+        for name, values in given.items()
+    }
+
+
+def _base(name: str) -> str:
+    if (method := find_method(name)).name == EXACT:
+        raise ValueError("exact has no settings to vary")
+    return method.name
+
+
 def _not_boolean(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError(f"must be a number, not {value}")
@@ -135,6 +164,7 @@ EXTENSIVE_SETTINGS = tagged(Tag.EXTENSIVE_TOO, Tag.EXTENSIVE_ONLY)
 Text = Annotated[str, AfterValidator(_printable)]
 Target = Annotated[str, AfterValidator(_target)]
 Count = Annotated[int, Field(ge=1, le=1_000_000), BeforeValidator(_not_boolean)]
+Stages = Annotated[Count, Field(le=limits.STAGES)]
 Counts = Annotated[list[Count], AfterValidator(_distinct)]
 Ratios = Annotated[list[Annotated[float, Field(ge=0, le=1e9)]], AfterValidator(_distinct)]
 Function = Annotated[str, Field(pattern=r"^\w+(\.\w+)*:\w+$")]
@@ -164,7 +194,9 @@ class Instances(Strict):
 
 class InstanceSet(Strict):
     title: Text | None = None
-    stages: Annotated[Count, Field(le=limits.STAGES)] | None = None
+    stages: Annotated[list[Stages], BeforeValidator(_as_list), AfterValidator(_distinct)] | None = (
+        None
+    )
     periods: Counts = [1]
     realizations: Counts | None = None
     folder: str | None = None
@@ -185,6 +217,22 @@ class TableConfig(Strict):
     caption: Text = "Performance of each method"
     methods: Annotated[list[str], AfterValidator(_distinct)]
     G: Counts | None = None
+    columns: Annotated[list[Annotated[str, AfterValidator(_column)]], AfterValidator(_distinct)] = (
+        PAPER_COLUMNS
+    )
+    by: list[Annotated[str, AfterValidator(_split)]] = []
+    bold: list[str] = []
+
+    @model_validator(mode="after")
+    def _bold_has_a_best(self) -> Self:
+        for name in self.bold:
+            if name not in self.columns:
+                raise ValueError(
+                    f"bold: {name!r} is not among the columns; {_unknown(name, self.columns)}"
+                )
+            if parse_column(name).is_less_better is None:
+                raise ValueError(f"bold: of {name}, neither more nor less is better")
+        return self
 
     @property
     def sets(self) -> list[str]:
@@ -192,6 +240,9 @@ class TableConfig(Strict):
 
 
 class OwnMethod(Strict):
+    base: Annotated[str, AfterValidator(_base)] | None = None
+    settings: Annotated[dict[str, Any], AfterValidator(_settings)] = {}
+    sweep: Annotated[dict[str, list[Any]], AfterValidator(_sweep)] = {}
     function: Function | None = None
     cuts: Function | None = None
     options: dict[str, JsonValue] = {}
@@ -200,8 +251,15 @@ class OwnMethod(Strict):
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        if (self.function is None) == (self.cuts is None):
-            raise ValueError("needs either a function, or cuts for the loop")
+        in_our_loop = self.base or self.cuts
+        if bool(self.function) == bool(in_our_loop):
+            raise ValueError("needs either a function, or else a base, cuts for the loop or both")
+        if self.function and (self.settings or self.sweep):
+            raise ValueError("a function takes options, and no settings or sweep")
+        if self.options and not (self.function or self.cuts):
+            raise ValueError("options go to a function or to cuts; a base takes settings")
+        if self.cuts and self.base and not find_method(self.base).phases:
+            raise ValueError(f"cuts need a decomposition as their base, not {self.base}")
         return self
 
 
@@ -221,6 +279,7 @@ class Config(Strict):
     seed: Annotated[int, Field(ge=0), BeforeValidator(_not_boolean)]
     protocol: Literal["replay", "as_described", "converged", "paper"]
     solver: Literal["highs", "gurobi", "cplex"]
+    repetitions: Annotated[Count, Field(le=1000)] = 1
     unpublished_budget: Count = 100
     archive: str | None = None
     instances: Instances

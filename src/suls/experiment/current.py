@@ -10,8 +10,9 @@ from pathlib import Path
 from suls.errors import InputError
 from suls.experiment import resources, sources
 from suls.experiment.cases import Case
-from suls.experiment.plan import Plan, Row, Run, to_json
+from suls.experiment.plan import Plan, Run, to_json
 from suls.experiment.result_file import read_result
+from suls.experiment.rows import Row
 from suls.files import digest
 from suls.methods.catalogue import EXTENSIVE
 
@@ -54,6 +55,8 @@ class Recipes:
             shown += [self._tables[table]]
         elif rule in ("write_report", "build_pdf"):
             shown += [list(self._tables.items())]
+        elif rule == "write_config":
+            shown += [self._plan.config.model_dump_json()]
         elif rule == "audit_authors":
             shown += [self._plan.config.archive]
         elif rule == "index_library":

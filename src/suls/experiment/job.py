@@ -1,17 +1,12 @@
 """The job that solves one instance by one method, and writes the result file."""
 
 import json
-import math
-import os
 import platform
 import resource
 import sys
-import time
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
-from numbers import Real
 from typing import Any
 
 from suls import __version__
@@ -38,9 +33,12 @@ def solve_run(
 ) -> None:
     """`memory_gb` holds an extensive form, which fails on purpose if a retry would get more."""
     instance = load_instance(source)
-    result = (
-        _call_own_method(job, instance) if job["function"] else _solve(job, instance, memory_gb)
-    )
+    if job["function"]:
+        from suls.experiment.own_code import call_own_method
+
+        result = call_own_method(job, instance)
+    else:
+        result = _solve(job, instance, memory_gb)
     if result.stop_reason == StopReason.INTERRUPTED:
         raise KeyboardInterrupt  # Unfinished work must not pass for a result.
     result_file.write_result(output, job, result, _provenance(job) | {"allowed_gb": memory_gb})
@@ -55,14 +53,16 @@ def solve_run(
 
 def _solve(job: Mapping[str, Any], instance: Instance, memory_gb: float | None) -> Result:
     settings = dict(job["settings"])
-    if job["method"] == EXTENSIVE and memory_gb:
+    method = job.get("base", None if "cuts" in job else job["method"])
+    if method == EXTENSIVE and memory_gb:
         settings["memory_gb"] = memory_gb
-    method = job["method"]
     if own := job.get("cuts"):
-        method, settings["cuts"] = None, partial(_load(own["function"]), **own["options"])
+        from suls.experiment.own_code import load_function
+
+        settings["cuts"] = partial(load_function(own["function"]), **own["options"])
     try:
         result = solve(instance, method, G=job["G"], seed=job["seed"], progress=_log, **settings)
-        return replace(result, method=job["method"]) if own else result
+        return replace(result, method=job["method"])
     except LimitError as error:
         if job["method"] != EXACT:
             raise
@@ -72,36 +72,6 @@ def _solve(job: Mapping[str, Any], instance: Instance, memory_gb: float | None) 
 
 def _log(iteration: Iteration) -> None:
     print(*(f"{name}={value:.10g}" for name, value in iteration._asdict().items()))
-
-
-def _load(place: str) -> Any:
-    sys.path.append(os.getcwd())
-    module, name = place.split(":")
-    function = getattr(import_module(module), name, None)
-    if not callable(function):
-        raise InputError(f"the module {module} has no function {name}")
-    return function
-
-
-def _call_own_method(job: Mapping[str, Any], instance: Instance) -> Result:
-    function = _load(job["function"])
-    start = time.perf_counter()
-    result = function(instance, seed=job["seed"], **job["settings"])
-    seconds = time.perf_counter() - start
-    if not isinstance(result, Result):
-        raise InputError(
-            f"{job['function']} must return a suls.Result, not {type(result).__name__}"
-        )
-    figures: dict[str, Any] = {}
-    for field, value in result.to_dict().items():
-        if isinstance(value, Real) and hasattr(result, field) and "gap" not in field:
-            if not math.isfinite(value):
-                raise InputError(f"{job['function']} returned {value} as {field}; use None")
-            figures[field] = value.item() if hasattr(value, "item") else value
-    if result.upper_bound is None:
-        figures["upper_bound"] = figures.get("policy_cost")
-    figures.update(method=job["method"], seconds=seconds)
-    return replace(result, **figures)
 
 
 def _version(package: str) -> str:

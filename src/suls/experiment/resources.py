@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from suls import limits
 from suls.experiment.config import Config
-from suls.experiment.plan import Row
+from suls.experiment.rows import Row
 from suls.methods.catalogue import EXACT, EXTENSIVE
 from suls.methods.extensive.footprint import INTERPRETER_MB, extensive_gb
 from suls.methods.sddip.stopping import phase_two_level
@@ -44,8 +44,8 @@ class Allowance(NamedTuple):
 
 def request(config: Config, row: Row, budget_mb: int | None, attempt: int = 1) -> JobRequest:
     """`budget_mb` is what the jobs on this machine share, and None on a cluster."""
-    if row.function:
-        own = config.methods[row.method.name]
+    if row.contender.function:
+        own = config.methods[row.name]
         wanted = JobRequest(30.0 * own.minutes, own.minutes, own.memory_mb)
     elif row.method.name == EXTENSIVE:
         wanted = _extensive(row, attempt)
@@ -56,7 +56,7 @@ def request(config: Config, row: Row, budget_mb: int | None, attempt: int = 1) -
     more = 2 ** (attempt - 1)
     memory_mb = SNAKEMAKE_MB + wanted.memory_mb * (1 if row.method.name == EXTENSIVE else more)
     # A group asks for the sum of its members' times, in which each one's margin serves all.
-    minutes = 1 if wanted.is_short and not row.function else wanted.minutes
+    minutes = 1 if wanted.is_short and not row.contender.function else wanted.minutes
     return JobRequest(wanted.seconds, more * minutes, memory_mb)
 
 

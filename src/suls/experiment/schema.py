@@ -18,6 +18,8 @@ def config_schema() -> str:
         model["properties"]["settings"] = _settings(set(SETTING_TYPES) - set(EXTENSIVE_ONLY))
         model["properties"]["extensive"] = _settings(set(EXTENSIVE_SETTINGS))
     models["Override"]["properties"]["settings"] = _settings(set(SETTING_TYPES))
+    models["OwnMethod"]["properties"]["settings"] = _settings(set(SETTING_TYPES))
+    models["InstanceSet"]["properties"]["stages"]["anyOf"].insert(0, {"type": "integer"})
     for name in ("sets", "tables"):
         entries = schema["properties"][name]
         entries["additionalProperties"] = {

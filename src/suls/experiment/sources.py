@@ -26,6 +26,7 @@ PARTS = {
     "dp": "suls.engines.dp",
     "milp": "suls.engines.milp",
     "pyomo_tree": "suls.methods.extensive.pyomo_tree",
+    "own_code": "suls.experiment.own_code",
     "generator": "suls.problem.generator",
     "workbook": "suls.formats.workbook",
 }

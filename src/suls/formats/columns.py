@@ -72,10 +72,13 @@ class Columns:
                 f"{found}. If each is a whole scenario, which goes on as it began, give --column "
                 f"{header}=path; if each stage draws anew among them, --column {header}=realization"
             )
+        # Where periods repeat, ignoring the column would chain the items into one.
+        is_unlabelled = not self.positions.keys() & {"stage", "period"}
+        one_series = f"; if the lines are one item's periods, --column {header}={IGNORE}"
         return InputError(
             f"{found}. If these are items, suls solve plans them all with --each {header}, or one "
             f"with --only {header}={as_argument(cells[0])}; if they are outcomes of one item's "
-            f"demand, give --column {header}=realization"
+            f"demand, give --column {header}=realization{one_series if is_unlabelled else ''}"
         )
 
 

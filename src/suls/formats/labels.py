@@ -25,7 +25,7 @@ _MONTHS = (
     "november novembre noviembre novembro",
     "december dezember decembre desember dezembro diciembre dicembre",
 )
-_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DAYS = ("monday", "tuesday", "wednesday weds", "thursday", "friday", "saturday", "sunday")
 _CYCLES = {r"w|wk|.*week.*|[ck]w": 52, r"m|months?.*": 12, r"q|qtr|quarter.*": 4}
 _COUNTED = re.compile(r"([^\W\d]*)[\s.=#_-]*?((?<!\w)-)?(\d{1,13})")
 _YEAR = r"(?:fy ?)?((?:19|20|21)\d\d)"

@@ -40,8 +40,8 @@ class Claim(NamedTuple):
     @property
     def verdict(self) -> str:
         verdicts = {comparison.verdict for comparison in self.comparisons}
-        if len(verdicts) <= 1:
-            return next(iter(verdicts), "no data")
+        if len(verdicts) == 1:
+            return verdicts.pop()
         return "holds in part" if HOLDS in verdicts else "not supported"
 
     @property
@@ -70,13 +70,16 @@ def _paired(label: str, first: pd.Series, second: pd.Series) -> list[Comparison]
 
 
 class _Runs:
-    """Figures by method, indexed by set, instance and G."""
+    """Figures by method, indexed by set, instance and G. Repetitions are averaged."""
 
     def __init__(self, runs: pd.DataFrame) -> None:
         below = percent_below(runs["lower_bound"], runs["optimum"])
         levels = runs.groupby(ROW, dropna=False)["level"]
         top = levels.transform("max").where(levels.transform("median") == levels.transform("max"))
-        self._runs = runs.assign(below=below, row_level=top).set_index(["set", "instance", "G"])
+        figures = ["below", "row_level", "gap", "seconds", "stages", "realizations"]
+        runs = runs.assign(below=below, row_level=top.astype(float)).dropna(subset="G")
+        by_run = runs.groupby(["set", "instance", "G", "method"], sort=False)
+        self._runs = by_run[figures].mean().reset_index("method")
 
     def by_size(self, method: str, column: str) -> pd.Series:
         return self._runs.loc[self._runs["method"] == method, column]
@@ -156,8 +159,10 @@ def _large_sizes(runs: _Runs) -> list[Claim]:
 
 
 def check(frame: pd.DataFrame) -> list[Claim]:
+    """Only the claims for which the experiment has rows."""
     runs = _Runs(frame)
-    return [_subtrees(runs), *_inequalities(runs), _large_trees(runs), *_large_sizes(runs)]
+    claims = [_subtrees(runs), *_inequalities(runs), _large_trees(runs), *_large_sizes(runs)]
+    return [claim for claim in claims if claim.comparisons]
 
 
 def write_claims(runs_file: PathLike, markdown: PathLike) -> None:

@@ -26,7 +26,7 @@ def compare(runs: pd.DataFrame) -> pd.DataFrame:
     runs.loc[runs["gap"].isna(), PUBLISHED] = float("nan")
     rows = runs.groupby(ROW, sort=False, dropna=False)
     ours = rows[PUBLISHED + PARTS].agg(lambda values: values.mean(skipna=False))
-    ours.insert(0, "instances", rows.size())
+    ours.insert(0, "instances", rows["instance"].nunique())
     known = pd.DataFrame(published.best_known().values()).set_index(ROW)
     theirs = known[PUBLISHED].add_prefix("published_")
     theirs["published_in"] = known["table"].isna().map({False: "supplement", True: "raw runs"})
@@ -71,5 +71,6 @@ def write_comparison(
     runs = read_runs(runs_file)
     rows = compare(runs)
     write_csv(rows.round(4), csv)
+    shown = grids(rows) if rows["published_gap"].notna().any() else []
     scorecard = score(runs, their_runs(clone), read_runs(chance_file) if chance_file else None)
-    write_atomically(markdown, render("comparison.md.j2", scorecard=scorecard, grids=grids(rows)))
+    write_atomically(markdown, render("comparison.md.j2", scorecard=scorecard, grids=shown))

@@ -28,11 +28,9 @@ def write_report(plan: Plan, results: PathLike, output: PathLike) -> None:
         checked=int(runs[["optimum", "gap"]].notna().all(axis=1).sum()),
         claims=claims.check(runs),
         scorecard=scorecard.score(runs, theirs, gather_runs(plan, plan.chance_runs)),
-        figures=_embedded(Path(results, "figures"), captions.campaign_figures(bool(theirs))),
-        example_grids=example.grids(*example.compute()),
-        example_figures=_embedded(Path(results, "example_1"), captions.EXAMPLE_FIGURES),
+        figures=_embedded(Path(results, "figures"), captions.campaign_figures(plan)),
+        paper=_about_the_paper(runs, results) if plan.has_published_rows else None,
         tables=[build_table(plan, name, runs) for name in plan.tables],
-        grids=comparison.grids(comparison.compare(runs)),
         provenance=_provenance(runs),
         config=yaml.safe_dump(
             plan.config.model_dump(exclude_defaults=True),
@@ -42,6 +40,14 @@ def write_report(plan: Plan, results: PathLike, output: PathLike) -> None:
         ),
     )
     write_atomically(output, page)
+
+
+def _about_the_paper(runs: pd.DataFrame, results: PathLike) -> dict[str, object]:
+    return {
+        "rows": comparison.grids(comparison.compare(runs)),
+        "example": example.grids(*example.compute()),
+        "example_figures": _embedded(Path(results, "example_1"), captions.EXAMPLE_FIGURES),
+    }
 
 
 def _embedded(folder: Path, figures: dict[str, str]) -> dict[str, str]:

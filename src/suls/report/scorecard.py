@@ -42,7 +42,7 @@ def score(
     comparable = runs.join(comparable_rows().add_prefix("their_"), on=ROW, how="inner")
     if comparable.empty:
         return None
-    pairs = pair_runs(runs, theirs or {})
+    pairs = pair_runs(runs[runs["repetition"] == 1], theirs or {})
     if pairs.empty:
         finding, sections = _by_row(comparable)
     else:
@@ -162,7 +162,8 @@ def _by_row(runs: pd.DataFrame) -> tuple[str, list[Section]]:
     """Without the authors' instances or workbooks, only means can be compared."""
     runs = runs.assign(shortfall=percent_below(runs["lower_bound"], runs["optimum"]))
     lines, inside = [], []
-    for key, row in runs.groupby(ROW):
+    by_instance = runs.groupby([*ROW, "instance"]).mean(numeric_only=True).reset_index()
+    for key, row in by_instance.groupby(ROW):
         cells, holds = _row_cells(key), {}
         for column in ("shortfall", "gap"):
             theirs = row[f"their_{column}"].iloc[0]

@@ -1,233 +1,193 @@
-"""The paper's tables: one line of means for each row."""
+"""Tables of results: a line for each row, with the columns that the config asks for."""
 
+import math
 from decimal import Decimal
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from suls import solvers
-from suls.experiment.cases import Shape
-from suls.experiment.plan import Plan, Row, Run, table_number
-from suls.experiment.protocols import published_budget
+from suls.experiment.cases import Case
+from suls.experiment.columns import MEASURES, SPLITS, TableColumn, parse_column
+from suls.experiment.plan import Plan, table_number
+from suls.experiment.rows import Row
 from suls.experiment.runs import gather
 from suls.files import PathLike, write_atomically
-from suls.methods.catalogue import EXTENSIVE
-from suls.methods.extensive import ROUNDING
-from suls.methods.sddip.sampling.upper_bound import LISTED_PER_BATCH, is_listed
-from suls.methods.settings import EXTENSIVE_SECONDS
-from suls.methods.stop_reason import StopReason
-from suls.problem.subtree import macro_stages
+from suls.report import table_notes as notes
 from suls.report.render import DASH, figure, render
+from suls.report.statistics import confidence_interval
 
-SYMBOLS = {"stages": "Σ", "realizations": "R", "periods": "b"}
-PROVEN = (StopReason.OPTIMAL, StopReason.GAP_REACHED)
-MISHAPS = {
-    StopReason.OUT_OF_MEMORY: "ran out of memory",
-    StopReason.SOLVER_FAILURE: "was stopped by a solver’s failure",
-}
-BUDGET_SOURCES = {
-    "own": "the count of the authors’ run on the same instance",
-    "printed": "the published mean count (that of the next smaller G where none is printed)",
-    "mean": "the mean count in the authors’ raw runs",
-    "config": "set in the config",
-}
-NO_ESTIMATE, NO_SEARCH = "‡", "§"
+SHAPE = ("stages", "realizations", "periods")
+
+
+class Cell(NamedTuple):
+    """`value` is what the cell is ranked by."""
+
+    text: str
+    value: float = math.nan
+    is_budget: bool = False
+    is_best: bool = False
 
 
 class TableLine(NamedTuple):
     G: str
     method: str
-    figures: list[str]
-    budgeted: bool
-    coverage: str
+    cells: list[Cell]
 
 
 class Block(NamedTuple):
-    """The lines of one tree shape, in groups of equal G."""
+    """The lines of one tree shape, or of one part of its instances, in groups of equal G."""
 
-    shape: list[str]
+    lead: list[str]
     groups: list[list[TableLine]]
 
 
 class ResultTable(NamedTuple):
+    """`symbols` head the cells that lead each block, and `headings` those of each line."""
+
     name: str
     number: int | None
     caption: str
     notes: list[str]
     symbols: list[str]
+    headings: list[str]
     blocks: list[Block]
     partial: bool
 
 
-def write_table(
-    plan: Plan, name: str, tex: PathLike, markdown: PathLike, partial: bool = False
-) -> None:
+def write_table(plan: Plan, name: str, folder: PathLike, partial: bool = False) -> None:
     table = build_table(plan, name, gather(plan, plan.tables[name], partial), partial)
-    write_atomically(tex, render("table.tex.j2", table=table))
-    write_atomically(markdown, render("table.md.j2", table=table))
+    write_atomically(f"{folder}/{name}.tex", render("table.tex.j2", table=table))
+    write_atomically(f"{folder}/{name}.tabular.tex", render("tabular.tex.j2", table=table))
+    write_atomically(f"{folder}/{name}.md", render("table.md.j2", table=table))
 
 
 def build_table(plan: Plan, name: str, runs: pd.DataFrame, partial: bool = False) -> ResultTable:
     rows, described = plan.tables[name], plan.config.tables[name]
-    places = list(dict.fromkeys((row.set, row.shape) for row in rows))
-    shapes = [shape for _, shape in places]
-    varying = [field for field in SYMBOLS if len({shape._asdict()[field] for shape in shapes}) > 1]
-    fixed = [f"{SYMBOLS[f]} = {shapes[0]._asdict()[f]}" for f in SYMBOLS if f not in varying]
+    columns = list(map(parse_column, described.columns))
     by_row = {row: runs[runs.index.isin([r.key for r in plan.runs_of([row])])] for row in rows}
+    shapes = [row.shape._asdict() for row in rows]
+    varying = [field for field in SHAPE if len({shape[field] for shape in shapes}) > 1]
+    splits = list(dict.fromkeys([*varying, *described.by]))
 
     blocks = []
-    for set_name, shape in places:
-        lines = [_line(r, by_row[r]) for r in rows if (r.set, r.shape) == (set_name, shape)]
-        groups = [list(group) for _, group in groupby(lines, key=lambda line: line.G)]
-        blocks.append(Block(_shape_cells(shape, varying), groups))
-    title = _listed([plan.config.sets[name].title or name for name in described.sets])
-    caption = f"{described.caption} on {title}" + (f" ({', '.join(fixed)})" if fixed else "")
-    notes = _notes(plan, by_row, partial)
-    symbols = [SYMBOLS[field] for field in varying]
-    return ResultTable(name, table_number(name), caption, notes, symbols, blocks, partial)
+    for _, group in groupby(rows, key=lambda row: (row.set, row.shape)):
+        own = list(group)
+        for lead, cases in _parts(own[0].cases, splits).items():
+            names = [case.name for case in cases]
+            part = {row: by_row[row][by_row[row]["instance"].isin(names)] for row in own}
+            lines = [_line(row, part, columns) for row in own]
+            for place in map(described.columns.index, described.bold):
+                _mark_best(lines, place, columns[place])
+            if partial:
+                for row, line in zip(own, lines, strict=True):
+                    planned = sum(run.case in cases for run in plan.runs_of([row]))
+                    line.cells.append(Cell(f"{len(part[row])}/{planned}"))
+            sizes = [_size(count) for count in (own[0].shape.nodes, own[0].shape.leaves)]
+            groups = [list(same) for _, same in groupby(lines, key=lambda line: line.G)]
+            blocks.append(Block([*lead, *sizes], groups))
 
-
-def _listed(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-
-
-def _shape_cells(shape: Shape, varying: list[str]) -> list[str]:
-    sizes = [f"{n:,}" if n < 10**13 else f"{Decimal(n):.2e}" for n in (shape.nodes, shape.leaves)]
-    return [str(shape._asdict()[field]) for field in varying] + sizes
-
-
-def method_label(row: Row) -> str:
-    return (
-        solvers.NAMES[row.settings["solver"]] if row.method.name == EXTENSIVE else row.method.name
+    title = notes.in_words([plan.config.sets[name].title or name for name in described.sets])
+    fixed = [f"{SPLITS[field]} = {shapes[0][field]}" for field in SHAPE if field not in splits]
+    headings = list(map(_heading, [None, *columns], columns))
+    return ResultTable(
+        name,
+        table_number(name),
+        caption=f"{described.caption} on {title}" + (f" ({', '.join(fixed)})" if fixed else ""),
+        notes=notes.table_notes(plan, by_row, columns, partial),
+        symbols=[SPLITS[field] for field in splits],
+        headings=[*headings, "Runs"] if partial else headings,
+        blocks=blocks,
+        partial=partial,
     )
 
 
-def _line(row: Row, runs: pd.DataFrame) -> TableLine:
-    def mean(column: str, digits: int) -> str:
-        # If any run lacks the figure there is no mean: it would cover fewer runs than it claims.
-        if runs.empty or runs[column].isna().any() or runs["gap"].isna().any():
-            return DASH
-        return figure(runs[column].mean(), digits)
-
-    # A gap that a run was asked to prove is shown as proven, and may be small.
-    gap = mean("certified_gap", 3) if _target(row) is not None else mean("gap", 2)
-    figures = [gap, mean("seconds", 2), mean("iterations", 0), mean("inequalities", 0)]
-    marks = {
-        "*": _target(row) is not None and not runs["stop_reason"].isin(PROVEN).all(),
-        NO_ESTIMATE: _has_no_estimate(row, runs),
-        NO_SEARCH: _without_search(row, runs) > 0,
-    }
-    return TableLine(
-        str(row.G or DASH),
-        " ".join([method_label(row), *(mark for mark, applies in marks.items() if applies)]),
-        figures,
-        bool(runs["budget"].notna().any()),
-        f"{len(runs)}/{len(row.cases)}",
-    )
+def _parts(cases: tuple[Case, ...], splits: list[str]) -> dict[tuple[str, ...], list[Case]]:
+    parts: dict[tuple[str, ...], list[Case]] = {}
+    for case in cases:
+        facts: dict[str, Any] = case.shape._asdict() | {"instance": case.name}
+        facts |= {"production_ratio": case.production_ratio, "setup_ratio": case.setup_ratio}
+        parts.setdefault(tuple(_spell(facts[name]) for name in splits), []).append(case)
+    return parts
 
 
-def _has_no_estimate(row: Row, runs: pd.DataFrame) -> bool:
-    """Whether the gap shown rests on the authors' listed batches, where those are not a sample."""
-    if not row.method.phases or _target(row) is not None or runs["sample_size"].isna().all():
-        return False
-    groups = macro_stages(row.shape.stages, row.G or 1)
-    return (
-        is_listed(row.settings["upper_bound_sample"], groups)
-        and any(case.has_equal_probabilities for case in row.cases)
-        and (len(groups[0]) > 1 or row.shape.realizations > LISTED_PER_BATCH)
-    )
+def _spell(fact: float | str | None) -> str:
+    if fact is None:
+        return DASH
+    return fact if isinstance(fact, str) else f"{fact:.12g}"
 
 
-def _without_search(row: Row, runs: pd.DataFrame) -> int:
-    """How many runs of the extensive form owe neither bound to the solver's search."""
-    return int((runs["engine"] == ROUNDING).sum()) if row.method.name == EXTENSIVE else 0
+def _size(count: int) -> str:
+    return f"{count:,}" if count < 10**13 else f"{Decimal(count):.2e}"
 
 
-def _target(row: Row) -> float | None:
-    return row.settings["gap"] if row.method.phases else None
+def _heading(before: TableColumn | None, column: TableColumn) -> str:
+    """A statistic that stands right after its measure need not name it again."""
+    measure = column.measure.heading
+    if column.statistic == "mean":
+        return measure
+    statistic = {"sd": "SD", "seed_sd": "Seed SD", "difference": "Δ"}[column.statistic]
+    is_after = before is not None and before.measure_name == column.measure_name
+    return statistic if is_after else f"{statistic} {measure[0].lower()}{measure[1:]}"
 
 
-def _notes(plan: Plan, by_row: dict[Row, pd.DataFrame], partial: bool) -> list[str]:
-    """What a reader must know before comparing the table with the paper's."""
-    config, rows = plan.config, list(by_row)
-    counts = list({(row.set, row.shape): str(len(row.cases)) for row in rows}.values())
-    count = counts[0] if len(set(counts)) == 1 else _listed(counts)
-    origin = "generated " if all("seed" in row.cases[0].source for row in rows) else ""
-    if config.archive and all(config.sets[row.set].folder is None for row in rows):
-        count += " of the authors’"
-    instances = f"{count} {origin}instance{'' if count == '1' else 's'}"
-    coverage = f"the finished runs alone, of {instances}" if partial else instances
-    engines = sorted({row.settings["engine"] for row in rows if row.method.phases})
-    engine = f", {' and '.join(engines)} engine" if engines else ""
-    notes = [
-        f"Means over {coverage} per row; {config.protocol} protocol{engine}. Gap is in percent."
-    ]
-
-    if any(row.settings["count_iterations_from"] == 1 for row in rows if row.method.phases):
-        notes.append("As in the paper, # ite is one more than the iterations completed.")
-    notes += _budget_notes([run for run in plan.runs_of(rows) if run.budget])
-    for row, runs in by_row.items():
-        notes += _row_notes(row, runs)
-    return list(dict.fromkeys(notes))
+def _line(row: Row, part: dict[Row, pd.DataFrame], columns: list[TableColumn]) -> TableLine:
+    marks = notes.marks(row, part[row], notes.shows_upper_bound(columns))
+    label = " ".join([notes.method_label(row), *marks])
+    return TableLine(str(row.G or DASH), label, [_cell(row, part, column) for column in columns])
 
 
-def _budget_notes(budgeted: list[Run]) -> list[str]:
-    sources, notes = set(map(_budget_source, budgeted)), []
-    if budgeted:
-        source = ", or else ".join(text for key, text in BUDGET_SOURCES.items() if key in sources)
-        notes.append(f"† An iteration budget, not a result: {source}.")
-    phase_one = [run for run in budgeted if 2 not in run.row.method.phases]
-    if any(run.case in run.row.own_budgets for run in phase_one):
-        notes.append("Phase I alone has a budget only where their clock ended the run.")
-    if phase_one:
-        notes.append("Phase I alone may stall before its budget is spent.")
-    return notes
+def _values(row: Row, runs: pd.DataFrame, column: TableColumn) -> tuple[pd.Series | None, int]:
+    """A measure by instance and repetition, and its digits.
+
+    If any run lacks it there is none, as a mean would cover fewer runs than it claims.
+    """
+    measure, digits = column.measure, column.measure.digits
+    if column.measure_name == "gap" and notes.target_gap(row) is not None:
+        # A gap that a run was asked to prove is shown as proven, and may be small.
+        measure, digits = MEASURES["certified_gap"], 3
+    values = measure.of(runs.set_index(["instance", "repetition"])).astype(float)
+    is_whole = len(values) and values.notna().all() and runs["gap"].notna().all()
+    return values if is_whole else None, digits
 
 
-def _budget_source(run: Run) -> str:
-    row = run.row
-    if run.case in row.own_budgets:
-        return "own"
-    theirs = published_budget(row.shape, row.G or 1, row.method)
-    if not theirs or theirs.iterations != row.budget:
-        return "config"
-    return "printed" if theirs.is_printed else "mean"
+def _cell(row: Row, part: dict[Row, pd.DataFrame], column: TableColumn) -> Cell:
+    values, digits = _values(row, part[row], column)
+    if values is None:
+        return Cell(DASH)
+    if column.statistic == "difference":
+        return _difference(row, values, part, column, digits)
+    value = {
+        "mean": values.mean(),
+        "sd": values.std(),
+        "seed_sd": values.groupby(level=0).var().mean() ** 0.5,
+    }[column.statistic]
+    is_budget = column.name == "iterations" and part[row]["budget"].notna().any()
+    return Cell(figure(value, digits), round(value, digits), bool(is_budget))
 
 
-def _row_notes(row: Row, runs: pd.DataFrame) -> list[str]:
-    label, notes = method_label(row), []
-    if row.method.name == EXTENSIVE:
-        limit = row.settings["time_limit"] or EXTENSIVE_SECONDS
-        notes.append(f"{label} solves the extensive form, limited to {limit:,g} s.")
-        if count := _without_search(row, runs):
-            notes.append(
-                f"{NO_SEARCH} In {count} of {len(runs)} runs on {row.shape.nodes:,} nodes, "
-                f"{label}’s search improved neither bound: they are our relaxation and rounding."
-            )
-    elif row.method.phases and (runs["stop_reason"] == StopReason.TIME_LIMIT).any():
-        limit = row.settings["time_limit"]
-        notes.append(f"Some decomposition runs were ended by their limit of {limit:,g} s.")
-    if _has_no_estimate(row, runs):
-        notes.append(
-            f"{NO_ESTIMATE} As in the authors’ program, the upper bound joins parts of different "
-            "scenarios, so it does not estimate the policy’s cost; runs.csv has that cost."
-        )
-    if (target := _target(row)) is not None:
-        notes.append(
-            f"A decomposition stops once its lower bound is within {target:g}% of its policy’s "
-            "exact cost, and Gap is between these two."
-        )
-        if not runs["stop_reason"].isin(PROVEN).all():
-            notes.append("* Not every run got there; the means are of where they stopped.")
-    for reason, stopped in runs.groupby("stop_reason"):
-        if reason == StopReason.TOO_LARGE:
-            notes.append(f"No figures for {label}: {stopped['detail'].iloc[0]}.")
-        elif reason in MISHAPS:
-            notes.append(
-                f"{label} {MISHAPS[reason]} in {len(stopped)} of {len(row.cases)} runs on "
-                f"{row.shape.nodes:,} nodes; the bounds it had by then count."
-            )
-    if ((runs["gap"] == 100) & (runs["lower_bound"].isna() | runs["upper_bound"].isna())).any():
-        notes.append("A run that lacks a bound counts as a gap of 100.")
-    return notes
+def _difference(
+    row: Row, values: pd.Series, part: dict[Row, pd.DataFrame], column: TableColumn, digits: int
+) -> Cell:
+    """From the rival's row with the same G, or else from its only row."""
+    rivals = [other for other in part if other.name.casefold() == column.rival.casefold()]
+    rivals = [other for other in rivals if other.G == row.G] or rivals
+    if len(rivals) != 1 or rivals[0] is row:
+        return Cell(DASH)
+    theirs, _ = _values(rivals[0], part[rivals[0]], column)
+    if theirs is None:
+        return Cell(DASH)
+    # The seeds of one instance are not independent draws, unless it is the only instance.
+    differences = (values.groupby(level=0).mean() - theirs.groupby(level=0).mean()).dropna()
+    if len(differences) == 1 and len(values) == len(theirs):
+        differences = (values - theirs).dropna()
+    mean, (low, high) = differences.mean(), confidence_interval(differences.to_numpy())
+    margin = f" ± {figure((high - low) / 2, digits)}" if math.isfinite(high) else ""
+    return Cell(figure(mean, digits) + margin, round(mean, digits))
+
+
+def _mark_best(lines: list[TableLine], place: int, column: TableColumn) -> None:
+    known = [line.cells[place].value for line in lines if not math.isnan(line.cells[place].value)]
+    best = min(known, default=None) if column.is_less_better else max(known, default=None)
+    for line in lines:
+        line.cells[place] = line.cells[place]._replace(is_best=line.cells[place].value == best)

@@ -20,7 +20,9 @@ best_line = runpy.run_path(EXAMPLES / "own_cuts.py")["best_line"]
 def assert_valid(instance, run):
     stocks, truth = np.arange(run.grid.max_stock + 1.0), cost_to_go(instance)
     for stage in run.macro_stages[:-1]:
-        true_values = np.array([truth(stage.stages.stop, int(s * run.grid.unit)) for s in stocks])
+        true_values = np.array(
+            [truth(stage.stages.stop, int(s * float(run.grid.unit))) for s in stocks]
+        )
         assert (np.array(list(stage.cut_set.heights(stocks))) <= true_values + 1e-5).all()
 
 

@@ -14,7 +14,9 @@ def assert_cuts_are_valid(instance, run):
     stocks = range(grid.max_stock + 1)
     states = np.array([[1, s, *binary_expansion(s, grid.bits)] for s in stocks])
     for stage in run.macro_stages[:-1]:
-        true_values = np.array([truth(stage.stages.stop, int(s * grid.unit)) for s in stocks])
+        true_values = np.array(
+            [truth(stage.stages.stop, int(s * float(grid.unit))) for s in stocks]
+        )
         assert len(stage.cuts)
         assert (stage.cuts @ states.T <= true_values + 1e-5).all()
 

@@ -4,11 +4,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from suls.errors import InputError, SolverError
 from suls.highs import own_thread_pool
-from suls.solvers import NAMES, Tolerances
+from suls.solvers import NAMES, PACKAGES, Tolerances
 
 
 class SolverOutcome(NamedTuple):
@@ -172,6 +173,15 @@ class _Cplex(Solver):
             self._solver.load_vars()
         bound = solution.MIP.get_best_objective() if integer else solution.get_objective_value()
         return SolverOutcome(bound if abs(bound) < 1e70 else -math.inf, feasible, optimal)
+
+
+def load_code(name: str) -> None:
+    """Pyomo imports a solver's interface when it is first used, which takes a while."""
+    import_module(PACKAGES[name])
+    if name == "cplex":
+        import_module("pyomo.solvers.plugins.solvers.cplex_persistent")
+    else:
+        import_module("pyomo.contrib.appsi.solvers")
 
 
 def load(name: str, model: Any, tolerances: Tolerances) -> Solver:

@@ -6,6 +6,7 @@ import numpy as np
 
 from suls import limits
 from suls.clock import Clock
+from suls.compiling import finish_loading
 from suls.engines.dp.recursion import sweep
 from suls.methods.result import Result
 from suls.policies.rules import RulePolicy
@@ -18,11 +19,13 @@ def solve_exact(instance: Instance) -> Result:
     if instance.features:
         from suls.methods.exact.planning_terms import solve_with_terms
 
+        finish_loading()
         clock = Clock()
         found = solve_with_terms(instance)
     else:
         from suls.methods.exact import fractional_demand
 
+        finish_loading()
         clock, grid = Clock(), make_grid(instance)
         if grid.levels <= grid.room():
             found = on_grid(grid)

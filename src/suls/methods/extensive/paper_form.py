@@ -2,6 +2,7 @@
 
 import time
 from functools import partial
+from importlib import import_module
 
 import numpy as np
 
@@ -23,6 +24,22 @@ SMALL_TREE_ROUNDS = 5
 TREE_ROWS_PER_ROUND = 200
 
 
+def load_code(grid: Grid, settings: Settings) -> None:
+    if _rounds(grid, settings):
+        import_module("suls.relaxation.kernels")
+        import_module("suls.relaxation.separation")
+        import_module("suls.compiling").finish_loading()
+    if settings.solver != "highs":
+        import_module("suls.methods.extensive.pyomo_tree")
+        import_module("suls.engines.milp.interfaces").load_code(settings.solver)
+
+
+def _rounds(grid: Grid, settings: Settings) -> int:
+    if settings.root_rounds is not None:
+        return settings.root_rounds
+    return SMALL_TREE_ROUNDS if grid.instance.nodes <= SMALL_TREE_NODES else 0
+
+
 class PaperForm:
     def __init__(self, grid: Grid, scale: Scale, settings: Settings) -> None:
         self.stock_levels = grid.levels
@@ -36,9 +53,7 @@ class PaperForm:
         self._offer(bounds, bound, np.zeros(self._tree.size))
 
     def solve(self, tolerances: Tolerances, deadline: float, bounds: Bounds) -> bool:
-        model, rounds = self._load(tolerances), self._settings.root_rounds
-        if rounds is None:
-            rounds = SMALL_TREE_ROUNDS if self._tree.size <= SMALL_TREE_NODES else 0
+        model, rounds = self._load(tolerances), _rounds(self._grid, self._settings)
         end_of_rounds = time.time() + (deadline - time.time()) / 3
 
         def remaining(until: float = deadline) -> float:

@@ -10,7 +10,6 @@ import queue
 import subprocess
 import sys
 import threading
-import time
 from contextlib import suppress
 from typing import IO, Any
 
@@ -109,6 +108,7 @@ def _supervise(
     """Run the child until it ends or must be ended. Returns why, and all that it reported."""
     command = [sys.executable, "-P", "-m", "suls.methods.extensive.worker"]
     reported: dict[str, Any] = {}
+    seconds = clock.remaining()
     inbox: queue.Queue[dict[str, Any] | None] = queue.Queue()
     # A session of its own keeps Ctrl-C from the child, which ends when its input is closed.
     with subprocess.Popen(
@@ -119,12 +119,14 @@ def _supervise(
         reader = threading.Thread(target=_read_messages, args=(child.stdout, inbox))
         reader.start()
         try:
-            pickle.dump((problem, scale, settings, time.time() + clock.remaining()), child.stdin)
+            pickle.dump((problem, scale, settings, seconds), child.stdin)
             child.stdin.flush()
             while not clock.interrupted and "stop_reason" not in reported:
                 with suppress(queue.Empty):
                     message = inbox.get(timeout=POLL_SECONDS)
                     reported |= _last_words(child) if message is None else message
+                    if message and "is_loaded" in message:
+                        clock.restart()
                 if "has_started" not in reported:
                     continue  # The first plan and bound need no solver, and are worth the wait.
                 if not clock.remaining():

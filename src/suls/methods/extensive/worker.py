@@ -4,6 +4,8 @@ import os
 import pickle
 import sys
 import threading
+import time
+from collections.abc import Callable
 from typing import Any
 
 from suls.errors import InputError, SolverError
@@ -18,10 +20,13 @@ from suls.solvers import Tolerances
 
 
 def solve(
-    problem: Grid | Horizon, scale: Scale, settings: Settings, deadline: float, send: Send
+    problem: Grid | Horizon, scale: Scale, settings: Settings, seconds: float, send: Send
 ) -> StopReason:
     """Returns why the solver stopped. It gets a second, safer attempt if it fails."""
-    form, bounds = _formulation(problem, scale, settings), Bounds(send)
+    formulation = _load(problem, settings)
+    send({"is_loaded": True})
+    deadline = time.time() + seconds
+    form, bounds = formulation(problem, scale, settings), Bounds(send)
     form.start(bounds)
     send({"has_started": True})
     tolerances = Tolerances.choose(settings.mip_gap, form.stock_levels)
@@ -37,15 +42,18 @@ def solve(
     return StopReason.SOLVER_FAILURE
 
 
-def _formulation(problem: Grid | Horizon, scale: Scale, settings: Settings) -> Formulation:
-    """Each loads libraries that the other does without."""
+def _load(problem: Grid | Horizon, settings: Settings) -> Callable[..., Formulation]:
+    """Each formulation imports libraries that the other does without, before the clock starts."""
     if isinstance(problem, Grid):
-        from suls.methods.extensive.paper_form import PaperForm
+        from suls.methods.extensive import paper_form
 
-        return PaperForm(problem, scale, settings)
+        paper_form.load_code(problem, settings)
+        return paper_form.PaperForm
+    from suls.engines.milp import interfaces
     from suls.methods.extensive.planning_form import PlanningForm
 
-    return PlanningForm(problem, scale, settings)
+    interfaces.load_code(settings.solver)
+    return PlanningForm
 
 
 def main() -> None:
@@ -61,10 +69,10 @@ def main() -> None:
         os.read(0, 1)
         os._exit(1)
 
-    problem, scale, settings, deadline = pickle.load(sys.stdin.buffer)
+    problem, scale, settings, seconds = pickle.load(sys.stdin.buffer)
     threading.Thread(target=end_with_parent, daemon=True).start()
     try:
-        send({"stop_reason": solve(problem, scale, settings, deadline, send)})
+        send({"stop_reason": solve(problem, scale, settings, seconds, send)})
     except MemoryError:
         send({"stop_reason": StopReason.OUT_OF_MEMORY})
     except InputError as error:

@@ -10,10 +10,11 @@ from suls.methods.result import Progress, Result, bounds_meet
 from suls.methods.sddip import checkpoint
 from suls.methods.sddip.cuts.own import CutFunction, OwnFamily
 from suls.methods.sddip.evaluation import evaluate
-from suls.methods.sddip.loop import Sddip
+from suls.methods.sddip.loop import Sddip, load_code
 from suls.methods.settings import Settings
 from suls.methods.stop_reason import StopReason
 from suls.problem.grid import Grid
+from suls.problem.subtree import require_expandable
 
 # After Ctrl-C the milp engine has this long to cost its policy.
 HURRIED_SECONDS = 2.0
@@ -33,9 +34,13 @@ def solve_decomposed(
     cuts: CutFunction | None = None,
 ) -> Result:
     training_seconds, evaluation_seconds = _share_time(settings)
+    load_code(method, settings)
+    own = [OwnFamily(cuts, grid)] if cuts else []
+    if own and own[0].wants_slopes:
+        require_expandable(grid, groups)
     clock, failure = Clock(training_seconds), None
     with clock.ended_by_ctrl_c():
-        run = Sddip(grid, method, groups, settings, clock, [OwnFamily(cuts, grid)] if cuts else [])
+        run = Sddip(grid, method, groups, settings, clock, own)
         if resume:
             checkpoint.restore(run, resume)
         earlier_seconds = run.history[-1].seconds if run.history else 0.0

@@ -1,13 +1,16 @@
 """SDDiP and extSDDiP: Algorithms 2 and 3 of the paper."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from importlib import import_module
 from typing import TypeVar
 
 from suls.clock import Clock
+from suls.compiling import finish_loading
 from suls.engines.protocol import Engine
 from suls.methods.catalogue import Method
 from suls.methods.result import Iteration, Progress, is_within
 from suls.methods.sddip import cuts
+from suls.methods.sddip.cuts.own import OwnFamily
 from suls.methods.sddip.cuts.trial import Trial
 from suls.methods.sddip.rounds import separation_rounds
 from suls.methods.sddip.sampling.training import training_stream
@@ -23,6 +26,16 @@ from suls.relaxation.warm_lp import new_solver
 Item = TypeVar("Item")
 
 
+def load_code(method: Method, settings: Settings) -> None:
+    """Import what a run will use, kernels included, so that its clock counts solving alone."""
+    for name in (*method.cut_families[0], *method.cut_families[1]):
+        cuts.family(name)
+    import_module(f"suls.engines.{settings.engine}.engine")
+    if settings.engine == "milp":
+        import_module("suls.engines.milp.interfaces").load_code(settings.solver)
+    finish_loading()
+
+
 class Sddip:
     """One run: its cuts, its inequalities and where it stands."""
 
@@ -33,17 +46,17 @@ class Sddip:
         groups: list[range],
         settings: Settings,
         clock: Clock,
-        more_families: Sequence[cuts.Family] = (),
+        more_families: Sequence[OwnFamily] = (),
     ) -> None:
         self.grid = grid
         self.method = method
         self.settings = settings
         self.clock = clock
         self.scale = choose_scale(grid)
-        self._families = [
-            [*map(cuts.family, names), *more_families] for names in method.cut_families
-        ]
-        solver = new_solver() if method.on_bits else None
+        self._families = [list(map(cuts.family, names)) for names in method.cut_families]
+        self._own_families = more_families
+        has_lps = method.on_bits or any(family.wants_slopes for family in more_families)
+        solver = new_solver() if has_lps else None
         violation = grid.tolerance(settings.violation)
         self.macro_stages = [
             MacroStage(solver, grid, self.scale, stages, violation) for stages in groups
@@ -114,7 +127,7 @@ class Sddip:
             self._is_in_phase_two = True
             self.engine.start_phase_two(self.grid.bits if self.method.on_bits else 0)
             for stage in self.macro_stages:
-                for relaxation in stage.relaxations:
+                for relaxation in stage.relaxations if self.method.on_bits else ():
                     relaxation.start_phase_two(self.grid.bits)
 
     def add_cut(self, macro: int, cut: Cut | ReluCut) -> None:
@@ -142,6 +155,9 @@ class Sddip:
                 trial = self.trial(macro, stocks[macro], self.schedule.level)
                 for family in self._families[self.schedule.phase - 1]:
                     if cut := family.make_cut(self.engine, trial, self.settings):
+                        self.add_cut(macro - 1, cut)
+                for own in self._own_families:
+                    for cut in own.make_cuts(self.engine, trial):
                         self.add_cut(macro - 1, cut)
 
     def trial(self, macro: int, stock: float, level: int) -> Trial:
