@@ -12,4 +12,5 @@ with job_process():
     source, *outputs = sys.argv[1:]
     instance = load_instance(json.loads(source))
     for output in outputs:
-        export(instance, output)
+        for warning in export(instance, output):
+            print(f"warning: {output}: {warning}")

@@ -45,7 +45,7 @@ class PlanningFile(NamedTuple):
         """Infinite where there is no plan, and minus that where there is no finite optimum."""
         value = oracle.optimum(self.rows, self.flags)
         if self.flags.get("final_value"):
-            is_endless = oracle.optimum(self.rows, self.flags, more_room=150) < value - 1e-6
+            is_endless = oracle.optimum(self.rows, self.flags, more_room=400) < value - 1e-6
             return -math.inf if is_endless else value
         return value
 

@@ -1,10 +1,5 @@
 # Snakemake reads this profile by itself.
-__use_yte__: true
-__definitions__:
-  - from suls.machine import job_memory_mb
-
-resources:
-  mem_mb: ?job_memory_mb()
+# It would override a user's --profile, so the memory budget is not set here.
 # The default scheduler solves a MILP for each round, which can take longer than the jobs do.
 scheduler: greedy
 keep-going: true

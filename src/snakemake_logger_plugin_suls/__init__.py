@@ -6,9 +6,13 @@ Snakemake finds a plugin by its package's name. Its own log file keeps all that 
 import logging
 import re
 import sys
+from collections import Counter
+from itertools import takewhile
 from pathlib import Path
+from subprocess import CalledProcessError
 from typing import Any
 
+from snakemake.common import NOTHING_TO_BE_DONE_MSG
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
@@ -16,11 +20,8 @@ from snakemake_logger_plugin_suls.progress import Progress
 
 FAILURES_SHOWN = 5
 LOG_LINES_SHOWN = 12
-# What Snakemake says of a failed job besides its JOB_ERROR, and of files that it was told to keep.
-_REPEATS = re.compile(
-    "RuleException:\nCalledProcessError|Exiting because a job|WorkflowError:\nAt least one job"
-    "|Cannot restore |Restored previous |--keep-incomplete mode"
-)
+# Where Snakemake warns that it has kept the earlier result of a job that failed.
+_RESTORING_FUNCTIONS = ("restore_output", "postprocess")
 _JOB_EVENTS = (LogEvent.JOB_INFO, LogEvent.GROUP_INFO)
 
 
@@ -40,36 +41,67 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
         self._is_brief = "reason" in quiet and not (given.verbose or given.printshellcmds)
         self._is_silent = "all" in quiet
         self._progress = Progress(hidden=bool(quiet & {"all", "progress"}))
-        self._is_running = False
+        self._is_running = self._has_ended = False
         self._failures: set[str] = set()
+        self._why_due: dict[str, str] = {}
+        self._reasons: Counter[tuple[str, str]] = Counter()
 
     def emit(self, record: Any) -> None:
         event, message = getattr(record, "event", None), str(record.msg)
         if event == LogEvent.WORKFLOW_STARTED:
             self._is_running = self._is_brief and not self.common_settings.dryrun
-        if "Invalid config definition" in message:
-            self._say(f"error: {config_hint(sys.argv)}")
+        if event == LogEvent.JOB_INFO and self.common_settings.dryrun:
+            self._note_reason(record)
+        if hasattr(record, "due"):
+            self._why_due |= dict.fromkeys(record.due, record.why)
+        elif event == LogEvent.ERROR and (hint := config_hint(sys.argv)):
+            self._say(f"error: {hint}")
         elif self._is_running:
             self._emit_briefly(record, event, message)
+        elif record.funcName == "print_reasons" and self._reasons:
+            self._say(self._tally())
         elif self._usual.filter(record) and not (self._is_brief and event in _JOB_EVENTS):
             self._say(self.format(record))
 
+    def _note_reason(self, record: Any) -> None:
+        """To Snakemake, a job whose files are out of date is merely forced."""
+        outputs = (path.removesuffix(" (update)") for path in record.output)
+        own = next((self._why_due[path] for path in outputs if path in self._why_due), None)
+        record.reason = own or record.reason
+        # Snakemake's own reason goes on to list files.
+        in_short = own or re.split("[:;]", record.reason)[0].lower()
+        self._reasons[record.rule_name, in_short] += 1
+
+    def _tally(self) -> str:
+        lines = [f"{count:7,} {rule}: {why}" for (rule, why), count in self._reasons.items()]
+        return "\n".join(["Why the jobs are due:", *lines, ""])
+
     def _emit_briefly(self, record: Any, event: Any, message: str) -> None:
-        if hasattr(record, "expected_seconds"):
-            self._progress.start(record.expected_seconds)
+        if hasattr(record, "expected_work"):
+            self._progress.begin(record.expected_work, record.at_once)
+        elif event == LogEvent.JOB_INFO:
+            self._progress.start(record.jobid)
         elif event == LogEvent.JOB_FINISHED:
             self._progress.finish(record.job_id)
         elif event == LogEvent.JOB_ERROR:
+            self._progress.finish(record.jobid, succeeded=False)
             self._show_failure(record)
         elif hasattr(record, "is_last_word"):
             self._progress.close()
+            self._has_ended = True
             self._say(message)
-        elif message.startswith("Nothing to be done") or (
-            record.levelno >= logging.WARNING
-            and event != LogEvent.GROUP_ERROR
-            and not _REPEATS.match(message)
+        elif message == NOTHING_TO_BE_DONE_MSG or (
+            record.levelno >= logging.WARNING and not self._is_repeat(record, event)
         ):
             self._say(message)
+
+    def _is_repeat(self, record: Any, event: Any) -> bool:
+        """Whether this says again what a failed job's JOB_ERROR, or our last word, says."""
+        if event == LogEvent.GROUP_ERROR or record.funcName in _RESTORING_FUNCTIONS:
+            return True
+        if getattr(record, "exception", None) == "RuleException":
+            return CalledProcessError.__name__ in record.msg
+        return self._has_ended or (record.funcName == "schedule" and bool(self._failures))
 
     def _show_failure(self, record: Any) -> None:
         """A failed group reports all its members, also those that finished or never began."""
@@ -105,12 +137,16 @@ def _last_lines(log: str) -> list[str]:
     return [line for line in lines if line and not line.startswith("recipe ")][-LOG_LINES_SHOWN:]
 
 
-def config_hint(arguments: list[str]) -> str:
-    """Spell `a.b=1` or `a:b=1` as Snakemake wants it."""
-    for argument in arguments:
-        if nested := re.fullmatch(r"(\w+)((?:[.:]\w+)+)[=:](.*)", argument):
+def config_hint(arguments: list[str]) -> str | None:
+    """If --config has an entry that Snakemake cannot read, how to spell it."""
+    flags = [place for place, word in enumerate(arguments) if word in ("--config", "-C")]
+    after = arguments[flags[-1] + 1 :] if flags else []
+    for entry in takewhile(lambda word: not word.startswith("-"), after):
+        if nested := re.fullmatch(r"(\w+)((?:[.:]\w+)+)[=:](.*)", entry):
             value = nested[3]
             for key in reversed(re.findall(r"\w+", nested[2])):
                 value = f"{{{key}: {value}}}"
-            return f"--config cannot read {argument}; write '{nested[1]}={value}'"
-    return "--config takes KEY=VALUE, such as seed=7 or 'settings={max_iterations: 5}'"
+            return f"--config cannot read {entry}; write '{nested[1]}={value}'"
+        if not re.match(r"[a-zA-Z_][\w-]*\w=", entry):
+            return "--config takes KEY=VALUE, such as seed=7 or 'settings={max_iterations: 5}'"
+    return None

@@ -1,49 +1,45 @@
 """A bar on a terminal, and a line at every tenth elsewhere."""
 
+import math
 import sys
+import time
 from collections.abc import Mapping
 from typing import Any, TextIO
 
-BAR = "{percentage:3.0f}% |{bar}| {desc}, {elapsed} so far, about {remaining} left"
+from snakemake_logger_plugin_suls.forecast import Forecast
 
 
 class Progress:
-    """Counts expected seconds and not jobs: the longest jobs go first."""
+    """Shows the share of the time and not of the jobs, since the longest jobs go first."""
 
     def __init__(self, hidden: bool) -> None:
         self._hidden = hidden
+        self._forecast: Forecast | None = None
         self._bar: Any = None
-        self._waiting: dict[int, float] = {}
-        self._jobs = self._tenths = 0
+        self._began = self._shown_at = 0.0
+        self._jobs = self._percent = 0
 
-    def start(self, expected_seconds: Mapping[int, float]) -> None:
+    def begin(self, work: Mapping[int, tuple[str, float]], cores: int) -> None:
         if self._hidden:
             return
-        from tqdm import tqdm
+        self._forecast, self._jobs = Forecast(work, cores), len(work)
+        self._began = time.monotonic()
+        if sys.stderr.isatty():
+            from tqdm import tqdm
 
-        self._waiting, self._jobs = dict(expected_seconds), len(expected_seconds)
-        self._bar = tqdm(
-            desc=self._count(),
-            total=sum(self._waiting.values()),
-            bar_format=BAR,
-            smoothing=0,
-            miniters=0,
-            dynamic_ncols=True,
-            # Away from a terminal the bar still keeps the time, unseen.
-            file=sys.stderr if sys.stderr.isatty() else _Nowhere(),
-        )
+            layout = "{percentage:3.0f}% |{bar}| {desc}"
+            self._bar = tqdm(total=100, bar_format=layout, dynamic_ncols=True, file=sys.stderr)
+        self._show(self._forecast)
 
-    def finish(self, job: int) -> None:
-        if self._bar is None or job not in self._waiting:
-            return
-        bar, seconds = self._bar, self._waiting.pop(job)
-        bar.set_description_str(self._count(), refresh=False)
-        bar.update(seconds if self._waiting else bar.total - bar.n)
-        tenths = int(10 * bar.n / bar.total + 1e-9)
-        if tenths > self._tenths and not sys.stderr.isatty():
-            self._tenths = tenths
-            line = bar.format_dict | {"bar_format": BAR.replace("|{bar}| ", " ")}
-            print(bar.format_meter(**line), file=sys.stderr, flush=True)
+    def start(self, job: int) -> None:
+        if self._forecast:
+            self._forecast.start(job, self._now())
+
+    def finish(self, job: int, succeeded: bool = True) -> None:
+        if self._forecast and job in self._forecast.waiting:
+            self._forecast.finish(job, self._now(), succeeded)
+            if not self._forecast.waiting or self._now() - self._shown_at > 0.2:
+                self._show(self._forecast)
 
     def write(self, text: str, stream: TextIO) -> None:
         if self._bar is not None:
@@ -55,15 +51,29 @@ class Progress:
     def close(self) -> None:
         if self._bar is not None:
             self._bar.close()
-            self._bar = None
+        self._bar = self._forecast = None
 
-    def _count(self) -> str:
-        return f"{self._jobs - len(self._waiting):,} of {self._jobs:,} jobs"
+    def _now(self) -> float:
+        return time.monotonic() - self._began
+
+    def _show(self, forecast: Forecast) -> None:
+        now = self._shown_at = self._now()
+        words = f"{self._jobs - len(forecast.waiting):,} of {self._jobs:,} jobs"
+        if forecast.waiting:
+            left = math.ceil(forecast.seconds_left(now))
+            percent = max(self._percent, min(int(100 * now / (now + left)), 99))
+            words += f", {_clock(now)} so far, about {_clock(left)} left"
+        else:
+            percent, words = 100, f"{words} in {_clock(now)}"
+        if self._bar is not None:
+            self._bar.n = percent
+            self._bar.set_description_str(words)
+        elif percent // 10 > self._percent // 10:
+            print(f"{percent:3}%  {words}", file=sys.stderr, flush=True)
+        self._percent = percent
 
 
-class _Nowhere:
-    def write(self, text: str) -> None:
-        pass
-
-    def flush(self) -> None:
-        pass
+def _clock(seconds: float) -> str:
+    minutes, seconds = divmod(int(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes:02}:{seconds:02}"

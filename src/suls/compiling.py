@@ -11,7 +11,7 @@ from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# `_LeanCache` leans on Numba's snakemake_internals, so any other release gets the ordinary cache.
+# `_LeanCache` leans on Numba's internals, so any other release gets the ordinary cache.
 _TESTED_RELEASE = "0.68."
 
 

@@ -3,14 +3,15 @@
 import os
 import platform
 import re
-import resource
 import sys
 from pathlib import Path
 
 
 def memory_gb(root: Path = Path("/")) -> float:
     """The physical memory, or the tightest cgroup limit on this process if that is less."""
-    sizes = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    import psutil
+
+    sizes: list[int] = [psutil.virtual_memory().total]
     for line in _read(root / "proc/self/cgroup").splitlines():
         _, controllers, group = line.split(":", 2)
         if controllers == "":
@@ -39,6 +40,8 @@ def cpu_name() -> str:
 
 def peak_memory_mb() -> float:
     """The most memory that this process, or any one of its children, has held."""
+    import resource  # Only jobs of the workflow come here, so never on Windows.
+
     per_mb = 1e6 if sys.platform == "darwin" else 1e6 / 1024
     own, children = (
         resource.getrusage(who).ru_maxrss / per_mb

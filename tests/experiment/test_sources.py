@@ -1,5 +1,6 @@
 """An edit reruns the jobs that use the file, and no others."""
 
+import ast
 import json
 import shutil
 import subprocess
@@ -10,8 +11,10 @@ import openpyxl
 import pytest
 from support import EXAMPLES, ROOT, jobs, make_plan
 
+import suls
 from suls import bundle
-from suls.experiment import sources
+from suls.experiment import cases, sources
+from suls.experiment.meaning import meaning_of
 
 SOLVERS = {"exact", "extensive", "dp", "milp"}
 REPORTS = {"write_table", "check_claims", "write_report", "write_example"}
@@ -40,8 +43,8 @@ EDITS = {
     },
     "src/suls/policies/trees.py": {"exact", "workbook", "extensive", "milp"},
     "src/suls/planning/horizon.py": {"exact", "workbook", "extensive", "export_instance"},
-    "src/suls/formats/workbook/xlsx.py": {"workbook"},
-    "src/suls/formats/ledger.py": SOLVERS | {"workbook", "export_instance"} | REPORTS,
+    "src/suls/formats/workbook/xlsx.py": set(),
+    "src/suls/formats/ledger.py": set(),
     "src/suls/problem/generator.py": SOLVERS,
     "src/suls/clock.py": SOLVERS | {"workbook", "write_report", "write_example"},
     "scripts/solve_run.py": SOLVERS | {"workbook"},
@@ -83,7 +86,11 @@ def digests(checkout):
     rows = {"exact": "set2/exact", "extensive": "set2/extensive", "workbook": "own/exact"}
     rows |= {"dp": "set2/SDDiP", "milp": "set2/extSDDiP-I-0-G2"}
     by_row = {key.rpartition("/")[0]: job for key, job in jobs(plan).items()}
-    reports = {script: sources.report_code(script) for script in (*REPORTS, "export_instance")}
+    parts = {"write_report": ("sddip", "dp"), "write_example": ("sddip", "dp")}
+    reports = {
+        script: sources.script_code(script, *parts.get(script, ()))
+        for script in (*REPORTS, "export_instance")
+    }
     return {kind: by_row[row] for kind, row in rows.items()} | reports
 
 
@@ -91,9 +98,56 @@ def digests(checkout):
 def test_an_edit_of_one_file(checkout, edited):
     before = digests(checkout)
     with (checkout / edited).open("a") as stream:
-        stream.write("\n")
+        stream.write("\n" if edited.endswith(".csv") else "EDITED = True\n")
     after = digests(checkout)
     assert {kind for kind in before if before[kind] != after[kind]} == EDITS[edited]
+
+
+def test_comments_docstrings_and_layout_rerun_nothing(checkout):
+    before = digests(checkout)
+    for path in [*checkout.glob("src/**/*.py"), *checkout.glob("scripts/*.py")]:
+        tree = ast.parse(path.read_text())
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Module | ast.FunctionDef) and not ast.get_docstring(node):
+                node.body.insert(0, ast.Expr(ast.Constant("A new docstring.")))
+        path.write_text(f'# A comment that names "example1.csv".\n{ast.unparse(tree)}\n')
+    for path in checkout.glob("workflow/templates/*.j2"):
+        path.write_text("{# A comment. #}\n" + path.read_text())
+    assert digests(checkout) == before
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("x = 1", "x = 1.0"),
+        ("x = 'a'", "x = a"),
+        ("x = 'a b'", "x = 'a', 'b'"),
+        ("if a:\n  b()\nc()", "if a:\n  b()\n  c()"),
+        ("x[1:]", "x[:1]"),
+        ("f(a, b=1)", "f(a, c=1)"),
+        ("def f(*, a, b=1): pass", "def f(*, a=1, b): pass"),
+        ("f'{a}'", "f'{a!r}'"),
+        ("x = None", "x = ''"),
+        ("assert a", "pass"),
+    ],
+)
+def test_code_that_means_something_else_has_another_digest(tmp_path, one, other):
+    for name, text in (("one.py", one), ("other.py", other)):
+        (tmp_path / name).write_text(text)
+    assert meaning_of(tmp_path / "one.py").digest != meaning_of(tmp_path / "other.py").digest
+
+
+def test_a_file_reruns_its_jobs_only_if_the_instance_read_from_it_changes(checkout, monkeypatch):
+    before = digests(checkout)
+    workbook = openpyxl.load_workbook(checkout / "own/plan.xlsx")
+    workbook.active.column_dimensions["A"].width = 30
+    workbook.save(checkout / "own/plan.xlsx")
+    assert digests(checkout) == before
+
+    misread = suls.generate(stages=4, realizations=3)
+    monkeypatch.setattr(cases, "read_instance", lambda path: misread)
+    after = digests(checkout)
+    assert {kind for kind in before if before[kind] != after[kind]} == {"workbook"}
 
 
 def test_each_folder_has_its_case():

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import highspy
 import jsonschema
+import pandas as pd
 import pyscipopt
 import pytest
 from hypothesis import assume, given, settings
@@ -60,6 +61,28 @@ def test_scip_finds_the_oracles_optimum(tmp_path, suffix, file):
     assert by_scip(tmp_path / f"my plan.{suffix}") == optimum
 
 
+def value(function, x):
+    if function["type"] == "Variable":
+        return x[function["name"]]
+    terms = function.get("terms", function.get("affine_terms"))
+    products = function.get("quadratic_terms", [])
+    return function["constant"] + pyscipopt.quicksum(
+        [t["coefficient"] * x[t["variable"]] for t in terms]
+        + [t["coefficient"] * x[t["variable_1"]] * x[t["variable_2"]] for t in products]
+    )
+
+
+def add_constraints(model, subproblem, x):
+    for constraint in subproblem["constraints"]:
+        body, domain = value(constraint["function"], x), constraint["set"]
+        if domain["type"] == "ZeroOne":
+            model.addCons(body == model.addVar(vtype="B"))
+        if (low := domain.get("lower", domain.get("value"))) is not None:
+            model.addCons(body >= low)
+        if (high := domain.get("upper", domain.get("value"))) is not None:
+            model.addCons(body <= high)
+
+
 def expanded(document):
     """The policy graph as one MILP, by the format's own rules and with none of our model code."""
     model, costs = new_model(), []
@@ -74,33 +97,87 @@ def expanded(document):
             x |= {
                 v["name"]: model.addVar(lb=None) for v in inner["variables"] if v["name"] not in x
             }
-            for constraint in inner["constraints"]:
-                body, domain = value(constraint["function"], x), constraint["set"]
-                if domain["type"] == "ZeroOne":
-                    model.addCons(body == model.addVar(vtype="B"))
-                if (low := domain.get("lower", domain.get("value"))) is not None:
-                    model.addCons(body >= low)
-                if (high := domain.get("upper", domain.get("value"))) is not None:
-                    model.addCons(body <= high)
+            add_constraints(model, inner, x)
             chance = weight * realization["probability"]
             costs.append(chance * value(inner["objective"]["function"], x))
             for successor, share in node.get("successors", {}).items():
                 visit(successor, chance * share, x[state["out"]])
 
-    def value(function, x):
-        if function["type"] == "Variable":
-            return x[function["name"]]
-        terms = function.get("terms", function.get("affine_terms"))
-        products = function.get("quadratic_terms", [])
-        return function["constant"] + pyscipopt.quicksum(
-            [t["coefficient"] * x[t["variable"]] for t in terms]
-            + [t["coefficient"] * x[t["variable_1"]] * x[t["variable_2"]] for t in products]
-        )
-
     for name, share in document["root"]["successors"].items():
         visit(name, share, document["root"]["state_variables"]["stock"])
     model.setObjective(pyscipopt.quicksum(costs))
     return model
+
+
+def stage_model(outer, support, entering):
+    """One node of the policy graph for one realization, and the stock that it passes on."""
+    model, state = new_model(), outer["state_variables"]["stock"]
+    x = support | {state["in"]: entering}
+    names = [v["name"] for v in outer["subproblem"]["variables"]]
+    x |= {name: model.addVar(lb=None) for name in names if name not in x}
+    add_constraints(model, outer["subproblem"], x)
+    return model, x[state["out"]]
+
+
+def dead_ends(document):
+    """The nodes that have no plan for the least or the most that the one before can pass on."""
+    found, seen = set(), set()
+
+    def visit(name, entering):
+        seen.add((name, entering))
+        node = document["nodes"][name]
+        outer = document["subproblems"][node["subproblem"]]
+        for realization in node.get("realizations", [{"support": {}}]):
+            for sense in ("minimize", "maximize"):
+                model, leaving = stage_model(outer, realization["support"], entering)
+                model.setObjective(leaving, sense)
+                model.optimize()
+                if model.getStatus() != "optimal":
+                    found.add(name)
+                    return
+                stock = round(model.getObjVal(), 4)
+                for successor in node.get("successors", {}):
+                    if (successor, stock) not in seen:
+                        visit(successor, stock)
+
+    for name in document["root"]["successors"]:
+        visit(name, document["root"]["state_variables"]["stock"])
+    return found
+
+
+@given(planning_files())
+def test_each_stage_can_take_what_the_last_passes_on_or_the_export_says_so(tmp_path, file):
+    exported(file, tmp_path / "plan.sof.json")
+    warnings = export(file.read(tmp_path), tmp_path / "plan.sof.json")
+    if any("has no plan" in warning for warning in warnings):
+        assert {"capacity", "max_stock"} & file.rows[0].keys()
+    else:
+        assert not dead_ends(json.loads((tmp_path / "plan.sof.json").read_text()))
+
+
+def test_a_graph_that_decides_first_has_no_dead_end(tmp_path):
+    instance = suls.from_dataframe(
+        pd.DataFrame({"stage": [1, 1, 2, 2], "realization": list("abab"), "demand": [2, 9, 1, 5]}),
+        setup_cost=10,
+        holding_cost=1,
+        decide="before",
+    )
+    assert not dead_ends(as_sof(instance, tmp_path))
+
+
+def test_a_capacity_without_a_shortage_cost_is_named(command, tmp_path):
+    arguments = ["export", "examples/example1.csv", "--capacity", 90, "-o", "a.sof.json"]
+    assert "because of its capacity" in command(*arguments).err
+    assert dead_ends(json.loads((tmp_path / "a.sof.json").read_text()))
+    assert "Warning" not in command(*arguments, "--lost-sale-cost", 50).err
+    assert "Warning" not in command(*arguments[:-1], "a.mps").err
+
+
+@pytest.mark.parametrize("unit", [1e-7, 1e8])
+def test_extreme_units_are_named(command, tmp_path, unit):
+    (tmp_path / "plan.csv").write_text(f"period,demand\n1,{3 * unit:g}\n2,{5 * unit:g}\n")
+    costs = ["--setup-cost", 10, "--holding-cost", 1]
+    assert "a solver's tolerances" in command("export", "plan.csv", *costs, "-o", "a.lp").err
 
 
 def as_sof(instance, folder):

@@ -2,8 +2,10 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
+import tarfile
 import tomllib
 
 import jsonschema
@@ -13,6 +15,7 @@ from support import EXAMPLES, ROOT, one_table, run_workflow
 
 from suls.experiment.launch import job_python
 from suls.experiment.schema import config_schema
+from suls.machine import job_memory_mb
 
 MODULE = """
 from suls import bundle
@@ -58,6 +61,40 @@ def test_a_nested_config_value_is_shown_its_spelling(wrong):
     assert done.returncode
     assert "write 'settings={max_iterations: 5}'" in done.stdout + done.stderr
     assert "Traceback" not in done.stdout + done.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "budget"),
+    [
+        (["--profile", "mine"], 777),
+        (["--resources", "disk_mb=500"], job_memory_mb()),
+        (["--profile", "mine", "--resources", "mem_mb=888"], 888),
+    ],
+)
+def test_the_memory_budget_is_the_users_or_else_the_machines(tmp_path, arguments, budget):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine/config.yaml").write_text("resources:\n  mem_mb: 777\n")
+    overlay = one_table(["SDDiP"])
+    target = "results/tiny/runs/set2/exact/S4-b1-R3-g2-f200-1.json"
+    output = run_workflow(tmp_path, overlay, target, *arguments, "--verbose")
+    assert re.search(rf"Resources before job selection: .*'mem_mb': {budget}\b", output)
+
+
+def test_a_mistyped_profile_is_refused(tmp_path):
+    output = run_workflow(
+        tmp_path, {}, "-n", "--workflow-profile", "profiles/slrum", succeeds=False
+    )
+    assert "profiles/slrum: there is no such profile" in output
+    for name in ("none", "default", "profiles/default"):
+        arguments = ["-n", "example_1", "--directory", tmp_path, "--workflow-profile", name]
+        assert snakemake(ROOT, *arguments).returncode == 0
+
+
+def test_an_archive_needs_no_conda(tmp_path):
+    shutil.copytree(ROOT / "config", tmp_path / "config")
+    run_workflow(tmp_path, {}, "example_1", "--archive", "all.tar")
+    with tarfile.open(tmp_path / "all.tar") as archive:
+        assert "config/tiny.yaml" in archive.getnames()
 
 
 def test_the_schema_is_the_models_and_takes_every_shipped_config():

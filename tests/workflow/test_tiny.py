@@ -118,12 +118,15 @@ def test_a_table_of_the_article_reuses_the_runs_that_it_shares(copy):
     assert planned(copy, article, "table_04") == {
         *(f"runs/set4/extSDDiP-I_II-{level}-G3/S5-b1-R2-g2-f200-1.json" for level in range(3)),
         *(f"tables/table_04.{suffix}" for suffix in SUFFIXES),
+        *RECORDS,
     }
 
 
 def test_a_table_may_take_the_name_of_a_newer_target(copy):
     overlay = {"tables": {"audit": {"set": "set2", "methods": ["SDDiP"]}}}
-    assert planned(copy, overlay, "audit") == {f"tables/audit.{end}" for end in SUFFIXES}
+    assert planned(copy, overlay, "audit") == {f"tables/audit.{end}" for end in SUFFIXES} | {
+        "config.yaml"
+    }
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext") or not shutil.which("pdflatex"), reason="no TeX")
@@ -164,7 +167,8 @@ def test_with_no_target_the_tables_are_made(tmp_path):
 def test_losing_logs_and_instances_solves_nothing(copy):
     for name in ("logs", "instances"):
         shutil.rmtree(copy / "results/tiny" / name)
-    assert {path.split("/")[0] for path in planned(copy, {}, "set2")} == {"instances", "tables"}
+    folders = {path.split("/")[0] for path in planned(copy, {}, "set2") - RECORDS}
+    assert folders == {"instances", "tables"}
 
 
 def test_the_pdf_notices_a_deleted_result(copy):
@@ -184,7 +188,7 @@ def test_snakemakes_report_holds_the_tables_and_figures(copy):
 def test_forcing_a_set_reruns_it_and_its_tables_alone(copy, results):
     own = {str(path.relative_to(results)) for path in results.glob("[ir]*/set2/**/*.*")}
     tables = {f"tables/table_{n}.{suffix}" for n in ("07", "11") for suffix in SUFFIXES}
-    assert planned(copy, {}, "set2", "-F") == own | tables
+    assert planned(copy, {}, "set2", "-F") == own | tables | RECORDS
 
 
 def test_a_change_reruns_what_depends_on_it(copy):
@@ -195,6 +199,42 @@ def test_a_change_reruns_what_depends_on_it(copy):
         *RECORDS,
         *(f"tables/table_{n}.{suffix}" for n in ("06", "12") for suffix in SUFFIXES),
     }
+
+
+def test_the_dry_run_says_why_each_job_is_due(copy):
+    override = {"set": "set3", "method": "SDDiP-1", "settings": {"max_iterations": 7}}
+    overlay = {"overrides": [override], "tables": {"table_06": {"caption": "Another"}}}
+    next(copy.glob("results/tiny/runs/set2/SDDiP/*.json")).unlink()
+    output = run_workflow(copy, overlay, "tables", "--dry-run", "--quiet", "host")
+    assert "reason: its setting max_iterations changed" in output
+    assert "Forced" not in output
+    for line in (
+        "1 solve_run: its setting max_iterations changed",
+        "1 solve_run: missing output files",
+        "1 write_table: its layout changed",
+    ):
+        assert line in output
+
+
+def test_a_table_leaves_a_current_list_of_the_runs_that_are_done(copy):
+    results = copy / "results/tiny"
+    before = pd.read_csv(results / "runs.csv")
+    overlay = {"overrides": [{"method": "SDDiP", "settings": {"max_iterations": 2}}]}
+    run_workflow(copy, overlay, "table_07")
+    after = pd.read_csv(results / "runs.csv")
+    is_sddip = after["method"] == "SDDiP"
+    assert after.loc[is_sddip, ["set", "iterations"]].to_numpy().tolist() == [["set2", 2]]
+    assert (~is_sddip).sum() == (before["method"] != "SDDiP").sum()
+    assert planned(copy, overlay, "table_07") == set()
+
+
+def test_touch_renews_dates_and_cannot_pass_off_an_outdated_result(copy):
+    next(copy.glob("results/tiny/runs/set2/SDDiP/*.json")).touch()
+    shutil.rmtree(copy / ".snakemake")
+    run_workflow(copy, {}, "tables", "--touch")
+    assert planned(copy, {}, "tables") == set()
+    output = run_workflow(copy, {"seed": 7}, "tables", "--touch", succeeds=False)
+    assert "--touch does not apply" in output
 
 
 def test_a_damaged_result_is_named_and_can_be_redone(copy):

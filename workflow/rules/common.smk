@@ -1,20 +1,25 @@
+import inspect
 import shlex
-import sys
 from functools import cache
 
-from suls.experiment import current, snakemake_internals, launch, resources
+from suls.experiment import current, launch, resources, snakemake_internals, sources
+from suls.experiment.ingredients import EXAMPLE_1, Ingredients
+from suls.experiment.launch import has_flag
 from suls.experiment.plan import to_json
 from suls.methods.catalogue import EXTENSIVE
 from suls.report.captions import EXAMPLE_FIGURES, FORMATS, campaign_figures
 
 snakemake_internals.require_known_release()
+launch.require_profile(snakemake_internals.started_in(workflow), Path(workflow.main_snakefile))
 PLAN = launch.load_plan(
     config,
     workflow.config_settings.configfiles,
     is_whole=workflow.config_settings.replace_workflow_config,
 )
 snakemake_internals.refuse_prefix(workflow, PLAN.folder)
-RECIPES = current.Recipes(PLAN)
+MADE_OF = Ingredients(PLAN)
+RECIPES = {}
+IS_MODULE = snakemake_internals.is_module(workflow)
 RESULTS = PLAN.folder
 LOGS = f"{RESULTS}/logs"
 EXAMPLE = f"{RESULTS}/example_1"
@@ -34,10 +39,14 @@ TABLE_SUFFIXES = ("tex", "tabular.tex", "md")
 RECORDS = [f"{RESULTS}/{name}" for name in ("runs.csv", "history.csv", "config.yaml")]
 TABLES = list(PLAN.tables)
 CONFIG = PLAN.config.model_dump_json()
-ENVIRONMENT = str(bundle.ROOT / "workflow" / "envs" / "jobs.yaml")
-PYTHON = launch.job_python("conda" in map(str, workflow.deployment_settings.deployment_method))
+UNDER_CONDA = "conda" in map(str, workflow.deployment_settings.deployment_method)
+# Merely naming an environment slows a dry run by a quarter, and makes --archive build it.
+HAS_ENVIRONMENT = UNDER_CONDA or not (workflow.output_settings.dryrun or has_flag("--archive"))
+ENVIRONMENT = str(bundle.ROOT / "workflow" / "envs" / "jobs.yaml") if HAS_ENVIRONMENT else None
+PYTHON = launch.job_python(UNDER_CONDA)
 WITHOUT_TABLES = {"partial_tables", "example_1", "audit", "library"}
 REPORTING = {"mem_mb": 500, "runtime": 5}
+REPORTING_SECONDS = {"prepare_instance": 0.3, "draw_figures": 5, "write_example": 5}
 
 
 wildcard_constraints:
@@ -56,34 +65,50 @@ def python(script, *arguments):
 # files say what is current (suls/experiment/current.py), and Snakemake's records have no vote.
 def start(name, *arguments):
     """The command of a rule's script, after the recipe that opens its log."""
-    return (
-        lambda wildcards, output: f"echo {RECIPES.of(name, **wildcards)}; {python(name, *arguments)}"
-    )
+    command = python(name, *arguments)
+    return lambda wildcards, output: f"echo {RECIPES[name](wildcards)}; {command}"
 
 
+def per_run(function):
+    """Snakemake looks up a function's signature at each call, thousands of times over."""
+    function.__signature__ = inspect.signature(function)
+    return function
+
+
+@per_run
 def start_run(wildcards, output, resources):
     run = PLAN.runs[wildcards.run]
     memory = allowance(run, resources.try_number)
     return python("solve_run", run.job_json, to_json(run.case.source), *output, *memory)
 
 
-def remade_if_outdated(name):
-    """An input of no files, which has its job run if the log shows another recipe."""
+def made_of(name, *parts, **ingredients):
+    """Declare what a rule's files depend on: its script with these `parts`, and `ingredients`.
+
+    This is an input of no files. It has the job run if the log shows another recipe.
+    """
+
+    def recipe(wildcards):
+        values = {key: ingredient(**wildcards) for key, ingredient in ingredients.items()}
+        return current.recipe({"code": sources.script_code(name, *parts)} | values)
 
     def check(wildcards):
         files = getattr(rules, name)
         log, *outputs = (str(path).format(**wildcards) for path in (*files.log, *files.output))
-        if not current.was_made_by(RECIPES.of(name, **wildcards), log):
-            snakemake_internals.force(workflow, filter(os.path.exists, outputs))
+        existing = list(filter(os.path.exists, outputs))
+        if existing and (reason := current.why_made_again(recipe(wildcards), log)):
+            snakemake_internals.force(workflow, existing, reason)
         return []
 
+    RECIPES[name] = recipe
     return check
 
 
+@per_run
 def solved_again_if_outdated(wildcards):
     run = PLAN.runs[wildcards.run]
-    if current.is_outdated(PLAN, run, budget_mb()):
-        snakemake_internals.force(workflow, [PLAN.result_path(run)])
+    if reason := current.why_solved_again(PLAN, run, budget_mb()):
+        snakemake_internals.force(workflow, [PLAN.result_path(run)], reason)
     return []
 
 
@@ -96,8 +121,7 @@ def shown(path, category, caption):
 
 def figures_to_report():
     """`--report` looks only at its target, and given none should still show what was drawn."""
-    is_reporting = any(word.partition("=")[0] == "--report" for word in sys.argv)
-    return [path for path in FIGURE_FILES if is_reporting and os.path.exists(path)]
+    return [path for path in FIGURE_FILES if has_flag("--report") and os.path.exists(path)]
 
 
 def table_files(names):
@@ -114,8 +138,36 @@ def tables_of(set_name):
 
 
 @cache
+def tables_asked_for():
+    """If the targets name tables and sets, and nothing that needs all runs: their tables."""
+    names = requested_targets() & {*TABLES, *PLAN.config.sets}
+    if requested_targets() - names - WITHOUT_TABLES:
+        return []
+    return [table for name in names for table in ([name] if name in TABLES else tables_of(name))]
+
+
+@cache
+def gathered_runs():
+    """All runs. But a table or set solves only its own, so beside them stand those that are done."""
+    runs = PLAN.runs_of(PLAN.rows)
+    if not tables_asked_for():
+        return runs
+    rows = {row for name in tables_asked_for() for row in PLAN.tables[name]}
+    others = [run for run in runs if run.row not in rows]
+    finished = set(current.finished_runs(PLAN, others, budget_mb()))
+    return [run for run in runs if run.row in rows or run in finished]
+
+
+def gathered_results(wildcards):
+    is_forcing = workflow.dag_settings.forceall or workflow.dag_settings.forcerun
+    if is_forcing and tables_asked_for():  # Forcing one set must not reach the others.
+        return PLAN.result_paths([row for name in tables_asked_for() for row in PLAN.tables[name]])
+    return PLAN.paths_of(gathered_runs())
+
+
+@cache
 def budget_mb():
-    return snakemake_internals.budget_mb(workflow)
+    return snakemake_internals.budget_mb(workflow, sets_default=not IS_MODULE)
 
 
 @cache
@@ -132,16 +184,24 @@ def allowance(run, attempt):
     return resources.allowance(run.row, budget_mb(), attempt) if is_extensive else ()
 
 
+@per_run
 def cluster_group(wildcards):
     # A dry run would spend a third of its time forming groups that it never submits.
     return "short" if request(wildcards).is_short and not workflow.dryrun else None
 
 
-def expected_seconds():
-    return {
-        job.jobid: request(job.wildcards).seconds if "run" in job.wildcards.keys() else 1.0
-        for job in snakemake_internals.jobs_to_run(workflow)
-    }
+def expected_work():
+    """For the progress bar: each job's kind, and how long it should take."""
+    work = {}
+    for job in snakemake_internals.jobs_to_run(workflow):
+        if "run" in job.wildcards.keys():
+            row = PLAN.runs[job.wildcards.run].row
+            work[job.jobid] = row.folder, request(job.wildcards).seconds
+        elif job.log:
+            work[job.jobid] = job.rule.name, REPORTING_SECONDS.get(job.rule.name, 1.2)
+        else:
+            work[job.jobid] = "target", 0.01
+    return work
 
 
 def requested_targets():

@@ -2,7 +2,7 @@ rule gather_chance_runs:
     input:
         [PLAN.result_path(run) for run in PLAN.chance_runs],
         [PLAN.result_path(PLAN.yardsticks[run.case]) for run in PLAN.chance_runs],
-        remade_if_outdated("gather_chance_runs"),
+        made_of("gather_chance_runs", runs=MADE_OF.runs),
     output:
         f"{RESULTS}/chance.csv",
     log:
@@ -23,7 +23,7 @@ rule compare_with_paper:
         f"{RESULTS}/runs.csv",
         WORKBOOKS,
         CHANCE,
-        remade_if_outdated("compare_with_paper"),
+        made_of("compare_with_paper", runs=MADE_OF.runs),
     output:
         f"{RESULTS}/comparison.csv",
         shown(f"{RESULTS}/comparison.md", "Comparison", "comparison"),
@@ -44,7 +44,7 @@ rule compare_with_paper:
 rule check_claims:
     input:
         f"{RESULTS}/runs.csv",
-        remade_if_outdated("check_claims"),
+        made_of("check_claims", runs=MADE_OF.runs),
     output:
         shown(f"{RESULTS}/claims.md", "Comparison", "comparison"),
     log:
@@ -65,7 +65,7 @@ rule draw_figures:
         f"{RESULTS}/runs.csv",
         WORKBOOKS,
         CHANCE,
-        remade_if_outdated("draw_figures"),
+        made_of("draw_figures", runs=MADE_OF.runs),
     output:
         [shown(path, "Figures", "figure") for path in FIGURE_FILES],
     log:
@@ -86,7 +86,7 @@ rule write_report:
         FIGURE_FILES,
         EXAMPLE_FILES,
         table_files(TABLES),
-        remade_if_outdated("write_report"),
+        made_of("write_report", "sddip", "dp", runs=MADE_OF.runs, layout=MADE_OF.layout),
     output:
         f"{RESULTS}/report.html",
     log:

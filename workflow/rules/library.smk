@@ -1,6 +1,6 @@
 rule export_instance:
     input:
-        remade_if_outdated("export_instance"),
+        made_of("export_instance", instance=MADE_OF.instance),
     output:
         sof=f"{LIBRARY}/{{case}}.sof.json",
         smps=f"{LIBRARY}/{{case}}.smps",
@@ -22,7 +22,7 @@ rule export_instance:
 rule index_library:
     input:
         [PLAN.result_path(run) for run in PLAN.yardsticks.values()],
-        remade_if_outdated("index_library"),
+        made_of("index_library", optima=MADE_OF.optima),
     output:
         f"{LIBRARY}/index.csv",
     log:

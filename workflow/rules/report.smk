@@ -1,7 +1,7 @@
 rule write_table:
     input:
         lambda wildcards: PLAN.result_paths(PLAN.tables[wildcards.table]),
-        remade_if_outdated("write_table"),
+        made_of("write_table", runs=MADE_OF.runs, layout=MADE_OF.layout),
     output:
         tex=shown(f"{RESULTS}/tables/{{table}}.tex", "Tables", "table"),
         tabular=f"{RESULTS}/tables/{{table}}.tabular.tex",
@@ -21,8 +21,8 @@ rule write_table:
 
 rule gather_runs:
     input:
-        PLAN.result_paths(PLAN.rows),
-        remade_if_outdated("gather_runs"),
+        gathered_results,
+        made_of("gather_runs", runs=lambda: MADE_OF.these_runs(gathered_runs())),
     output:
         f"{RESULTS}/runs.csv",
         f"{RESULTS}/history.csv",
@@ -35,13 +35,14 @@ rule gather_runs:
         **REPORTING,
     params:
         script=start("gather_runs", CONFIG),
+        scope=lambda wildcards, output: "finished" if tables_asked_for() else "all",
     shell:
-        "exec >{log:q} 2>&1; {params.script} {output:q}"
+        "exec >{log:q} 2>&1; {params.script} {output:q} {params.scope}"
 
 
 rule write_config:
     input:
-        remade_if_outdated("write_config"),
+        made_of("write_config", config=MADE_OF.config),
     output:
         # It may be this very run's --configfile, so it is never taken away.
         update(f"{RESULTS}/config.yaml"),
@@ -68,7 +69,7 @@ rule partial_tables:
     resources:
         **REPORTING,
     params:
-        script=start("partial_tables", CONFIG, f"{RESULTS}/partial"),
+        script=python("partial_tables", CONFIG, f"{RESULTS}/partial"),
     shell:
         "exec >{log:q} 2>&1; {params.script}"
 
@@ -76,7 +77,7 @@ rule partial_tables:
 rule build_pdf:
     input:
         [f"{RESULTS}/tables/{name}.tex" for name in TABLES],
-        remade_if_outdated("build_pdf"),
+        made_of("build_pdf", runs=MADE_OF.runs, layout=MADE_OF.layout),
     output:
         f"{RESULTS}/tables.pdf",
     log:

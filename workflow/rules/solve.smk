@@ -1,6 +1,6 @@
 rule prepare_instance:
     input:
-        remade_if_outdated("prepare_instance"),
+        made_of("prepare_instance", "writer", instance=MADE_OF.instance),
     output:
         f"{RESULTS}/instances/{{case}}.csv",
     log:
@@ -27,16 +27,16 @@ rule solve_run:
         update(f"{RESULTS}/runs/{{run}}.json"),
     log:
         f"{LOGS}/{{run}}.log",
-    priority: lambda wildcards: int(request(wildcards).seconds)
+    priority: per_run(lambda wildcards: int(request(wildcards).seconds))
     group:
         cluster_group
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=lambda wildcards, attempt: request(wildcards, attempt).memory_mb,
-        runtime=lambda wildcards, attempt: request(wildcards, attempt).minutes,
+        mem_mb=per_run(lambda wildcards, attempt: request(wildcards, attempt).memory_mb),
+        runtime=per_run(lambda wildcards, attempt: request(wildcards, attempt).minutes),
         disk_mb=10,
-        try_number=lambda wildcards, attempt: attempt,
+        try_number=per_run(lambda wildcards, attempt: attempt),
     params:
         script=start_run,
     shell:

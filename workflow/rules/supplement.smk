@@ -3,8 +3,8 @@
 
 rule write_example:
     input:
-        bundle.ROOT / "examples" / "example1.csv",
-        remade_if_outdated("write_example"),
+        EXAMPLE_1,
+        made_of("write_example", "sddip", "dp", instance=MADE_OF.example),
     output:
         [shown(path, "Example 1", "example") for path in EXAMPLE_FILES],
     log:
@@ -23,7 +23,7 @@ rule write_example:
 rule audit_authors:
     input:
         lambda wildcards: launch.audited_files(PLAN),
-        remade_if_outdated("audit_authors"),
+        made_of("audit_authors", instances=MADE_OF.authors_instances),
     output:
         f"{RESULTS}/audit.md",
         f"{RESULTS}/authors_means.csv",

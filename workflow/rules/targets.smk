@@ -23,6 +23,7 @@ rule pdf:
     """All tables in one PDF. Needs pdflatex."""
     input:
         f"{RESULTS}/tables.pdf",
+        RECORDS,
         PLAN.all_paths(PLAN.rows),
 
 
@@ -51,4 +52,5 @@ for target, names in {
             target
         input:
             table_files(names),
+            lambda wildcards: RECORDS if tables_asked_for() else [],
             PLAN.all_paths([row for name in names for row in PLAN.tables[name]]),

@@ -15,9 +15,11 @@ def run(options: Namespace) -> None:
         raise InputError(f"{options.file}: would be overwritten; choose another output")
     instance, _ = inputs.read(options)
     try:
-        export(instance, options.output)
+        warnings = export(instance, options.output)
     except InputError as error:
         raise type(error)(f"{options.file}: {error}") from None
+    for warning in warnings:
+        print(f"Warning: {warning}.", file=sys.stderr)
     for note in instance.notes:
         print(f"Note: {note}", file=sys.stderr)
     if instance.left_out:

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NoReturn
 
@@ -16,6 +17,8 @@ _PATH_FLAGS = (*_CONFIG_FLAGS, "--profile", "--workflow-profile")
 
 
 def run(arguments: list[str]) -> NoReturn:
+    if find_spec("fcntl") is None:
+        raise InputError("the workflow needs Linux or macOS; on Windows, run it under WSL")
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(bundle.ROOT / "Snakefile")]
     flag, overlays = "", []
     for argument in arguments:

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from suls.errors import InputError
+from suls.experiment import sources
 from suls.experiment.archive import Archive, listed_files
 from suls.experiment.config import Config
 from suls.files import digest
 from suls.formats import read_instance
 from suls.problem.grid import make_grid
-from suls.problem.instance import count_nodes, require_size
+from suls.problem.instance import Instance, count_nodes, require_size
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".ods", ".xls")
 
@@ -35,12 +36,17 @@ class Shape(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """One instance of a set. `source` holds the generator's arguments, or a file and its digest."""
+    """One instance of a set.
+
+    `source` holds the generator's arguments, or a file and its digest. `contents` is a digest that
+    changes with the instance, and not with how a file was saved or read.
+    """
 
     set: str
     name: str
     shape: Shape
     source: dict[str, Any]
+    contents: str
     stock_levels: int
     has_equal_probabilities: bool = True
     production_ratio: float | None = None
@@ -71,26 +77,33 @@ def list_cases(config: Config, set_name: str) -> list[Case]:
         for draw in product(wanted.production_ratios, wanted.setup_ratios, replicates):
             values = (*shape[:3], *draw)
             if archive:
-                name, source = _archived(archive, values)
+                name, path = _archived(archive, values)
+                source, contents = _file_source(path), contents_of(read_instance(path))
             else:
                 name = "S{}-b{}-R{}-g{:.12g}-f{:.12g}-{}".format(*values)
                 source = dict(zip(_ARGUMENTS, values, strict=True)) | {"seed": config.seed}
+                contents = digest(repr(source) + sources.generator_code())
             levels = 100 * shape.stages * shape.periods
-            cases.append(Case(set_name, name, shape, source, levels, True, *draw[:2]))
+            cases.append(Case(set_name, name, shape, source, contents, levels, True, *draw[:2]))
     return cases
 
 
 _ARGUMENTS = ("stages", "periods", "realizations", "production_ratio", "setup_ratio", "replicate")
 
 
+def contents_of(instance: Instance) -> str:
+    names = [stage.names for stage in instance.stages]
+    return digest(repr([instance.fingerprint(), instance.labels, names]))
+
+
 def _file_source(path: Path) -> dict[str, Any]:
     return {"file": str(path), "digest": digest(path.read_bytes())}
 
 
-def _archived(archive: Archive, values: tuple[float, ...]) -> tuple[str, dict[str, Any]]:
+def _archived(archive: Archive, values: tuple[float, ...]) -> tuple[str, Path]:
     for line in listed_files():
         if all(float(line[name]) == value for name, value in zip(_ARGUMENTS, values, strict=True)):
-            return line["file"], _file_source(archive.instance(line["file"]))
+            return line["file"], archive.instance(line["file"])
     wanted = ", ".join(f"{n} {v:g}" for n, v in zip(_ARGUMENTS, values, strict=True))
     raise InputError(f"archive: the authors have no instance with {wanted}")
 
@@ -115,5 +128,6 @@ def _folder_cases(set_name: str, folder: Path) -> list[Case]:
         )
         levels = make_grid(instance).max_stock + 1
         is_even = instance.has_equal_probabilities
-        cases.append(Case(set_name, path.name, shape, _file_source(path), levels, is_even))
+        source, contents = _file_source(path), contents_of(instance)
+        cases.append(Case(set_name, path.name, shape, source, contents, levels, is_even))
     return sorted(cases, key=lambda case: case.shape)

@@ -1,86 +1,83 @@
-"""Which files are current. They say so themselves, so a copied folder needs no `.snakemake/`.
+"""Which files are current, and why not. They say so themselves, so a copied folder needs no
+`.snakemake/`.
 
-A result names its job. Every other file's log opens with a recipe: a digest of what it was made of.
+A result names its job. Every other file's log opens with a recipe: a digest of each ingredient.
 """
 
-from contextlib import suppress
-from functools import cached_property
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from suls.errors import InputError
-from suls.experiment import resources, sources
-from suls.experiment.cases import Case
+from suls.experiment import resources
 from suls.experiment.plan import Plan, Run, to_json
 from suls.experiment.result_file import read_result
-from suls.experiment.rows import Row
 from suls.files import digest
 from suls.methods.catalogue import EXTENSIVE
 
 
-def is_outdated(plan: Plan, run: Run, budget_mb: int | None) -> bool:
+def why_solved_again(plan: Plan, run: Run, budget_mb: int | None) -> str | None:
     """A missing result is Snakemake's to notice, and a damaged one is named by its table."""
     try:
         record = read_result(plan.result_path(run))
     except InputError:
-        return False
+        return None
     if to_json(record["job"]) != run.job_json:
-        return True
-    return run.row.method.name == EXTENSIVE and resources.would_go_further(
+        return _changes(_spelt_out(record["job"]), _spelt_out(run.job()))
+    if run.row.method.name == EXTENSIVE and resources.would_go_further(
         run.row,
         record["result"]["stop_reason"],
         record["provenance"].get("allowed_gb") or 0.0,
         resources.allowance(run.row, budget_mb).at_most,
-    )
+    ):
+        return "memory had stopped it, and now there is more"
+    return None
 
 
-def was_made_by(recipe: str, log: str) -> bool:
-    with suppress(OSError):
-        lines = Path(log).read_text(errors="replace").splitlines()
-        return lines[:1] == [recipe]
-    return False
+def finished_runs(plan: Plan, runs: list[Run], budget_mb: int | None) -> list[Run]:
+    """Those whose result, and whose instance's optimum, need no job."""
+
+    def is_finished(run: Run) -> bool:
+        is_there = Path(plan.result_path(run)).exists()
+        return is_there and not why_solved_again(plan, run, budget_mb)
+
+    checkable = {case for case, yardstick in plan.yardsticks.items() if is_finished(yardstick)}
+    return [run for run in runs if run.case in checkable and is_finished(run)]
 
 
-class Recipes:
-    """The first line of each rule's log."""
+def recipe(ingredients: Mapping[str, object]) -> str:
+    digests = (f"{name}={digest(to_json(value))}" for name, value in ingredients.items())
+    return " ".join(["recipe", *digests])
 
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
 
-    def of(self, rule: str, case: str | None = None, table: str | None = None) -> str:
-        if case:
-            code = sources.report_code(rule) if rule == "export_instance" else ""
-            return f"recipe {self._instance(self._plan.cases[case])}{code}"
-        shown: list[object] = [sources.report_code(rule)]
-        if table:
-            shown += [self._tables[table]]
-        elif rule in ("write_report", "build_pdf"):
-            shown += [list(self._tables.items())]
-        elif rule == "write_config":
-            shown += [self._plan.config.model_dump_json()]
-        elif rule == "audit_authors":
-            shown += [self._plan.config.archive]
-        elif rule == "index_library":
-            shown += [[run.job_json for run in self._plan.yardsticks.values()]]
-        elif rule != "write_example":
-            shown += [self._rows(self._plan.rows)]
-        return f"recipe {digest(to_json(shown))}"
+def why_made_again(wanted: str, log: str) -> str | None:
+    try:
+        found = Path(log).read_text(errors="replace").partition("\n")[0]
+    except OSError:
+        found = ""
+    if found == wanted:
+        return None
+    if not found.startswith("recipe code="):
+        return "no log says what it was made of"
+    return _changes(_ingredients(found), _ingredients(wanted))
 
-    @staticmethod
-    def _instance(case: Case) -> str:
-        return digest(to_json(case.source) + sources.instance_code(case.source))
 
-    @cached_property
-    def _tables(self) -> dict[str, object]:
-        config, shown = self._plan.config, {}
-        for name, rows in self._plan.tables.items():
-            table = config.tables[name]
-            titles = [config.sets[set_name].title for set_name in table.sets]
-            shown[name] = [table.model_dump(), titles, self._rows(rows)]
-        return dict(shown)
+def _ingredients(line: str) -> dict[str, str]:
+    return {word.partition("=")[0]: word for word in line.split()[1:]}
 
-    def _rows(self, rows: list[Row]) -> list[object]:
-        plan = self._plan
-        runs = plan.runs_of(rows)
-        jobs = " ".join(run.job_json + plan.yardsticks[run.case].job_json for run in runs)
-        budgets = [run.budget for run in runs]
-        return [digest(jobs), budgets, plan.config.protocol, bool(plan.config.archive)]
+
+def _spelt_out(job: Any) -> dict[str, Any]:
+    """A job in the words of a reason. A damaged one has none of them."""
+    if not isinstance(job, dict) or not isinstance(job.get("settings"), dict):
+        return {}
+    named = {"instance" if key == "source" else key: value for key, value in job.items()}
+    named["instance"] = job.get("instance"), job.get("source")
+    settings = named.pop("settings")
+    return named | {f"setting {name}": value for name, value in settings.items()}
+
+
+def _changes(before: Mapping[str, Any], now: Mapping[str, Any]) -> str:
+    names = [
+        name for name in {**now, **before} if to_json(before.get(name)) != to_json(now.get(name))
+    ]
+    return f"its {' and '.join(names) or 'job'} changed"

@@ -1,9 +1,10 @@
 """The job that solves one instance by one method, and writes the result file."""
 
 import json
+import os
 import platform
-import resource
 import sys
+import time
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -88,11 +89,11 @@ def _provenance(job: Mapping[str, Any]) -> dict[str, Any]:
     if solver := job["settings"].get("solver") if not job["function"] else None:
         wanted.add(PACKAGES[solver])
     versions |= {name: _version(name) for name in sorted(wanted)}
-    usages = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    used = os.times()
     return {
         "versions": versions,
         "cpu": cpu_name(),
         "threads": 1,
-        "cpu_seconds": round(sum(usage.ru_utime + usage.ru_stime for usage in usages), 3),
+        "cpu_seconds": round(time.process_time() + used.children_user + used.children_system, 3),
         "peak_memory_mb": round(peak_memory_mb()),
     }

@@ -1,5 +1,6 @@
 """What the Snakefile does before any job runs."""
 
+import argparse
 import fcntl
 import gc
 import os
@@ -39,6 +40,21 @@ def load_plan(given: Mapping[str, Any], overlays: Sequence[Path], is_whole: bool
     except InputError as error:
         names = [os.path.relpath(path) for path in overlays if path != default]
         refuse(f"{', '.join(dict.fromkeys(names)) or 'config'}: {error}")
+
+
+def has_flag(flag: str) -> bool:
+    return any(word.partition("=")[0] == flag for word in sys.argv)
+
+
+def require_profile(started_in: Path, snakefile: Path) -> None:
+    """Snakemake passes over a profile that it cannot find, and starts the jobs on this machine."""
+    parser = argparse.ArgumentParser(add_help=False)
+    parser.add_argument("--workflow-profile")
+    name = parser.parse_known_args()[0].workflow_profile
+    folders = [started_in, started_in / "profiles", snakefile.parent / "profiles"]
+    if name and name != "none" and not any((folder / name).exists() for folder in folders):
+        shipped = ", ".join(sorted(path.name for path in (bundle.ROOT / "profiles").iterdir()))
+        refuse(f"--workflow-profile {name}: there is no such profile; ours are {shipped}")
 
 
 def job_python(under_conda: bool) -> str:

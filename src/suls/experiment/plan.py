@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from suls.errors import InputError
-from suls.experiment import published, sources
+from suls.experiment import published
 from suls.experiment.cases import Case, Shape, list_cases, slug
 from suls.experiment.columns import parse_column
 from suls.experiment.config import Config, validate
@@ -58,12 +58,11 @@ class Run:
 
     def job(self) -> dict[str, Any]:
         """All that the result depends on."""
-        source = {k: v for k, v in self.case.source.items() if k != "file"}
         contender = self.row.contender
         job = {
             "set": self.case.set,
             "instance": self.case.name,
-            "source": digest(to_json(source) + sources.instance_code(self.case.source)),
+            "source": self.case.contents,
             "method": contender.name,
             "G": self.row.G,
             "function": contender.function,
@@ -136,9 +135,11 @@ class Plan:
 
     def result_paths(self, rows: list[Row]) -> list[str]:
         """The result files of `rows`, and those that hold their instances' optima."""
-        runs = self.runs_of(rows)
-        runs += [self.yardsticks[run.case] for run in runs]
-        return list(dict.fromkeys(map(self.result_path, runs)))
+        return self.paths_of(self.runs_of(rows))
+
+    def paths_of(self, runs: list[Run]) -> list[str]:
+        optima = [self.yardsticks[run.case] for run in runs]
+        return list(dict.fromkeys(map(self.result_path, [*runs, *optima])))
 
     @cached_property
     def has_published_rows(self) -> bool:

@@ -6,7 +6,6 @@ from typing import Any
 
 from suls.errors import InputError
 from suls.files import digest
-from suls.formats import read_instance, write_instance
 from suls.problem.instance import Instance
 
 
@@ -16,6 +15,8 @@ def load_instance(source: Mapping[str, Any]) -> Instance:
         from suls.problem.generator import generate
 
         return generate(**source)
+    from suls.formats import read_instance  # The readers are a tenth of a short job's time.
+
     instance = read_instance(source["file"])
     if digest(Path(source["file"]).read_bytes()) != source["digest"]:
         raise InputError(f"{source['file']}: has changed since the workflow began; run it again")
@@ -23,4 +24,6 @@ def load_instance(source: Mapping[str, Any]) -> Instance:
 
 
 def prepare_instance(source: Mapping[str, Any], output: str) -> None:
+    from suls.formats import write_instance
+
     write_instance(load_instance(source), output)

@@ -1,8 +1,13 @@
 """All that leans on the internals of Snakemake 9, for want of a public way."""
 
-from collections.abc import Iterable
+import gc
+from collections.abc import Sequence
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
+
+from snakemake.common.workdir_handler import WorkdirHandler
+from snakemake.logging import logger
 
 from suls.experiment.launch import refuse
 from suls.machine import job_memory_mb
@@ -13,9 +18,30 @@ def require_known_release() -> None:
         refuse(f"this workflow needs Snakemake 9, not {release}")
 
 
-def force(workflow: Any, files: Iterable[str]) -> None:
+def force(workflow: Any, files: Sequence[str], reason: str) -> None:
     """Remake these files if the targets need them. `--forcerun` would also make them targets."""
+    if files[0] in workflow.dag.forcefiles:
+        return
+    if workflow.touch:
+        refuse(
+            f"--touch does not apply to {files[0]}: {reason}, and a newer date would not make it "
+            "current. Run without --touch, or undo the change"
+        )
     workflow.dag.forcefiles.update(files)
+    if workflow.dryrun:
+        logger.info(f"{files[0]} is due: {reason}", extra={"due": files, "why": reason})
+
+
+def started_in(workflow: Any) -> Path:
+    """Where the command was given. With --directory, Snakemake has left it, and hidden the way."""
+    if workflow.overwrite_workdir is None:
+        return Path(workflow.workdir_init)
+    handlers = (item for item in gc.get_objects() if isinstance(item, WorkdirHandler))
+    return next((handler.olddir for handler in handlers if handler.olddir), Path.cwd())
+
+
+def is_module(workflow: Any) -> bool:
+    return workflow.modifier.parent_modifier is not None
 
 
 def refuse_prefix(workflow: Any, folder: str) -> None:
@@ -24,12 +50,15 @@ def refuse_prefix(workflow: Any, folder: str) -> None:
         refuse("this module takes no prefix; its config's `experiment` names its folder")
 
 
-def budget_mb(workflow: Any) -> int | None:
+def budget_mb(workflow: Any, sets_default: bool) -> int | None:
     """The memory that local jobs share, or None on a cluster: when submitting, or on a node."""
     if workflow.non_local_exec or workflow.remote_exec:
         return None
-    given = workflow.global_resources.get("mem_mb")
-    return min(int(given.value or job_memory_mb()), job_memory_mb())
+    given = workflow.global_resources.get("mem_mb").value
+    if not given and sets_default:
+        # In a profile of ours, this would override the user's, and fall to any --resources.
+        workflow.register_resource("mem_mb", job_memory_mb())
+    return min(int(given or job_memory_mb()), job_memory_mb())
 
 
 def jobs_to_run(workflow: Any) -> list[Any]:

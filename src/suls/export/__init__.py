@@ -6,6 +6,7 @@ from pathlib import Path
 from suls import limits
 from suls.errors import InputError
 from suls.export import flat, smps, sof
+from suls.export.warnings import dead_end, extreme_units
 from suls.files import PathLike, require_writable, write_atomically
 from suls.planning.horizon import make_horizon
 from suls.planning.program import extensive_form
@@ -26,7 +27,8 @@ def files_of(path: PathLike) -> list[Path]:
     return [*(path.with_name(stem + suffix) for suffix in smps.SUFFIXES), path]
 
 
-def export(instance: Instance, path: PathLike) -> None:
+def export(instance: Instance, path: PathLike) -> list[str]:
+    """Returns warnings for whoever solves the file."""
     *parts, path = files_of(path)
     horizon, suffix = make_horizon(instance), path.suffix.lower()
     name = re.sub(r"[^\w.-]", "_", path.stem.removesuffix(".sof"), flags=re.ASCII)
@@ -43,3 +45,6 @@ def export(instance: Instance, path: PathLike) -> None:
         require_writable(file)
     for file, text in zip((*parts, path), texts, strict=True):
         write_atomically(file, text)
+    is_staged = suffix in (".smps", ".json")
+    warnings = [dead_end(horizon) if is_staged else None, extreme_units(horizon)]
+    return [warning for warning in warnings if warning]

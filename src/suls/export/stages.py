@@ -9,6 +9,7 @@ from suls.errors import InputError
 from suls.planning.horizon import Horizon, Period
 from suls.planning.program import Column, Constraint, Program, Terms, negated, program_reaches
 from suls.planning.state import State
+from suls.problem.terms import NEVER
 
 
 class Outcome(NamedTuple):
@@ -54,6 +55,7 @@ def steps(horizon: Horizon) -> list[Step]:
         if horizon.decides_first and upcoming < len(ends):
             state = horizon.periods[upcoming].deciding_state(context)
             level = level | program.produce(upcoming + 1, state, ends[upcoming])
+            _provide(program, level, horizon.periods[upcoming], context, upcoming + 1)
         step, (lowest, highest) = found[-1], passed_on(upcoming)
         leaving = program.amount(step.leaving, highest, least=lowest)
         program.rows[f"link{step.number}"] = Constraint({leaving: 1.0} | negated(level), "=", 0)
@@ -75,6 +77,20 @@ def steps(horizon: Horizon) -> list[Step]:
                 level = program.meet(number + 1, state, ends[number], level, demand)
             close(program, level, numbers[-1] + 1, chances, states[-1].context)
     return found
+
+
+def _provide(program: Program, supply: Terms, period: Period, context: int, tag: int) -> None:
+    """Deciding first, the next stage cannot mend what this one makes. So it must suit any demand.
+
+    The whole model implies these rows, but a solver that takes a stage at a time needs them.
+    """
+    states = [period.states[index] for index, _ in period.branches[context]]
+    least = max(state.least_level + float(state.outflow.demand[-1]) for state in states)
+    most = min(state.max_stock + float(state.outflow.demand[0]) for state in states)
+    if least > -NEVER:
+        program.require(f"enough{tag}", dict(supply), ">=", least)
+    if most < NEVER:
+        program.require(f"room{tag}", dict(supply), "<=", most)
 
 
 def _outcomes(

@@ -29,6 +29,8 @@ from suls.problem.instance import Instance
 if TYPE_CHECKING:
     import pandas as pd
 
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
 
 def read_instance(
     path: PathLike,
@@ -144,10 +146,6 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     write_atomically(path, writer.format_rows(writer.instance_rows(instance)))
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
 @contextmanager
 def _naming(place: PathLike) -> Iterator[None]:
     try:
@@ -173,7 +171,7 @@ def _load(
 ) -> Sheet | Instance:
     """A file in the authors' format needs no table, unless the request changes it."""
     data = _read_bytes(path)
-    if is_workbook(data):
+    if data.startswith(_WORKBOOK_SIGNATURES):
         from suls.formats.workbook import read_workbook
 
         completeness = partial(layout.completeness, names=request.names)

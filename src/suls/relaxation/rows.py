@@ -81,9 +81,8 @@ class Rows(NamedTuple):
 def _append(array: Any, more: Any) -> Any:
     size, room = len(array) + len(more), array.base
     if not (isinstance(room, np.ndarray) and isinstance(room.base, _Room) and len(room) >= size):
-        room = np.ndarray(
-            2 * size, array.dtype, _Room(-1, 2 * size * array.itemsize, mmap.MAP_PRIVATE)
-        )
+        memory = _Room(-1, 2 * size * array.itemsize, access=mmap.ACCESS_COPY)
+        room = np.ndarray(2 * size, array.dtype, memory)
         room[: len(array)] = array
     room[len(array) : size] = more
     return room[:size]
