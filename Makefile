@@ -2,7 +2,7 @@
 PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := sh envs/install.sh
 WORKFLOW := $(BIN)/python -m suls workflow --cores $(CORES)
 
 .PHONY: quick tables report pdf verify benchmark test test-slurm lint install
@@ -31,20 +31,19 @@ lint: .venv/.development
 	$(BIN)/python -m mypy
 
 benchmark: install
-	$(PIP) --no-deps --requirement envs/requirements-benchmark.txt
+	$(INSTALL) --no-deps --requirement envs/requirements-benchmark.txt
 	$(BIN)/python benchmarks/run.py results/benchmark.md $(ARGS)
 
 install: .venv/.installed
 
-# Byte code and kernels are compiled here, once, and not by each of thousands of jobs.
+# Kernels are compiled here, once, and not by each of thousands of jobs.
 .venv/.installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "suls needs Python 3.11 or later; name one with make PYTHON=...")'
 	$(PYTHON) -m venv .venv
-	$(PIP) --requirement envs/requirements.txt --editable .
-	$(BIN)/python -m compileall -q src
+	$(INSTALL) --requirement envs/requirements.txt --editable .
 	$(BIN)/python -c 'import suls.engines.dp.engine, suls.methods.sddip.loop'
 	touch $@
 
 .venv/.development: envs/requirements-dev.txt .venv/.installed
-	$(PIP) --requirement envs/requirements-dev.txt
+	$(INSTALL) --requirement envs/requirements-dev.txt
 	touch $@

@@ -44,37 +44,36 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
         self._is_running = self._has_ended = False
         self._failures: set[str] = set()
         self._why_due: dict[str, str] = {}
-        self._reasons: Counter[tuple[str, str]] = Counter()
+        self._reasons: Any = None
 
     def emit(self, record: Any) -> None:
         event, message = getattr(record, "event", None), str(record.msg)
         if event == LogEvent.WORKFLOW_STARTED:
             self._is_running = self._is_brief and not self.common_settings.dryrun
-        if event == LogEvent.JOB_INFO and self.common_settings.dryrun:
-            self._note_reason(record)
-        if hasattr(record, "due"):
+        if event == LogEvent.JOB_INFO:
+            record.reason = self._reason(record.output, record.reason)
+        if hasattr(record, "reasons"):
+            self._reasons = record.reasons
+        elif hasattr(record, "due"):
             self._why_due |= dict.fromkeys(record.due, record.why)
         elif event == LogEvent.ERROR and (hint := config_hint(sys.argv)):
             self._say(f"error: {hint}")
         elif self._is_running:
             self._emit_briefly(record, event, message)
-        elif record.funcName == "print_reasons" and self._reasons:
-            self._say(self._tally())
+        elif event == LogEvent.RUN_INFO and self._reasons:
+            self._say(f"{message}\n{self._tally()}\nThis was a dry run.")
         elif self._usual.filter(record) and not (self._is_brief and event in _JOB_EVENTS):
             self._say(self.format(record))
 
-    def _note_reason(self, record: Any) -> None:
+    def _reason(self, outputs: list[str], snakemakes: str) -> str:
         """To Snakemake, a job whose files are out of date is merely forced."""
-        outputs = (path.removesuffix(" (update)") for path in record.output)
-        own = next((self._why_due[path] for path in outputs if path in self._why_due), None)
-        record.reason = own or record.reason
-        # Snakemake's own reason goes on to list files.
-        in_short = own or re.split("[:;]", record.reason)[0].lower()
-        self._reasons[record.rule_name, in_short] += 1
+        paths = (path.removesuffix(" (update)") for path in outputs)
+        return next((self._why_due[path] for path in paths if path in self._why_due), snakemakes)
 
     def _tally(self) -> str:
-        lines = [f"{count:7,} {rule}: {why}" for (rule, why), count in self._reasons.items()]
-        return "\n".join(["Why the jobs are due:", *lines, ""])
+        counts = Counter((rule, self._reason(files, why)) for rule, files, why in self._reasons())
+        lines = [f"{count:7,} {rule}: {why}" for (rule, why), count in sorted(counts.items())]
+        return "\n".join(["Why the jobs are due (--quiet host names each):", *lines])
 
     def _emit_briefly(self, record: Any, event: Any, message: str) -> None:
         if hasattr(record, "expected_work"):

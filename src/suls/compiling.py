@@ -1,13 +1,17 @@
 """Numba kernels, compiled once and then loaded from the cache on disk."""
 
+import builtins
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.environment import Environment
+from numba.core.runtime import _nrt_python
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -15,11 +19,26 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _TESTED_RELEASE = "0.68."
 
 
+class _LeanStore(CompileResultCacheImpl):  # type: ignore[misc]
+    """Stores no reference to the compiler's own modules, which loading would have to import."""
+
+    def reduce(self, result: Any) -> Any:
+        *stored, helpers = super().reduce(result)
+        bare_helpers = []
+        for helper in helpers:
+            bare = Environment(vars(builtins))  # Compiled code looks up no global name.
+            bare.consts[:], bare.env_name = helper.consts, helper.env_name
+            bare_helpers.append(bare)
+        return (*stored, tuple(bare_helpers))
+
+
 class _LeanCache(FunctionCache):  # type: ignore[misc]
     """Loads machine code without first starting the compiler, which is a third of a short job."""
 
+    _impl_class = _LeanStore
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
+        _name_runtime_functions()
         try:
             return self._load_overload(sig, target_context)
         except Exception:  # A cache that a kill or a full disk left damaged is compiled afresh.
@@ -30,6 +49,13 @@ class _LeanCache(FunctionCache):  # type: ignore[misc]
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):
             super().save_overload(sig, data)
+
+
+@cache
+def _name_runtime_functions() -> None:
+    """The half of `rtsys.initialize` that machine code needs. The other half is for compiling."""
+    for name, address in _nrt_python.c_helpers.items():
+        llvmlite.binding.add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
 
 
 def finish_loading() -> None:

@@ -208,9 +208,10 @@ def test_the_dry_run_says_why_each_job_is_due(copy):
     output = run_workflow(copy, overlay, "tables", "--dry-run", "--quiet", "host")
     assert "reason: its setting max_iterations changed" in output
     assert "Forced" not in output
+    output = run_workflow(copy, overlay, "tables", "--dry-run")
     for line in (
         "1 solve_run: its setting max_iterations changed",
-        "1 solve_run: missing output files",
+        "1 solve_run: output files have to be generated",
         "1 write_table: its layout changed",
     ):
         assert line in output

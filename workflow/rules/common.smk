@@ -1,4 +1,3 @@
-import inspect
 import shlex
 from functools import cache
 
@@ -19,6 +18,7 @@ PLAN = launch.load_plan(
 snakemake_internals.refuse_prefix(workflow, PLAN.folder)
 MADE_OF = Ingredients(PLAN)
 RECIPES = {}
+IS_COUNTING = snakemake_internals.only_counts_jobs(workflow)
 IS_MODULE = snakemake_internals.is_module(workflow)
 RESULTS = PLAN.folder
 LOGS = f"{RESULTS}/logs"
@@ -40,8 +40,8 @@ RECORDS = [f"{RESULTS}/{name}" for name in ("runs.csv", "history.csv", "config.y
 TABLES = list(PLAN.tables)
 CONFIG = PLAN.config.model_dump_json()
 UNDER_CONDA = "conda" in map(str, workflow.deployment_settings.deployment_method)
-# Merely naming an environment slows a dry run by a quarter, and makes --archive build it.
-HAS_ENVIRONMENT = UNDER_CONDA or not (workflow.output_settings.dryrun or has_flag("--archive"))
+# --archive would build the environment, and so need conda, even where no job uses it.
+HAS_ENVIRONMENT = UNDER_CONDA or not has_flag("--archive")
 ENVIRONMENT = str(bundle.ROOT / "workflow" / "envs" / "jobs.yaml") if HAS_ENVIRONMENT else None
 PYTHON = launch.job_python(UNDER_CONDA)
 WITHOUT_TABLES = {"partial_tables", "example_1", "audit", "library"}
@@ -69,13 +69,6 @@ def start(name, *arguments):
     return lambda wildcards, output: f"echo {RECIPES[name](wildcards)}; {command}"
 
 
-def per_run(function):
-    """Snakemake looks up a function's signature at each call, thousands of times over."""
-    function.__signature__ = inspect.signature(function)
-    return function
-
-
-@per_run
 def start_run(wildcards, output, resources):
     run = PLAN.runs[wildcards.run]
     memory = allowance(run, resources.try_number)
@@ -104,7 +97,6 @@ def made_of(name, *parts, **ingredients):
     return check
 
 
-@per_run
 def solved_again_if_outdated(wildcards):
     run = PLAN.runs[wildcards.run]
     if reason := current.why_solved_again(PLAN, run, budget_mb()):
@@ -184,10 +176,8 @@ def allowance(run, attempt):
     return resources.allowance(run.row, budget_mb(), attempt) if is_extensive else ()
 
 
-@per_run
 def cluster_group(wildcards):
-    # A dry run would spend a third of its time forming groups that it never submits.
-    return "short" if request(wildcards).is_short and not workflow.dryrun else None
+    return "short" if request(wildcards).is_short else None
 
 
 def expected_work():

@@ -27,17 +27,17 @@ rule solve_run:
         update(f"{RESULTS}/runs/{{run}}.json"),
     log:
         f"{LOGS}/{{run}}.log",
-    priority: per_run(lambda wildcards: int(request(wildcards).seconds))
+    priority: lambda wildcards: int(request(wildcards).seconds)
     group:
-        cluster_group
+        None if workflow.output_settings.dryrun else cluster_group  # Forming groups is slow.
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=per_run(lambda wildcards, attempt: request(wildcards, attempt).memory_mb),
-        runtime=per_run(lambda wildcards, attempt: request(wildcards, attempt).minutes),
+        mem_mb=lambda wildcards, attempt: request(wildcards, attempt).memory_mb,
+        runtime=lambda wildcards, attempt: request(wildcards, attempt).minutes,
         disk_mb=10,
-        try_number=per_run(lambda wildcards, attempt: attempt),
+        try_number=lambda wildcards, attempt: attempt,
     params:
-        script=start_run,
+        script=(lambda wildcards, output: "") if IS_COUNTING else start_run,
     shell:
         "exec >{log:q} 2>&1; {params.script}"

@@ -45,33 +45,33 @@ class _Reader:
         self.strings: list[str] = []
 
     def read(self, node: Any, is_in_function: bool) -> None:
-        kind = type(node)
-        if kind is ast.Constant:
+        if isinstance(node, ast.Constant):
             self.words.append(ascii(node.value))
             if isinstance(node.value, str):
                 self.strings.append(node.value)
             return
-        if kind is ast.Name:  # The commonest node, so it takes the shortest way.
+        if isinstance(node, ast.Name):  # The commonest node, so it takes the shortest way.
             self.words.append(node.id)
             return
         if not isinstance(node, ast.AST):
             self.words.append(ascii(node))
             return
-        if kind is ast.Import:
+        if isinstance(node, ast.Import):
             self.imports += [Import(alias.name, is_in_function) for alias in node.names]
-        elif kind is ast.ImportFrom:
+        elif isinstance(node, ast.ImportFrom):
             self.imports += [Import(f"{node.module}.{a.name}", is_in_function) for a in node.names]
-        elif kind is ast.If and getattr(node.test, "id", None) == "TYPE_CHECKING":
+        elif isinstance(node, ast.If) and getattr(node.test, "id", None) == "TYPE_CHECKING":
             node.body = []
-        elif kind is ast.JoinedStr:  # Some versions of Python leave empty pieces in an f-string.
+        elif isinstance(node, ast.JoinedStr):  # Some versions leave empty pieces in an f-string.
             node.values = [piece for piece in node.values if getattr(piece, "value", None) != ""]
-        elif kind in _DEFINITIONS and ast.get_docstring(node, clean=False) is not None:
+        elif isinstance(node, _DEFINITIONS) and ast.get_docstring(node, clean=False) is not None:
             node.body = node.body[1:]
 
-        self.words.append(f"({kind.__name__}")
+        is_in_function = is_in_function or isinstance(node, ast.FunctionDef)
+        self.words.append(f"({type(node).__name__}")
         for field, value in ast.iter_fields(node):
             if value is not None and value != []:
                 self.words.append(f"{field}=")
                 for child in value if isinstance(value, list) else [value]:
-                    self.read(child, is_in_function or kind is ast.FunctionDef)
+                    self.read(child, is_in_function)
         self.words.append(")")

@@ -1,13 +1,14 @@
 """All that leans on the internals of Snakemake 9, for want of a public way."""
 
 import gc
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from snakemake.common.workdir_handler import WorkdirHandler
 from snakemake.logging import logger
+from snakemake.settings.enums import Quietness
 
 from suls.experiment.launch import refuse
 from suls.machine import job_memory_mb
@@ -38,6 +39,24 @@ def started_in(workflow: Any) -> Path:
         return Path(workflow.workdir_init)
     handlers = (item for item in gc.get_objects() if isinstance(item, WorkdirHandler))
     return next((handler.olddir for handler in handlers if handler.olddir), Path.cwd())
+
+
+def only_counts_jobs(workflow: Any) -> bool:
+    """Whether this is a dry run in which our logger shows no single job."""
+    shown = workflow.output_settings
+    is_brief = "reason" in map(str, shown.quiet or ()) and "suls" in shown.log_handler_settings
+    return bool(shown.dryrun and is_brief and not (shown.verbose or shown.printshellcmds))
+
+
+def stop_after_counting(workflow: Any) -> None:
+    """End a dry run at its table of jobs, as --quiet does. Describing each would double its time."""
+    workflow.output_settings.quiet = {Quietness.RULES, Quietness.PROGRESS}
+
+    def reasons() -> Iterator[tuple[str, list[str], str]]:
+        for job in workflow.dag.needrun_jobs():
+            yield job.rule.name, job.output, next(iter(workflow.dag.reason(job).get_names()), "")
+
+    logger.info("This is a dry run.", extra={"reasons": reasons})
 
 
 def is_module(workflow: Any) -> bool:
