@@ -46,7 +46,7 @@ ENVIRONMENT = str(bundle.ROOT / "workflow" / "envs" / "jobs.yaml") if HAS_ENVIRO
 PYTHON = launch.job_python(UNDER_CONDA)
 WITHOUT_TABLES = {"partial_tables", "example_1", "audit", "library"}
 REPORTING = {"mem_mb": 500, "runtime": 5}
-REPORTING_SECONDS = {"prepare_instance": 0.3, "draw_figures": 5, "write_example": 5}
+REPORTING_SECONDS = {"prepare_instance": 0.3, "draw_figures": 8, "write_example": 3, "write_report": 3}
 
 
 wildcard_constraints:
@@ -167,6 +167,9 @@ def row_request(row, attempt):
     return resources.request(PLAN.config, row, budget_mb(), attempt)
 
 
+likely_seconds = cache(lambda row: resources.likely_seconds(PLAN.config, row))
+
+
 def request(wildcards, attempt=1):
     return row_request(PLAN.runs[wildcards.run].row, attempt)
 
@@ -186,7 +189,7 @@ def expected_work():
     for job in snakemake_internals.jobs_to_run(workflow):
         if "run" in job.wildcards.keys():
             row = PLAN.runs[job.wildcards.run].row
-            work[job.jobid] = row.folder, request(job.wildcards).seconds
+            work[job.jobid] = row.folder, likely_seconds(row)
         elif job.log:
             work[job.jobid] = job.rule.name, REPORTING_SECONDS.get(job.rule.name, 1.2)
         else:

@@ -17,6 +17,8 @@ from suls.problem.subtree import macro_stages
 # A job expected to take less than this is not worth a cluster submission of its own.
 SHORT_SECONDS = 20
 SAFETY_FACTOR = 10
+# The median of our estimate over the time taken, on the rows of the default campaign.
+CAUTION = 2.1
 # A cluster's submission also holds two processes of Snakemake's.
 SNAKEMAKE_MB = 280
 # No node has more, so a model that needs more is not sent to wait for one.
@@ -24,7 +26,7 @@ LARGEST_GB = 4000
 
 
 class JobRequest(NamedTuple):
-    """`seconds` is the expected time, which orders the jobs; `minutes` is a safe limit."""
+    """`seconds` is a cautious estimate, which orders the jobs; `minutes` is a safe limit."""
 
     seconds: float
     minutes: int
@@ -58,6 +60,15 @@ def request(config: Config, row: Row, budget_mb: int | None, attempt: int = 1) -
     # A group asks for the sum of its members' times, in which each one's margin serves all.
     minutes = 1 if wanted.is_short and not row.contender.function else wanted.minutes
     return JobRequest(wanted.seconds, more * minutes, memory_mb)
+
+
+def likely_seconds(config: Config, row: Row) -> float:
+    """The progress bar's first guess. A user's function gives only a limit, which says little."""
+    if row.contender.function:
+        return 2.0
+    seconds = request(config, row, None).seconds
+    is_on_a_clock = row.method.name == EXTENSIVE or row.settings.get("engine") == "milp"
+    return seconds if is_on_a_clock else seconds / CAUTION
 
 
 def allowance(row: Row, budget_mb: int | None, attempt: int = 1) -> Allowance:

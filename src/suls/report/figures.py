@@ -7,6 +7,7 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from suls.experiment.plan import Plan
 from suls.experiment.runs import ROW, gather, gather_runs
@@ -103,5 +104,8 @@ def draw_figures(plan: Plan, folder: PathLike) -> None:
     with mpl.rc_context(STYLE):
         for name in captions.campaign_figures(plan):
             figure = drawings[name]()
+            # Laying out is most of the work, so it is done once and not for each format.
+            ConstrainedLayoutEngine().execute(figure)
+            figure.set_layout_engine(None)
             for suffix in captions.FORMATS:
                 save_figure(figure, Path(folder, f"{name}.{suffix}"))
