@@ -122,7 +122,9 @@ def test_versions_agree_wherever_they_stand():
 
 
 def test_the_declared_versions_are_ones_that_work():
-    needs = map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
+    needs = map(
+        Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    )
     # The scorecard leans on how pandas 3 keeps text.
     assert "2.3.3" not in next(need for need in needs if need.name == "pandas").specifier
     lines = (ROOT / "envs/requirements.txt").read_text().splitlines()

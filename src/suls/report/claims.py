@@ -76,8 +76,9 @@ class _Runs:
         below = percent_below(runs["lower_bound"], runs["optimum"])
         levels = runs.groupby(ROW, dropna=False)["level"]
         top = levels.transform("max").where(levels.transform("median") == levels.transform("max"))
-        figures = ["below", "row_level", "gap", "seconds", "stages", "realizations"]
-        runs = runs.assign(below=below, row_level=top.astype(float)).dropna(subset="G")
+        above = -percent_below(runs["policy_cost"], runs["optimum"])
+        figures = ["below", "above", "row_level", "gap", "seconds", "stages", "realizations"]
+        runs = runs.assign(below=below, above=above, row_level=top.astype(float)).dropna(subset="G")
         by_run = runs.groupby(["set", "instance", "G", "method"], sort=False)
         self._runs = by_run[figures].mean().reset_index("method")
 
@@ -104,6 +105,21 @@ def _subtrees(runs: _Runs) -> Claim:
         found += _paired(method, runs.by_instance("SDDiP", "gap"), runs.by_instance(method, "gap"))
     explanation = "Gaps in percent, with no inequalities on either side."
     return Claim("Subtrees beat plain SDDiP", explanation, ("SDDiP", "Subtrees"), found)
+
+
+def _equal_clocks(runs: _Runs) -> Claim:
+    """For runs under the paper's protocol, where a clock and not a budget ends them."""
+    found = []
+    for column, label in (("below", "Lower bound"), ("above", "Policy’s cost"), ("gap", "Gap")):
+        subtrees = runs.ranked("extSDDiP-I/II-2", column, 0)
+        found += _paired(label, runs.by_instance("SDDiP", column), subtrees)
+    explanation = (
+        "SDDiP and extSDDiP-I/II-2 with its smallest G had the same time limit. The lower bound "
+        "and the policy’s exact cost are given as their distance from the optimum, and all figures "
+        "are in percent. A verdict rests on no more instances than its line shows."
+    )
+    statement = "Subtrees beat plain SDDiP at equal clocks"
+    return Claim(statement, explanation, ("SDDiP", "Subtrees"), found)
 
 
 def _inequalities(runs: _Runs) -> list[Claim]:
@@ -162,6 +178,8 @@ def check(frame: pd.DataFrame) -> list[Claim]:
     """Only the claims for which the experiment has rows."""
     runs = _Runs(frame)
     claims = [_subtrees(runs), *_inequalities(runs), _large_trees(runs), *_large_sizes(runs)]
+    if (frame["protocol"] == "paper").all():
+        claims.insert(0, _equal_clocks(runs))
     return [claim for claim in claims if claim.comparisons]
 
 
