@@ -6,6 +6,9 @@ instances: { production_ratios: [2], setup_ratios: [200], replicates: 1 }
 settings:
   time_limit: 900
   evaluation_time_limit: 60
+sets:
+  # Only these trees are small enough for MILPs to give the policy's exact cost, which takes longer.
+  set1: { settings: { evaluation_time_limit: 900 } }
 tables:
   equal_clocks:
     set: [set1, set2, set3, set4, set20]

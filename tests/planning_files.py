@@ -45,8 +45,10 @@ class PlanningFile(NamedTuple):
         """Infinite where there is no plan, and minus that where there is no finite optimum."""
         value = oracle.optimum(self.rows, self.flags)
         if self.flags.get("final_value"):
-            is_endless = oracle.optimum(self.rows, self.flags, more_room=400) < value - 1e-6
-            return -math.inf if is_endless else value
+            # Without set-up costs, even a small gain on each unit shows in a little more room.
+            free = [row | {"setup_cost": 0} for row in self.rows]
+            usual, roomy = (oracle.optimum(free, self.flags, more_room=more) for more in (0, 30))
+            return -math.inf if roomy < usual - 1e-6 else value
         return value
 
     def cost_of(self, policy):

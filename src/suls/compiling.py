@@ -15,7 +15,7 @@ from numba.core.runtime import _nrt_python
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# `_LeanCache` leans on Numba's internals, so any other release gets the ordinary cache.
+# `_LeanCache` leans on Numba's internals, so any other release gets `_SafeCache`.
 _TESTED_RELEASE = "0.68."
 
 
@@ -32,16 +32,13 @@ class _LeanStore(CompileResultCacheImpl):  # type: ignore[misc]
         return (*stored, tuple(bare_helpers))
 
 
-class _LeanCache(FunctionCache):  # type: ignore[misc]
-    """Loads machine code without first starting the compiler, which is a third of a short job."""
-
-    _impl_class = _LeanStore
+class _SafeCache(FunctionCache):  # type: ignore[misc]
+    """A cache that a kill or a full disk left damaged is compiled afresh."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        _name_runtime_functions()
         try:
-            return self._load_overload(sig, target_context)
-        except Exception:  # A cache that a kill or a full disk left damaged is compiled afresh.
+            return self._load(sig, target_context)
+        except Exception:
             with suppress(OSError):
                 self.flush()
             return None
@@ -49,6 +46,19 @@ class _LeanCache(FunctionCache):  # type: ignore[misc]
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):
             super().save_overload(sig, data)
+
+    def _load(self, sig: Any, target_context: Any) -> Any:
+        return super().load_overload(sig, target_context)
+
+
+class _LeanCache(_SafeCache):
+    """Loads machine code without first starting the compiler, which is a third of a short job."""
+
+    _impl_class = _LeanStore
+
+    def _load(self, sig: Any, target_context: Any) -> Any:
+        _name_runtime_functions()
+        return self._load_overload(sig, target_context)
 
 
 @cache
@@ -73,10 +83,8 @@ def kernel(signature: str) -> Callable[[Function], Function]:
         dispatcher: Any = numba.njit(function)
         # Numba raises this where it finds no folder to write to. Each process then compiles.
         with suppress(RuntimeError):
-            if numba.__version__.startswith(_TESTED_RELEASE):
-                dispatcher._cache = _LeanCache(function)
-            else:
-                dispatcher.enable_caching()
+            is_tested = numba.__version__.startswith(_TESTED_RELEASE)
+            dispatcher._cache = (_LeanCache if is_tested else _SafeCache)(function)
         dispatcher.compile(signature)
         dispatcher.disable_compile()
         return cast(Function, dispatcher)

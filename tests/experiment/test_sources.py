@@ -14,7 +14,7 @@ from support import EXAMPLES, ROOT, jobs, make_plan
 import suls
 from suls import bundle
 from suls.experiment import cases, sources
-from suls.experiment.meaning import meaning_of
+from suls.experiment.essence import essence_of
 
 SOLVERS = {"exact", "extensive", "dp", "milp"}
 REPORTS = {"write_table", "check_claims", "write_report", "write_example"}
@@ -134,7 +134,7 @@ def test_comments_docstrings_and_layout_rerun_nothing(checkout):
 def test_code_that_means_something_else_has_another_digest(tmp_path, one, other):
     for name, text in (("one.py", one), ("other.py", other)):
         (tmp_path / name).write_text(text)
-    assert meaning_of(tmp_path / "one.py").digest != meaning_of(tmp_path / "other.py").digest
+    assert essence_of(tmp_path / "one.py").digest != essence_of(tmp_path / "other.py").digest
 
 
 def test_a_file_reruns_its_jobs_only_if_the_instance_read_from_it_changes(checkout, monkeypatch):

@@ -45,6 +45,20 @@ def test_inequalities_are_judged_only_where_the_levels_differ(runs, levels, coun
     assert [claim.statement.split()[0] for claim in found] == counted
 
 
+def test_only_runs_on_a_clock_speak_of_equal_clocks(runs):
+    lines = [
+        {"instance": str(index), "method": method, "G": size, "optimum": 100.0, "lower_bound": low}
+        for index in range(3)
+        for method, size, low in (("SDDiP", 1, 99.0), ("extSDDiP-I/II-2", 2, 95 + index / 10))
+    ]
+    budgeted = pd.DataFrame([runs.iloc[0].to_dict() | line for line in lines])
+    assert claims.check(budgeted) == []
+    (claim,) = claims.check(budgeted.assign(protocol="paper"))
+    bounds = claim.comparisons[0]
+    assert (bounds.first, bounds.second) == pytest.approx((1.0, 4.9))
+    assert (bounds.instances, bounds.verdict) == (3, "contradicted")
+
+
 def test_the_gap_splits_into_its_three_parts(runs):
     levels = {"lower_bound": 150.0, "optimum": 180.0, "policy_cost": 196.0, "upper_bound": 200.0}
     (row,) = compare(runs[:1].assign(**levels)).itertuples()

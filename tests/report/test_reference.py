@@ -47,7 +47,7 @@ def test_the_optimum_lies_between_the_bounds(name):
     assert set(lacking["method"]) <= {"extensive"}
 
 
-@pytest.mark.parametrize("name", INSTANCES_IN_A_ROW)
+@pytest.mark.parametrize("name", [*INSTANCES_IN_A_ROW, "equal_clocks", "equal_clocks_dp"])
 def test_the_claims_follow_from_the_runs(name, tmp_path):
     claims.write_claims(bundle.REFERENCE / name / "runs.csv", tmp_path / "claims.md")
     committed = (bundle.REFERENCE / name / "claims.md").read_text()
@@ -58,6 +58,11 @@ def test_the_readme_quotes_the_scorecard():
     page = (bundle.REFERENCE / "archive/comparison.md").read_text()
     headline = re.search(r"^\*\*(.*)\*\*$", page, re.MULTILINE)[1]
     assert headline in (ROOT / "README.md").read_text().replace("\n> ", " ")
+
+
+def test_the_readme_shows_a_table_as_it_was_computed():
+    lines = (bundle.REFERENCE / "default/tables/table_06.md").read_text().splitlines()
+    assert "\n".join(lines[2:9]) in (ROOT / "README.md").read_text()
 
 
 @needs_archive

@@ -125,8 +125,8 @@ def test_the_declared_versions_are_ones_that_work():
     needs = map(
         Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     )
-    # The scorecard leans on how pandas 3 keeps text.
-    assert "2.3.3" not in next(need for need in needs if need.name == "pandas").specifier
+    # The scorecard needs pandas 3, and 3.0 loses the last digit of some numbers in a CSV file.
+    assert "3.0.0" not in next(need for need in needs if need.name == "pandas").specifier
     lines = (ROOT / "envs/requirements.txt").read_text().splitlines()
     pins = [Requirement(line) for line in lines if line.startswith("numba")]
     intel_mac = {"sys_platform": "darwin", "platform_machine": "x86_64"}

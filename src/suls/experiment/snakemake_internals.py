@@ -49,7 +49,7 @@ def only_counts_jobs(workflow: Any) -> bool:
 
 
 def stop_after_counting(workflow: Any) -> None:
-    """End a dry run at its table of jobs, as --quiet does. Describing each would double its time."""
+    """End a dry run at its table of jobs, as --quiet does. Describing each doubles its time."""
     workflow.output_settings.quiet = {Quietness.RULES, Quietness.PROGRESS}
 
     def reasons() -> Iterator[tuple[str, list[str], str]]:

@@ -13,7 +13,7 @@ from typing import Any
 
 from suls import bundle
 from suls.errors import InputError
-from suls.experiment.meaning import meaning_of
+from suls.experiment.essence import essence_of
 from suls.files import digest
 
 # The parts among which a job chooses as it runs, by an import inside a function. It is charged
@@ -33,7 +33,7 @@ PARTS = {
 # No job is charged with these, however it imports them: it is charged with what they read.
 READERS = "readers"
 
-_meaning = cache(meaning_of)
+_essence = cache(essence_of)
 
 
 @cache
@@ -90,18 +90,18 @@ def files_behind(script: str | None, *parts: str) -> set[Path]:
 @cache
 def _uses(path: Path) -> list[tuple[Path, str | None]]:
     """The files that one file needs, each with the part that a job must choose for it to."""
-    meaning = _meaning(path)
+    essence = _essence(path)
     if path.suffix == ".j2":
         names = re.findall(r'"(\w[\w.]*\.j2)"', path.read_text("utf-8"))
     else:
-        names = [text for text in meaning.strings if re.fullmatch(r"\w[\w.]*\.(j2|csv)", text)]
+        names = [text for text in essence.strings if re.fullmatch(r"\w[\w.]*\.(j2|csv)", text)]
     uses: list[tuple[Path, str | None]] = [
         (folder / name, None)
         for name in names
         for folder in (bundle.TEMPLATES, bundle.CONFIG, bundle.ROOT / "examples")
         if (folder / name).is_file()
     ]
-    for name, is_in_function in meaning.imports:
+    for name, is_in_function in essence.imports:
         if files := _files_of(name):
             uses += [(file, _part_of(files[-1]) if is_in_function else None) for file in files]
     return uses
@@ -131,4 +131,4 @@ def _part_of(path: Path) -> str | None:
 
 def _digest_of(paths: Iterable[Path]) -> str:
     """Where a file lies plays no part, so a checkout and a wheel agree."""
-    return digest(" ".join(sorted(_meaning(path).digest for path in paths)))
+    return digest(" ".join(sorted(_essence(path).digest for path in paths)))

@@ -86,6 +86,14 @@ def test_a_run_saved_in_version_1_opens_whole(example1):
     assert finished.lower_bound == pytest.approx(EXAMPLE1_OPTIMUM)
 
 
+def test_a_run_saved_in_the_middle_of_the_authors_stream_keeps_opening(example1):
+    options = {"training_stream": "glibc", "separation": "in_turn", "tree_distances": "whole"}
+    whole = suls.solve(example1, "extSDDiP-I/II-2", G=1, seed=1, max_iterations=20, **options)
+    resumed = suls.solve(example1, resume=SAMPLES / "saved_run_v1_glibc.npz", max_iterations=20)
+    bounds = [[entry.lower_bound for entry in run.history] for run in (resumed, whole)]
+    assert bounds[0] == pytest.approx(bounds[1])
+
+
 def test_a_run_saved_by_release_0_1_resumes_as_it_would_have(example1):
     """The figures are those that release 0.1.0 gave on resuming this file."""
     path = SAMPLES / "saved_run_v1_phase_one.npz"

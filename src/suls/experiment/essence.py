@@ -15,25 +15,25 @@ class Import(NamedTuple):
     is_in_function: bool
 
 
-class Meaning(NamedTuple):
+class Essence(NamedTuple):
     digest: str
     imports: list[Import]
     strings: list[str]
 
 
-def meaning_of(path: Path) -> Meaning:
+def essence_of(path: Path) -> Essence:
     content = path.read_bytes()
     if path.suffix == ".j2":
         content = re.sub(rb"(?ms)^[ \t]*\{#.*?#\}\n|\{#.*?#\}", b"", content)
     if path.suffix != ".py":
-        return Meaning(digest(content), [], [])
+        return Essence(digest(content), [], [])
     try:
         tree = ast.parse(content)
     except (SyntaxError, ValueError):  # The job that imports it will say where.
-        return Meaning(digest(content), [], [])
+        return Essence(digest(content), [], [])
     reader = _Reader()
     reader.read(tree, is_in_function=False)
-    return Meaning(digest(" ".join(reader.words)), reader.imports, reader.strings)
+    return Essence(digest(" ".join(reader.words)), reader.imports, reader.strings)
 
 
 class _Reader:
