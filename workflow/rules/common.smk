@@ -46,7 +46,12 @@ ENVIRONMENT = str(bundle.ROOT / "workflow" / "envs" / "jobs.yaml") if HAS_ENVIRO
 PYTHON = launch.job_python(UNDER_CONDA)
 WITHOUT_TABLES = {"partial_tables", "example_1", "audit", "library"}
 REPORTING = {"mem_mb": 500, "runtime": 5}
-REPORTING_SECONDS = {"prepare_instance": 0.3, "draw_figures": 8, "write_example": 3, "write_report": 3}
+REPORTING_SECONDS = {
+    "prepare_instance": 0.3,
+    "draw_figures": 8,
+    "write_example": 3,
+    "write_report": 3,
+}
 
 
 wildcard_constraints:
@@ -148,6 +153,12 @@ def gathered_runs():
     others = [run for run in runs if run.row not in rows]
     finished = set(current.finished_runs(PLAN, others, budget_mb()))
     return [run for run in runs if run.row in rows or run in finished]
+
+
+def behind_tables(names):
+    """The other files of a table's or set's target, listed only if that target is asked for."""
+    rows = [row for name in names for row in PLAN.tables[name]]
+    return lambda wildcards: [*(RECORDS if tables_asked_for() else []), *PLAN.all_paths(rows)]
 
 
 def gathered_results(wildcards):

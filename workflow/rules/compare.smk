@@ -20,10 +20,10 @@ rule gather_chance_runs:
 
 rule compare_with_paper:
     input:
-        f"{RESULTS}/runs.csv",
         WORKBOOKS,
         CHANCE,
         made_of("compare_with_paper", runs=MADE_OF.runs),
+        runs=f"{RESULTS}/runs.csv",
     output:
         f"{RESULTS}/comparison.csv",
         shown(f"{RESULTS}/comparison.md", "Comparison", "comparison"),
@@ -38,7 +38,7 @@ rule compare_with_paper:
         script=start("compare_with_paper"),
         authors=lambda wildcards, output: [PLAN.config.archive, *CHANCE] if WORKBOOKS else [],
     shell:
-        "exec >{log:q} 2>&1; {params.script} {input[0]:q} {output:q} {params.authors:q}"
+        "exec >{log:q} 2>&1; {params.script} {input.runs:q} {output:q} {params.authors:q}"
 
 
 rule check_claims:

@@ -12,7 +12,7 @@ rule tables:
 rule report:
     """All tables, the comparison with the paper, its claims, Example 1, the figures and one HTML page."""
     input:
-        rules.tables.input,
+        lambda wildcards: rules.tables.input,
         f"{RESULTS}/comparison.md",
         f"{RESULTS}/claims.md",
         EXAMPLE_FILES,
@@ -24,7 +24,7 @@ rule pdf:
     input:
         f"{RESULTS}/tables.pdf",
         RECORDS,
-        PLAN.all_paths(PLAN.rows),
+        lambda wildcards: PLAN.all_paths(PLAN.rows),
 
 
 # A set or table of the same name keeps it.
@@ -52,5 +52,4 @@ for target, names in {
             target
         input:
             table_files(names),
-            lambda wildcards: RECORDS if tables_asked_for() else [],
-            PLAN.all_paths([row for name in names for row in PLAN.tables[name]]),
+            behind_tables(names),
