@@ -1,4 +1,4 @@
-# The paper's own way: MILP subproblems, its stopping rules and its clocks. See docs/cluster.md.
+# The paper's own way: MILP subproblems, its stopping rules and its clocks. See docs/workflow.md.
 experiment: paper
 protocol: paper
 settings:

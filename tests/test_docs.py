@@ -79,7 +79,7 @@ def test_the_references_are_complete():
     keys += [*MEASURES, *SPLITS, *TableConfig.model_fields, *OwnMethod.model_fields]
     assert [key for key in keys if f"`{key}`" not in config] == []
     assert [name for name in suls.__all__ if f"`{getattr(suls, name).__name__}" not in api] == []
-    stated = (ROOT / "docs/limits.md").read_text().replace("1e14", f"{10**14:,}")
+    stated = (ROOT / "docs/solving.md").read_text().replace("1e14", f"{10**14:,}")
     values = [value for name, value in vars(limits).items() if name.isupper()]
     assert [value for value in values if f"| {value:,} |" not in stated] == []
 

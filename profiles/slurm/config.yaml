@@ -1,4 +1,4 @@
-# Use with --workflow-profile profiles/slurm, in place of the default one. See docs/cluster.md.
+# Use with --workflow-profile profiles/slurm, in place of the default one. See docs/workflow.md.
 executor: slurm
 jobs: 200
 latency-wait: 60

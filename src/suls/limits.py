@@ -1,4 +1,4 @@
-"""Sizes past which we refuse at once, before any memory is spent. See docs/limits.md."""
+"""Sizes past which we refuse at once, before any memory is spent. See docs/solving.md."""
 
 from suls.errors import LimitError
 

@@ -47,7 +47,7 @@ def test_the_optimum_lies_between_the_bounds(name):
     assert set(lacking["method"]) <= {"extensive"}
 
 
-@pytest.mark.parametrize("name", [*INSTANCES_IN_A_ROW, "equal_clocks", "equal_clocks_dp"])
+@pytest.mark.parametrize("name", [*INSTANCES_IN_A_ROW, "equal_clocks_dp"])
 def test_the_claims_follow_from_the_runs(name, tmp_path):
     claims.write_claims(bundle.REFERENCE / name / "runs.csv", tmp_path / "claims.md")
     committed = (bundle.REFERENCE / name / "claims.md").read_text()

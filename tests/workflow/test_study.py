@@ -74,7 +74,7 @@ def test_the_table_holds_the_figures_of_its_runs(folder, runs):
 def test_the_history_has_a_line_for_each_iteration(folder, runs):
     history = pd.read_csv(folder / "results/study/history.csv")
     last = history.groupby([*KEY, "repetition"]).agg({"lower_bound": "last", "iteration": "size"})
-    both = runs.join(last, on=[*KEY, "repetition"], rsuffix="_last", how="inner")
+    both = runs.merge(last, on=[*KEY, "repetition"], suffixes=("", "_last"))
     assert (len(both), set(both["iteration"])) == (20, {3})
     assert both["lower_bound"].tolist() == pytest.approx(both["lower_bound_last"].tolist())
 
