@@ -132,6 +132,34 @@ def test_numbers_that_cannot_matter_need_no_caveat(command, tmp_path, header, ce
     assert cost_line(command("solve", "a.csv", *COSTS).out).endswith("465.00  (proven optimal)")
 
 
+def test_numbers_that_rise_by_one_beside_the_periods_are_named(command, tmp_path):
+    (tmp_path / "a.csv").write_text("Month,Demand,Zork\nJan,40,41\nFeb,15,42\nMar,70,43")
+    assert "left out: 'Zork'" in cost_line(command("solve", "a.csv", *COSTS).out)
+
+
+def test_lines_marked_as_actual_are_the_past(command, tmp_path):
+    lines = "Month,Demand,Type\nJan,99,Actual\nFeb,40,Forecast\nMar,10,Forecast"
+    (tmp_path / "a.csv").write_text(lines)
+    printed = command("solve", "a.csv", *COSTS).out
+    assert "135.00  (proven optimal)" in printed
+    assert "have 'Actual' are taken for the past" in printed
+
+
+@pytest.mark.parametrize(
+    ("header", "status", "said"),
+    [
+        ("Demand per day", 2, "is per day, and a period is a month"),
+        ("Demand (units/week)", 2, "is per week, and a period is a month"),
+        ("Demand per month", 0, "135.00  (proven optimal)"),
+        ("Demand (this year)", 0, "135.00  (proven optimal)"),
+        ("Demand (000s)", 0, "is not multiplied out"),
+    ],
+)
+def test_a_demands_unit_must_fit_its_periods(command, tmp_path, header, status, said):
+    (tmp_path / "a.csv").write_text(f"Month,{header}\nJan,40\nFeb,10")
+    assert said in "".join(command("solve", "a.csv", *COSTS, status=status))
+
+
 def test_a_total_that_does_not_add_up_is_named(command, tmp_path):
     for total, ending in ((235, "(proven optimal)"), (280, "left out: 'Total')")):
         save([*LAYOUTS["down"], ["Total", total]], tmp_path / "a.csv")

@@ -91,6 +91,28 @@ def test_what_is_left_out_is_said_of_its_item_alone(command, tmp_path):
     assert "240.00  (each as its line says)" in printed
 
 
+def test_items_that_follow_each_other_in_time_are_not_chained(command, tmp_path):
+    (tmp_path / "a.csv").write_text("Product,Month,Demand\nA,Jan,10\nA,Feb,20\nB,Mar,30")
+    message = command("solve", "a.csv", *COSTS, status=2).err
+    assert "--each Product" in message
+    assert "--column Product=ignore" in message
+    assert costs(command, "a.csv", *COSTS, "--each", "Product") == {"A": 150, "B": 120}
+    assert "240.00  (proven" in command("solve", "a.csv", *COSTS, "--column", "Product=ignore").out
+
+
+@pytest.mark.parametrize("flags", [[], ["--each-column"]])
+def test_the_months_of_a_calendar_are_not_items(command, tmp_path, flags):
+    (tmp_path / "a.csv").write_text("Year,Jan,Feb\n2026,4,5\n2027,6,7")
+    message = command("solve", "a.csv", *COSTS, *flags, status=2).err
+    assert "give each period a line of its own" in message
+    assert "--each-column" not in message
+
+
+def test_a_code_that_looks_like_a_year_is_an_item(command, tmp_path):
+    (tmp_path / "a.csv").write_text("Code,Jan,Feb\n2026,4,2\n2027,6,4")
+    assert costs(command, "a.csv", *COSTS, "--each-column") == {"2026": 123, "2027": 126}
+
+
 def test_more_lines_than_one_item_may_have(tmp_path):
     lines = (f"i{item},{week},{week}" for item in range(1000) for week in range(1, 53))
     (tmp_path / "a.csv").write_text("\n".join(["Item,Week,Demand", *lines]))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from suls.errors import InputError
+from suls.formats import labels
 from suls.formats.layout import Table
 from suls.formats.names import (
     IGNORE,
@@ -16,6 +17,7 @@ from suls.formats.names import (
     Names,
     as_argument,
     is_called,
+    is_harmless,
     series_kind,
 )
 from suls.formats.numbers import listed, looks_numeric, quote, spell_name
@@ -59,6 +61,14 @@ class Columns:
         """Beside `stage`, a column such as `month` is of use if it fits, and else of no harm."""
         return {"stage", "period"} <= self.positions.keys() and self.ranks["period"] > OWN
 
+    @property
+    def times(self) -> list[tuple[str, ...]]:
+        """Each line's period, with its year if that has a column. Empty if there are no periods."""
+        if "period" not in self.positions:
+            return []
+        parts = [self.positions[field] for field in ("period", "year") if field in self.positions]
+        return [tuple(labels.spell(line.at(p)) for p in parts) for line in self.table.lines]
+
     def without(self, *fields: str) -> "Columns":
         return replace(self, positions={f: p for f, p in self.positions.items() if f not in fields})
 
@@ -73,12 +83,12 @@ class Columns:
                 f"{header}=path; if each stage draws anew among them, --column {header}=realization"
             )
         # Where periods repeat, ignoring the column would chain the items into one.
-        is_unlabelled = not self.positions.keys() & {"stage", "period"}
+        can_be_one = "stage" not in self.positions and len(set(self.times)) == len(self.times)
         one_series = f"; if the lines are one item's periods, --column {header}={IGNORE}"
         return InputError(
             f"{found}. If these are items, suls solve plans them all with --each {header}, or one "
             f"with --only {header}={as_argument(cells[0])}; if they are outcomes of one item's "
-            f"demand, give --column {header}=realization{one_series if is_unlabelled else ''}"
+            f"demand, give --column {header}=realization{one_series if can_be_one else ''}"
         )
 
 
@@ -89,6 +99,7 @@ def choose_columns(table: Table, names: Names) -> Columns:
     positions = _best_positions(table, meanings)
     ranks = {field: meanings[position].rank for field, position in positions.items()}
     if "demand" not in positions:
+        refuse_year_grid(table)
         unknown = [p for p in range(1, table.width) if p not in meanings]
         numeric = [p for p in unknown if any(map(looks_numeric, table.column(p)))]
         raise InputError(
@@ -116,6 +127,19 @@ def choose_columns(table: Table, names: Names) -> Columns:
     ]
     table = table._replace(notes=[*table.notes, *guesses])
     return Columns(table, positions, ranks, used, idle, extras)
+
+
+def refuse_year_grid(table: Table) -> None:
+    """A line for each year and a column for each month are one forecast, and not twelve items."""
+    parts = [cell for cell in table.header.cells[1:] if labels.is_time(cell)]
+    first = table.column(0)
+    are_codes = is_harmless(table.header.at(0), ())
+    if len(parts) > 1 and all(labels.kind(cell) == "year" for cell in first) and not are_codes:
+        raise InputError(
+            f"{table.header.place}: the {table.across}s {listed(parts, 3)} are parts of the years "
+            f"{listed(first, 3)}; give each period a line of its own, under headers such as "
+            "year, month and demand"
+        )
 
 
 def _forecast_extras(table: Table, meanings: dict[int, Meaning]) -> frozenset[int]:

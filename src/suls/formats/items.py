@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from suls.errors import InputError
 from suls.formats import labels
+from suls.formats.columns import refuse_year_grid
 from suls.formats.layout import Table, transposed
 from suls.formats.names import (
     IGNORE,
@@ -57,6 +58,7 @@ def split_long(sheet: Sheet, request: Request, header: str) -> Items:
 def split_wide(sheet: Sheet, request: Request) -> Items:
     """Each column of numbers is an item's demand, or each row if the periods run across."""
     table = select_table(sheet, request, has_item_headers=True)
+    refuse_year_grid(table)
     if _has_items_down(table) and request.names.field(table.header.at(0)) != "period":
         table = _with_items_across(table, 0, request.names)
     return _wide_items(table, request.names)

@@ -59,6 +59,9 @@ def _is_harmless(
         return _are_years(cells)
     values = rough_numbers(cells)
     counts_lines = len(values) > 2 and all(b - a == 1 for a, b in pairwise(values))
+    # Beside known periods, 41, 42, 43 under a header of its own may as well be a limit.
+    if counts_lines and header and "period" in given and values[0] > 1:
+        return False
     demands = rough_numbers(columns.table.column(columns.positions["demand"]))
     is_running_total = len(values) > 2 and all(map(math.isclose, values, accumulate(demands)))
     is_index = not header and values == list(range(len(values)))

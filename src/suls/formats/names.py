@@ -224,6 +224,16 @@ def time_unit(cell: object) -> str | None:
     return next((unit for unit, word in _SPANS.items() if re.search(rf"\b({word})\b", words)), None)
 
 
+def rate_unit(cell: object) -> str | None:
+    """The span in "per day", "/day" or "daily", but not in "this year" or "week 1"."""
+    rate = re.search(r"(\bper |/ ?)\w+|\b\w+ly\b", str(cell).casefold())
+    return time_unit(rate[0]) if rate else None
+
+
+def is_in_multiples(cell: object) -> bool:
+    return re.search(r"\b(000s?|thousands?|millions?)\b", _words(str(cell), True)) is not None
+
+
 def objection(cell: object, given: Collection[str], is_share: bool = False) -> str | None:
     """Why a header that gives no field cannot be passed over, with the way to go on."""
     from difflib import get_close_matches

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from suls.errors import InputError
 from suls.formats import labels
@@ -108,13 +108,8 @@ def _check_counting_down(columns: Columns, names: Names) -> None:
 
 def _check_one_series(columns: Columns, names: Names) -> None:
     """Items that are stacked or interleaved must not pass for one long forecast."""
-    table, period = columns.table, columns.positions.get("period")
-    times = None if period is None else [labels.spell(cell) for cell in table.column(period)]
-    if "year" in columns.positions and times:
-        years = map(spell_name, table.column(columns.positions["year"]))
-        times = [f"{time} {year}" for time, year in zip(times, years, strict=True)]
-    if times and len(set(times)) == len(times):
-        return
+    table, times = columns.table, columns.times
+    has_one_line_a_period = len(set(times)) == len(times) > 0
     for position in sorted(
         _unknown(columns, names), key=lambda p: not series_kind(columns.title(p))
     ):
@@ -125,6 +120,8 @@ def _check_one_series(columns: Columns, names: Names) -> None:
         ):
             continue
         is_named = series_kind(columns.title(position)) is not None
+        if has_one_line_a_period and not is_named:
+            continue
         is_equal = len(set(sizes.values())) == 1 and len(sizes) < len(groups)
         if times:
             is_split = len(set(zip(groups, times, strict=True))) == len(times)
@@ -161,16 +158,22 @@ def _comes_round(groups: list[str]) -> bool:
 
 
 def _without_past(columns: Columns, names: Names) -> Columns:
-    """Where only the first periods have actual figures, those periods are over."""
+    """Where only the first periods have actual figures, or are marked so, they are over."""
     table = columns.table
     for position in _unknown(columns, names):
-        is_over = [looks_numeric(cell) for cell in table.column(position)]
+        cells, mark = table.column(position), columns.title(position)
+        if is_actuals(mark):
+            is_over = [looks_numeric(cell) for cell in cells]
+        else:
+            # A single letter, which a header may be, says too little in a cell.
+            is_over = [len(str(cell)) > 1 and is_actuals(cell) for cell in cells]
+            mark = next((str(cell) for cell in compress(cells, is_over)), mark)
         changes = sum(before != after for before, after in pairwise(is_over))
-        if changes == 1 and is_actuals(columns.title(position)):
+        if changes == 1:
             past = [line for line, over in zip(table.lines, is_over, strict=True) if over]
             note = (
-                f"the {len(past)} lines that have {quote(columns.title(position))} are taken for "
-                "the past, and are not planned"
+                f"the {len(past)} lines that have {quote(mark)} are taken for the past, "
+                "and are not planned"
             )
             return replace(columns, table=table.less(past, note))
     return columns

@@ -88,9 +88,10 @@ def without_sums(table: Table, period: int, demand: int, names: Names) -> Table:
         if own != usual and _sums_neighbours(values[index], regular, index)
     ]
     if sums:
-        shown = ", ".join(quote(labels.spell(line.at(period) or "")) for line in sums[:4])
-        which = f"the line {shown} adds" if len(sums) == 1 else f"lines such as {shown} add"
-        return table.less(sums, f"{which} up other periods, and so is left aside")
+        shown = ", ".join(_name_of(line, period) for line in sums[:4])
+        which = "" if len(sums) == 1 else "each of "
+        more = " and others" if len(sums) > 4 else ""
+        return table.less(sums, f"{which}{shown}{more} adds up other periods, and is left aside")
     if usual == "word":
         _ask_about_sums(table, period, values)
     return table
@@ -114,3 +115,8 @@ def _ask_about_sums(table: Table, period: int, values: list[float]) -> None:
             f"{lines[0].place}: {quote(lines[0].at(period))} is the sum of its neighbours. If it "
             f"is a total, give {dropping}; if it is a period, label the periods 1, 2, 3 and so on"
         )
+
+
+def _name_of(line: Line, period: int) -> str:
+    label = line.at(period)
+    return line.place if is_blank(label) else quote(labels.spell(label))

@@ -17,6 +17,8 @@ from suls.formats.names import (
     as_argument,
     flag,
     is_called,
+    is_in_multiples,
+    rate_unit,
     time_unit,
 )
 from suls.formats.numbers import is_empty, quote, spell_name
@@ -86,6 +88,8 @@ class Cells:
         position = self.columns.positions[name]
         if name in _OF_ONE_PERIOD and self.table.sheet.copies:
             self._check_unmerged(name, position)
+        if name in _OF_ONE_PERIOD:
+            self._check_unit(name, self.columns.header(name))
         values = self.read(name, self._parser(name, self.columns.header(name), position))
         if any(value is not None for value in values):
             self.sources[name] = (
@@ -131,6 +135,23 @@ class Cells:
                     f"the merged cell {quote(line.at(position))} may be meant for each period or "
                     "for all together; unmerge it, and give each period its own figure",
                 )
+
+    def _check_unit(self, name: str, header: object) -> None:
+        """A demand per day is not that of a month, and one in thousands is not multiplied out."""
+        if is_in_multiples(header):
+            self.notes.append(
+                f"{quote(header)} is not multiplied out, so unit costs must be for one of its units"
+            )
+        span = rate_unit(header)
+        is_assigned = self.request.names.meaning(header) == (name, ASSIGNED)
+        if not span or is_assigned or self.request.every or "period" not in self:
+            return
+        period = spans.span_of([labels.spell(cell) for cell in self._cells["period"]])
+        if period and period != span:
+            raise InputError(
+                f"{self.table.header.place}: {quote(header)} is per {span}, and a period is a "
+                f"{period}; give the {name} of each {period}"
+            )
 
     def _parser(self, name: str, header: object, position: int | None = None) -> Parser[Any]:
         if name in CHOICES:
