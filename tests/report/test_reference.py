@@ -7,7 +7,9 @@ import pytest
 from support import ARCHIVE, ROOT, needs_archive
 
 from suls import bundle
+from suls.experiment.archive import Archive
 from suls.experiment.runs import KEY, ROW, read_runs
+from suls.experiment.workbooks import read_their_runs
 from suls.report import claims
 from suls.report.comparison import write_comparison
 
@@ -25,6 +27,9 @@ def test_each_row_of_the_paper_is_there(name, instances):
     if name in ("archive", "as_described"):
         raw = pd.read_csv(bundle.CONFIG / "authors_means.csv").query("set != 'set20'")
         published = pd.concat([published[published["method"] != "extensive"], raw])
+    if name == "archive":
+        baseline = pd.read_csv(bundle.CONFIG / "published.csv").query("set == 'set1'")
+        published = pd.concat([published, baseline.replace({"CPX": "extensive"})])
     runs = reference(name)
     assert not runs.duplicated(KEY).any()
     rows = published[ROW].itertuples(index=False, name=None)
@@ -44,10 +49,14 @@ def test_the_optimum_lies_between_the_bounds(name):
     assert not (runs["lower_bound"] > runs["optimum"] * (1 + 1e-6)).any()
     assert not (runs["policy_cost"] < runs["optimum"] * (1 - 1e-6)).any()
     lacking = runs[runs[["lower_bound", "policy_cost"]].isna().any(axis=1)]
-    assert set(lacking["method"]) <= {"extensive"}
+    # With MILPs a policy's exact cost can be had only on small trees.
+    is_sampled = (lacking["engine"] == "milp") & lacking[
+        ["lower_bound", "sample_mean"]
+    ].notna().all(axis=1)
+    assert set(lacking.loc[~is_sampled, "method"]) <= {"extensive"}
 
 
-@pytest.mark.parametrize("name", [*INSTANCES_IN_A_ROW, "equal_clocks_dp"])
+@pytest.mark.parametrize("name", [*INSTANCES_IN_A_ROW, "equal_clocks", "equal_clocks_dp"])
 def test_the_claims_follow_from_the_runs(name, tmp_path):
     claims.write_claims(bundle.REFERENCE / name / "runs.csv", tmp_path / "claims.md")
     committed = (bundle.REFERENCE / name / "claims.md").read_text()
@@ -85,11 +94,18 @@ def test_the_docs_quote_the_method_as_described(family):
     assert f"| {line} |" in (ROOT / "docs/validation.md").read_text()
 
 
-def test_the_docs_quote_the_runs_with_the_real_clocks():
-    page = (ROOT / "docs/validation.md").read_text().split("## With the real clocks")[1]
-    runs = reference("paper").set_index("method").drop("extensive")
-    digits = {"lower_bound": 2, "gap": 2, "seconds": 0, "iterations": 0, "inequalities": 0}
-    assert len(runs) == 7
-    for method, run in runs.iterrows():
-        cells = re.search(rf"^\| {method} \| (.*) \|$", page, re.MULTILINE)[1].split(" | ")
-        assert cells[::2] == [f"{run[column]:,.{n}f}" for column, n in digits.items()]
+@needs_archive
+def test_the_docs_set_the_runs_at_equal_clocks_beside_the_authors():
+    theirs = pd.DataFrame(read_their_runs(Archive(str(ARCHIVE)))).rename(
+        columns={"file": "instance"}
+    )
+    pairs = reference("equal_clocks").merge(theirs, on=KEY, suffixes=("", "_theirs"))
+    assert len(pairs) == 18
+    page = (ROOT / "docs/validation.md").read_text()
+    for _, runs in pairs.sort_values("G").groupby("instance"):
+        cells = []
+        for _, run in runs.iterrows():
+            bounds = run[["lower_bound", "lower_bound_theirs"]]
+            cells += [f"{100 - 100 * bound / run['optimum']:.2f}" for bound in bounds]
+            cells += [f"{run['iterations']:.0f}", f"{run['iterations_theirs']:.0f}"]
+        assert f"| {' | '.join(cells)} |" in page

@@ -33,6 +33,18 @@ def test_an_upper_bound_that_is_no_estimate_is_marked(protocol, mark):
     assert any("does not estimate the policy’s cost" in note for note in table.notes) == bool(mark)
 
 
+@pytest.mark.parametrize(("engine", "is_exact"), [("dp", True), ("milp", False)])
+def test_the_notes_promise_no_more_than_the_evaluation_gave(engine, is_exact):
+    tables = {"table_14": {"methods": ["extSDDiP-I/II-0"], "G": [2]}}
+    settings = {"engine": engine, "max_iterations": 2, "evaluation_time_limit": 1e-9}
+    plan = make_plan(
+        "tiny", tables=tables, settings=settings, sets={"set20": {"realizations": [2]}}
+    )
+    notes = " ".join(table_of(plan, "table_14").notes)
+    assert ("runs.csv has that cost" in notes) == is_exact
+    assert ("The clock ended some upper bounds" in notes) != is_exact
+
+
 @pytest.mark.parametrize(("seconds", "mark"), [(60, ""), (1e-3, " §")])
 def test_bounds_that_owe_nothing_to_the_search_are_marked(seconds, mark):
     changes = {"tables": {"table_07": {"methods": ["extensive"]}}}

@@ -58,6 +58,10 @@ def _has_no_estimate(row: Row, runs: pd.DataFrame) -> bool:
     )
 
 
+def _has_short_sample(row: Row, runs: pd.DataFrame) -> bool:
+    return bool(row.method.phases and (runs["sample_size"] < row.settings["scenarios"]).any())
+
+
 def _without_search(row: Row, runs: pd.DataFrame) -> int:
     """How many runs of the extensive form owe neither bound to the solver's search."""
     return int((runs["engine"] == ROUNDING).sum()) if row.method.name == EXTENSIVE else 0
@@ -159,10 +163,16 @@ def _row_notes(row: Row, runs: pd.DataFrame, shows_upper_bound: bool) -> list[st
     elif row.method.phases and (runs["stop_reason"] == StopReason.TIME_LIMIT).any():
         limit = row.settings["time_limit"]
         notes.append(f"Some decomposition runs were ended by their limit of {limit:,g} s.")
+    if shows_upper_bound and _has_short_sample(row, runs):
+        notes.append(
+            f"The clock ended some upper bounds before their {row.settings['scenarios']:,} "
+            "scenarios, which widens the gap."
+        )
     if shows_upper_bound and _has_no_estimate(row, runs):
+        instead = "; runs.csv has that cost" if runs["policy_cost"].notna().all() else ""
         notes.append(
             f"{NO_ESTIMATE} As in the authors’ program, the upper bound joins parts of different "
-            "scenarios, so it does not estimate the policy’s cost; runs.csv has that cost."
+            f"scenarios, so it does not estimate the policy’s cost{instead}."
         )
     if (target := target_gap(row)) is not None:
         notes.append(
