@@ -61,13 +61,17 @@ class Columns:
         """Beside `stage`, a column such as `month` is of use if it fits, and else of no harm."""
         return {"stage", "period"} <= self.positions.keys() and self.ranks["period"] > OWN
 
-    @property
+    @cached_property
     def times(self) -> list[tuple[str, ...]]:
         """Each line's period, with its year if that has a column. Empty if there are no periods."""
         if "period" not in self.positions:
             return []
         parts = [self.positions[field] for field in ("period", "year") if field in self.positions]
         return [tuple(labels.spell(line.at(p)) for p in parts) for line in self.table.lines]
+
+    @property
+    def repeats_a_period(self) -> bool:
+        return len(set(self.times)) < len(self.times)
 
     def without(self, *fields: str) -> "Columns":
         return replace(self, positions={f: p for f, p in self.positions.items() if f not in fields})
@@ -83,7 +87,7 @@ class Columns:
                 f"{header}=path; if each stage draws anew among them, --column {header}=realization"
             )
         # Where periods repeat, ignoring the column would chain the items into one.
-        can_be_one = "stage" not in self.positions and len(set(self.times)) == len(self.times)
+        can_be_one = "stage" not in self.positions and not self.repeats_a_period
         one_series = f"; if the lines are one item's periods, --column {header}={IGNORE}"
         return InputError(
             f"{found}. If these are items, suls solve plans them all with --each {header}, or one "

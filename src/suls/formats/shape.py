@@ -109,18 +109,18 @@ def _check_counting_down(columns: Columns, names: Names) -> None:
 def _check_one_series(columns: Columns, names: Names) -> None:
     """Items that are stacked or interleaved must not pass for one long forecast."""
     table, times = columns.table, columns.times
-    has_one_line_a_period = len(set(times)) == len(times) > 0
+    has_one_line_a_period = bool(times) and not columns.repeats_a_period
     for position in sorted(
         _unknown(columns, names), key=lambda p: not series_kind(columns.title(p))
     ):
+        is_named = series_kind(columns.title(position)) is not None
+        if has_one_line_a_period and not is_named:
+            continue
         groups = _filled_down(table.column(position))
         sizes = Counter(groups)
         if len(sizes) < 2 or all(
             labels.kind(group) == "year" or _is_short_year(group) for group in sizes
         ):
-            continue
-        is_named = series_kind(columns.title(position)) is not None
-        if has_one_line_a_period and not is_named:
             continue
         is_equal = len(set(sizes.values())) == 1 and len(sizes) < len(groups)
         if times:

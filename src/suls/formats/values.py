@@ -86,9 +86,9 @@ class Cells:
         if name not in self:
             return self.read(name, numbers.parse_number)
         position = self.columns.positions[name]
-        if name in _OF_ONE_PERIOD and self.table.sheet.copies:
-            self._check_unmerged(name, position)
         if name in _OF_ONE_PERIOD:
+            if self.table.sheet.copies:
+                self._check_unmerged(name, position)
             self._check_unit(name, self.columns.header(name))
         values = self.read(name, self._parser(name, self.columns.header(name), position))
         if any(value is not None for value in values):
@@ -146,7 +146,7 @@ class Cells:
         is_assigned = self.request.names.meaning(header) == (name, ASSIGNED)
         if not span or is_assigned or self.request.every or "period" not in self:
             return
-        period = spans.span_of([labels.spell(cell) for cell in self._cells["period"]])
+        period = self._span_of_labels
         if period and period != span:
             raise InputError(
                 f"{self.table.header.place}: {quote(header)} is per {span}, and a period is a "
@@ -178,8 +178,11 @@ class Cells:
     def _period_span(self) -> str | None:
         if self.request.every or "period" not in self:
             return self.request.every
-        names = [labels.spell(cell) for cell in self._cells["period"]]
-        return time_unit(self.columns.header("period")) or spans.span_of(names)
+        return time_unit(self.columns.header("period")) or self._span_of_labels
+
+    @cached_property
+    def _span_of_labels(self) -> str | None:
+        return spans.span_of([labels.spell(cell) for cell in self._cells["period"]])
 
     def _share_of_span(
         self, name: str, header: object, span: str | None, is_assigned: bool
