@@ -109,3 +109,14 @@ def test_the_docs_set_the_runs_at_equal_clocks_beside_the_authors():
             cells += [f"{100 - 100 * bound / run['optimum']:.2f}" for bound in bounds]
             cells += [f"{run['iterations']:.0f}", f"{run['iterations_theirs']:.0f}"]
         assert f"| {' | '.join(cells)} |" in page
+
+
+def test_the_docs_set_the_extensive_form_at_both_clocks_beside_the_paper():
+    published = pd.read_csv(bundle.CONFIG / "published.csv").query("method == 'CPX'")
+    shape = ["stages", "periods", "realizations"]
+    gaps = reference("long_extensive").pivot(index=shape, columns="method", values="gap")
+    gaps["published"] = published.groupby(shape)["gap"].first()
+    assert len(gaps) == 4
+    page = (ROOT / "docs/validation.md").read_text()
+    for _, row in gaps[["extensive", "extensive-1800", "published"]].iterrows():
+        assert f"| {' | '.join(f'{gap:.2f}' for gap in row)} |" in page
