@@ -4,9 +4,11 @@ import heapq
 import re
 
 import pytest
+from support import make_plan
 
 from snakemake_logger_plugin_suls import progress
 from snakemake_logger_plugin_suls.forecast import Forecast
+from suls.experiment import resources
 
 
 def forecasts(jobs, cores):
@@ -30,6 +32,23 @@ def test_guesses_that_are_all_off_are_soon_corrected(error):
     end, said = forecasts(jobs, cores=4)
     for now, left in said:
         if 0.2 * end < now < 0.9 * end:
+            assert left == pytest.approx(end - now, rel=0.15)
+
+
+def test_a_tree_too_large_to_start_is_not_timed_like_the_other_of_its_set():
+    plan = make_plan()
+    rows = [run.row for run in plan.runs.values() if run.row.folder == "set20/extensive"]
+    jobs = [
+        (
+            resources.kind_of_work(row),
+            resources.likely_seconds(plan.config, row),
+            60 if row.shape.realizations == 2 else 1,
+        )
+        for row in rows
+    ]
+    end, said = forecasts(jobs, cores=2)
+    for now, left in said:
+        if now < 0.8 * end:
             assert left == pytest.approx(end - now, rel=0.15)
 
 

@@ -41,7 +41,7 @@ def expected_work():
     for job in snakemake_internals.jobs_to_run(workflow):
         if "run" in job.wildcards.keys():
             row = PLAN.runs[job.wildcards.run].row
-            work[job.jobid] = row.folder, likely_seconds(row)
+            work[job.jobid] = resources.kind_of_work(row), likely_seconds(row)
         elif job.log:
             work[job.jobid] = job.rule.name, REPORTING_SECONDS.get(job.rule.name, 1.2)
         else:

@@ -62,6 +62,11 @@ def request(config: Config, row: Row, budget_mb: int | None, attempt: int = 1) -
     return JobRequest(wanted.seconds, more * minutes, memory_mb)
 
 
+def kind_of_work(row: Row) -> str:
+    """Jobs of one kind take about as long. A folder alone holds every shape of its set."""
+    return f"{row.folder} {row.shape}"
+
+
 def likely_seconds(config: Config, row: Row) -> float:
     """The progress bar's first guess. A user's function gives only a limit, which says little."""
     if row.contender.function:
