@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 
 import suls
 
-# The most that each term can be.
+# The most that each term can be. A file stretches each amount by one of the scales.
 COSTS = {"setup_cost": 30, "production_cost": 6, "holding_cost": 3}
 LIMITS = {"capacity": 7, "min_production": 5, "max_stock": 9, "receipts": 6, "min_stock": 4}
+SCALES = (0.4, 1, 1, 3)
 AMOUNTS = ("demand", "initial_stock", *LIMITS)
 SHAPE_PRODUCTION = ("setup_cost", "production_cost", "overtime_cost", "capacity", "min_production")
 
@@ -59,39 +60,50 @@ class PlanningFile(NamedTuple):
         return oracle.cost_of_policy(self.rows, self.flags, production_along)
 
 
-def random_file(seed, laws=True):
-    """With limits, shortages, a final value, deciding first, laws, trees and chains."""
+def random_file(seed, laws=True, always=(), size=1):
+    """With limits, shortages, a final value, deciding first, laws, trees and chains.
+
+    It has what `always` names: "before", "tree" or a limit. `size` multiplies the amounts and the
+    number of stages, and above 1 the oracle takes too long.
+    """
     dice = random.Random(seed)
 
     def happens(chance=0.35):
         return dice.random() < chance
 
-    is_first, is_linked = happens(), happens()
+    def on_its_own_scale(most):
+        return round(most * dice.choice(SCALES) * size)
+
+    is_first, is_linked = (happens() or name in always for name in ("before", "tree"))
     law = dice.choice(["normal", "normal", "poisson"]) if laws and happens(0.15) else None
     # With a pitch above 1, the initial stock may lie between the multiples of all other amounts.
     pitch = 1 if law else dice.choice([1, 1, 1, 3])
-    optional = {name: most for name, most in LIMITS.items() if happens()}
+    optional = {n: on_its_own_scale(most) for n, most in LIMITS.items() if happens() or n in always}
+    # Branch "a" may be slow and "b" busy throughout, by far more than any limit.
+    base_demand = {name: on_its_own_scale(dice.choice([0, 0, 6])) for name in "abc"}
+    extra_demand = on_its_own_scale(4)
     if "capacity" in optional and happens(0.5):
         optional["overtime_cost"] = 9
     if law or happens(0.6):
         optional[dice.choice(["backlog_cost", "lost_sale_cost"])] = 15
 
-    def draw_terms():
-        terms = {name: dice.randint(0, most) for name, most in ({"demand": 5} | COSTS).items()}
+    def draw_terms(realization):
+        terms = {"demand": base_demand[realization] + dice.randint(0, extra_demand)}
+        terms |= {name: dice.randint(0, most) for name, most in COSTS.items()}
         for name, most in optional.items():
             may_be_empty = name != "capacity" and not (law and name.endswith("_cost"))
             terms[name] = None if may_be_empty and happens(0.25) else dice.randint(0, most)
         if law == "normal":
             terms["demand_sd"] = 0.4
         if law == "poisson":
-            terms["demand"] = terms["demand"] / 10 or 0
+            terms["demand"] = terms["demand"] % 6 / 10 or 0
         return {k: v * pitch if v and k in AMOUNTS else v for k, v in terms.items()}
 
     rows, earlier = [], [None]
-    for stage in range(1, dice.randint(1, {None: 4, "normal": 2, "poisson": 1}[law]) + 1):
+    for stage in range(1, dice.randint(1, {None: 4, "normal": 2, "poisson": 1}[law] * size) + 1):
         names = "abc"[: dice.randint(1, 2 if law else 3) if stage > 1 or is_first else 1]
         periods = 1 if is_first or law else dice.randint(1, 2)
-        terms = {name: [draw_terms() for _ in range(periods)] for name in names}
+        terms = {name: [draw_terms(name) for _ in range(periods)] for name in names}
         if is_first:
             shared = {k: v for k, v in terms["a"][0].items() if k in SHAPE_PRODUCTION}
             terms = {name: [chain[0] | shared] for name, chain in terms.items()}
@@ -111,5 +123,5 @@ def random_file(seed, laws=True):
     return PlanningFile(rows, flags, 1 if law else dice.choice([1, 1, 0.5, 20]))
 
 
-def planning_files(laws=True):
-    return st.integers(0, 2**32).map(lambda seed: random_file(seed, laws))
+def planning_files(laws=True, always=(), size=1):
+    return st.integers(0, 2**32).map(lambda seed: random_file(seed, laws, always, size))

@@ -18,7 +18,7 @@ from suls.problem.terms import OPTIONAL_NAMES, PAPER_NAMES
 METHODS = {"exact": suls.solve, "extensive": lambda instance: extensive_here(instance, mip_gap=0)}
 
 
-@pytest.mark.parametrize(("method", "examples"), [("exact", 16), ("extensive", 8)])
+@pytest.mark.parametrize(("method", "examples"), [("exact", 12), ("extensive", 8)])
 def test_the_optimum_and_the_policy_are_the_oracles(tmp_path, method, examples):
     @settings(max_examples=examples * settings.default.max_examples)
     @given(planning_files())
@@ -26,6 +26,12 @@ def test_the_optimum_and_the_policy_are_the_oracles(tmp_path, method, examples):
         assert_agrees(METHODS[method], file, file.read(tmp_path))
 
     check()
+
+
+@settings(max_examples=6 * settings.default.max_examples)
+@given(planning_files(always=("before", "tree", "max_stock")))
+def test_deciding_first_on_branches_that_differ_is_the_oracles(tmp_path, file):
+    assert_agrees(suls.solve, file, file.read(tmp_path))
 
 
 def assert_agrees(solve, file, instance):
@@ -113,6 +119,12 @@ def test_an_optimum_that_its_policy_does_not_reach_is_not_proven(monkeypatch, co
     assert "465.00  (exact, for the plan found)" in printed.out
     assert "proven" not in printed.out
     assert "the recursion gave 10, but its policy costs 465" in printed.err
+
+
+def test_rounding_above_an_optimum_of_0_is_no_contradiction():
+    free_to_lose = suls.Stage(0.1, 18, 6, 2, lost_sale_cost=0)
+    result = METHODS["extensive"](suls.Instance([free_to_lose], distribution="poisson"))
+    assert (result.lower_bound, result.policy_cost, result.stop_reason) == (0, 0, "optimal")
 
 
 def test_a_newsvendor_orders_its_critical_fractile():

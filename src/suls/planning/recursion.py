@@ -35,10 +35,11 @@ class Lookup(NamedTuple):
         return self.amounts[self.levels.index_of(level) - self.indices.start]
 
 
-def _ending_indices(levels: Levels, period: Period, reach: Reach) -> range:
-    """They cover a period that makes nothing too, even where that breaks `max_stock`."""
-    highest = max(reach.highest_end, reach.high - period.least_outflow)
-    return levels.between(reach.low - period.most_outflow, highest)
+def _ending_indices(horizon: Horizon, period: Period, reach: Reach) -> range:
+    """They cover each supply under each outflow, even where the two break `max_stock`."""
+    supply = reach.highest_supply if horizon.decides_first else reach.high
+    highest = max(reach.highest_end, supply - period.least_outflow)
+    return horizon.levels.between(reach.low - period.most_outflow, highest)
 
 
 def require_room(horizon: Horizon) -> None:
@@ -48,7 +49,7 @@ def require_room(horizon: Horizon) -> None:
             f"the quantities have more than 15 digits between them; {_ways_out(horizon, 1e12)}"
         )
     sizes = [
-        len(_ending_indices(horizon.levels, period, reach))
+        len(_ending_indices(horizon, period, reach))
         for period, reach in zip(horizon.periods, reaches(horizon), strict=True)
     ]
     kept = sum(size * len(p.states) for size, p in zip(sizes, horizon.periods, strict=True))
@@ -82,10 +83,9 @@ def solve_backwards(horizon: Horizon, by_fourier: bool = True) -> tuple[float, l
     after = [np.zeros(len(starts))]
     lookups: list[list[Lookup]] = []
     for period, reach in reversed(list(zip(horizon.periods, bounds, strict=True))):
-        ends = _ending_indices(levels, period, reach)
+        ends = _ending_indices(horizon, period, reach)
         ending = levels.of(ends)
-        # Deciding first, production takes the stock to any level from which the period can end.
-        topped = levels.between(reach.low, ending[-1] + period.least_outflow)
+        topped = levels.between(reach.low, reach.highest_supply)
         entering = levels.between(reach.low, reach.high)
         values, chosen = [], []
         for state in period.states:

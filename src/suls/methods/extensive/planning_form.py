@@ -15,7 +15,7 @@ from suls.planning.horizon import Horizon
 from suls.planning.program import Program, Terms, extensive_form
 from suls.planning.reach import highest_level
 from suls.planning.tree import expectations, list_nodes
-from suls.problem.scale import Scale
+from suls.problem.scale import NOISE, Scale
 from suls.problem.terms import NEVER
 from suls.solvers import Tolerances
 
@@ -36,6 +36,7 @@ class PlanningForm:
         bounds.start_search()
         # Bounds arrive only at the end, so the solver must stop a little early.
         outcome = solver.solve(0.9 * (deadline - time.time()))
+        bound = self._scale.money * outcome.bound
         if outcome.feasible:
             _fix_switches(model, solver, deadline)
             plan = _amounts(model, made, self._scale)
@@ -45,7 +46,9 @@ class PlanningForm:
             if cost == NEVER:
                 raise SolverError("its plan breaks a limit once it is rounded")
             bounds.offer_plan(cost, plan)
-        bounds.offer_lower(self._scale.money * outcome.bound)
+            if bound <= cost + NOISE * self._scale.money:
+                bound = min(bound, cost)  # Near a cost of 0, no relative tolerance covers rounding.
+        bounds.offer_lower(bound)
         return outcome.optimal
 
 
