@@ -192,6 +192,12 @@ def test_the_policy_graph_has_the_oracles_optimum(tmp_path, file):
     assert solved(expanded(json.loads((tmp_path / "plan.sof.json").read_text()))) == optimum
 
 
+def test_a_policy_graph_can_supply_a_busy_branch_beyond_what_a_slow_one_could_store(tmp_path):
+    terms = {"setup_cost": 100, "holding_cost": 1, "max_stock": 20, "backlog_cost": 10}
+    instance = suls.read_instance(SAMPLES / "branches_far_apart.csv", decide="before", **terms)
+    assert solved(expanded(as_sof(instance, tmp_path))) == pytest.approx(155)
+
+
 @pytest.mark.skipif(not SCHEMAS.exists(), reason="SULS_SCHEMAS does not name the schemas")
 @pytest.mark.parametrize("path", [EXAMPLES / "plan.csv", SAMPLES / "models/markov.csv"])
 def test_the_policy_graph_passes_the_published_schemas(tmp_path, path):

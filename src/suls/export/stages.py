@@ -8,6 +8,7 @@ from suls import limits
 from suls.errors import InputError
 from suls.planning.horizon import Horizon, Period
 from suls.planning.program import Column, Constraint, Program, Terms, negated, program_reaches
+from suls.planning.reach import Reach
 from suls.planning.state import State
 from suls.problem.terms import NEVER
 
@@ -44,9 +45,7 @@ def steps(horizon: Horizon) -> list[Step]:
         if upcoming == len(ends):
             return ends[-1].lowest_end, ends[-1].highest_end
         reach = ends[upcoming]
-        if horizon.decides_first:
-            return reach.low, reach.highest_end + horizon.periods[upcoming].least_outflow
-        return reach.low, reach.high
+        return reach.low, reach.highest_supply if horizon.decides_first else reach.high
 
     def close(
         program: Program, level: Terms, upcoming: int, chances: dict[int, float], context: int
@@ -55,7 +54,9 @@ def steps(horizon: Horizon) -> list[Step]:
         if horizon.decides_first and upcoming < len(ends):
             state = horizon.periods[upcoming].deciding_state(context)
             level = level | program.produce(upcoming + 1, state, ends[upcoming])
-            _provide(program, level, horizon.periods[upcoming], context, upcoming + 1)
+            period = horizon.periods[upcoming]
+            states = [period.states[index] for index, _ in period.branches[context]]
+            _provide(program, level, states, ends[upcoming], upcoming + 1)
         step, (lowest, highest) = found[-1], passed_on(upcoming)
         leaving = program.amount(step.leaving, highest, least=lowest)
         program.rows[f"link{step.number}"] = Constraint({leaving: 1.0} | negated(level), "=", 0)
@@ -79,18 +80,18 @@ def steps(horizon: Horizon) -> list[Step]:
     return found
 
 
-def _provide(program: Program, supply: Terms, period: Period, context: int, tag: int) -> None:
+def _provide(program: Program, supply: Terms, states: list[State], reach: Reach, tag: int) -> None:
     """Deciding first, the next stage cannot mend what this one makes. So it must suit any demand.
 
     The whole model implies these rows, but a solver that takes a stage at a time needs them.
     """
-    states = [period.states[index] for index, _ in period.branches[context]]
     least = max(state.least_level + float(state.outflow.demand[-1]) for state in states)
-    most = min(state.max_stock + float(state.outflow.demand[0]) for state in states)
+    most = min(
+        min(state.max_stock, reach.highest_end) + float(state.outflow.demand[0]) for state in states
+    )
     if least > -NEVER:
         program.require(f"enough{tag}", dict(supply), ">=", least)
-    if most < NEVER:
-        program.require(f"room{tag}", dict(supply), "<=", most)
+    program.require(f"room{tag}", dict(supply), "<=", most)
 
 
 def _outcomes(
