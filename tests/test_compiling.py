@@ -45,3 +45,41 @@ def test_and_so_on_a_full_disk(tmp_path):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99)),
     )
     assert output.split() == [b"42.0", b"0"]
+
+
+CALLER = """
+import inner
+from inner import SHIFT, first
+from suls.compiling import kernel
+
+@kernel("f8(f8)")
+def outer(x):
+    return first(x) + inner.second(x) + SHIFT
+
+print(outer(1.0), len(outer.stats.cache_hits))
+"""
+INNER = """
+from suls.compiling import kernel
+
+SHIFT = {2}
+
+@kernel("f8(f8)")
+def first(x):
+    return {0} * x
+
+@kernel("f8(f8)")
+def second(x):
+    return {1} * x
+"""
+
+
+def test_an_edit_takes_effect_in_the_kernels_of_other_files(tmp_path):
+    (tmp_path / "job.py").write_text(CALLER)
+
+    def output():
+        return subprocess.check_output([sys.executable, "-B", tmp_path / "job.py"]).split()
+
+    for terms in [(1, 20, 300), (4, 50, 600)]:
+        (tmp_path / "inner.py").write_text(INNER.format(*terms))
+        assert output() == [b"%.1f" % sum(terms), b"0"]
+    assert output() == [b"654.0", b"1"]

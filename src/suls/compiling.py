@@ -1,9 +1,12 @@
 """Numba kernels, compiled once and then loaded from the cache on disk."""
 
 import builtins
+import hashlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding
@@ -35,6 +38,10 @@ class _LeanStore(CompileResultCacheImpl):  # type: ignore[misc]
 class _SafeCache(FunctionCache):  # type: ignore[misc]
     """A cache that a kill or a full disk left damaged is compiled afresh."""
 
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        # Numba looks at a kernel's own file alone, yet compiles in what it uses from others.
+        return (*super()._index_key(sig, codegen), _borrowed(self._py_func))
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             return self._load(sig, target_context)
@@ -59,6 +66,22 @@ class _LeanCache(_SafeCache):
     def _load(self, sig: Any, target_context: Any) -> Any:
         _name_runtime_functions()
         return self._load_overload(sig, target_context)
+
+
+def _borrowed(function: Callable[..., Any]) -> tuple[object, ...]:
+    """The constants that a kernel reads and the kernels that it calls, however deep."""
+    names = function.__code__.co_names
+    modules = [v for v in map(function.__globals__.get, names) if isinstance(v, ModuleType)]
+    own_modules = [vars(module) for module in modules if module not in (np, numba)]
+    found: list[object] = []
+    for namespace in (function.__globals__, *own_modules):
+        for value in (namespace[name] for name in names if name in namespace):
+            if isinstance(value, int | float | str | tuple):
+                found.append(repr(value))
+            elif (callee := getattr(value, "py_func", function)) is not function:
+                source = Path(callee.__code__.co_filename).read_bytes()
+                found.append((hashlib.sha256(source).hexdigest(), _borrowed(callee)))
+    return tuple(found)
 
 
 @cache
