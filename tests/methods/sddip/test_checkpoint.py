@@ -1,4 +1,5 @@
 import json
+import signal
 import zipfile
 from dataclasses import replace
 
@@ -7,6 +8,8 @@ import pytest
 from support import EXAMPLE1_OPTIMUM, SAMPLES
 
 import suls
+from suls.methods.sddip import decomposition
+from suls.methods.settings import DECLARED, Settings
 
 
 def trajectory(result):
@@ -31,6 +34,39 @@ def test_a_resumed_run_continues_as_if_it_had_not_stopped(tmp_path, pause, more)
     suls.solve(instance, "extSDDiP-I/II-2", max_iterations=pause, save=path, **options)
     assert whole.history[29].phase == 2
     assert trajectory(suls.solve(instance, resume=path, max_iterations=40)) == trajectory(whole)
+
+
+def other_than_the_default(declared):
+    default = getattr(Settings(), declared.name)
+    if declared.choices:
+        return next(choice for choice in declared.choices if choice != default)
+    if declared.type is bool:
+        return not default
+    return 600 if default is None else default + 2 if isinstance(default, int) else default + 0.25
+
+
+def test_every_setting_comes_back_unless_it_is_given_again(example1, tmp_path, monkeypatch):
+    given = {name: other_than_the_default(declared) for name, declared in DECLARED.items()}
+    given |= {"engine": "dp", "solver": "highs"}  # The next test has the other engine.
+
+    def press_ctrl_c(iteration):
+        signal.raise_signal(signal.SIGINT)
+
+    suls.solve(example1, "SDDiP", save=tmp_path / "run", progress=press_ctrl_c, **given)
+    seen = []
+    monkeypatch.setattr(decomposition, "load_code", lambda _, settings: seen.append(settings))
+    suls.solve(example1, resume=tmp_path / "run")
+    suls.solve(example1, resume=tmp_path / "run", scenarios=7)
+    assert seen == [Settings(**given), Settings(**given | {"scenarios": 7})]
+
+
+def test_a_resumed_run_is_counted_and_sampled_as_the_unbroken_one(tmp_path):
+    instance, path = suls.generate(6, 3, seed=5), tmp_path / "run"
+    options = {"count_iterations_from": 1, "scenarios": 50, "enumerate_up_to": 0}
+    options |= {"upper_bound_sample": "batches"}
+    whole = suls.solve(instance, "extSDDiP-II-0", max_iterations=12, **options)
+    suls.solve(instance, "extSDDiP-II-0", max_iterations=5, save=path, **options)
+    assert trajectory(suls.solve(instance, resume=path, max_iterations=12)) == trajectory(whole)
 
 
 def test_the_milp_engine_resumes(example1, tmp_path):

@@ -18,6 +18,7 @@ from suls.files import write_atomically
 from suls.methods.result import Iteration
 from suls.methods.sddip.stopping import Schedule
 from suls.methods.settings import RESUMABLE, Settings, tagged
+from suls.methods.stop_reason import StopReason
 from suls.problem.cut import Cut, ReluCut
 from suls.problem.instance import Instance
 from suls.problem.scale import Scale
@@ -28,6 +29,10 @@ if TYPE_CHECKING:
 FORMAT, VERSION = "suls-run", 1
 # These say when to stop and how to judge the policy; all others shape the cuts.
 FREE_SETTINGS = tagged(RESUMABLE)
+USED_UP: dict[str, str] = {
+    StopReason.ITERATION_LIMIT: "max_iterations",
+    StopReason.TIME_LIMIT: "time_limit",
+}
 # Release 0.1.0 scaled no model. Where money needs a scale outside these, its MILPs gave false cuts.
 SOUND_UNSCALED = (2.0**-11, 2.0**15)
 
@@ -42,7 +47,7 @@ class SavedRun(NamedTuple):
 
     def require_same(self, wanted: dict[str, Any]) -> None:
         for name, value in ({"method": self.method, "G": self.G} | self.settings).items():
-            if wanted[name] != value:
+            if name not in FREE_SETTINGS and wanted[name] != value:
                 raise InputError(
                     f"{self.path}: was saved with {name} {value}, "
                     f"and cannot continue with {name} {wanted[name]}"
@@ -53,7 +58,12 @@ def _shaping_cuts(settings: Settings) -> dict[str, Any]:
     return {name: value for name, value in settings.as_dict().items() if name not in FREE_SETTINGS}
 
 
-def save(run: "Sddip", path: Path) -> None:
+def _still_in_force(settings: Settings, reason: str) -> dict[str, Any]:
+    """The other settings, less a limit that is used up: it would end the resumed run at once."""
+    return {name: getattr(settings, name) for name in FREE_SETTINGS if name != USED_UP.get(reason)}
+
+
+def save(run: "Sddip", reason: str, path: Path) -> None:
     header = {
         "format": FORMAT,
         "version": VERSION,
@@ -61,6 +71,7 @@ def save(run: "Sddip", path: Path) -> None:
         "method": run.method.name,
         "G": len(run.macro_stages[0].stages),
         "settings": _shaping_cuts(run.settings),
+        "free_settings": _still_in_force(run.settings, reason),
         "scale": run.scale,
         "unproven": run.unproven,
         "schedule": asdict(run.schedule),
@@ -102,7 +113,7 @@ def load(path: Path, instance: Instance) -> SavedRun:
             raise InputError(f"has format version {header['version']}; it needs a newer suls")
         if header["instance"] != instance.fingerprint():
             raise InputError("was saved for another instance, or another initial stock")
-        settings = _shaping_cuts(Settings()) | header["settings"]
+        settings = _shaping_cuts(Settings()) | header["settings"] | header.get("free_settings", {})
         return SavedRun(path, header["method"], header["G"], settings, header, arrays)
 
 

@@ -47,9 +47,9 @@ def solve_decomposed(
         try:
             reason = run.run(progress)
         except SolverError as error:
-            failure = error
+            reason, failure = StopReason.SOLVER_FAILURE, error
         if save:
-            checkpoint.save(run, save)
+            checkpoint.save(run, reason, save)
 
     if settings.evaluation_time_limit is None:
         evaluation_seconds += clock.remaining()
