@@ -14,7 +14,7 @@ tables report pdf: install
 	$(WORKFLOW) $@ $(ARGS)
 
 verify: install
-	$(BIN)/python scripts/verify_runs.py $(ARGS)
+	$(BIN)/python tools/verify_runs.py $(ARGS)
 
 test: .venv/.development
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup $(ARGS)

@@ -83,7 +83,7 @@ def engines() -> PlainTable:
 
 
 def proofs() -> PlainTable:
-    """Every contender has the same clock. HiGHS and SCIP have to expand the tree."""
+    """Every variant has the same clock. HiGHS and SCIP have to expand the tree."""
     patient = {"max_iterations": 10**6, "stall_iterations": None}
     limits = {"time_limit": PROOF_SECONDS, "gap": PROOF_GAP}
     lines, ratios = [], []

@@ -2,7 +2,7 @@
 
 import sys
 
-from suls.experiment.process import job_process
+from suls.experiment.job.process import job_process
 
 # Each measurement's process imports this file again.
 if __name__ == "__main__":

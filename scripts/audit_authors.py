@@ -2,10 +2,10 @@
 
 import sys
 
-from suls.experiment.process import job_process
+from suls.experiment.job.process import job_process
 
 with job_process():
-    from suls.report.audit import write_audit
+    from suls.report.paper.audit import write_audit
 
     clone, markdown, means = sys.argv[1:]
     write_audit(clone, markdown, means)

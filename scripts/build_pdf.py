@@ -2,10 +2,10 @@
 
 import sys
 
-from suls.experiment.process import job_process
+from suls.experiment.job.process import job_process
 
 with job_process():
-    from suls.report.pdf import build_pdf
+    from suls.report.tables.pdf import build_pdf
 
     output, *tables = sys.argv[1:]
     build_pdf(tables, output)

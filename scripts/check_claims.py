@@ -2,10 +2,10 @@
 
 import sys
 
-from suls.experiment.process import job_process
+from suls.experiment.job.process import job_process
 
 with job_process():
-    from suls.report.claims import write_claims
+    from suls.report.paper.claims import write_claims
 
     runs, markdown = sys.argv[1:]
     write_claims(runs, markdown)

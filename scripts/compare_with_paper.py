@@ -2,10 +2,10 @@
 
 import sys
 
-from suls.experiment.process import job_process
+from suls.experiment.job.process import job_process
 
 with job_process():
-    from suls.report.comparison import write_comparison
+    from suls.report.paper.comparison import write_comparison
 
     runs, csv, markdown, *authors = sys.argv[1:]
     write_comparison(runs, csv, markdown, *authors)

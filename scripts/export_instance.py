@@ -3,10 +3,10 @@
 import json
 import sys
 
-from suls.experiment.process import job_process
+from suls.experiment.job.process import job_process
 
 with job_process():
-    from suls.experiment.prepare import load_instance
+    from suls.experiment.job.instance import load_instance
     from suls.export import export
 
     source, *outputs = sys.argv[1:]

@@ -2,10 +2,10 @@
 
 import sys
 
-from suls.experiment.process import job_process
+from suls.experiment.job.process import job_process
 
 with job_process():
-    from suls.experiment.plan import Plan
+    from suls.experiment.plan.plan import Plan
     from suls.experiment.runs import gather, write_history, write_runs
 
     config, runs_file, history_file, scope = sys.argv[1:]

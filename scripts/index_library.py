@@ -2,10 +2,10 @@
 
 import sys
 
-from suls.experiment.process import job_process
+from suls.experiment.job.process import job_process
 
 with job_process():
-    from suls.experiment.plan import Plan
+    from suls.experiment.plan.plan import Plan
     from suls.report.library import write_index
 
     config, output = sys.argv[1:]

@@ -2,11 +2,11 @@
 
 import sys
 
-from suls.experiment.process import job_process
+from suls.experiment.job.process import job_process
 
 with job_process():
-    from suls.experiment.plan import Plan
-    from suls.report.tables import write_table
+    from suls.experiment.plan.plan import Plan
+    from suls.report.tables.table import write_table
 
     config, folder = sys.argv[1:]
     plan = Plan.from_json(config)

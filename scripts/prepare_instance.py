@@ -3,10 +3,10 @@
 import json
 import sys
 
-from suls.experiment.process import job_process
+from suls.experiment.job.process import job_process
 
 with job_process():
-    from suls.experiment.prepare import prepare_instance
+    from suls.experiment.job.instance import prepare_instance
 
     source, output = sys.argv[1:]
     prepare_instance(json.loads(source), output)

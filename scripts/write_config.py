@@ -2,10 +2,10 @@
 
 import sys
 
-from suls.experiment.process import job_process
+from suls.experiment.job.process import job_process
 
 with job_process():
-    from suls.experiment.resolved import write_config
+    from suls.experiment.plan.resolved_config import write_config
 
     config, output = sys.argv[1:]
     write_config(config, output)

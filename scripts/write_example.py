@@ -2,10 +2,10 @@
 
 import sys
 
-from suls.experiment.process import job_process
+from suls.experiment.job.process import job_process
 
 with job_process():
-    from suls.report.example import write_example
+    from suls.report.paper.example import write_example
 
     (folder,) = sys.argv[1:]
     write_example(folder)

@@ -11,8 +11,8 @@ import pytest
 import yaml
 from snakemake.utils import update_config
 
-from suls.experiment.config import validate
-from suls.experiment.plan import Plan
+from suls.experiment.plan.config import validate
+from suls.experiment.plan.plan import Plan
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"

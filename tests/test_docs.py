@@ -13,8 +13,8 @@ from support import EXAMPLES, ROOT
 import suls
 from suls import limits
 from suls.cli.main import main
-from suls.experiment.columns import MEASURES, SPLITS
-from suls.experiment.config import Config, OwnMethod, TableConfig
+from suls.experiment.plan.columns import MEASURES, SPLITS
+from suls.experiment.plan.config import Config, OwnMethod, TableConfig
 from suls.methods.settings import Settings
 from suls.report.terms import terms_table
 
@@ -57,7 +57,7 @@ def test_each_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
 
 
 def test_the_table_of_terms_follows_from_their_declarations():
-    assert terms_table() in (ROOT / "docs/planning.md").read_text(), "run scripts/write_terms.py"
+    assert terms_table() in (ROOT / "docs/planning.md").read_text(), "run tools/write_terms.py"
 
 
 def test_no_two_classes_share_a_name():

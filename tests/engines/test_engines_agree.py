@@ -9,8 +9,8 @@ from truth import cut_settings, instances, start_run
 import suls
 from suls.engines.dp import kernels
 from suls.engines.protocol import Ascent
-from suls.experiment.cases import Shape
-from suls.experiment.protocols import as_run
+from suls.experiment.plan.cases import Shape
+from suls.experiment.plan.protocols import as_run
 from suls.methods.catalogue import find_method
 from suls.methods.sddip import cuts
 from suls.problem.cut import Cut, binary_expansion

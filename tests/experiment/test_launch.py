@@ -5,7 +5,7 @@ import pytest
 from snakemake.cli import get_argument_parser
 from support import run_workflow
 
-from suls.experiment.snakemake_internals import lift_rate_limit
+from suls.experiment.scheduling.snakemake_internals import lift_rate_limit
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ import yaml
 from support import ARCHIVE, ROOT, jobs, make_plan, needs_archive
 
 import suls
-from suls.experiment import resources
 from suls.experiment.runs import ROW, read_runs
+from suls.experiment.scheduling import resources
 
 
 def changed_rows(before, after):
@@ -202,7 +202,7 @@ def test_each_of_the_authors_runs_has_its_own_budget():
         else:
             assert run.budget == run.settings["max_iterations"] == float(own["iterations"])
     assert stalled > 600
-    assert {(run.row.method.phases, run.seed) for run in plan.chance_runs} == {((1,), 2)}
+    assert {(run.row.method.phases, run.seed) for run in plan.second_seed_runs} == {((1,), 2)}
 
 
 @needs_archive
@@ -222,4 +222,4 @@ def test_only_the_authors_stream_takes_the_seed_as_it_is(tmp_path):
         for run in plan.runs_of(plan.rows):
             is_theirs = takes_it and run.row.set != "own" and bool(run.row.method.phases)
             assert (run.job()["seed"] == 5) == is_theirs
-        assert not plan.chance_runs
+        assert not plan.second_seed_runs

@@ -2,7 +2,7 @@ import pytest
 from support import SAMPLES
 
 import suls
-from suls.experiment.result_file import read_result
+from suls.experiment.job.result_file import read_result
 from suls.experiment.runs import bound_fault, read_runs, write_csv
 from suls.experiment.verify import verify, verify_files
 

@@ -13,17 +13,18 @@ from support import EXAMPLES, ROOT, jobs, make_plan
 
 import suls
 from suls import bundle
-from suls.experiment import cases, sources
-from suls.experiment.essence import essence_of
+from suls.experiment.digests import sources
+from suls.experiment.digests.code_digest import code_of
+from suls.experiment.plan import cases
 
 SOLVERS = {"exact", "extensive", "dp", "milp"}
 REPORTS = {"write_table", "check_claims", "write_report", "write_example"}
 EDITS = {
     "src/suls/cli/main.py": set(),
-    "src/suls/report/claims.py": {"check_claims", "write_report"},
+    "src/suls/report/paper/claims.py": {"check_claims", "write_report"},
     "src/suls/export/sof.py": {"export_instance"},
     "src/suls/experiment/verify.py": set(),
-    "src/suls/experiment/job.py": SOLVERS | {"workbook"},
+    "src/suls/experiment/job/solve_run.py": SOLVERS | {"workbook"},
     "src/suls/methods/plots.py": {"write_report", "write_example"},
     "src/suls/methods/exact/fractional_demand.py": {"exact", "workbook"},
     "src/suls/methods/sddip/stopping.py": {"dp", "milp", "write_report", "write_example"},
@@ -43,7 +44,7 @@ EDITS = {
     },
     "src/suls/policies/trees.py": {"exact", "workbook", "extensive", "milp"},
     "src/suls/planning/horizon.py": {"exact", "workbook", "extensive", "export_instance"},
-    "src/suls/formats/workbook/xlsx.py": set(),
+    "src/suls/formats/cells/workbook/xlsx.py": set(),
     "src/suls/formats/ledger.py": set(),
     "src/suls/problem/generator.py": SOLVERS,
     "src/suls/clock.py": SOLVERS | {"workbook", "write_report", "write_example"},
@@ -134,7 +135,7 @@ def test_comments_docstrings_and_layout_rerun_nothing(checkout):
 def test_code_that_means_something_else_has_another_digest(tmp_path, one, other):
     for name, text in (("one.py", one), ("other.py", other)):
         (tmp_path / name).write_text(text)
-    assert essence_of(tmp_path / "one.py").digest != essence_of(tmp_path / "other.py").digest
+    assert code_of(tmp_path / "one.py").digest != code_of(tmp_path / "other.py").digest
 
 
 def test_a_file_reruns_its_jobs_only_if_the_instance_read_from_it_changes(checkout, monkeypatch):

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from support import ARCHIVE, needs_archive
 
-from suls.report import audit, authors, claims
-from suls.report.comparison import compare
+from suls.report.paper import audit, authors, claims
+from suls.report.paper.comparison import compare
 from suls.report.statistics import confidence_interval, student_quantile
 
 

@@ -5,8 +5,8 @@ import pytest
 from support import ARCHIVE, ROOT, needs_archive, run_workflow
 
 import suls
-from suls.experiment.archive import CLONE, Archive
-from suls.experiment.workbooks import read_their_runs
+from suls.experiment.authors.archive import CLONE, Archive
+from suls.experiment.authors.workbooks import read_their_runs
 
 
 @needs_archive

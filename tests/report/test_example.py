@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from truth import cost_to_go
 
-from suls.report import example
+from suls.report.paper import example
 
 
 @pytest.mark.parametrize("engine", ["dp", "milp"])

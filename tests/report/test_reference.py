@@ -7,11 +7,11 @@ import pytest
 from support import ARCHIVE, ROOT, needs_archive
 
 from suls import bundle
-from suls.experiment.archive import Archive
+from suls.experiment.authors.archive import Archive
+from suls.experiment.authors.workbooks import read_their_runs
 from suls.experiment.runs import KEY, ROW, read_runs
-from suls.experiment.workbooks import read_their_runs
-from suls.report import claims
-from suls.report.comparison import write_comparison
+from suls.report.paper import claims
+from suls.report.paper.comparison import write_comparison
 
 INSTANCES_IN_A_ROW = {"default": 20, "archive": 20, "as_described": 4, "converged": 1}
 NAMES = sorted(path.parent.name for path in bundle.REFERENCE.glob("*/runs.csv"))

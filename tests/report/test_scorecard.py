@@ -5,8 +5,8 @@ import pytest
 from support import SAMPLES
 
 from suls.experiment.runs import read_runs
-from suls.report import scorecard
-from suls.report.coverage import coverage
+from suls.report.paper import scorecard
+from suls.report.paper.coverage import coverage
 
 ROW = {"set": "set4", "stages": 12, "periods": 1, "realizations": 3, "G": 2}
 FIGURES = {"lower_bound": 100.0, "upper_bound": 200.0, "iterations": 16, "inequalities": 100}

@@ -3,14 +3,14 @@
 import pytest
 from support import ARCHIVE, make_plan, needs_archive
 
-from suls.experiment.job import solve_run
+from suls.experiment.job.solve_run import solve_run
 from suls.experiment.runs import gather
-from suls.report.tables import build_table
+from suls.report.tables.table import build_table
 
 
 def table_of(plan, name):
     for run in plan.runs_of(plan.tables[name]):
-        for own in (run, plan.yardsticks[run.case]):
+        for own in (run, plan.exact_runs[run.case]):
             solve_run(own.job(), own.case.source, plan.result_path(own))
     return build_table(plan, name, gather(plan, plan.tables[name]))
 

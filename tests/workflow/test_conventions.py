@@ -14,8 +14,8 @@ import yaml
 from packaging.requirements import Requirement
 from support import EXAMPLES, ROOT, one_table, run_workflow
 
-from suls.experiment.launch import job_python
-from suls.experiment.schema import config_schema
+from suls.experiment.plan.schema import config_schema
+from suls.experiment.scheduling.launch import job_python
 from suls.machine import job_memory_mb
 
 MODULE = """
@@ -100,7 +100,7 @@ def test_an_archive_needs_no_conda(tmp_path):
 
 def test_the_schema_is_the_models_and_takes_every_shipped_config():
     shipped = (ROOT / "workflow/schemas/config.schema.json").read_text()
-    assert shipped == config_schema(), "run scripts/write_schema.py"
+    assert shipped == config_schema(), "run tools/write_schema.py"
     schema = yaml.safe_load(shipped)
     for path in [*ROOT.glob("config/*.yaml"), *EXAMPLES.glob("*.yaml")]:
         jsonschema.validate(yaml.safe_load(path.read_text()), schema)

@@ -8,7 +8,7 @@ import yaml
 from support import EXAMPLES, ROOT, one_table, run_suls, run_workflow
 
 import suls
-from suls.experiment.job import solve_run
+from suls.experiment.job.solve_run import solve_run
 from suls.experiment.runs import read_runs
 
 HOSTILE = "a_b 50% & #1 ${x} \\y <i> 'q' \"é\" ; touch pwned"

@@ -8,7 +8,7 @@ from support import make_plan
 
 from snakemake_logger_plugin_suls import progress
 from snakemake_logger_plugin_suls.forecast import Forecast
-from suls.experiment import resources
+from suls.experiment.scheduling import resources
 
 
 def forecasts(jobs, cores):

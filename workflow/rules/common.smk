@@ -1,12 +1,17 @@
 import shlex
 from functools import cache
 
-from suls.experiment import current, launch, resources, snakemake_internals, sources
-from suls.experiment.ingredients import EXAMPLE_1, Ingredients
-from suls.experiment.launch import has_flag
-from suls.experiment.plan import to_json
+from suls.experiment.staleness import current
+from suls.experiment.scheduling import launch
+from suls.experiment.scheduling import resources
+from suls.experiment.scheduling import snakemake_internals
+from suls.experiment.digests import sources
+from suls.experiment.staleness.ingredients import EXAMPLE_1, Ingredients
+from suls.experiment.scheduling.launch import has_flag
+from suls.experiment.plan.plan import to_json
 from suls.methods.catalogue import EXTENSIVE
-from suls.report.captions import EXAMPLE_FIGURES, FORMATS, campaign_figures
+from suls.report.figures.captions import campaign_figures
+from suls.report.outputs import EXAMPLE_FIGURES, FORMATS
 
 snakemake_internals.require_known_release()
 launch.require_profile(snakemake_internals.started_in(workflow), Path(workflow.main_snakefile))
@@ -30,7 +35,7 @@ EXAMPLE_FILES = [
     *(f"{EXAMPLE}/{name}.{suffix}" for name in EXAMPLE_FIGURES for suffix in FORMATS),
 ]
 WORKBOOKS = launch.workbooks(PLAN)
-CHANCE = [f"{RESULTS}/chance.csv"] if PLAN.chance_runs else []
+CHANCE = [f"{RESULTS}/chance.csv"] if PLAN.second_seed_runs else []
 FIGURE_FILES = [
     f"{RESULTS}/figures/{name}.{suffix}" for name in campaign_figures(PLAN) for suffix in FORMATS
 ]
@@ -58,7 +63,7 @@ def python(script, *arguments):
     )
 
 
-def shown(path, category, caption):
+def in_report(path, category, caption):
     """Put a table or figure in `snakemake --report`."""
     if not path.endswith((".md", ".tex", ".svg", ".csv", ".html")):
         return path

@@ -1,7 +1,7 @@
 rule gather_chance_runs:
     input:
-        [PLAN.result_path(run) for run in PLAN.chance_runs],
-        [PLAN.result_path(PLAN.yardsticks[run.case]) for run in PLAN.chance_runs],
+        [PLAN.result_path(run) for run in PLAN.second_seed_runs],
+        [PLAN.result_path(PLAN.exact_runs[run.case]) for run in PLAN.second_seed_runs],
         made_of("gather_chance_runs", runs=MADE_OF.runs),
     output:
         f"{RESULTS}/chance.csv",
@@ -26,7 +26,7 @@ rule compare_with_paper:
         runs=f"{RESULTS}/runs.csv",
     output:
         f"{RESULTS}/comparison.csv",
-        shown(f"{RESULTS}/comparison.md", "Comparison", "comparison"),
+        in_report(f"{RESULTS}/comparison.md", "Comparison", "comparison"),
     log:
         f"{LOGS}/compare_with_paper.log",
     localrule: True
@@ -46,7 +46,7 @@ rule check_claims:
         f"{RESULTS}/runs.csv",
         made_of("check_claims", runs=MADE_OF.runs),
     output:
-        shown(f"{RESULTS}/claims.md", "Comparison", "comparison"),
+        in_report(f"{RESULTS}/claims.md", "Comparison", "comparison"),
     log:
         f"{LOGS}/check_claims.log",
     localrule: True
@@ -67,7 +67,7 @@ rule draw_figures:
         CHANCE,
         made_of("draw_figures", runs=MADE_OF.runs),
     output:
-        [shown(path, "Figures", "figure") for path in FIGURE_FILES],
+        [in_report(path, "Figures", "figure") for path in FIGURE_FILES],
     log:
         f"{LOGS}/draw_figures.log",
     localrule: True

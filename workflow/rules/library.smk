@@ -21,7 +21,7 @@ rule export_instance:
 
 rule index_library:
     input:
-        [PLAN.result_path(run) for run in PLAN.yardsticks.values()],
+        [PLAN.result_path(run) for run in PLAN.exact_runs.values()],
         made_of("index_library", optima=MADE_OF.optima),
     output:
         f"{LIBRARY}/index.csv",

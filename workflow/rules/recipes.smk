@@ -3,7 +3,7 @@ RECIPES = {}
 
 
 # A param that takes `output` is not compared with its last value. That is as it should be: the
-# files say what is current (suls/experiment/current.py), and Snakemake's records have no vote.
+# files say what is current (suls/experiment/staleness/current.py), and Snakemake's records have no vote.
 def start(name, *arguments):
     """The command of a rule's script, after the recipe that opens its log."""
     command = python(name, *arguments)

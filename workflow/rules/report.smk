@@ -3,9 +3,9 @@ rule write_table:
         lambda wildcards: PLAN.result_paths(PLAN.tables[wildcards.table]),
         made_of("write_table", runs=MADE_OF.runs, layout=MADE_OF.layout),
     output:
-        tex=shown(f"{RESULTS}/tables/{{table}}.tex", "Tables", "table"),
+        tex=in_report(f"{RESULTS}/tables/{{table}}.tex", "Tables", "table"),
         tabular=f"{RESULTS}/tables/{{table}}.tabular.tex",
-        markdown=shown(f"{RESULTS}/tables/{{table}}.md", "Tables", "table"),
+        markdown=in_report(f"{RESULTS}/tables/{{table}}.md", "Tables", "table"),
     log:
         f"{LOGS}/write_table/{{table}}.log",
     localrule: True

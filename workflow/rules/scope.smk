@@ -27,7 +27,7 @@ def gathered_runs():
     return [run for run in runs if run.row in rows or run in finished]
 
 
-def behind_tables(names):
+def table_prerequisites(names):
     """The other files of a table's or set's target, listed only if that target is asked for."""
     rows = [row for name in names for row in PLAN.tables[name]]
     return lambda wildcards: [*(RECORDS if tables_asked_for() else []), *PLAN.all_paths(rows)]

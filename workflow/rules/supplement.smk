@@ -6,7 +6,7 @@ rule write_example:
         EXAMPLE_1,
         made_of("write_example", "sddip", "dp", instance=MADE_OF.example),
     output:
-        [shown(path, "Example 1", "example") for path in EXAMPLE_FILES],
+        [in_report(path, "Example 1", "example") for path in EXAMPLE_FILES],
     log:
         f"{LOGS}/write_example.log",
     localrule: True

@@ -52,4 +52,4 @@ for target, names in {
             target
         input:
             table_files(names),
-            behind_tables(names),
+            table_prerequisites(names),

@@ -13,7 +13,7 @@ from suls.cli import inputs, outputs, summary
 from suls.cli.answer import Answer
 from suls.cli.wording import aligned, count, money, quantity
 from suls.errors import InputError, SolverError
-from suls.formats.numbers import listed
+from suls.formats.text.numbers import listed
 from suls.methods.stop_reason import StopReason
 
 _FOR_ONE_ITEM = ("policy", "plot", "plot_cuts", "save", "resume")

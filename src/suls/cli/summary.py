@@ -9,8 +9,8 @@ from typing import Any
 from suls.cli.answer import Answer, plan_rows
 from suls.cli.wording import aligned, count, money, percent, quantity
 from suls.errors import SolverError
-from suls.formats.names import IGNORE, as_argument
-from suls.formats.numbers import listed
+from suls.formats.text.names import IGNORE, as_argument
+from suls.formats.text.numbers import listed
 from suls.methods.result import Iteration, Result
 from suls.methods.stop_reason import StopReason
 from suls.planning.horizon import make_horizon

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from suls.errors import InputError
-from suls.experiment.archive import listed_files
-from suls.experiment.plan import Plan, Run, to_json
-from suls.experiment.protocols import AS_RUN
-from suls.experiment.result_file import COSTS, FIGURES, NOTES, read_result
-from suls.experiment.rows import Row
+from suls.experiment.authors.archive import listed_files
+from suls.experiment.job.result_file import COSTS, FIGURES, NOTES, read_result
+from suls.experiment.plan.plan import Plan, Run, to_json
+from suls.experiment.plan.protocols import AS_RUN
+from suls.experiment.plan.rows import Row
 from suls.files import PathLike, as_spreadsheet_text, from_spreadsheet_text, write_atomically
 from suls.methods.catalogue import METHODS
 from suls.methods.result import TOLERANCE, Iteration
@@ -65,7 +65,7 @@ def gather_runs(plan: Plan, runs: list[Run], partial: bool = False) -> pd.DataFr
     """One line per run, indexed by the run's key, with its `history` and `versions` beside."""
     optima = {}
     for case in {run.case for run in runs}:
-        record = current_result(plan, plan.yardsticks[case], partial)
+        record = current_result(plan, plan.exact_runs[case], partial)
         if record:
             optima[case] = optimum_in(record)
 

@@ -1,14 +1,13 @@
 """Reading and writing instances. See docs/files.md.
 
-A table is read in steps, and a `ledger` of the cells used runs through them all:
+A table is read in steps, a folder each, and a `ledger` of the cells used runs through them all:
 
-1. cells: `sheets` and `workbook`;
-2. layout: `layout` and `surroundings`, then `selection`, `sums` and `items` for the lines to keep;
-3. names: `names` and `columns`, then `shape` and `leftovers` for what the names do not settle;
-4. values: `values`, with `numbers`, `labels`, `periods` and `spans`;
-5. the instance: `records`, `timeline` and `stages`.
+1. `cells`: from bytes to lines of cells;
+2. `layout`: where the table is, which way it runs, and the lines to keep;
+3. `headers`: which column gives which field;
+4. `build`: values, records and stages.
 
-`table` takes them in turn.
+`steps` takes them in turn. They share `text`, for what one cell says, and `time`, for periods.
 """
 
 from collections.abc import Iterator, Mapping
@@ -20,10 +19,12 @@ from typing import TYPE_CHECKING
 from suls import limits
 from suls.errors import InputError
 from suls.files import PathLike, write_atomically
-from suls.formats import authors, items, layout, sheets, writer
+from suls.formats import authors, items, writer
+from suls.formats.cells import sheets
+from suls.formats.cells.sheets import Line, Sheet
+from suls.formats.layout.table import completeness
 from suls.formats.request import Request, make_request
-from suls.formats.sheets import Line, Sheet
-from suls.formats.table import build_instance, instance_of
+from suls.formats.steps import build_instance, instance_of
 from suls.problem.instance import Instance
 
 if TYPE_CHECKING:
@@ -172,10 +173,9 @@ def _load(
     """A file in the authors' format needs no table, unless the request changes it."""
     data = _read_bytes(path)
     if data.startswith(_WORKBOOK_SIGNATURES):
-        from suls.formats.workbook import read_workbook
+        from suls.formats.cells.workbook import read_workbook
 
-        completeness = partial(layout.completeness, names=request.names)
-        return read_workbook(data, sheet, completeness, most_rows)
+        return read_workbook(data, sheet, partial(completeness, names=request.names), most_rows)
     text = sheets.decode(data, encoding)
     if not authors.is_authors_format(text):
         return sheets.read_delimited(text, request.names, most_rows)

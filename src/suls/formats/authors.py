@@ -8,7 +8,7 @@ import numpy as np
 from suls import limits
 from suls.arrays import Floats
 from suls.errors import InputError
-from suls.formats.numbers import parse_number
+from suls.formats.text.numbers import parse_number
 from suls.problem.instance import Instance, Stage, require_size
 
 _ARRAYS = ("demand", "set-up cost", "holding cost", "probability", "production cost")

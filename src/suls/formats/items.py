@@ -7,10 +7,16 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from suls.errors import InputError
-from suls.formats import labels
-from suls.formats.columns import refuse_year_grid
-from suls.formats.layout import Table, transposed
-from suls.formats.names import (
+from suls.formats.cells.sheets import Line, Sheet, is_blank
+from suls.formats.headers.columns import refuse_year_grid
+from suls.formats.layout.selection import position_of
+from suls.formats.layout.sums import adds_up, is_total, without_totals
+from suls.formats.layout.surroundings import Setting
+from suls.formats.layout.table import Table, transposed
+from suls.formats.request import Request
+from suls.formats.steps import select_table
+from suls.formats.text import labels
+from suls.formats.text.names import (
     IGNORE,
     LOOSE,
     SETTABLE,
@@ -20,13 +26,7 @@ from suls.formats.names import (
     objection,
     series_kind,
 )
-from suls.formats.numbers import looks_like_value, quote, rough_numbers, spell_name
-from suls.formats.request import Request
-from suls.formats.selection import position_of
-from suls.formats.sheets import Line, Sheet, is_blank
-from suls.formats.sums import adds_up, is_total, without_totals
-from suls.formats.surroundings import Setting
-from suls.formats.table import select_table
+from suls.formats.text.numbers import looks_like_value, quote, rough_numbers, spell_name
 
 Items = dict[str, Table]
 

@@ -8,10 +8,10 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from suls.formats import labels
-from suls.formats.names import Names
-from suls.formats.numbers import is_error, is_zero, looks_numeric
-from suls.formats.sheets import Key, Line, is_blank
+from suls.formats.cells.sheets import Key, Line, is_blank
+from suls.formats.text import labels
+from suls.formats.text.names import Names
+from suls.formats.text.numbers import is_error, is_zero, looks_numeric
 
 # In running text these numbers say which thing is meant, and not how much of it.
 _NAMING_NUMBER = re.compile(
@@ -73,7 +73,7 @@ class Ledger:
     def settle(self, keys: Iterable[Key]) -> None:
         self._settled.update(keys)
 
-    def entitle(self, keys: Iterable[Key], title: str) -> None:
+    def name_cells(self, keys: Iterable[Key], title: str) -> None:
         """If these cells are left out, they go by this name and not by their addresses."""
         self._titles.update(dict.fromkeys(keys, title))
 

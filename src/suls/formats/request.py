@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from suls.errors import InputError
-from suls.formats.names import SETTABLE, Names
-from suls.formats.spans import PER_YEAR
+from suls.formats.text.names import SETTABLE, Names
+from suls.formats.time.spans import PER_YEAR
 from suls.problem.instance import checked_amount
 from suls.problem.terms import CHOICES
 

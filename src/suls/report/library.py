@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from suls.experiment.plan import Plan
+from suls.experiment.plan.plan import Plan
 from suls.experiment.runs import current_result, optimum_in, write_csv
 from suls.files import PathLike
 
@@ -14,6 +14,6 @@ def write_index(plan: Plan, path: PathLike) -> None:
         {"set": case.set, "instance": case.name, **case.shape._asdict()}
         | {"optimum": (record := current_result(plan, run)) and optimum_in(record)}
         | {"smps": f"{case.key}.smps", "sof": f"{case.key}.sof.json", "format_version": VERSION}
-        for case, run in plan.yardsticks.items()
+        for case, run in plan.exact_runs.items()
     ]
     write_csv(pd.DataFrame(lines), path)

@@ -9,13 +9,15 @@ import pandas as pd
 import yaml
 
 from suls import bundle
-from suls.experiment.plan import Plan
+from suls.experiment.authors.workbooks import their_runs
+from suls.experiment.plan.plan import Plan
 from suls.experiment.runs import gather, gather_runs
-from suls.experiment.workbooks import their_runs
 from suls.files import PathLike, write_atomically
-from suls.report import captions, claims, comparison, example, scorecard
+from suls.report.figures import captions
+from suls.report.outputs import EXAMPLE_FIGURES
+from suls.report.paper import claims, comparison, example, scorecard
 from suls.report.render import render
-from suls.report.tables import build_table
+from suls.report.tables.table import build_table
 
 
 def write_report(plan: Plan, results: PathLike, output: PathLike) -> None:
@@ -27,7 +29,7 @@ def write_report(plan: Plan, results: PathLike, output: PathLike) -> None:
         count=len(runs),
         checked=int(runs[["optimum", "gap"]].notna().all(axis=1).sum()),
         claims=claims.check(runs),
-        scorecard=scorecard.score(runs, theirs, gather_runs(plan, plan.chance_runs)),
+        scorecard=scorecard.score(runs, theirs, gather_runs(plan, plan.second_seed_runs)),
         figures=_embedded(Path(results, "figures"), captions.campaign_figures(plan)),
         paper=_about_the_paper(runs, results) if plan.has_published_rows else None,
         tables=[build_table(plan, name, runs) for name in plan.tables],
@@ -46,7 +48,7 @@ def _about_the_paper(runs: pd.DataFrame, results: PathLike) -> dict[str, object]
     return {
         "rows": comparison.grids(comparison.compare(runs)),
         "example": example.grids(*example.compute()),
-        "example_figures": _embedded(Path(results, "example_1"), captions.EXAMPLE_FIGURES),
+        "example_figures": _embedded(Path(results, "example_1"), EXAMPLE_FIGURES),
     }
 
 

@@ -1,0 +1,1 @@
+"""The authors' side: their clone, their workbooks and their printed figures."""

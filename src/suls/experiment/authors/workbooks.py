@@ -1,0 +1,120 @@
+"""The authors' runs, read from the .ods workbooks in their repository."""
+
+import math
+import re
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from python_calamine import CalamineWorkbook
+
+from suls.errors import InputError
+from suls.experiment.authors.archive import Archive, listed_files
+
+# The authors' runs by file, G and method.
+TheirRuns = dict[tuple[str, int, str], dict[str, Any]]
+
+_SHAPE = ("stages", "periods", "realizations")
+# Our names for the headers, which differ from sheet to sheet. Their b is G.
+_COLUMNS = {
+    "s": "stages",
+    "p": "periods",
+    "c": "realizations",
+    "b": "G",
+    "instance": "number",
+    "model": "model",
+    "method": "phases",
+    "cut type": "cuts",
+    "typecuts": "cuts",
+    "lower": "lower_bound",
+    "upper": "upper_bound",
+    "time": "training_seconds",
+    "total time": "seconds",
+    "# iterations": "iterations",
+    "ite": "iterations",
+    "# cuts": "inequalities",
+    "cuts": "inequalities",
+}
+_FIGURES = (
+    *("lower_bound", "upper_bound", "iterations", "inequalities"),
+    *("training_seconds", "seconds"),
+)
+# The sheets of SDDiP runs have none of these columns.
+_SDDIP = {"G": 1, "model": "Natural", "cuts": "NoCuts", "inequalities": 0}
+# Other labels belong to an extended formulation, or to variants that the paper does not print.
+_METHODS = {
+    (phases, cuts): f"extSDDiP-{numeral}-{level}"
+    for phases, numeral, labels in (
+        ("Phase_I", "I", ("NoCut", "Path", "Tree")),
+        ("Phase_I-II", "I/II", ("NoCut", "Path", "Tree")),
+        ("Phase_II", "II", ("NoCuts", "Path", "Path+Tree")),
+    )
+    for level, cuts in enumerate(labels)
+}
+
+
+@cache
+def their_runs(clone: str | None) -> TheirRuns:
+    """Empty without a clone that has workbooks. Of a run that was repeated, the first counts."""
+    if not clone or not Archive(clone).has_workbooks():
+        return {}
+    runs: TheirRuns = {}
+    for run in read_their_runs(Archive(clone)):
+        runs.setdefault((run["file"], run["G"], run["method"]), run)
+    return runs
+
+
+def read_their_runs(archive: Archive) -> list[dict[str, Any]]:
+    """The runs of the paper's methods on its 180 instances, each with its sheet and row."""
+    files: dict[tuple[float, ...], dict[str, str]] = {
+        (*(int(line[name]) for name in _SHAPE), int(re.findall(r"\d+", line["file"])[-1])): line
+        for line in listed_files()
+    }
+    runs = []
+    for path in archive.workbooks():
+        for sheet, row, cells in _lines(path):
+            place = f"{path}: sheet {sheet!r}, row {row}"
+            figures = {n: _number(cells, n, place) for n in (*_SHAPE, "number", "G", *_FIGURES)}
+            listed = files.get(tuple(figures[name] for name in (*_SHAPE, "number")))
+            method = _METHODS.get((cells["phases"], cells["cuts"]))
+            if listed and method and cells["model"] == "Natural" and figures["G"] >= 1:
+                names = {"set": listed["set"], "file": listed["file"], "sheet": sheet, "row": row}
+                names["method"] = "SDDiP" if figures["G"] == 1 else method
+                sizes = {name: int(figures[name]) for name in (*_SHAPE, "G")}
+                runs.append(names | figures | sizes)
+    return runs
+
+
+def _lines(path: Path) -> Iterator[tuple[str, int, dict[str, Any]]]:
+    try:
+        workbook = CalamineWorkbook.from_path(path)
+        sheets = {
+            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in workbook.sheet_names
+        }
+    except Exception as error:  # Damage surfaces in the zip, XML or spreadsheet layer.
+        raise InputError(f"{path}: is not a readable workbook ({error})") from None
+
+    found = False
+    for name, lines in sheets.items():
+        header = [str(cell).strip().lower() for cell in next(iter(lines), [])]
+        # Summaries stand to the right of the runs, past an empty column.
+        columns = [_COLUMNS.get(cell) for cell in header[: [*header, ""].index("")]]
+        if not {*_COLUMNS.values()} - {*_SDDIP} <= {*columns}:
+            continue  # The sheet of CPLEX runs, which has no lower bounds.
+        found = True
+        for row, line in enumerate(lines[1:], start=2):
+            cells = [cell.strip() if isinstance(cell, str) else cell for cell in line]
+            if any(cells[: len(columns)]):
+                yield name, row, _SDDIP | {c: v for c, v in zip(columns, cells, strict=False) if c}
+    if not found:
+        raise InputError(f"{path}: has no sheet of runs, with the headers Instance, Lower, Upper")
+
+
+def _number(cells: dict[str, Any], name: str, place: str) -> float:
+    """The authors wrote a dash where a run gave no bound."""
+    try:
+        return math.nan if cells[name] == "-" else float(cells[name])
+    except (TypeError, ValueError):
+        raise InputError(f"{place}: {name} is {cells[name]!r}, not a number") from None

@@ -1,0 +1,99 @@
+"""The job that solves one instance by one method, and writes the result file."""
+
+import json
+import os
+import platform
+import sys
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from suls import __version__
+from suls.errors import InputError, LimitError
+from suls.experiment.job import result_file
+from suls.experiment.job.instance import load_instance
+from suls.machine import cpu_name, peak_memory_mb
+from suls.methods.catalogue import EXACT, EXTENSIVE
+from suls.methods.result import Iteration, Result
+from suls.methods.solve import solve
+from suls.methods.stop_reason import StopReason
+from suls.problem.instance import Instance
+from suls.solvers import PACKAGES
+
+_PACKAGES = ("numpy", "numba", "highspy", "pyomo", "gurobipy", "cplex")
+
+
+def solve_run(
+    job: Mapping[str, Any],
+    source: Mapping[str, Any],
+    output: str,
+    memory_gb: float | None = None,
+    may_ask_for_gb: float = 0.0,
+) -> None:
+    """`memory_gb` holds an extensive form, which fails on purpose if a retry would get more."""
+    instance = load_instance(source)
+    if job["function"]:
+        from suls.experiment.job.own_code import call_own_method
+
+        result = call_own_method(job, instance)
+    else:
+        result = _solve(job, instance, memory_gb)
+    if result.stop_reason == StopReason.INTERRUPTED:
+        raise KeyboardInterrupt  # Unfinished work must not pass for a result.
+    result_file.write_result(output, job, result, _provenance(job) | {"allowed_gb": memory_gb})
+    print(json.dumps(result.to_dict(), indent=2))
+    if (
+        result.stop_reason == StopReason.OUT_OF_MEMORY
+        and memory_gb
+        and may_ask_for_gb > 1.05 * memory_gb
+    ):
+        raise InputError(f"{result.detail}; with --retries, the next attempt gets more")
+
+
+def _solve(job: Mapping[str, Any], instance: Instance, memory_gb: float | None) -> Result:
+    settings = dict(job["settings"])
+    method = job.get("base", None if "cuts" in job else job["method"])
+    if method == EXTENSIVE and memory_gb:
+        settings["memory_gb"] = memory_gb
+    if own := job.get("cuts"):
+        from suls.experiment.job.own_code import load_function
+
+        settings["cuts"] = partial(load_function(own["function"]), **own["options"])
+    try:
+        result = solve(instance, method, G=job["G"], seed=job["seed"], progress=_log, **settings)
+        return replace(result, method=job["method"])
+    except LimitError as error:
+        if job["method"] != EXACT:
+            raise
+        # An instance too fine for the grid has no yardstick, but other methods may solve it.
+        return Result(method=EXACT, G=job["G"], stop_reason=StopReason.TOO_LARGE, detail=str(error))
+
+
+def _log(iteration: Iteration) -> None:
+    print(*(f"{name}={value:.10g}" for name, value in iteration._asdict().items()))
+
+
+def _version(package: str) -> str:
+    if known := getattr(sys.modules.get(package), "__version__", None):
+        return str(known)
+    from importlib.metadata import version
+
+    return version(package)
+
+
+def _provenance(job: Mapping[str, Any]) -> dict[str, Any]:
+    versions = {"suls": __version__, "python": platform.python_version()}
+    wanted = {name for name in _PACKAGES if name in sys.modules}
+    if solver := job["settings"].get("solver") if not job["function"] else None:
+        wanted.add(PACKAGES[solver])
+    versions |= {name: _version(name) for name in sorted(wanted)}
+    used = os.times()
+    return {
+        "versions": versions,
+        "cpu": cpu_name(),
+        "threads": 1,
+        "cpu_seconds": round(time.process_time() + used.children_user + used.children_system, 3),
+        "peak_memory_mb": round(peak_memory_mb()),
+    }

@@ -1,0 +1,1 @@
+"""From a config to the tables, rows and runs that it asks for."""

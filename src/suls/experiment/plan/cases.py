@@ -1,0 +1,133 @@
+"""The instances of a set: generated, taken from the authors' clone, or from a user's folder."""
+
+import re
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from suls.errors import InputError
+from suls.experiment.authors.archive import Archive, listed_files
+from suls.experiment.digests import sources
+from suls.experiment.plan.config import Config
+from suls.files import digest
+from suls.formats import read_instance
+from suls.problem.grid import make_grid
+from suls.problem.instance import Instance, count_nodes, require_size
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".ods", ".xls")
+
+
+class Shape(NamedTuple):
+    """A tree's Σ, b and R (the largest, where stages differ), and its true size."""
+
+    stages: int
+    periods: int
+    realizations: int
+    nodes: int
+    leaves: int
+
+    @classmethod
+    def regular(cls, stages: int, periods: int, realizations: int) -> "Shape":
+        require_size(stages, periods * (1 + realizations * (stages - 1)))
+        nodes = count_nodes([(1, periods)] + [(realizations, periods)] * (stages - 1))
+        return cls(stages, periods, realizations, nodes, realizations ** (stages - 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One instance of a set.
+
+    `source` holds the generator's arguments, or a file and its digest. `contents` is a digest that
+    changes with the instance, and not with how a file was saved or read.
+    """
+
+    set: str
+    name: str
+    shape: Shape
+    source: dict[str, Any]
+    contents: str
+    stock_levels: int
+    has_equal_probabilities: bool = True
+    production_ratio: float | None = None
+    setup_ratio: float | None = None
+
+    @property
+    def key(self) -> str:
+        return f"{self.set}/{slug(self.name)}"
+
+
+def slug(name: str) -> str:
+    """A file name that is safe anywhere, and differs where names differ."""
+    safe = re.sub(r"[^A-Za-z0-9_.-]|^\.", "_", name)[:80]
+    return safe if safe == name else f"{safe}-{digest(name)[:6]}"
+
+
+def list_cases(config: Config, set_name: str) -> list[Case]:
+    described, wanted = config.sets[set_name], config.instances
+    if described.folder is not None:
+        return _folder_cases(set_name, Path(described.folder).expanduser())
+    assert described.stages
+    assert described.realizations
+    archive = Archive(config.archive) if config.archive else None
+    cases = []
+    for sizes in product(described.stages, described.periods, described.realizations):
+        shape = Shape.regular(*sizes)
+        replicates = range(1, wanted.replicates + 1)
+        for draw in product(wanted.production_ratios, wanted.setup_ratios, replicates):
+            values = (*shape[:3], *draw)
+            if archive:
+                name, path = _archived(archive, values)
+                source, contents = _file_source(path), contents_of(read_instance(path))
+            else:
+                name = "S{}-b{}-R{}-g{:.12g}-f{:.12g}-{}".format(*values)
+                source = dict(zip(_ARGUMENTS, values, strict=True)) | {"seed": config.seed}
+                contents = digest(repr(source) + sources.generator_code())
+            levels = 100 * shape.stages * shape.periods
+            cases.append(Case(set_name, name, shape, source, contents, levels, True, *draw[:2]))
+    return cases
+
+
+_ARGUMENTS = ("stages", "periods", "realizations", "production_ratio", "setup_ratio", "replicate")
+
+
+def contents_of(instance: Instance) -> str:
+    names = [stage.names for stage in instance.stages]
+    return digest(repr([instance.fingerprint(), instance.labels, names]))
+
+
+def _file_source(path: Path) -> dict[str, Any]:
+    return {"file": str(path), "digest": digest(path.read_bytes())}
+
+
+def _archived(archive: Archive, values: tuple[float, ...]) -> tuple[str, Path]:
+    for line in listed_files():
+        if all(float(line[name]) == value for name, value in zip(_ARGUMENTS, values, strict=True)):
+            return line["file"], archive.instance(line["file"])
+    wanted = ", ".join(f"{n} {v:g}" for n, v in zip(_ARGUMENTS, values, strict=True))
+    raise InputError(f"archive: the authors have no instance with {wanted}")
+
+
+def _folder_cases(set_name: str, folder: Path) -> list[Case]:
+    paths = [
+        path
+        for path in (sorted(folder.iterdir()) if folder.is_dir() else ())
+        if path.suffix.lower() in SUFFIXES and not path.name.startswith((".", "~$"))
+    ]
+    if not paths:
+        raise InputError(f"sets.{set_name}.folder: found no {', '.join(SUFFIXES)} file in {folder}")
+    cases = []
+    for path in paths:
+        instance = read_instance(path)
+        shape = Shape(
+            len(instance.stages),
+            max(stage.periods for stage in instance.stages),
+            max(stage.realizations for stage in instance.stages),
+            instance.nodes,
+            instance.scenarios,
+        )
+        levels = make_grid(instance).max_stock + 1
+        is_even = instance.has_equal_probabilities
+        source, contents = _file_source(path), contents_of(instance)
+        cases.append(Case(set_name, path.name, shape, source, contents, levels, is_even))
+    return sorted(cases, key=lambda case: case.shape)

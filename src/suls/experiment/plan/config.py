@@ -1,0 +1,332 @@
+"""The experiment's config as typed models, in which an unknown key is an error."""
+
+import re
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    JsonValue,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
+
+from suls import latex, limits
+from suls.errors import InputError
+from suls.experiment.plan.columns import PAPER_COLUMNS, SPLITS, parse_column
+from suls.methods.catalogue import EXACT, METHODS, find_method
+from suls.methods.settings import DECLARED, Settings, Tag, tagged
+
+TARGETS = ("tables", "pdf", "partial_tables", "report")
+_RULES = (
+    "prepare_instance",
+    "solve_run",
+    "write_table",
+    "gather_runs",
+    "write_config",
+    "gather_chance_runs",
+    "build_pdf",
+    "compare_with_paper",
+    "check_claims",
+    "draw_figures",
+    "write_report",
+    "write_example",
+    "audit_authors",
+    "export_instance",
+    "index_library",
+)
+SETTING_TYPES = {name: declared.type for name, declared in DECLARED.items() if name != "seed"}
+
+
+def _printable(text: str) -> str:
+    if not text.strip():
+        raise ValueError("must not be empty")
+    if character := latex.unprintable(text):
+        raise ValueError(f"{text!r} holds {character!r}, which pdflatex cannot print")
+    return text
+
+
+def _target(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,59}", name):
+        raise ValueError(
+            f"{name!r} names a target and files, so it takes letters, digits and _ only; "
+            "free text goes in title or caption"
+        )
+    if name.lower() in TARGETS + _RULES:
+        raise ValueError(f"{name!r} is a target of the workflow already")
+    return name
+
+
+def _folder_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,59}", name):
+        raise ValueError(f"{name!r} names a folder in results/: use letters, digits, _ . - only")
+    if name.lower() == "reference":
+        raise ValueError("results/reference/ holds the committed results; choose another name")
+    return name
+
+
+def _unknown(name: str, known: list[str]) -> str:
+    close = get_close_matches(name, known, n=1)
+    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
+
+
+def _null(value: object) -> object:
+    """Nested `--config` values arrive as strings."""
+    return None if value in ("null", "None") else value
+
+
+def _settings(given: dict[str, Any]) -> dict[str, Any]:
+    typed = {}
+    for name, value in given.items():
+        if name not in SETTING_TYPES:
+            raise ValueError(f"unknown setting {name!r}; {_unknown(name, list(SETTING_TYPES))}")
+        try:
+            is_text = isinstance(value, str) and not DECLARED[name].choices
+            typed[name] = (
+                TypeAdapter(SETTING_TYPES[name]).validate_python(_null(value)) if is_text else value
+            )
+        except ValidationError:
+            raise ValueError(f"{name} cannot be {value!r}") from None
+    checked = Settings(**typed).as_dict()
+    return {name: checked[name] for name in typed}
+
+
+def _extensive_settings(given: dict[str, Any]) -> dict[str, Any]:
+    for name in given:
+        if name not in EXTENSIVE_SETTINGS:
+            raise ValueError(
+                f"unknown setting {name!r}; {_unknown(name, list(EXTENSIVE_SETTINGS))}"
+            )
+    return _settings(given)
+
+
+def _decomposition_settings(given: dict[str, Any]) -> dict[str, Any]:
+    for name in EXTENSIVE_ONLY:
+        if name in given:
+            raise ValueError(f"{name} belongs under the key extensive")
+    return _settings(given)
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    if not values or len(set(values)) < len(values):
+        raise ValueError("must list at least one value, and none twice")
+    return values
+
+
+def _without_nulls(entries: object) -> object:
+    """An overlay removes a set or a table by giving it the value null."""
+    if isinstance(entries, dict):
+        return {name: entry for name, entry in entries.items() if _null(entry) is not None}
+    return entries
+
+
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+def _column(name: str) -> str:
+    return parse_column(name).name
+
+
+def _split(name: str) -> str:
+    if name not in SPLITS:
+        raise ValueError(f"cannot split by {name!r}; {_unknown(name, list(SPLITS))}")
+    return name
+
+
+def _sweep(given: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    return {
+        name: _distinct([_settings({name: value})[name] for value in values])
+        for name, values in given.items()
+    }
+
+
+def _base(name: str) -> str:
+    if (method := find_method(name)).name == EXACT:
+        raise ValueError("exact has no settings to vary")
+    return method.name
+
+
+def _not_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError(f"must be a number, not {value}")
+    return value
+
+
+EXTENSIVE_ONLY = tagged(Tag.EXTENSIVE_ONLY)
+EXTENSIVE_SETTINGS = tagged(Tag.EXTENSIVE_TOO, Tag.EXTENSIVE_ONLY)
+Text = Annotated[str, AfterValidator(_printable)]
+Target = Annotated[str, AfterValidator(_target)]
+Count = Annotated[int, Field(ge=1, le=1_000_000), BeforeValidator(_not_boolean)]
+Stages = Annotated[Count, Field(le=limits.STAGES)]
+Counts = Annotated[list[Count], AfterValidator(_distinct)]
+Ratios = Annotated[list[Annotated[float, Field(ge=0, le=1e9)]], AfterValidator(_distinct)]
+Function = Annotated[str, Field(pattern=r"^\w+(\.\w+)*:\w+$")]
+DecompositionSettings = Annotated[dict[str, Any], AfterValidator(_decomposition_settings)]
+ExtensiveSettings = Annotated[dict[str, Any], AfterValidator(_extensive_settings)]
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _suggest_spelling(cls, given: object) -> object:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(
+                    f"unknown key {key!r}; {_unknown(str(key), list(cls.model_fields))}"
+                )
+        return given
+
+
+class Instances(Strict):
+    production_ratios: Ratios
+    setup_ratios: Ratios
+    replicates: Annotated[Count, Field(le=1000)]
+
+
+class InstanceSet(Strict):
+    title: Text | None = None
+    stages: Annotated[list[Stages], BeforeValidator(_as_list), AfterValidator(_distinct)] | None = (
+        None
+    )
+    periods: Counts = [1]
+    realizations: Counts | None = None
+    folder: str | None = None
+    G: Counts = [2]
+    settings: DecompositionSettings = {}
+    extensive: ExtensiveSettings = {}
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        given = (self.stages is not None, self.realizations is not None)
+        if given != (self.folder is None,) * 2:
+            raise ValueError("needs either stages and realizations, or a folder")
+        return self
+
+
+class TableConfig(Strict):
+    set: str | Annotated[list[str], AfterValidator(_distinct)]
+    caption: Text = "Performance of each method"
+    methods: Annotated[list[str], AfterValidator(_distinct)]
+    G: Counts | None = None
+    columns: Annotated[list[Annotated[str, AfterValidator(_column)]], AfterValidator(_distinct)] = (
+        PAPER_COLUMNS
+    )
+    by: list[Annotated[str, AfterValidator(_split)]] = []
+    bold: list[str] = []
+
+    @model_validator(mode="after")
+    def _bold_has_a_best(self) -> Self:
+        for name in self.bold:
+            if name not in self.columns:
+                raise ValueError(
+                    f"bold: {name!r} is not among the columns; {_unknown(name, self.columns)}"
+                )
+            if parse_column(name).is_less_better is None:
+                raise ValueError(f"bold: of {name}, neither more nor less is better")
+        return self
+
+    @property
+    def sets(self) -> list[str]:
+        return [self.set] if isinstance(self.set, str) else self.set
+
+
+class OwnMethod(Strict):
+    base: Annotated[str, AfterValidator(_base)] | None = None
+    settings: Annotated[dict[str, Any], AfterValidator(_settings)] = {}
+    sweep: Annotated[dict[str, list[Any]], AfterValidator(_sweep)] = {}
+    function: Function | None = None
+    cuts: Function | None = None
+    options: dict[str, JsonValue] = {}
+    memory_mb: Count = 1000
+    minutes: Count = 30
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        in_our_loop = self.base or self.cuts
+        if bool(self.function) == bool(in_our_loop):
+            raise ValueError("needs either a function, or else a base, cuts for the loop or both")
+        if self.function and (self.settings or self.sweep):
+            raise ValueError("a function takes options, and no settings or sweep")
+        if self.options and not (self.function or self.cuts):
+            raise ValueError("options go to a function or to cuts; a base takes settings")
+        if self.cuts and self.base and not find_method(self.base).phases:
+            raise ValueError(f"cuts need a decomposition as their base, not {self.base}")
+        return self
+
+
+class Override(Strict):
+    """Settings for the rows that match every key given."""
+
+    set: str | None = None
+    periods: Count | None = None
+    realizations: Count | None = None
+    G: Count | None = None
+    method: str | None = None
+    settings: Annotated[dict[str, Any], AfterValidator(_settings)]
+
+
+class Config(Strict):
+    experiment: Annotated[str, AfterValidator(_folder_name)]
+    seed: Annotated[int, Field(ge=0), BeforeValidator(_not_boolean)]
+    protocol: Literal["replay", "as_described", "converged", "paper"]
+    solver: Literal["highs", "gurobi", "cplex"]
+    repetitions: Annotated[Count, Field(le=1000)] = 1
+    unpublished_budget: Count = 100
+    archive: str | None = None
+    instances: Instances
+    settings: DecompositionSettings = {}
+    extensive: ExtensiveSettings = {}
+    sets: Annotated[dict[Target, InstanceSet], BeforeValidator(_without_nulls)]
+    tables: Annotated[dict[Target, TableConfig], BeforeValidator(_without_nulls)]
+    methods: dict[Text, OwnMethod] = {}
+    skip_methods: list[str] = []
+    overrides: list[Override] = []
+
+    def method_name(self, name: str, place: str = "methods") -> str:
+        """The proper spelling of a built-in method or of one of the user's own."""
+        known = [*self.methods, *(method.name for method in METHODS)]
+        for candidate in known:
+            if candidate.casefold() == name.casefold():
+                return candidate
+        raise ValueError(f"{place}: unknown method {name!r}; {_unknown(name, known)}")
+
+    @model_validator(mode="after")
+    def _references_hold(self) -> Self:
+        # Two names are newer than configs that may have taken them, and then keep them.
+        ours = [method.name for method in METHODS if method.on_bits]
+        for group in ([*self.sets, *self.tables], [*ours, *self.methods]):
+            folded = [name.casefold() for name in group]
+            if twice := [name for name in group if folded.count(name.casefold()) > 1]:
+                raise ValueError(f"the name {twice[-1]!r} is taken already")
+        if not self.tables:
+            raise ValueError("tables: there must be at least one")
+        for name, table in self.tables.items():
+            if unknown := [wanted for wanted in table.sets if wanted not in self.sets]:
+                advice = f"to drop the table, write `{name}: null`"
+                raise ValueError(f"tables.{name}.set: there is no set {unknown[0]!r}; {advice}")
+            for method in table.methods:
+                self.method_name(method, f"tables.{name}.methods")
+        for method in self.skip_methods:
+            self.method_name(method, "skip_methods")
+        return self
+
+
+def validate(raw: Mapping[str, Any]) -> Config:
+    try:
+        return Config.model_validate(dict(raw))
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(str(part) for part in first["loc"] if part != "[key]")
+        cause = first["msg"].removeprefix("Value error, ")
+        if first["type"] not in ("value_error", "missing"):
+            cause += f", not {first['input']!r}"
+        raise InputError(f"{place}: {cause}" if place else cause) from None

@@ -1,0 +1,212 @@
+"""A config spelt out as tables, rows and runs. Rows that tables share are the same object."""
+
+import json
+import math
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from suls.errors import InputError
+from suls.experiment.authors import published
+from suls.experiment.plan.cases import Case, Shape, list_cases, slug
+from suls.experiment.plan.columns import parse_column
+from suls.experiment.plan.config import Config, validate
+from suls.experiment.plan.rows import Row, RowMaker
+from suls.experiment.plan.variants import MethodVariant, variants_of
+from suls.files import digest
+from suls.methods.catalogue import EXACT
+from suls.methods.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A row's method on one instance. A `repetition` after the first takes the next seed."""
+
+    row: Row
+    case: Case
+    experiment_seed: int
+    repetition: int = 1
+
+    @cached_property
+    def key(self) -> str:
+        suffix = f".repetition{self.repetition}" if self.repetition > 1 else ""
+        return f"{self.row.folder}{suffix}/{slug(self.case.name)}"
+
+    @property
+    def budget(self) -> int | None:
+        return self.row.own_budgets.get(self.case, self.row.budget)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        if self.case not in self.row.own_budgets:
+            return self.row.settings
+        return self.row.settings | {"max_iterations": self.budget or Settings.max_iterations}
+
+    @property
+    def seed(self) -> int:
+        """The authors' stream is the same on every instance. Ours differs from one to the next."""
+        seed = self.experiment_seed + self.repetition - 1
+        is_theirs = self.row.method.phases and self.row.settings["training_stream"] == "glibc"
+        if is_theirs and self.case.has_equal_probabilities:
+            return seed
+        return int(digest(f"{seed} {self.case.name}")[:8], 16)
+
+    @cached_property
+    def job_json(self) -> str:
+        return to_json(self.job())
+
+    def job(self) -> dict[str, Any]:
+        """All that the result depends on."""
+        variant = self.row.variant
+        job = {
+            "set": self.case.set,
+            "instance": self.case.name,
+            "source": self.case.contents,
+            "method": variant.name,
+            "G": self.row.G,
+            "function": variant.function,
+            "seed": self.seed,
+            "settings": self.settings,
+            "code": self.row.code,
+        }
+        if variant.has_base:
+            job["base"] = variant.method.name
+        if variant.cuts:
+            job["cuts"] = {"function": variant.cuts, "options": variant.options}
+        return job
+
+
+def to_json(value: object) -> str:
+    """One string per value, whatever the order of its keys."""
+    return json.dumps(value, sort_keys=True)
+
+
+def table_number(name: str) -> int | None:
+    number = re.fullmatch(r"table_(\d{1,4})", name)
+    return int(number[1]) if number else None
+
+
+class Plan:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.folder = f"results/{config.experiment}"
+        self._rows: dict[tuple[str, Shape, int | None, str], Row] = {}
+        self._maker = RowMaker(config)
+        self._shapes: dict[str, dict[Shape, list[Case]]] = {}
+        for name in {name: None for table in config.tables.values() for name in table.sets}:
+            for case in list_cases(config, name):
+                self._shapes.setdefault(name, {}).setdefault(case.shape, []).append(case)
+        in_order = sorted(config.tables, key=lambda name: table_number(name) or math.inf)
+        self.tables = {name: self._table_rows(name) for name in in_order}
+        self.rows = list(self._rows.values())
+        if unused := self._maker.unused_overrides:
+            raise InputError(f"overrides.{min(unused)}: matches no row that takes these settings")
+
+        self._runs = {row: self._make_runs(row) for row in self.rows}
+        (exact,) = variants_of(config, EXACT)
+        self.exact_runs = {
+            run.case: run
+            for set_name, shapes in self._shapes.items()
+            for shape in shapes
+            for run in self._make_runs(self._row(set_name, shape, shape.stages, exact))
+        }
+        self.cases = {case.key: case for case in self.exact_runs}
+        self.second_seed_runs = [
+            replace(run, repetition=2) for run in self.runs_of(self.rows) if _shows_chance(run)
+        ]
+        every_run = (*self.runs_of(self.rows), *self.exact_runs.values(), *self.second_seed_runs)
+        self.runs = {run.key: run for run in every_run}
+
+    @classmethod
+    def from_json(cls, text: str) -> "Plan":
+        return cls(validate(json.loads(text)))
+
+    def runs_of(self, rows: list[Row]) -> list[Run]:
+        return [run for row in rows for run in self._runs[row]]
+
+    def result_path(self, run: Run) -> str:
+        return f"{self.folder}/runs/{run.key}.json"
+
+    def all_paths(self, rows: list[Row]) -> list[str]:
+        """The results of `rows`, and their instances as tables."""
+        cases = dict.fromkeys(case.key for row in rows for case in row.cases)
+        return [*self.result_paths(rows), *(f"{self.folder}/instances/{key}.csv" for key in cases)]
+
+    def result_paths(self, rows: list[Row]) -> list[str]:
+        """The result files of `rows`, and those that hold their instances' optima."""
+        return self.paths_of(self.runs_of(rows))
+
+    def paths_of(self, runs: list[Run]) -> list[str]:
+        optima = [self.exact_runs[run.case] for run in runs]
+        return list(dict.fromkeys(map(self.result_path, [*runs, *optima])))
+
+    @cached_property
+    def has_published_rows(self) -> bool:
+        known = {(line["set"], *key) for key, line in published.best_known().items()}
+        return any((row.set, *row.shape[:3], row.G, row.name) in known for row in self.rows)
+
+    def _make_runs(self, row: Row) -> list[Run]:
+        """`exact` and the extensive form draw nothing at random, so they run once."""
+        is_random = row.method.phases or row.variant.function
+        repetitions = range(1, self.config.repetitions + 1) if is_random else [1]
+        return [Run(row, case, self.config.seed, n) for case in row.cases for n in repetitions]
+
+    def _table_rows(self, name: str) -> list[Row]:
+        config, table = self.config, self.config.tables[name]
+        skipped = set(map(config.method_name, config.skip_methods))
+        names = [
+            n for n in dict.fromkeys(map(config.method_name, table.methods)) if n not in skipped
+        ]
+        if not names:
+            raise InputError(f"tables.{name}: skip_methods leaves it without a row")
+        listed = [variant for method in names for variant in variants_of(config, method)]
+        _check_names(name, listed, table.columns)
+        rows = []
+        for set_name, shape in ((s, shape) for s in table.sets for shape in self._shapes[s]):
+            wanted = table.G or config.sets[set_name].G
+            own = [
+                self._row(set_name, shape, size, variant)
+                for variant in listed
+                for size in _sizes(variant, wanted, shape)
+            ]
+            rows += sorted(own, key=lambda row: row.G or shape.stages + 1)
+        return rows
+
+    def _row(self, set_name: str, shape: Shape, size: int | None, variant: MethodVariant) -> Row:
+        key = set_name, shape, size, variant.name
+        if key not in self._rows:
+            cases = tuple(self._shapes[set_name][shape])
+            self._rows[key] = self._maker.make(cases, size, variant)
+        if self._rows[key].variant.declared_as != variant.declared_as:
+            raise InputError(f"methods: the name {variant.name!r} is taken already")
+        return self._rows[key]
+
+
+def _sizes(variant: MethodVariant, wanted: list[int], shape: Shape) -> list[int | None]:
+    """The values of G that a method runs with."""
+    if variant.function:
+        return [None]
+    method = variant.method
+    sizes = [method.stages_per_macro_stage(g, shape.stages) for g in wanted if method.chooses_g]
+    return list(dict.fromkeys(sizes or [method.stages_per_macro_stage(None, shape.stages)]))
+
+
+def _check_names(table: str, listed: list[MethodVariant], columns: list[str]) -> None:
+    names = [variant.name for variant in listed]
+    for column in map(parse_column, columns):
+        if column.statistic == "difference" and column.rival.casefold() not in map(
+            str.casefold, names
+        ):
+            raise InputError(
+                f"tables.{table}.columns: {column.name} needs a method of this table: "
+                f"{', '.join(names)}"
+            )
+
+
+def _shows_chance(run: Run) -> bool:
+    """Whether a run replays one of the authors' Phase I, and so is worth another seed beside it."""
+    row = run.row
+    is_replay = run.case in row.own_budgets and run.settings["training_stream"] == "glibc"
+    is_first = run.repetition == 1 and not row.variant.declared_as
+    return is_replay and is_first and row.method.phases == (1,)

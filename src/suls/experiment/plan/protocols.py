@@ -1,0 +1,92 @@
+"""The settings that each protocol gives a row. See docs/method.md."""
+
+import math
+from typing import Any, NamedTuple
+
+from suls.experiment.authors import published
+from suls.experiment.authors.workbooks import their_runs
+from suls.experiment.plan.cases import Case, Shape
+from suls.experiment.plan.config import Config
+from suls.methods.catalogue import Method
+
+PAPER_SECONDS = 900.0
+BUDGETED = ("replay", "as_described")
+AS_RUN = ("replay", "paper")
+
+
+class Budget(NamedTuple):
+    """A mean iteration count of the authors', in place of the clock that ended their runs."""
+
+    iterations: int
+    is_printed: bool
+
+
+def protocol_settings(
+    config: Config, set_name: str, shape: Shape, size: int, method: Method
+) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    if config.protocol in AS_RUN:
+        settings |= as_run(shape, method)
+        if config.sets[set_name].folder is not None:
+            del settings["level_stall_gain"]  # It is in the money of the paper's instances.
+    if config.protocol == "paper":
+        clocks = dict.fromkeys(("time_limit", "evaluation_time_limit"), PAPER_SECONDS)
+        settings |= {"engine": "milp", **clocks}
+    if config.protocol in BUDGETED:
+        # A published count buys the same work only if it is counted the same way.
+        settings |= {"count_iterations_from": 1, "stall_iterations": None}
+    if is_budgeted(config, shape, size, method):
+        budget = published_budget(shape, size, method)
+        settings["max_iterations"] = budget.iterations if budget else config.unpublished_budget
+    return settings
+
+
+def as_run(shape: Shape, method: Method) -> dict[str, Any]:
+    """Where the authors' program differs from their text. docs/validation.md has the evidence."""
+    twenty_stages = shape.stages == 20
+    return {
+        "level_stall_rule": "together",
+        "level_stall_iterations": 20 if twenty_stages else 5,
+        "level_stall_gain": 0.1,
+        "count_iterations_from": 1,
+        "training_stream": "glibc",
+        "upper_bound_sample": "listed_batches" if twenty_stages else "batches",
+        "separation": "in_turn",
+        "tree_distances": "whole",
+        "lagrangian_count": "both_phases",
+        "lagrangian_step_rule": "doubled",
+        "lagrangian_steps": 31,  # Thirty after the one at the LP's duals.
+        "lagrangian_every": 1 if twenty_stages and method.name == "SDDiP" else 10,
+        "bit_duals": "clipped",
+        "trees_at_level_one": True,
+    }
+
+
+def is_budgeted(config: Config, shape: Shape, size: int, method: Method) -> bool:
+    """Whether the row's `max_iterations` stands in for the paper's clock."""
+    return config.protocol in BUDGETED and (
+        2 in method.phases or published_budget(shape, size, method) is not None
+    )
+
+
+def own_budgets(
+    config: Config, cases: tuple[Case, ...], size: int, method: Method
+) -> dict[Case, int | None]:
+    """For each instance that the authors ran: their count, or None where Phase I stalled."""
+    theirs = their_runs(config.archive) if config.protocol in BUDGETED else {}
+    budgets: dict[Case, int | None] = {}
+    for case in cases:
+        run = theirs.get((case.name, size, method.name))
+        if run and math.isfinite(run["iterations"]):
+            has_stalled = 2 not in method.phases and run["training_seconds"] < PAPER_SECONDS
+            budgets[case] = None if has_stalled else int(run["iterations"])
+    return budgets
+
+
+def published_budget(shape: Shape, size: int, method: Method) -> Budget | None:
+    """Phase I alone has one where the clock ended it. Phase II may borrow a smaller G's."""
+    for smaller in range(size, 0, -1) if 2 in method.phases else [size]:
+        line = published.best_known().get((*shape[:3], smaller, method.name))
+        if line and line["iterations"] and (2 in method.phases or line["seconds"] > PAPER_SECONDS):
+            return Budget(line["iterations"], "table" in line)
+    return None

@@ -1,0 +1,158 @@
+"""A row of a table: one method with one G on the instances of one shape, and its settings."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from suls.errors import InputError
+from suls.experiment.digests import sources
+from suls.experiment.plan.cases import Case, Shape, slug
+from suls.experiment.plan.config import EXTENSIVE_ONLY, EXTENSIVE_SETTINGS, Config, Override
+from suls.experiment.plan.protocols import is_budgeted, own_budgets, protocol_settings
+from suls.experiment.plan.variants import MethodVariant
+from suls.methods.catalogue import EXACT, EXTENSIVE, Method
+from suls.methods.settings import DECLARED, Settings
+from suls.solvers import require_installed
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """A user's function has no G.
+
+    `budget` is the iteration count that stands in for the paper's clock, if one does; on the
+    authors' instances, `own_budgets` take its place run by run.
+    """
+
+    set: str
+    shape: Shape
+    G: int | None
+    variant: MethodVariant
+    settings: dict[str, Any]
+    code: str
+    cases: tuple[Case, ...]
+    budget: int | None = None
+    own_budgets: dict[Case, int | None] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.variant.name
+
+    @property
+    def method(self) -> Method:
+        """For a variant, its base."""
+        return self.variant.method
+
+    @cached_property
+    def folder(self) -> str:
+        label = slug(self.name) if self.variant.declared_as else self.name.replace("/", "_")
+        return f"{self.set}/{label}" + (f"-G{self.G}" if self.method.chooses_g else "")
+
+
+class RowMaker:
+    """Gives each row its settings, and keeps track of the overrides that matched none."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self.unused_overrides = set(range(len(config.overrides)))
+
+    def make(self, cases: tuple[Case, ...], size: int | None, variant: MethodVariant) -> Row:
+        config, method = self._config, variant.method
+        set_name, shape = cases[0].set, cases[0].shape
+        if variant.function:
+            code = sources.own_code(variant.function)
+            return Row(set_name, shape, size, variant, variant.options, code, cases)
+        if method.name == EXACT:
+            return Row(set_name, shape, size, variant, {}, sources.solver_code(EXACT, {}), cases)
+
+        assert size
+        chosen = self._chosen(set_name, shape, size, variant)
+        given = protocol_settings(config, set_name, shape, size, method) if method.phases else {}
+        settings = _read_by(variant, Settings(**given | chosen))
+        code = sources.solver_code(method.name, settings)
+        if variant.cuts:
+            if settings["engine"] != "dp":
+                raise InputError(f"methods.{variant.name}: cuts of your own need the dp engine")
+            code = sources.own_code(variant.cuts)
+        budget = settings["max_iterations"] if is_budgeted(config, shape, size, method) else None
+        own = {} if "max_iterations" in chosen else own_budgets(config, cases, size, method)
+        return Row(set_name, shape, size, variant, settings, code, cases, budget, own)
+
+    def _chosen(
+        self, set_name: str, shape: Shape, size: int, variant: MethodVariant
+    ) -> dict[str, Any]:
+        """What the config asks of a row, over and above its protocol.
+
+        A variant starts from all that its base would get, so that the two do equal work.
+        """
+        config, described, method = self._config, self._config.sets[set_name], variant.method
+        chosen: dict[str, Any] = {"solver": config.solver}
+        if method.name == EXTENSIVE:
+            chosen |= config.extensive | described.extensive
+        else:
+            chosen |= config.settings | described.settings
+        row = {"set": set_name, "G": size} | shape._asdict()
+        chosen |= self._overrides(method, row, {None, method.name})
+        chosen |= variant.settings
+        if variant.declared_as:
+            chosen |= self._overrides(method, row, {variant.name, variant.declared_as})
+        return chosen
+
+    def _overrides(
+        self, method: Method, row: dict[str, Any], names: set[str | None]
+    ) -> dict[str, Any]:
+        folded = {name and name.casefold() for name in names}
+        settings: dict[str, Any] = {}
+        for index, override in enumerate(self._config.overrides):
+            is_named = (override.method and override.method.casefold()) in folded
+            if (
+                is_named
+                and _matches(override, row)
+                and set(override.settings) - _foreign_to(method)
+            ):
+                settings |= override.settings
+                self.unused_overrides.discard(index)
+        return settings
+
+
+def _matches(override: Override, row: dict[str, Any]) -> bool:
+    wanted = override.model_dump(exclude={"settings", "method"}, exclude_none=True)
+    return all(str(row[key]).casefold() == str(value).casefold() for key, value in wanted.items())
+
+
+def _read_by(variant: MethodVariant, settings: Settings) -> dict[str, Any]:
+    """Only the settings that the method reads, so that no other can make it run again."""
+    method = variant.method
+    unread = _foreign_to(method)
+    if method.phases:
+        unread |= _unread_by(method, settings.engine)
+    if idle := sorted(unread & variant.settings.keys()):
+        raise InputError(
+            f"methods.{variant.declared_as}: {method.name} does not read the setting {idle[0]}"
+        )
+    if "solver" not in unread:
+        require_installed(settings.solver)
+    return {name: value for name, value in settings.as_dict().items() if name not in unread}
+
+
+def _foreign_to(method: Method) -> set[str]:
+    """The extensive form and the decompositions each have settings of their own."""
+    if method.name == EXTENSIVE:
+        return set(DECLARED) - set(EXTENSIVE_SETTINGS)
+    return {"seed", *EXTENSIVE_ONLY}
+
+
+def _unread_by(method: Method, engine: str) -> set[str]:
+    unread = {"solver", "mip_gap", "evaluation_time_limit"} if engine == "dp" else set()
+    if 1 not in method.phases:
+        unread |= {"level_stall_iterations", "level_stall_gain", "level_stall_rule"}
+    if 2 not in method.phases:
+        unread.add("stall_iterations")
+    if 2 not in method.phases or not method.on_bits:
+        unread |= {"bit_duals", "lagrangian_every", "lagrangian_steps", "lagrangian_step_rule"}
+    if method.phases != (1, 2):
+        unread.add("lagrangian_count")
+    if method.level == 0:
+        unread |= {"separation", "tree_distances"}
+    if 2 not in method.phases or method.level != 1:
+        unread.add("trees_at_level_one")
+    return unread

@@ -1,0 +1,1 @@
+"""Starting the workflow, and what each job asks of the scheduler."""

@@ -1,0 +1,1 @@
+"""Which files are current, and what each is made of."""

@@ -1,0 +1,112 @@
+"""The figures of a campaign, and those among them that set it against the paper."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from suls.experiment.authors.workbooks import their_runs
+from suls.experiment.plan.plan import Plan
+from suls.experiment.runs import ROW, gather, gather_runs
+from suls.files import PathLike
+from suls.methods.plots import STYLE, save_figure
+from suls.report.figures import captions, drawing
+from suls.report.figures.convergence import convergence, performance_profile
+from suls.report.outputs import FORMATS
+from suls.report.paper.comparison import compare
+from suls.report.paper.pairs import BOUNDS, pair_runs
+
+# The tables show a smaller figure as 0, and a logarithmic axis has no place for that.
+LEAST_SHOWN = 0.005
+
+
+def _families(runs: pd.DataFrame) -> pd.Series:
+    return runs["method"].str.replace(r"-\d$", "", regex=True)
+
+
+def _colour(method: str) -> str:
+    return str(drawing.looks([method])[method]["color"])
+
+
+def gap_against_g(runs: pd.DataFrame) -> Figure:
+    rows = compare(runs[runs["history"].map(bool)])
+    looks, shapes = drawing.looks(list(runs["method"].unique())), rows.groupby(ROW[:4], sort=False)
+    figure, panels = drawing.panels(len(shapes))
+    for axes, (key, block) in zip(panels, shapes, strict=True):
+        for method, line in block.groupby("method"):
+            label = drawing.literal(method)
+            axes.plot(line["G"], line["gap"], ms=3.5, label=label, **looks[method])
+        sizes = block["G"].unique().tolist()
+        axes.set(title=drawing.panel_title(key), xticks=sizes, ylim=(0, None))
+    figure.supxlabel("stages per macro-stage, G", size=8)
+    figure.supylabel("mean gap (%)", size=8)
+    return drawing.with_legend(figure)
+
+
+def ours_against_published(runs: pd.DataFrame) -> Figure:
+    rows = compare(runs).dropna(subset=["gap", "published_gap"])
+    titles = {"gap": "Gap (%)", "inequalities": "# VI", "seconds": "Time (s)"}
+    figure, panels = drawing.panels(len(titles) if len(rows) else 0, height=2.2)
+    for axes, (column, title) in zip(panels, titles.items(), strict=False):
+        pairs = rows[[f"published_{column}", column]]
+        pairs = pairs[(pairs >= LEAST_SHOWN).all(axis=1)]
+        for family, block in pairs.groupby(_families(rows)):
+            colour = _colour(rows.loc[block.index[0], "method"])
+            theirs, ours = block.to_numpy().T
+            axes.scatter(theirs, ours, s=11, color=colour, alpha=0.8, lw=0, label=family)
+        if len(pairs):
+            span = pairs.min(axis=None) / 1.5, pairs.max(axis=None) * 1.5
+            axes.plot(span, span, color="grey", lw=0.6, zorder=0)
+            axes.set(xlim=span, ylim=span, aspect="equal")
+            drawing.logarithmic(axes, "xy")
+        axes.set(title=title, xlabel="published")
+    if panels:
+        panels[0].set_ylabel("ours")
+    return drawing.with_legend(figure)
+
+
+def paired_differences(pairs: pd.DataFrame, chance: pd.DataFrame) -> Figure:
+    figure, panels = drawing.panels(len(BOUNDS) if len(pairs) else 0, height=2.5)
+    for axes, (bound, title) in zip(panels, BOUNDS.items(), strict=False):
+        column = f"{bound}_difference"
+        for runs, style in ((pairs, "-"), (chance, ":")):
+            for family, block in runs.groupby(_families(runs)) if len(runs) else ():
+                label = family if runs is pairs else f"{family}, seed {block['seed'].iloc[0]}"
+                colour = _colour(block["method"].iloc[0])
+                differences = np.sort(block[column].dropna())
+                shares = np.linspace(0, 100, len(differences) + 1)[1:]
+                axes.step(differences, shares, where="post", label=label, color=colour, ls=style)
+        axes.set_xscale("symlog", linthresh=0.01, linscale=0.5)
+        axes.xaxis.set_major_formatter(drawing.PLAIN)
+        axes.set(title=title, xticks=[-10, -1, -0.1, 0, 0.1, 1, 10], ylim=(0, 100))
+        axes.set(xlabel="ours less theirs (%)")
+    if panels:
+        panels[0].set_ylabel("runs at or below (%)")
+    return drawing.with_legend(figure)
+
+
+def draw_figures(plan: Plan, folder: PathLike) -> None:
+    runs, theirs = gather(plan, plan.rows), their_runs(plan.config.archive)
+    drawings: dict[str, Callable[[], Figure]] = {
+        "paired_differences": lambda: paired_differences(
+            pair_runs(runs[runs["repetition"] == 1], theirs),
+            pair_runs(gather_runs(plan, plan.second_seed_runs), theirs),
+        ),
+        "ours_against_published": lambda: ours_against_published(runs),
+        "gap_against_g": lambda: gap_against_g(runs),
+        "bounds_against_iterations": lambda: convergence(runs, "iteration"),
+        "bounds_against_time": lambda: convergence(runs, "seconds"),
+        "performance_profile": lambda: performance_profile(runs),
+    }
+    with mpl.rc_context(STYLE):
+        for name in captions.campaign_figures(plan):
+            figure = drawings[name]()
+            # Laying out is most of the work, so it is done once and not for each format.
+            ConstrainedLayoutEngine().execute(figure)
+            figure.set_layout_engine(None)
+            for suffix in FORMATS:
+                save_figure(figure, Path(folder, f"{name}.{suffix}"))

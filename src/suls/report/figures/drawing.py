@@ -1,0 +1,89 @@
+"""What the figures share: panels, legends, axes, and a look for each method."""
+
+import math
+from itertools import cycle, product
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from suls.methods.catalogue import EXTENSIVE, METHODS, Method
+from suls.methods.plots import BLUE, GREEN, ORANGE, PINK, RED, SKY
+from suls.report.paper.comparison import shape_title
+
+PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
+DECOMPOSITIONS = {method.name: method for method in METHODS if method.phases}
+_FAMILIES = {(1,): BLUE, (2,): ORANGE, (1, 2): GREEN}
+_COLOURS = (BLUE, RED, GREEN, PINK, SKY, ORANGE, "#7F3C8D", "#555555")
+
+Look = dict[str, Any]
+
+
+def family_colour(method: Method) -> str:
+    if not method.on_bits:
+        return RED if method.chooses_g else SKY
+    return _FAMILIES[method.phases] if method.chooses_g else PINK
+
+
+def looks(names: list[str]) -> dict[str, Look]:
+    """Among the paper's methods, a colour is a family and a line style a level.
+
+    Each of the user's methods takes a colour that they leave free.
+    """
+    found: dict[str, Look] = {EXTENSIVE: {"color": "black", "ls": "-", "marker": "x"}}
+    for name in filter(DECOMPOSITIONS.__contains__, names):
+        method = DECOMPOSITIONS[name]
+        style = {"ls": (":", "--", "-")[method.level], "marker": "^so"[method.level]}
+        found[name] = {"color": family_colour(method)} | style
+    taken = {look["color"] for look in found.values()}
+    free = [colour for colour in _COLOURS if colour not in taken]
+    spare = cycle(product((("-", "D"), ("-.", "v"), ("--", "P")), free))
+    for name in names:
+        if name not in found:
+            (line, marker), colour = next(spare)
+            found[name] = {"color": colour, "ls": line, "marker": marker}
+    return found
+
+
+def literal(text: str) -> str:
+    """Matplotlib would set $x$ as a formula, and leave a label that starts with _ out."""
+    return text.replace("$", r"\$").replace("_", "\u200b_", text.startswith("_"))
+
+
+def panels(count: int, height: float = 2.0) -> tuple[Figure, list[Axes]]:
+    columns = min(max(count, 1), 3)
+    lines = max(math.ceil(count / columns), 1)
+    figure = Figure(figsize=(7.2, height * lines + 0.7), layout="constrained")
+    return figure, [figure.add_subplot(lines, columns, index + 1) for index in range(count)]
+
+
+def with_legend(figure: Figure) -> Figure:
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        labels = sorted(entries, key=str.casefold)
+        columns = min(5, max(110 // (max(map(len, labels)) + 8), 1))
+        handles = [entries[label] for label in labels]
+        figure.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False)
+    else:
+        figure.text(0.5, 0.5, "No run has the figures that this would show.", ha="center")
+    return figure
+
+
+def logarithmic(axes: Axes, which: str) -> None:
+    for name in which:
+        axes.set(**{f"{name}scale": "log"})
+        axis = axes.xaxis if name == "x" else axes.yaxis
+        axis.set(major_formatter=PLAIN, minor_formatter=NullFormatter())
+        low, high = axis.get_view_interval()
+        if high < 100 * low:
+            steps = (1, 2, 5) if high > 5 * low else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
+            axis.set_major_locator(LogLocator(subs=steps))
+
+
+def panel_title(key: tuple[str, int, int, int]) -> str:
+    return shape_title(*key).replace(" = ", "=")

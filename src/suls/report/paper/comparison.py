@@ -1,0 +1,76 @@
+"""Each row's means beside the published ones, and its gap split by the true optimum."""
+
+import pandas as pd
+
+from suls.experiment.authors import published
+from suls.experiment.authors.workbooks import their_runs
+from suls.experiment.runs import ROW, read_runs, write_csv
+from suls.files import PathLike, write_atomically
+from suls.report.paper.scorecard import score
+from suls.report.render import PlainTable, figure, render
+
+PUBLISHED = ["gap", "seconds", "iterations", "inequalities"]
+PARTS = ["shortfall", "excess", "margin"]
+
+
+def with_parts(runs: pd.DataFrame) -> pd.DataFrame:
+    """Adds the three parts of the gap, each in percent of the upper bound, as the gap is."""
+    levels = runs[["lower_bound", "optimum", "policy_cost", "upper_bound"]]
+    steps = levels.diff(axis=1).iloc[:, 1:].set_axis(PARTS, axis=1)
+    return runs.join(100 * steps.div(runs["upper_bound"], axis=0))
+
+
+def compare(runs: pd.DataFrame) -> pd.DataFrame:
+    """One line per row. A figure that any run lacks has no mean."""
+    runs = with_parts(runs).astype(dict.fromkeys(PUBLISHED, "float64"))
+    runs.loc[runs["gap"].isna(), PUBLISHED] = float("nan")
+    rows = runs.groupby(ROW, sort=False, dropna=False)
+    ours = rows[PUBLISHED + PARTS].agg(lambda values: values.mean(skipna=False))
+    ours.insert(0, "instances", rows["instance"].nunique())
+    known = pd.DataFrame(published.best_known().values()).set_index(ROW)
+    theirs = known[PUBLISHED].add_prefix("published_")
+    theirs["published_in"] = known["table"].isna().map({False: "supplement", True: "raw runs"})
+    merged = ours.reset_index().merge(theirs.reset_index(), on=ROW, how="left")
+    merged["budget"] = rows["budget"].mean().round().astype("Int64").array
+    return merged.sort_values(
+        ROW[:-1], key=lambda c: pd.factorize(c)[0] if c.name == "set" else c, kind="stable"
+    )
+
+
+def grids(rows: pd.DataFrame) -> list[PlainTable]:
+    header = ["G", "Method", "Gap", "published", "Time (s)", "published", "# ite", "published"]
+    header += ["# VI", "published", "Shortfall", "Excess", "Margin"]
+    digits = dict(zip(PUBLISHED, (2, 2, 0, 0), strict=True))
+
+    def cells(row: pd.Series) -> list[str]:
+        pairs = [figure(row[who + c], digits[c]) for c in PUBLISHED for who in ("", "published_")]
+        if pd.notna(row["budget"]):
+            pairs[2 * PUBLISHED.index("iterations")] += "†"
+        method = f"{row['method']} ‡" if row["published_in"] == "raw runs" else row["method"]
+        return [figure(row["G"], 0), method, *pairs, *(figure(row[p], 2) for p in PARTS)]
+
+    return [
+        PlainTable(
+            shape_title(*key), header, [cells(row) for _, row in block.iterrows()], text=(1,)
+        )
+        for key, block in rows.groupby(ROW[:4], sort=False)
+    ]
+
+
+def shape_title(set_name: str, stages: int, periods: int, realizations: int) -> str:
+    return f"{set_name}: Σ = {stages}, b = {periods}, R = {realizations}"
+
+
+def write_comparison(
+    runs_file: PathLike,
+    csv: PathLike,
+    markdown: PathLike,
+    clone: str | None = None,
+    chance_file: PathLike | None = None,
+) -> None:
+    runs = read_runs(runs_file)
+    rows = compare(runs)
+    write_csv(rows.round(4), csv)
+    shown = grids(rows) if rows["published_gap"].notna().any() else []
+    scorecard = score(runs, their_runs(clone), read_runs(chance_file) if chance_file else None)
+    write_atomically(markdown, render("comparison.md.j2", scorecard=scorecard, grids=shown))

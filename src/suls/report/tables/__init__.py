@@ -1,0 +1,1 @@
+"""Tables of results, their notes and their PDF."""
