@@ -1,11 +1,12 @@
-"""Check the paper's claims on the runs: RUNS_CSV MARKDOWN."""
+"""Check the paper's claims on the runs: FOLDER."""
 
 import sys
 
 from suls.experiment.job.process import job_process
 
 with job_process():
+    from suls.experiment.records import Records
     from suls.report.paper.claims import write_claims
 
-    runs, markdown = sys.argv[1:]
-    write_claims(runs, markdown)
+    (folder,) = sys.argv[1:]
+    write_claims(Records(folder))

@@ -1,11 +1,11 @@
-"""Set each row beside the published one: RUNS_CSV CSV MARKDOWN [CLONE [CHANCE_CSV]]."""
+"""Set each row beside the published one: FOLDER [CLONE]."""
 
 import sys
 
 from suls.experiment.job.process import job_process
 
 with job_process():
+    from suls.experiment.records import Records
     from suls.report.paper.comparison import write_comparison
 
-    runs, csv, markdown, *authors = sys.argv[1:]
-    write_comparison(runs, csv, markdown, *authors)
+    write_comparison(Records(*sys.argv[1:]))

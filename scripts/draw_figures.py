@@ -1,12 +1,11 @@
-"""Draw the figures of a campaign: CONFIG_JSON FOLDER."""
+"""Draw the figures of an experiment: FOLDER [CLONE]."""
 
 import sys
 
 from suls.experiment.job.process import job_process
 
 with job_process():
-    from suls.experiment.plan.plan import Plan
+    from suls.experiment.records import Records
     from suls.report.figures.campaign import draw_figures
 
-    config, folder = sys.argv[1:]
-    draw_figures(Plan.from_json(config), folder)
+    draw_figures(Records(*sys.argv[1:]))

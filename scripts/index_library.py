@@ -1,4 +1,4 @@
-"""List the exported instances with their optima: CONFIG_JSON OUTPUT."""
+"""List the exported instances with their optima: PLAN_JSON OUTPUT."""
 
 import sys
 

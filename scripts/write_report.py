@@ -1,12 +1,11 @@
-"""Put a campaign on one page: CONFIG_JSON RESULTS_FOLDER OUTPUT."""
+"""Put an experiment on one page: FOLDER [CLONE]."""
 
 import sys
 
 from suls.experiment.job.process import job_process
 
 with job_process():
-    from suls.experiment.plan.plan import Plan
-    from suls.report.page import write_report
+    from suls.experiment.records import Records
+    from suls.report.page import write_page
 
-    config, results, output = sys.argv[1:]
-    write_report(Plan.from_json(config), results, output)
+    write_page(Records(*sys.argv[1:]))

@@ -46,9 +46,9 @@ class PlanningFile(NamedTuple):
         """Infinite where there is no plan, and minus that where there is no finite optimum."""
         value = oracle.optimum(self.rows, self.flags)
         if self.flags.get("final_value"):
-            # Without set-up costs, even a small gain on each unit shows in a little more room.
+            # Without set-up costs, even a small gain on each unit shows in more room.
             free = [row | {"setup_cost": 0} for row in self.rows]
-            usual, roomy = (oracle.optimum(free, self.flags, more_room=more) for more in (0, 30))
+            usual, roomy = (oracle.optimum(free, self.flags, more_room=more) for more in (0, 100))
             return -math.inf if roomy < usual - 1e-6 else value
         return value
 

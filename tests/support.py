@@ -43,7 +43,8 @@ def workflow_arguments(folder, overlay, *arguments, cores=2, base="tiny"):
 
 
 def run_workflow(folder, overlay, *arguments, succeeds=True, **options):
-    done = run_suls(*workflow_arguments(folder, overlay, *arguments, **options), cwd=folder)
+    words = workflow_arguments(folder, overlay, *arguments, **options)
+    done = run_suls(*words, cwd=folder, start_new_session=True)
     output = done.stdout + done.stderr
     assert (done.returncode == 0) == succeeds, output[-4000:]
     return output

@@ -8,6 +8,8 @@ _COMMANDS = {
     "\\": r"\textbackslash{}",
     "<": r"\textless{}",
     ">": r"\textgreater{}",
+    "[": "{[}",  # At the start of a table's line, it would open an optional argument.
+    "*": "{*}",
     "|": r"\textbar{}",
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
@@ -33,6 +35,13 @@ def unprintable(text: str) -> str | None:
     return next((c for c in composed if c not in _COMMANDS and not _KNOWN.match(c)), None)
 
 
+def _spell(character: str) -> str:
+    if character in _COMMANDS:
+        return _COMMANDS[character]
+    return character if _KNOWN.match(character) else f"{{[}}U+{ord(character):04X}]"
+
+
 def escape(text: str) -> str:
-    escaped = "".join(_COMMANDS.get(c, c) for c in unicodedata.normalize("NFC", text))
+    """A character that pdflatex cannot set, as in a file's name, is given by its code point."""
+    escaped = "".join(map(_spell, unicodedata.normalize("NFC", text)))
     return re.sub(r"([-,])(?=\1)", r"\1{}", escaped)  # Doubled, these would form ligatures.

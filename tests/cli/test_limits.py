@@ -6,9 +6,10 @@ import zipfile
 
 import openpyxl
 import pytest
-from support import HEADER, SAMPLES, run_suls
+from support import EXAMPLES, HEADER, SAMPLES, run_suls
 
 import suls
+from suls import limits
 
 
 def cap():
@@ -58,6 +59,11 @@ CASES = {
     "saved run": (saved_run_bomb, ["--resume", "run"], "limit of 2,000,000,000; start a new"),
     "rows": (table(["1,1,1,1,1,1,1,1"] * 400_000), [], "rows or more, over the limit of 20,"),
     "columns": (table(["1," * 5000]), [], "columns on line 2, over the limit of 1,100; delete"),
+    "columns of the header": (
+        lambda path: path.write_text("period,demand" + ",c" * 1099 + "\n1,1\n"),
+        [],
+        "1,101 columns on line 1, over the limit of 1,100",
+    ),
     "stages": (
         table(f"{stage},1,1,1,1,1,1,1" for stage in range(1, 1002)),
         [],
@@ -118,3 +124,21 @@ def test_the_generator_has_the_same_limits(tmp_path):
     done = run_suls("generate", *flags, cwd=tmp_path, preexec_fn=cap)
     assert "stages, over the limit of 1,000" in done.stderr
     assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
+
+
+def test_one_line_of_items_too_many_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "ITEM_ROWS", 10)
+    lines = (f"item{number // 4},{number % 4 + 1},5" for number in range(11))
+    (tmp_path / "items.csv").write_text("\n".join(["Item,period,demand", *lines]))
+    with pytest.raises(suls.LimitError, match="11 rows of data, over the limit of 10"):
+        suls.read_items(tmp_path / "items.csv", "Item", setup_cost=1, holding_cost=1)
+
+
+def test_a_workbook_on_a_full_disk_gets_one_message(tmp_path):
+    done = run_suls(
+        *("solve", EXAMPLES / "plan.csv", "--policy", "x.xlsx"),
+        cwd=tmp_path,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99)),
+    )
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
+    assert "x.xlsx: cannot be written" in done.stderr

@@ -7,8 +7,10 @@ import yaml
 from support import ARCHIVE, ROOT, jobs, make_plan, needs_archive
 
 import suls
+from suls.errors import InputError
 from suls.experiment.runs import ROW, read_runs
 from suls.experiment.scheduling import resources
+from suls.methods.sddip.sampling.glibc import rand
 
 
 def changed_rows(before, after):
@@ -223,3 +225,32 @@ def test_only_the_authors_stream_takes_the_seed_as_it_is(tmp_path):
             is_theirs = takes_it and run.row.set != "own" and bool(run.row.method.phases)
             assert (run.job()["seed"] == 5) == is_theirs
         assert not plan.second_seed_runs
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2**31 - 3, 2**31 - 1])
+def test_repetitions_never_share_the_authors_stream(seed):
+    plan = make_plan("tiny", seed=seed, repetitions=4)
+    row = next(row for row in plan.rows if row.name == "SDDiP")
+    assert len({next(rand(run.seed)) for run in plan.runs_of([row])}) == 4
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"methods": {"F": {"function": "os:f", "options": {"cap": [1e999]}}}}, "cap: must be fin"),
+        (
+            {
+                "methods": {"A": {"base": "extSDDiP-I-0"}, "A-G2": {"base": "SDDiP"}},
+                "tables": {"table_07": {"methods": ["A", "A-G2"]}},
+            },
+            "'A' and 'A-G2' would share the folder runs/set2/A-G2",
+        ),
+        (
+            {"repetitions": 1000, "instances": {"replicates": 1000}},
+            "jobs, over the limit of 500,000",
+        ),
+    ],
+)
+def test_a_config_that_could_not_run_is_refused_at_once(changes, message):
+    with pytest.raises(InputError, match=message):
+        make_plan("tiny", **changes)

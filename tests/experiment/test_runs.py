@@ -2,11 +2,12 @@ import pytest
 from support import SAMPLES
 
 import suls
+from suls.experiment.gather import bound_fault
 from suls.experiment.job.result_file import read_result
-from suls.experiment.runs import bound_fault, read_runs, write_csv
+from suls.experiment.runs import SINCE_VERSION_4, read_runs, write_csv
 from suls.experiment.verify import verify, verify_files
 
-SINCE_VERSION_3 = ["repetition", "production_ratio", "setup_ratio"]
+SINCE_VERSION_3 = ["repetition", "production_ratio", "setup_ratio", *SINCE_VERSION_4]
 
 
 def test_files_of_version_1_open_whole(runs, tmp_path):
@@ -28,7 +29,7 @@ def test_runs_of_version_2_open_whole_and_newer_ones_are_refused(tmp_path):
     runs = read_runs(SAMPLES / "runs_v2.csv")
     write_csv(runs.drop(columns=SINCE_VERSION_3), tmp_path / "again.csv")
     assert (tmp_path / "again.csv").read_text() == (SAMPLES / "runs_v2.csv").read_text()
-    write_csv(runs.assign(format_version=4).drop(columns="gap"), tmp_path / "newer.csv")
+    write_csv(runs.assign(format_version=99).drop(columns="gap"), tmp_path / "newer.csv")
     with pytest.raises(suls.InputError, match="upgrade suls"):
         read_runs(tmp_path / "newer.csv")
 
@@ -80,3 +81,11 @@ def test_older_versions_get_the_columns_of_version_3():
         named = runs["instance"].str.extract(r"g(\d+)-f(\d+)").astype(float).to_numpy()
         assert (runs[["production_ratio", "setup_ratio"]].to_numpy() == named).all()
     assert (set(third["repetition"]), set(third["setup_ratio"])) == ({1, 2, 3}, {400})
+
+
+def test_version_3_opens_whole_and_what_it_lacks_is_missing(tmp_path):
+    runs = read_runs(SAMPLES / "runs_v3.csv")
+    write_csv(runs.drop(columns=SINCE_VERSION_4), tmp_path / "again.csv")
+    assert (tmp_path / "again.csv").read_text() == (SAMPLES / "runs_v3.csv").read_text()
+    assert runs[["settings", "version", "commit"]].isna().all(axis=None)
+    assert set(runs["origin"]) == {"generated"}

@@ -1,6 +1,7 @@
 """The committed reference results are whole and valid, and the README quotes them."""
 
 import re
+import shutil
 
 import pandas as pd
 import pytest
@@ -9,6 +10,7 @@ from support import ARCHIVE, ROOT, needs_archive
 from suls import bundle
 from suls.experiment.authors.archive import Archive
 from suls.experiment.authors.workbooks import read_their_runs
+from suls.experiment.records import Records
 from suls.experiment.runs import KEY, ROW, read_runs
 from suls.report.paper import claims
 from suls.report.paper.comparison import write_comparison
@@ -58,7 +60,8 @@ def test_the_optimum_lies_between_the_bounds(name):
 
 @pytest.mark.parametrize("name", [*INSTANCES_IN_A_ROW, "equal_clocks", "equal_clocks_dp"])
 def test_the_claims_follow_from_the_runs(name, tmp_path):
-    claims.write_claims(bundle.REFERENCE / name / "runs.csv", tmp_path / "claims.md")
+    shutil.copy(bundle.REFERENCE / name / "runs.csv", tmp_path)
+    claims.write_claims(Records(tmp_path))
     committed = (bundle.REFERENCE / name / "claims.md").read_text()
     assert (tmp_path / "claims.md").read_text() == committed
 
@@ -76,11 +79,11 @@ def test_the_readme_shows_a_table_as_it_was_computed():
 
 @needs_archive
 def test_the_scorecard_follows_from_the_runs(tmp_path):
-    folder, page = bundle.REFERENCE / "archive", tmp_path / "page.md"
-    write_comparison(
-        folder / "runs.csv", tmp_path / "rows.csv", page, ARCHIVE, folder / "chance.csv"
-    )
-    assert page.read_text() == (folder / "comparison.md").read_text()
+    folder = bundle.REFERENCE / "archive"
+    for name in ("runs.csv", "chance.csv"):
+        shutil.copy(folder / name, tmp_path)
+    write_comparison(Records(tmp_path, str(ARCHIVE)))
+    assert (tmp_path / "comparison.md").read_text() == (folder / "comparison.md").read_text()
 
 
 @pytest.mark.parametrize("family", ["SDDiP", "extSDDiP-I", "extSDDiP-II", "extSDDiP-I/II"])

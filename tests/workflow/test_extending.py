@@ -1,5 +1,6 @@
 import shutil
 import subprocess
+import unicodedata
 
 import pandas as pd
 import pyscipopt
@@ -59,11 +60,12 @@ def test_beyond_the_paper_and_the_library(tmp_path):
 def test_text_stays_text(tmp_path):
     folder = tmp_path / HOSTILE
     folder.mkdir()
-    shutil.copy(EXAMPLES / "plan.csv", folder / f"={HOSTILE}.csv")
+    for name in (f"={HOSTILE}", "[a]", "工場"):
+        shutil.copy(EXAMPLES / "plan.csv", folder / f"{name}.csv")
     (tmp_path / "mine.py").write_text("import suls\nf = lambda i, seed, text: suls.solve(i)\n")
     method = f"=../../../{HOSTILE}"
     overlay = one_table(["SDDiP", method])
-    overlay["tables"]["table_07"] |= {"set": "odd", "caption": HOSTILE}
+    overlay["tables"]["table_07"] |= {"set": "odd", "caption": HOSTILE, "by": ["instance"]}
     overlay["sets"] = {"odd": {"folder": HOSTILE, "title": HOSTILE}}
     overlay["methods"] = {method: {"function": "mine:f", "options": {"text": HOSTILE}}}
     with_pdf = shutil.which("pdflatex") and shutil.which("pdftotext")
@@ -72,14 +74,19 @@ def test_text_stays_text(tmp_path):
     results = tmp_path / "results/tiny"
     names = {path.name for path in tmp_path.iterdir()} - {"__pycache__"}
     assert names == {HOSTILE, "mine.py", "own.yaml", "results", ".snakemake"}
-    assert pd.read_csv(results / "runs.csv")["method"].tolist() == ["SDDiP", f"'{method}"]
-    assert read_runs(results / "runs.csv")["method"].tolist() == ["SDDiP", method]
+    assert pd.read_csv(results / "runs.csv")["method"].unique().tolist() == ["SDDiP", f"'{method}"]
+    assert read_runs(results / "runs.csv")["method"].unique().tolist() == ["SDDiP", method]
     page = (results / "report.html").read_text()
     assert "\\y &lt;i&gt;" in page
     assert "\\y <i>" not in page
     if with_pdf:
         text = subprocess.check_output(["pdftotext", results / "tables.pdf", "-"], text=True)
-        assert f"Table 7: {HOSTILE} on" in " ".join(text.split())
+        text = " ".join(unicodedata.normalize("NFC", text).split())
+        assert f"Table 7: {HOSTILE} on" in text
+        assert "[a].csv" in text
+        assert "[U+5DE5][U+5834].csv" in text
+        fonts = subprocess.check_output(["pdffonts", results / "tables.pdf"], text=True)
+        assert "Type 3" not in fonts
 
 
 def test_the_paper_protocol_with_its_clocks_scaled_down(tmp_path):
@@ -101,10 +108,18 @@ def test_the_paper_protocol_with_its_clocks_scaled_down(tmp_path):
 
 @pytest.mark.parametrize(
     ("returned", "message"),
-    [("3", "must return a suls.Result"), ("suls.Result(lower_bound=1e999)", "returned inf")],
+    [
+        ("3", "must return a suls.Result"),
+        ("suls.Result(lower_bound=1e999)", "returned inf"),
+        ("suls.Result(lower_bound='12')", "lower_bound must be a number or None, not '12'"),
+        ("suls.Result(upper_bound='12', detail='x')", "returned '12' as upper_bound"),
+        ("suls.Result(iterations=2.5)", "give a whole number"),
+        ("suls.Result(detail=[1])", "must return text as detail"),
+        ("suls.Result(history=[(1, 2)])", "each entry of its history"),
+    ],
 )
 def test_a_method_that_returns_nonsense_is_told_so(tmp_path, monkeypatch, returned, message):
-    module = f"nonsense{len(returned)}"
+    module = f"nonsense{abs(hash(returned))}"
     (tmp_path / f"{module}.py").write_text(f"import suls\nf = lambda i, seed: {returned}\n")
     monkeypatch.syspath_prepend(tmp_path)
     job = {"function": f"{module}:f", "seed": 0, "settings": {}}

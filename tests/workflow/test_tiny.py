@@ -8,7 +8,7 @@ import subprocess
 import pandas as pd
 import pytest
 import yaml
-from support import ROOT, run_workflow
+from support import ROOT, run_suls, run_workflow
 
 import suls
 from suls.methods.catalogue import METHODS
@@ -105,6 +105,35 @@ def test_the_report_needs_no_other_file(results):
     assert len(list(results.glob("figures/*.pdf"))) == 5
     compared = pd.read_csv(results / "comparison.csv").set_index(["set", "method"]).sort_index()
     assert compared.loc[("set20", "SDDiP"), "published_gap"].item() == 24.23
+
+
+def records_alone(results, folder, names=RECORDS):
+    for name in names:
+        shutil.copy(results / name, folder)
+
+
+def test_the_records_alone_give_the_same_report(results, tmp_path):
+    records_alone(results, tmp_path)
+    assert run_suls("report", tmp_path).returncode == 0
+    made = [path.relative_to(tmp_path) for path in tmp_path.rglob("*.*")]
+    assert len(made) == len(RECORDS) + 3 * len(TABLES) + 10 + 4
+    for name in made:
+        if name.name != "report.html":  # The workflow's also has Example 1.
+            assert (tmp_path / name).read_bytes() == (results / name).read_bytes(), name
+
+
+def test_a_report_follows_its_config_and_says_what_it_lacks(results, tmp_path):
+    records_alone(results, tmp_path, ["runs.csv"])
+    config = yaml.safe_load((results / "config.yaml").read_text()) | {"archive": "gone"}
+    config["tables"]["table_07"] |= {"caption": "Another", "columns": ["shortfall"]}
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump(config))
+    done = run_suls("report", tmp_path)
+    for text in (done.stdout, (tmp_path / "report.html").read_text()):
+        assert "There is no history.csv" in text
+        assert "workbooks are not in gone" in text
+    table = (tmp_path / "tables/table_07.md").read_text()
+    assert "Another on Set 2" in table
+    assert "| Method | Shortfall |\n" in table
 
 
 def test_example_1_is_part_of_the_report(results):

@@ -5,16 +5,16 @@ from suls.experiment.staleness import current
 from suls.experiment.scheduling import launch
 from suls.experiment.scheduling import resources
 from suls.experiment.scheduling import snakemake_internals
-from suls.experiment.digests import sources
+from suls.experiment.digests import sources, stamp
 from suls.experiment.staleness.ingredients import EXAMPLE_1, Ingredients
 from suls.experiment.scheduling.launch import has_flag
 from suls.experiment.plan.plan import to_json
 from suls.methods.catalogue import EXTENSIVE
-from suls.report.figures.captions import campaign_figures
-from suls.report.outputs import EXAMPLE_FIGURES, FORMATS
+from suls.report.outputs import EXAMPLE_FIGURES, EXAMPLE_TABLES, FORMATS, figure_names
 
 snakemake_internals.require_known_release()
 launch.require_profile(snakemake_internals.started_in(workflow), Path(workflow.main_snakefile))
+VARIABLES = launch.job_variables()
 PLAN = launch.load_plan(
     config,
     workflow.config_settings.configfiles,
@@ -32,17 +32,21 @@ LIBRARY_SUFFIXES = (".sof.json", ".smps", ".cor", ".tim", ".sto")
 EXAMPLE_FILES = [
     f"{EXAMPLE}/example_1.md",
     f"{EXAMPLE}/table_05.tex",
+    f"{EXAMPLE}/{EXAMPLE_TABLES}",
     *(f"{EXAMPLE}/{name}.{suffix}" for name in EXAMPLE_FIGURES for suffix in FORMATS),
 ]
 WORKBOOKS = launch.workbooks(PLAN)
+CLONE = [PLAN.config.archive] if WORKBOOKS else []
 CHANCE = [f"{RESULTS}/chance.csv"] if PLAN.second_seed_runs else []
-FIGURE_FILES = [
-    f"{RESULTS}/figures/{name}.{suffix}" for name in campaign_figures(PLAN) for suffix in FORMATS
-]
+FIGURES = figure_names(
+    {row.key for row in PLAN.rows},
+    {row.G for row in PLAN.rows if row.method.phases},
+    has_their_runs=bool(WORKBOOKS),
+)
+FIGURE_FILES = [f"{RESULTS}/figures/{name}.{suffix}" for name in FIGURES for suffix in FORMATS]
 TABLE_SUFFIXES = ("tex", "tabular.tex", "md")
 RECORDS = [f"{RESULTS}/{name}" for name in ("runs.csv", "history.csv", "config.yaml")]
 TABLES = list(PLAN.tables)
-CONFIG = PLAN.config.model_dump_json()
 UNDER_CONDA = "conda" in map(str, workflow.deployment_settings.deployment_method)
 # --archive would build the environment, and so need conda, even where no job uses it.
 HAS_ENVIRONMENT = UNDER_CONDA or not has_flag("--archive")
@@ -57,10 +61,20 @@ wildcard_constraints:
     table="|".join(TABLES),
 
 
+def ignores_code():
+    return snakemake_internals.ignores_code(workflow)
+
+
+@cache
+def plan_json():
+    """A function, since --rerun-triggers is known only after all rules are read."""
+    return f"[{MADE_OF.config()},{to_json(ignores_code())}]"
+
+
 def python(script, *arguments):
-    return (
-        f"{PYTHON} {shlex.join(map(str, [bundle.ROOT / 'scripts' / f'{script}.py', *arguments]))}"
-    )
+    words = [bundle.ROOT / "scripts" / f"{script}.py"]
+    words += [argument() if callable(argument) else argument for argument in arguments]
+    return f"{VARIABLES} {PYTHON} {shlex.join(map(str, words))}"
 
 
 def in_report(path, category, caption):

@@ -13,17 +13,17 @@ rule gather_chance_runs:
     resources:
         **REPORTING,
     params:
-        script=start("gather_chance_runs", CONFIG),
+        script=start("gather_chance_runs", plan_json),
     shell:
         "exec >{log:q} 2>&1; {params.script} {output:q}"
 
 
 rule compare_with_paper:
     input:
+        f"{RESULTS}/runs.csv",
         WORKBOOKS,
         CHANCE,
         made_of("compare_with_paper", runs=MADE_OF.runs),
-        runs=f"{RESULTS}/runs.csv",
     output:
         f"{RESULTS}/comparison.csv",
         in_report(f"{RESULTS}/comparison.md", "Comparison", "comparison"),
@@ -35,10 +35,9 @@ rule compare_with_paper:
     resources:
         **REPORTING,
     params:
-        script=start("compare_with_paper"),
-        authors=lambda wildcards, output: [PLAN.config.archive, *CHANCE] if WORKBOOKS else [],
+        script=start("compare_with_paper", RESULTS, *CLONE),
     shell:
-        "exec >{log:q} 2>&1; {params.script} {input.runs:q} {output:q} {params.authors:q}"
+        "exec >{log:q} 2>&1; {params.script}"
 
 
 rule check_claims:
@@ -55,14 +54,15 @@ rule check_claims:
     resources:
         **REPORTING,
     params:
-        script=start("check_claims"),
+        script=start("check_claims", RESULTS),
     shell:
-        "exec >{log:q} 2>&1; {params.script} {input:q} {output:q}"
+        "exec >{log:q} 2>&1; {params.script}"
 
 
 rule draw_figures:
     input:
         f"{RESULTS}/runs.csv",
+        f"{RESULTS}/history.csv",
         WORKBOOKS,
         CHANCE,
         made_of("draw_figures", runs=MADE_OF.runs),
@@ -76,17 +76,18 @@ rule draw_figures:
     resources:
         **REPORTING,
     params:
-        script=start("draw_figures", CONFIG, f"{RESULTS}/figures"),
+        script=start("draw_figures", RESULTS, *CLONE),
     shell:
         "exec >{log:q} 2>&1; {params.script}"
 
 
 rule write_report:
     input:
-        FIGURE_FILES,
-        EXAMPLE_FILES,
-        table_files(TABLES),
-        made_of("write_report", "sddip", "dp", runs=MADE_OF.runs, layout=MADE_OF.layout),
+        RECORDS,
+        WORKBOOKS,
+        CHANCE,
+        [path for path in (*FIGURE_FILES, *EXAMPLE_FILES) if path.endswith((".svg", ".json"))],
+        made_of("write_report", runs=MADE_OF.runs, layout=MADE_OF.layout),
     output:
         f"{RESULTS}/report.html",
     log:
@@ -97,6 +98,6 @@ rule write_report:
     resources:
         **REPORTING,
     params:
-        script=start("write_report", CONFIG, RESULTS),
+        script=start("write_report", RESULTS, *CLONE),
     shell:
-        "exec >{log:q} 2>&1; {params.script} {output:q}"
+        "exec >{log:q} 2>&1; {params.script}"

@@ -33,6 +33,6 @@ rule index_library:
     resources:
         **REPORTING,
     params:
-        script=start("index_library", CONFIG),
+        script=start("index_library", plan_json),
     shell:
         "exec >{log:q} 2>&1; {params.script} {output:q}"

@@ -5,9 +5,9 @@ RECIPES = {}
 # A param that takes `output` is not compared with its last value. That is as it should be: the
 # files say what is current (suls/experiment/staleness/current.py), and Snakemake's records have no vote.
 def start(name, *arguments):
-    """The command of a rule's script, after the recipe that opens its log."""
-    command = python(name, *arguments)
-    return lambda wildcards, output: f"echo {RECIPES[name](wildcards)}; {command}"
+    """The command of a rule's script, with the recipe that it is to print once it has succeeded."""
+    command = cache(lambda: python(name, *arguments))
+    return lambda wildcards, output: f"{stamp.RECIPE}='{RECIPES[name](wildcards)}' {command()}"
 
 
 def start_run(wildcards, output, resources):
@@ -40,6 +40,6 @@ def made_of(name, *parts, **ingredients):
 
 def solved_again_if_outdated(wildcards):
     run = PLAN.runs[wildcards.run]
-    if reason := current.why_solved_again(PLAN, run, budget_mb()):
+    if reason := current.why_solved_again(PLAN, run, budget_mb(), ignores_code()):
         snakemake_internals.force(workflow, [PLAN.result_path(run)], reason)
     return []

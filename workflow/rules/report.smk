@@ -14,7 +14,7 @@ rule write_table:
     resources:
         **REPORTING,
     params:
-        script=start("write_table", CONFIG, f"{RESULTS}/tables"),
+        script=start("write_table", plan_json, f"{RESULTS}/tables"),
     shell:
         "exec >{log:q} 2>&1; {params.script} {wildcards.table}"
 
@@ -34,10 +34,10 @@ rule gather_runs:
     resources:
         **REPORTING,
     params:
-        script=start("gather_runs", CONFIG),
-        scope=lambda wildcards, output: "finished" if tables_asked_for() else "all",
+        script=start("gather_runs", plan_json),
+        expected=lambda wildcards, output: len(gathered_runs()),
     shell:
-        "exec >{log:q} 2>&1; {params.script} {output:q} {params.scope}"
+        "exec >{log:q} 2>&1; {params.script} {output:q} {params.expected}"
 
 
 rule write_config:
@@ -54,7 +54,7 @@ rule write_config:
     resources:
         **REPORTING,
     params:
-        script=start("write_config", CONFIG),
+        script=start("write_config", MADE_OF.config()),
     shell:
         "exec >{log:q} 2>&1; {params.script} {output:q}"
 
@@ -69,7 +69,7 @@ rule partial_tables:
     resources:
         **REPORTING,
     params:
-        script=python("partial_tables", CONFIG, f"{RESULTS}/partial"),
+        script=lambda wildcards: python("partial_tables", plan_json, f"{RESULTS}/partial"),
     shell:
         "exec >{log:q} 2>&1; {params.script}"
 

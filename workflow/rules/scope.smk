@@ -23,7 +23,7 @@ def gathered_runs():
         return runs
     rows = {row for name in tables_asked_for() for row in PLAN.tables[name]}
     others = [run for run in runs if run.row not in rows]
-    finished = set(current.finished_runs(PLAN, others, budget_mb()))
+    finished = set(current.finished_runs(PLAN, others, budget_mb(), ignores_code()))
     return [run for run in runs if run.row in rows or run in finished]
 
 

@@ -16,6 +16,7 @@ rule report:
         f"{RESULTS}/comparison.md",
         f"{RESULTS}/claims.md",
         EXAMPLE_FILES,
+        FIGURE_FILES,
         f"{RESULTS}/report.html",
 
 

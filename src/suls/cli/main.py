@@ -30,6 +30,8 @@ def build_parser() -> Parser:
     _add_export_flags(command("export", "Write an instance for another solver."))
     _add_generate_flags(command("generate", "Write a random instance like the paper's."))
     command("examples", "Copy the shipped examples to ./examples, keeping files already there.")
+    report = command("report", "Write tables, figures and the page from an experiment's records.")
+    report.add_argument("folder", metavar="FOLDER", help="with runs.csv and config.yaml")
     command("workflow", "Run the workflow under this folder; takes Snakemake's arguments.")
     return parser
 

@@ -6,10 +6,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NoReturn
 
-import yaml
-
 from suls import bundle
 from suls.errors import InputError
+from suls.experiment.plan.yaml_file import read_yaml
 from suls.files import require_writable
 
 _CONFIG_FLAGS = ("--configfile", "--configfiles")
@@ -48,16 +47,7 @@ def _provide_cache() -> None:
 
 def _checked(path: str) -> str:
     """Snakemake meets a missing or malformed config file with a traceback."""
-    try:
-        content = yaml.safe_load(Path(path).read_bytes())
-    except OSError as error:
-        hint = "" if "." in path else "; put targets before --configfile"
-        raise InputError(f"{path}: cannot be read: {error.strerror}{hint}") from None
-    except yaml.MarkedYAMLError as error:
-        line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        raise InputError(f"{path}: {line}is not valid YAML: {error.problem}") from None
-    except yaml.YAMLError:
-        raise InputError(f"{path}: is not UTF-8 text") from None
-    if not isinstance(content, dict):
-        raise InputError(f"{path}: must hold lines of the form `key: value`")
+    if "." not in path and not os.path.exists(path):
+        raise InputError(f"{path}: there is no such file; put targets before --configfile")
+    read_yaml(path)
     return path

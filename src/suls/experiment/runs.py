@@ -1,106 +1,56 @@
-"""Gathering result files, and checking every bound against the true optimum."""
+"""The files `runs.csv` and `history.csv`, in every version. See docs/formats.md."""
 
-from itertools import pairwise
-from pathlib import Path
+import json
+from collections import defaultdict
+from functools import cache
 from typing import Any
 
 import pandas as pd
 
 from suls.errors import InputError
 from suls.experiment.authors.archive import listed_files
-from suls.experiment.job.result_file import COSTS, FIGURES, NOTES, read_result
-from suls.experiment.plan.plan import Plan, Run, to_json
+from suls.experiment.job.result_file import COSTS, FIGURES, NOTES
+from suls.experiment.plan.cases import Shape
 from suls.experiment.plan.protocols import AS_RUN
-from suls.experiment.plan.rows import Row
 from suls.files import PathLike, as_spreadsheet_text, from_spreadsheet_text, write_atomically
 from suls.methods.catalogue import METHODS
-from suls.methods.result import TOLERANCE, Iteration
-from suls.methods.stop_reason import StopReason
+from suls.methods.result import Iteration
+from suls.methods.settings import Settings
 
-RUNS_VERSION, HISTORY_VERSION = 3, 1
+RUNS_VERSION, HISTORY_VERSION = 4, 1
 ROW = ["set", "stages", "periods", "realizations", "G", "method"]
 KEY = ["set", "stages", "periods", "realizations", "instance", "G", "method"]
 SET_UP = ["protocol", "seed"]
 SINCE_VERSION_2 = ["level", "budget"]
 RATIOS = ["production_ratio", "setup_ratio"]
+# All are text: a count of nodes can have hundreds of digits.
+SINCE_VERSION_4 = [
+    *("nodes", "leaves", "origin", "base", "function", "options", "settings", "budget_source"),
+    *("sample", "version", "commit", "code", "libraries"),
+]
 COLUMNS = [
     *(*KEY, "optimum", *FIGURES, *NOTES, *SET_UP, *COSTS, "format_version"),
-    *(*SINCE_VERSION_2, "repetition", *RATIOS),
+    *(*SINCE_VERSION_2, "repetition", *RATIOS, *SINCE_VERSION_4),
 ]
-_COUNTS = dict.fromkeys(
-    ["G", "sample_size", "iterations", "inequalities", "repetition", *SINCE_VERSION_2], "Int64"
+_COUNTS = ["G", "sample_size", "iterations", "inequalities", "repetition", *SINCE_VERSION_2]
+_TEXTS = ["set", "instance", "method", *NOTES, "cpu", *SINCE_VERSION_4]
+TYPES = (
+    dict.fromkeys(_TEXTS, "str")
+    | dict.fromkeys(["optimum", *FIGURES, *RATIOS], "float64")
+    | dict.fromkeys(_COUNTS, "Int64")
 )
-_KNOWN_VERSIONS = set(range(1, RUNS_VERSION + 1))
-_NAMES = dict.fromkeys(["set", "instance", "method"], "str")
-_TYPES = _NAMES | dict.fromkeys(["optimum", *FIGURES, *RATIOS], "float64") | _COUNTS
+_GENERATED = r"^S\d+-b\d+-R\d+-g(.+)-f(.+)-\d+$"
 
 
-def current_result(plan: Plan, run: Run, partial: bool = False) -> dict[str, Any] | None:
-    """The run's record. A partial table passes over one that is missing or out of date."""
-    path = plan.result_path(run)
-    if partial and not Path(path).exists():
-        return None
-    record = read_result(path)
-    if to_json(record["job"]) == run.job_json:
-        return record
-    if partial:
-        return None
-    raise InputError(
-        f"{path}: comes from other settings, code or data than this config's; "
-        "run the workflow again"
-    )
+def setting(runs: pd.DataFrame, name: str) -> list[Any]:
+    """The values that one setting had in these runs. Records before version 4 tell none."""
+    return list(dict.fromkeys(_settings(text)[name] for text in runs["settings"].dropna().unique()))
 
 
-def optimum_in(record: dict[str, Any]) -> float | None:
-    """Of a run of `exact`, which on too fine a grid has only bounds."""
-    result = record["result"]
-    return result["lower_bound"] if result["stop_reason"] == StopReason.OPTIMAL else None
-
-
-def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
-    return gather_runs(plan, plan.runs_of(rows), partial)
-
-
-def gather_runs(plan: Plan, runs: list[Run], partial: bool = False) -> pd.DataFrame:
-    """One line per run, indexed by the run's key, with its `history` and `versions` beside."""
-    optima = {}
-    for case in {run.case for run in runs}:
-        record = current_result(plan, plan.exact_runs[case], partial)
-        if record:
-            optima[case] = optimum_in(record)
-
-    lines, faults = {}, []
-    shared = {"protocol": plan.config.protocol, "format_version": RUNS_VERSION}
-    for run in runs:
-        # Even in a partial table, a run waits until it can be checked against the optimum.
-        if run.case in optima and (record := current_result(plan, run, partial)):
-            known = (
-                record["provenance"] | record["result"] | record["job"] | run.case.shape._asdict()
-            )
-            level = max((entry.level for entry in record["history"]), default=None)
-            own = {"optimum": optima[run.case], "level": level, "budget": run.budget}
-            own |= {"production_ratio": run.case.production_ratio}
-            own |= {"setup_ratio": run.case.setup_ratio, "repetition": run.repetition}
-            lines[run.key] = known | shared | own | {"history": record["history"]}
-            if fault := bound_fault(lines[run.key]):
-                faults.append(f"{plan.result_path(run)}: {fault}")
-    if faults:
-        raise InputError("\n  ".join([f"INVALID BOUNDS in {len(faults)} run(s):", *faults[:20]]))
-    return pd.DataFrame(
-        list(lines.values()), list(lines), [*COLUMNS, "history", "versions"]
-    ).astype(_TYPES)
-
-
-def bound_fault(line: dict[str, Any]) -> str | None:
-    """What breaks lower bound ≤ optimum ≤ policy cost, if anything does."""
-    if line.get("stop_reason") == StopReason.CONTRADICTION:
-        return str(line["detail"])
-    chain = [(name, line[name]) for name in ("lower_bound", "optimum", "policy_cost")]
-    known = [(name.replace("_", " "), value) for name, value in chain if value is not None]
-    for (low_name, low), (high_name, high) in pairwise(known):
-        if not low <= high + TOLERANCE * abs(high):
-            return f"the {low_name} {low:.10g} exceeds the {high_name} {high:.10g}"
-    return None
+@cache
+def _settings(text: str) -> dict[str, Any]:
+    changed: dict[str, Any] = json.loads(text)
+    return Settings().as_dict() | changed
 
 
 def is_as_run(runs: pd.DataFrame) -> pd.Series:
@@ -118,7 +68,7 @@ def write_csv(frame: pd.DataFrame, path: PathLike) -> None:
 
 
 def write_runs(runs: pd.DataFrame, path: PathLike) -> None:
-    write_csv(runs[COLUMNS].round({"seconds": 4}), path)
+    write_csv(runs[COLUMNS], path)
 
 
 def write_history(runs: pd.DataFrame, path: PathLike) -> None:
@@ -131,24 +81,53 @@ def write_history(runs: pd.DataFrame, path: PathLike) -> None:
 
 
 def read_runs(path: PathLike) -> pd.DataFrame:
+    """With all of today's columns. A figure that an older version lacks is missing."""
+    frame = _read_csv(path, "runs.csv", RUNS_VERSION)
+    try:
+        migrations = (_from_version_1, _from_version_2, _from_version_3)
+        for version, migrate in enumerate(migrations, start=1):
+            if (frame["format_version"] <= version).all():
+                frame = migrate(frame)
+        frame = frame[COLUMNS].astype(TYPES)
+        setting(frame, "seed")
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path}: is not a runs.csv written by this workflow") from None
+    return frame
+
+
+def with_history(runs: pd.DataFrame, path: PathLike) -> pd.DataFrame:
+    """The runs, each with its `history` from a history.csv."""
+
+    def keys(frame: pd.DataFrame) -> Any:
+        return frame[[*KEY, "repetition"]].fillna({"G": 0}).itertuples(index=False, name=None)
+
+    lines = _read_csv(path, "history.csv", HISTORY_VERSION)
+    histories = defaultdict(list)
+    try:
+        entries = lines[list(Iteration._fields)].astype(float).itertuples(index=False, name=None)
+        for key, entry in zip(keys(lines), entries, strict=True):
+            histories[key].append(Iteration(*entry))
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path}: is not a history.csv written by this workflow") from None
+    return runs.assign(history=pd.Series([histories[key] for key in keys(runs)], runs.index))
+
+
+def _read_csv(path: PathLike, kind: str, newest: int) -> pd.DataFrame:
     try:
         blanks = {"keep_default_na": False, "na_values": [""]}  # A method may be called NA.
-        frame = pd.read_csv(path, dtype=_TYPES, **blanks)
-        versions = set(frame["format_version"])
-        if versions == {1}:
-            frame = _from_version_1(frame)
-        if versions <= {1, 2}:
-            frame = _from_version_2(frame)
-        if versions <= _KNOWN_VERSIONS:
-            frame = frame[COLUMNS].astype(_TYPES)
+        frame = pd.read_csv(path, dtype=TYPES, float_precision="round_trip", **blanks)
+        is_known = frame["format_version"].astype(int).between(1, newest).all()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path}: is not a runs.csv written by this workflow") from None
-    if not versions <= _KNOWN_VERSIONS:
-        raise InputError(f"{path}: has a format version above {RUNS_VERSION}; upgrade suls")
-    unguarded = {name: frame[name].map(from_spreadsheet_text, "ignore") for name in _NAMES}
-    return frame.assign(**unguarded)
+        raise InputError(f"{path}: is not a {kind} written by this workflow") from None
+    if not is_known:
+        raise InputError(f"{path}: has a format version above {newest}; upgrade suls")
+    for name in frame.columns.intersection(_TEXTS):
+        texts = frame[name].dropna().unique()
+        if guarded := {text: from_spreadsheet_text(text) for text in texts if text[0] == "'"}:
+            frame[name] = frame[name].replace(guarded)
+    return frame
 
 
 def _from_version_1(frame: pd.DataFrame) -> pd.DataFrame:
@@ -161,10 +140,28 @@ def _from_version_1(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _from_version_2(frame: pd.DataFrame) -> pd.DataFrame:
     """Then each run was made once, and only an instance's name told its cost ratios."""
-    generated = frame["instance"].str.extract(r"^S\d+-b\d+-R\d+-g(.+)-f(.+)-\d+$")
+    generated = frame["instance"].str.extract(_GENERATED)
     authors = pd.DataFrame(listed_files()).set_index("file")
     ratios = {
         name: pd.to_numeric(generated[place].fillna(frame["instance"].map(authors[name])))
         for place, name in enumerate(RATIOS)
     }
     return frame.assign(repetition=1, **ratios)
+
+
+def _from_version_3(frame: pd.DataFrame) -> pd.DataFrame:
+    """Only what follows from the names is filled in. One's own files have no cost ratios."""
+    is_regular = frame["setup_ratio"].notna()
+    sizes = frame[ROW[1:4]].itertuples(index=False, name=None)
+    shapes = [
+        Shape.regular(*size) if known else None
+        for size, known in zip(sizes, is_regular, strict=True)
+    ]
+    origin = frame["instance"].str.match(_GENERATED).map({True: "generated", False: "authors"})
+    known = {
+        "nodes": [shape and str(shape.nodes) for shape in shapes],
+        "leaves": [shape and str(shape.leaves) for shape in shapes],
+        "origin": origin.where(is_regular, "own"),
+        "base": frame["method"].where(frame["method"].isin([method.name for method in METHODS])),
+    }
+    return frame.assign(**dict.fromkeys(SINCE_VERSION_4) | known)

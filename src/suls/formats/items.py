@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
+from suls import limits
 from suls.errors import InputError
 from suls.formats.cells.sheets import Line, Sheet, is_blank
 from suls.formats.headers.columns import refuse_year_grid
@@ -34,6 +35,7 @@ Items = dict[str, Table]
 def split_long(sheet: Sheet, request: Request, header: str) -> Items:
     """The lines of each item have its name under `header`, or follow one that has."""
     table = select_table(sheet, request)
+    limits.require(len(table.lines), limits.ITEM_ROWS, "rows of data", "split the file")
     position = position_of(table, header)
     if "demand" not in request.names.fields(table.header.cells) and _has_items_down(table):
         return _wide_items(_with_items_across(table, position, request.names), request.names)

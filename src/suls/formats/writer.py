@@ -35,7 +35,12 @@ def require_table_name(path: PathLike) -> None:
 def write_table(rows: list[list[object]], path: PathLike) -> None:
     """As a workbook if the name ends in .xlsx, and otherwise as CSV."""
     is_workbook = Path(path).suffix.lower() == ".xlsx"
-    write_atomically(path, _as_workbook(rows) if is_workbook else format_rows(rows))
+    try:
+        content = _as_workbook(rows) if is_workbook else format_rows(rows)
+    except OSError as error:  # openpyxl builds each sheet in a temporary file.
+        cause = f"{error.strerror}, in the folder for temporary files"
+        raise InputError(f"{path}: cannot be written: {cause}") from None
+    write_atomically(path, content)
 
 
 def _as_workbook(rows: list[list[object]]) -> bytes:

@@ -64,10 +64,11 @@ def plot(
 
     if result.policy is None:
         raise InputError("this run found no plan to draw")
-    panels = 3 if result.history else 2
+    has_iterations = any(entry.phase for entry in result.history)
+    panels = 3 if has_iterations else 2
     figure = Figure(figsize=(7.5, 2.6 * panels), layout="constrained")
     axes = figure.subplots(panels)
-    if result.history:
+    if has_iterations:
         _draw_convergence(axes[0], result)
     _draw_plan(axes[-2], axes[-1], result.policy, scenario, seed)
     for panel in axes:

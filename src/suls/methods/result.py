@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
+from suls.errors import InputError
 from suls.methods.stop_reason import StopReason
 from suls.policies.base import Policy
 from suls.problem.cut import CutSet
@@ -13,7 +14,7 @@ TOLERANCE = 1e-6
 
 
 class Iteration(NamedTuple):
-    """The state of a run after one iteration."""
+    """The state of a run after one iteration, or in phase 0 after a gain of the extensive form."""
 
     iteration: int
     seconds: float
@@ -65,6 +66,9 @@ class Result:
 
     def __post_init__(self) -> None:
         bound, cost = self.lower_bound, self.policy_cost
+        for name, value in (("lower_bound", bound), ("policy_cost", cost)):
+            if isinstance(value, str):
+                raise InputError(f"a Result's {name} must be a number or None, not {value!r}")
         if bound is None or cost is None or not bound > cost:
             return
         # Within the tolerance the excess is rounding, and the lesser figure is the bound.

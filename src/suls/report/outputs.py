@@ -1,9 +1,30 @@
 """The names of a report's files, apart from the drawing so that the workflow loads fast."""
 
+from collections.abc import Collection
+from typing import Any
+
+from suls.experiment.authors import published
+
 FORMATS = ("pdf", "svg")
+FROM_HISTORY = ("bounds_against_iterations", "bounds_against_time", "performance_profile")
+# Example 1's tables, as the page reads them.
+EXAMPLE_TABLES = "tables.json"
 EXAMPLE_FIGURES = {
     "figure_1": "Figure 1. The scenario tree of Example 1. A node is labelled with its stage and "
     "its realization.",
     "figure_2": "Figure 2. The three cuts below the true cost-to-go at each whole stock, and on "
     "the right the stocks where each is highest.",
 }
+
+
+def figure_names(
+    rows: Collection[tuple[Any, ...]], sizes: Collection[int], has_their_runs: bool
+) -> list[str]:
+    """Those for which an experiment has `rows`. `sizes` are the G of its decompositions."""
+    is_published = published.has_any(rows)
+    has_rows = {
+        "paired_differences": is_published and has_their_runs,
+        "ours_against_published": is_published,
+        "gap_against_g": len(sizes) > 1,
+    }
+    return [*(name for name in has_rows if has_rows[name]), *FROM_HISTORY]

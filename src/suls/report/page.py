@@ -1,55 +1,56 @@
-"""One HTML page that holds a whole campaign, and needs no other file."""
+"""One HTML page that holds a whole experiment, and needs no other file."""
 
 import base64
-import subprocess
-from contextlib import suppress
+import json
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 import yaml
 
-from suls import bundle
-from suls.experiment.authors.workbooks import their_runs
-from suls.experiment.plan.plan import Plan
-from suls.experiment.runs import gather, gather_runs
-from suls.files import PathLike, write_atomically
-from suls.report.figures import captions
-from suls.report.outputs import EXAMPLE_FIGURES
-from suls.report.paper import claims, comparison, example, scorecard
-from suls.report.render import render
+from suls.experiment.authors import published
+from suls.experiment.records import Records
+from suls.experiment.runs import ROW
+from suls.files import write_atomically
+from suls.report.figures.captions import captions
+from suls.report.outputs import EXAMPLE_FIGURES, EXAMPLE_TABLES
+from suls.report.paper import claims, comparison, scorecard
+from suls.report.render import PlainTable, render
 from suls.report.tables.table import build_table
 
 
-def write_report(plan: Plan, results: PathLike, output: PathLike) -> None:
-    runs = gather(plan, plan.rows)
-    theirs = their_runs(plan.config.archive)
+def write_page(records: Records, left_out: Sequence[str] = ()) -> None:
+    """It embeds the figures in the records' folder, and Example 1 if that is there too."""
+    config, runs = records.config, records.runs
+    is_published = published.has_any(runs[ROW].itertuples(index=False, name=None))
     page = render(
         "report.html.j2",
-        experiment=plan.config.experiment,
+        experiment=config.experiment,
         count=len(runs),
         checked=int(runs[["optimum", "gap"]].notna().all(axis=1).sum()),
+        left_out=left_out,
         claims=claims.check(runs),
-        scorecard=scorecard.score(runs, theirs, gather_runs(plan, plan.second_seed_runs)),
-        figures=_embedded(Path(results, "figures"), captions.campaign_figures(plan)),
-        paper=_about_the_paper(runs, results) if plan.has_published_rows else None,
-        tables=[build_table(plan, name, runs) for name in plan.tables],
+        scorecard=scorecard.score(runs, records.theirs, records.second_seed_runs),
+        figures=_embedded(records.folder / "figures", captions(records)),
+        comparison=comparison.grids(comparison.compare(runs)) if is_published else [],
+        example=_example(records.folder / "example_1") if is_published else None,
+        tables=list(filter(None, (build_table(config, name, runs) for name in config.table_names))),
         provenance=_provenance(runs),
         config=yaml.safe_dump(
-            plan.config.model_dump(exclude_defaults=True),
+            config.model_dump(exclude_defaults=True),
             allow_unicode=True,
             default_flow_style=None,
             sort_keys=False,
         ),
     )
-    write_atomically(output, page)
+    write_atomically(records.folder / "report.html", page)
 
 
-def _about_the_paper(runs: pd.DataFrame, results: PathLike) -> dict[str, object]:
-    return {
-        "rows": comparison.grids(comparison.compare(runs)),
-        "example": example.grids(*example.compute()),
-        "example_figures": _embedded(Path(results, "example_1"), EXAMPLE_FIGURES),
-    }
+def _example(folder: Path) -> dict[str, object] | None:
+    if not (folder / EXAMPLE_TABLES).exists():
+        return None
+    tables = [PlainTable(*table) for table in json.loads((folder / EXAMPLE_TABLES).read_bytes())]
+    return {"tables": tables, "figures": _embedded(folder, EXAMPLE_FIGURES)}
 
 
 def _embedded(folder: Path, figures: dict[str, str]) -> dict[str, str]:
@@ -60,19 +61,14 @@ def _embedded(folder: Path, figures: dict[str, str]) -> dict[str, str]:
 
 
 def _provenance(runs: pd.DataFrame) -> dict[str, str]:
-    versions = {pair for own in runs["versions"] for pair in own.items()}
+    def listed(values: pd.Series) -> str:
+        return ", ".join(sorted(values.fillna("not recorded").unique()))
+
     hours = runs["cpu_seconds"].sum() / 3600
     return {
-        "Commit": _commit(),
-        "Software": ", ".join(" ".join(pair) for pair in sorted(versions)),
-        "Processor": f"{', '.join(runs['cpu'].unique())}, one thread per job",
+        "Version of suls": listed(runs["version"]),
+        "Commit": listed(runs["commit"]),
+        "Libraries": listed(runs["libraries"].str.split(", ").explode()),
+        "Processor": f"{listed(runs['cpu'])}, one thread per job",
         "Cost": f"{hours:.2f} CPU-hours; at most {runs['peak_memory_mb'].max():,} MB in one job",
     }
-
-
-def _commit() -> str:
-    command = ["git", "-C", str(bundle.ROOT), "describe", "--always", "--dirty"]
-    if (bundle.ROOT / ".git").exists():
-        with suppress(OSError, subprocess.CalledProcessError):
-            return subprocess.check_output(command, text=True, stderr=subprocess.DEVNULL).strip()
-    return "unknown: not run from a git checkout"

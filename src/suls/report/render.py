@@ -24,6 +24,10 @@ def figure(value: Any, digits: int) -> str:
     return DASH if pd.isna(value) else f"{value:z,.{digits}f}"
 
 
+def in_words(words: list[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
 def escape_markdown(text: str) -> str:
     return re.sub(r"([\\`*_{}\[\]<>|&$~])", r"\\\1", text)
 

@@ -1,6 +1,7 @@
 """The authors' figures for each row: those printed, and the means of their raw runs."""
 
 import csv
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -28,6 +29,11 @@ def best_known() -> dict[tuple[Any, ...], Figures]:
     """By `KEY`: the printed line, or else the raw means, which have no `table`."""
     lines = (*map(_as_printed, raw_means()), *printed())
     return {tuple(line[name] for name in KEY): line for line in lines}
+
+
+def has_any(rows: Iterable[tuple[Any, ...]]) -> bool:
+    """Whether the authors have figures for any of these rows, each a set's name and a `KEY`."""
+    return not {(line["set"], *key) for key, line in best_known().items()}.isdisjoint(rows)
 
 
 def _as_printed(line: Figures) -> Figures:

@@ -1,4 +1,4 @@
-"""What a source file says, without its comments, docstrings and layout."""
+"""What a source file says, without its comments, docstrings, layout and version number."""
 
 import ast
 import re
@@ -21,8 +21,8 @@ class Code(NamedTuple):
     strings: list[str]
 
 
-def code_of(path: Path) -> Code:
-    content = path.read_bytes()
+def code_of(path: Path, content: bytes | None = None) -> Code:
+    content = path.read_bytes() if content is None else content
     if path.suffix == ".j2":
         content = re.sub(rb"(?ms)^[ \t]*\{#.*?#\}\n|\{#.*?#\}", b"", content)
     if path.suffix != ".py":
@@ -56,6 +56,8 @@ class _Reader:
         if not isinstance(node, ast.AST):
             self.words.append(ascii(node))
             return
+        if isinstance(node, ast.Assign) and getattr(node.targets[0], "id", None) == "__version__":
+            return  # A result records the version, but does not depend on it.
         if isinstance(node, ast.Import):
             self.imports += [Import(alias.name, is_in_function) for alias in node.names]
         elif isinstance(node, ast.ImportFrom):

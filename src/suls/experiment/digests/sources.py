@@ -4,16 +4,14 @@ A job's code is its script, all that this imports, and the data files that any o
 """
 
 import re
-import sys
 from collections.abc import Iterable, Mapping
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from suls import bundle
-from suls.errors import InputError
 from suls.experiment.digests.code_digest import code_of
+from suls.experiment.digests.stamp import dates_at_start, file_dates
 from suls.files import digest
 
 # The parts among which a job chooses as it runs, by an import inside a function. It is charged
@@ -29,9 +27,10 @@ PARTS = {
     "generator": "suls.problem.generator",
     "writer": "suls.formats.writer",
     "readers": "suls.formats",
+    "digests": "suls.experiment.digests",
 }
-# No job is charged with these, however it imports them: it is charged with what they read.
-READERS = "readers"
+# Never hashed: for the readers, the instance that they yield is, and digests shape no result.
+UNHASHED = ("readers", "digests")
 
 _code = cache(code_of)
 
@@ -41,39 +40,46 @@ def script_code(script: str, *parts: str) -> str:
     return _digest_of(files_behind(script, *parts))
 
 
-@cache
-def generator_code() -> str:
-    return _digest_of(files_behind(None, "generator"))
+def job_code(job: Mapping[str, Any], is_generated: bool) -> str:
+    """Of our code behind a run. A user's modules have digests of their own."""
+    return _job_digest(_parts_of(job, is_generated))
 
 
-def solver_code(method: str, settings: Mapping[str, Any]) -> str:
+def code_that_ran(job: Mapping[str, Any], is_generated: bool) -> str:
+    """For a job at its end, when files were touched since it was planned."""
+    parts = _parts_of(job, is_generated)
+    code, before, now = _job_digest(parts), dates_at_start(), file_dates()
+    is_steady = all(before.get(str(path)) == now.get(str(path)) for path in _job_files(parts))
+    return code if is_steady else "edited while it ran"
+
+
+def _parts_of(job: Mapping[str, Any], is_generated: bool) -> tuple[str, ...]:
+    if job["function"] or "cuts" in job:  # A user's code may call any part.
+        return tuple(part for part in PARTS if part not in UNHASHED)
+    settings = job["settings"]
     if "engine" in settings:
-        return script_code("solve_run", "sddip", settings["engine"])
-    if settings.get("solver", "highs") != "highs":
-        return script_code("solve_run", method, "pyomo_tree")
-    return script_code("solve_run", method)
+        parts = ["sddip", settings["engine"]]
+    else:
+        parts = [job.get("base", job["method"])]
+        if settings.get("solver", "highs") != "highs":
+            parts.append("pyomo_tree")
+    return (*parts, "generator") if is_generated else tuple(parts)
+
+
+def _job_files(parts: tuple[str, ...]) -> set[Path]:
+    files = files_behind("solve_run", *parts)
+    if "own_code" in parts:
+        files |= {*bundle.PACKAGE.glob("policies/*.py"), *bundle.PACKAGE.glob("planning/*.py")}
+    return files
 
 
 @cache
-def own_code(function: str) -> str:
-    """Covers the module that holds a user's function, and every part that it might call."""
-    module = function.partition(":")[0]
-    sys.path.append(str(Path.cwd()))
-    try:
-        found = find_spec(module)
-    except ImportError:
-        found = None
-    finally:
-        sys.path.pop()
-    if found is None or found.origin is None or not found.has_location:
-        raise InputError(f"methods: the module {module!r} is neither installed nor in this folder")
-    offered = [*bundle.PACKAGE.glob("policies/*.py"), *bundle.PACKAGE.glob("planning/*.py")]
-    ours = script_code("solve_run", *(part for part in PARTS if part != READERS))
-    return digest(ours + _digest_of([Path(found.origin), *offered]))
+def _job_digest(parts: tuple[str, ...]) -> str:
+    return _digest_of(_job_files(parts))
 
 
-def files_behind(script: str | None, *parts: str) -> set[Path]:
-    waiting = [bundle.ROOT / "scripts" / f"{script}.py"] if script else []
+def files_behind(script: str, *parts: str) -> set[Path]:
+    waiting = [bundle.ROOT / "scripts" / f"{script}.py"]
     for part in parts:
         place = _place(PARTS[part])
         modules = place.rglob("*.py") if place.is_dir() else [place.with_suffix(".py")]
@@ -81,7 +87,7 @@ def files_behind(script: str | None, *parts: str) -> set[Path]:
     found: set[Path] = set()
     while waiting:
         path = waiting.pop()
-        if path not in found and _part_of(path) != READERS:
+        if path not in found and _part_of(path) not in UNHASHED:
             found.add(path)
             waiting += [used for used, part in _uses(path) if part is None or part in parts]
     return found

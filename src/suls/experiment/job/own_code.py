@@ -1,8 +1,6 @@
 """Calling a user's code from a job."""
 
 import math
-import os
-import sys
 import time
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,15 +9,18 @@ from numbers import Real
 from typing import Any
 
 from suls.errors import InputError
+from suls.experiment.job.result_file import NOTES
 from suls.methods.catalogue import EXACT
-from suls.methods.result import Result
+from suls.methods.result import Iteration, Result
 from suls.methods.solve import solve
 from suls.planning.function import expected_cost
 from suls.problem.instance import Instance, Stage
 
+_COSTS = ("lower_bound", "upper_bound", "policy_cost", "sample_mean")
+_COUNTS = ("sample_size", "iterations", "inequalities", "G")
+
 
 def load_function(place: str) -> Any:
-    sys.path.append(os.getcwd())
     module, name = place.split(":")
     function = getattr(import_module(module), name, None)
     if not callable(function):
@@ -37,16 +38,37 @@ def call_own_method(job: Mapping[str, Any], instance: Instance) -> Result:
         raise InputError(
             f"{job['function']} must return a suls.Result, not {type(result).__name__}"
         )
-    figures: dict[str, Any] = {}
-    for field, value in result.to_dict().items():
-        if isinstance(value, Real) and hasattr(result, field) and "gap" not in field:
-            if not math.isfinite(value):
-                raise InputError(f"{job['function']} returned {value} as {field}; use None")
-            figures[field] = value.item() if hasattr(value, "item") else value
+    figures = {name: _checked(result, name, job["function"]) for name in _COSTS + _COUNTS}
+    for name in NOTES:
+        if not isinstance(getattr(result, name), str | None) or result.stop_reason is None:
+            raise InputError(f"{job['function']} must return text as {name}")
+    figures["history"] = _checked_history(result, job["function"])
     if result.upper_bound is None:
         figures["upper_bound"] = figures.get("policy_cost")
     figures.update(method=job["method"], seconds=seconds)
     return replace(result, **figures)
+
+
+def _checked(result: Result, name: str, function: str) -> Any:
+    value = getattr(result, name)
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{function} returned {value!r} as {name}; give a finite number, or None")
+    if name in _COUNTS and value % 1:
+        raise InputError(f"{function} returned {value} as {name}; give a whole number, or None")
+    return int(float(value)) if name in _COUNTS else float(value)
+
+
+def _checked_history(result: Result, function: str) -> tuple[Iteration, ...]:
+    kinds = Iteration.__annotations__.values()
+    try:
+        entries = [[kind(v) for kind, v in zip(kinds, e, strict=True)] for e in result.history]
+        if all(math.isfinite(value) for entry in entries for value in entry):
+            return tuple(Iteration(*entry) for entry in entries)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{function} must give each entry of its history as {Iteration._fields}")
 
 
 def _warm_up() -> None:

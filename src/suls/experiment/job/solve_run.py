@@ -12,6 +12,7 @@ from typing import Any
 
 from suls import __version__
 from suls.errors import InputError, LimitError
+from suls.experiment.digests import stamp
 from suls.experiment.job import result_file
 from suls.experiment.job.instance import load_instance
 from suls.machine import cpu_name, peak_memory_mb
@@ -33,16 +34,31 @@ def solve_run(
     may_ask_for_gb: float = 0.0,
 ) -> None:
     """`memory_gb` holds an extensive form, which fails on purpose if a retry would get more."""
-    instance = load_instance(source)
-    if job["function"]:
+    instance, imported = load_instance(source), {}
+    if function := job["function"] or job.get("cuts", {}).get("function"):
+        from suls.experiment.digests.own_modules import witnessed
         from suls.experiment.job.own_code import call_own_method
 
-        result = call_own_method(job, instance)
+        with witnessed(function.partition(":")[0]) as witness:
+            if job["function"]:
+                result = call_own_method(job, instance)
+            else:
+                result = _solve(job, instance, memory_gb)
+        job = {**job, "own_code": witness.module_digest or job.get("own_code")}
+        imported = witness.imported
     else:
         result = _solve(job, instance, memory_gb)
     if result.stop_reason == StopReason.INTERRUPTED:
         raise KeyboardInterrupt  # Unfinished work must not pass for a result.
-    result_file.write_result(output, job, result, _provenance(job) | {"allowed_gb": memory_gb})
+    commit = os.environ.get(stamp.COMMIT) or None
+    if not stamp.is_as_planned():
+        from suls.experiment.digests.sources import code_that_ran
+
+        code = code_that_ran(job, is_generated="file" not in source)
+        if code != job["code"]:
+            job, commit = {**job, "code": code}, None
+    more = {"commit": commit, "imported": imported, "allowed_gb": memory_gb}
+    result_file.write_result(output, job, result, _provenance(job) | more)
     print(json.dumps(result.to_dict(), indent=2))
     if (
         result.stop_reason == StopReason.OUT_OF_MEMORY

@@ -1,19 +1,22 @@
 """The instances of a set: generated, taken from the authors' clone, or from a user's folder."""
 
+import math
 import re
+from collections import Counter
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from suls.errors import InputError
 from suls.experiment.authors.archive import Archive, listed_files
-from suls.experiment.digests import sources
 from suls.experiment.plan.config import Config
 from suls.files import digest
 from suls.formats import read_instance
+from suls.problem.generator import generate
 from suls.problem.grid import make_grid
-from suls.problem.instance import Instance, count_nodes, require_size
+from suls.problem.instance import Instance, Stage, count_nodes, require_size
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".ods", ".xls")
 
@@ -63,6 +66,15 @@ def slug(name: str) -> str:
     return safe if safe == name else f"{safe}-{digest(name)[:6]}"
 
 
+def count_cases(config: Config, set_name: str) -> int:
+    described, wanted = config.sets[set_name], config.instances
+    if described.folder is not None:
+        return len(_instance_files(Path(described.folder).expanduser()))
+    shapes = (described.stages or [], described.periods, described.realizations or [])
+    ratios = len(wanted.production_ratios) * len(wanted.setup_ratios)
+    return math.prod(map(len, shapes)) * ratios * wanted.replicates
+
+
 def list_cases(config: Config, set_name: str) -> list[Case]:
     described, wanted = config.sets[set_name], config.instances
     if described.folder is not None:
@@ -82,13 +94,19 @@ def list_cases(config: Config, set_name: str) -> list[Case]:
             else:
                 name = "S{}-b{}-R{}-g{:.12g}-f{:.12g}-{}".format(*values)
                 source = dict(zip(_ARGUMENTS, values, strict=True)) | {"seed": config.seed}
-                contents = digest(repr(source) + sources.generator_code())
+                contents = digest(repr(source) + _generator_sample())
             levels = 100 * shape.stages * shape.periods
             cases.append(Case(set_name, name, shape, source, contents, levels, True, *draw[:2]))
     return cases
 
 
 _ARGUMENTS = ("stages", "periods", "realizations", "production_ratio", "setup_ratio", "replicate")
+
+
+@cache
+def _generator_sample() -> str:
+    """If the generator draws other numbers, results belong to other instances, whatever is kept."""
+    return contents_of(generate(stages=3, periods=2, realizations=2))
 
 
 def contents_of(instance: Instance) -> str:
@@ -108,12 +126,21 @@ def _archived(archive: Archive, values: tuple[float, ...]) -> tuple[str, Path]:
     raise InputError(f"archive: the authors have no instance with {wanted}")
 
 
-def _folder_cases(set_name: str, folder: Path) -> list[Case]:
-    paths = [
+def _instance_files(folder: Path) -> list[Path]:
+    return [
         path
         for path in (sorted(folder.iterdir()) if folder.is_dir() else ())
         if path.suffix.lower() in SUFFIXES and not path.name.startswith((".", "~$"))
     ]
+
+
+def _branches(stage: Stage) -> int:
+    """R. In a chain or a tree, a stage lists a realization once for each parent that it follows."""
+    return max(Counter(stage.parent).values()) if stage.parent else stage.realizations
+
+
+def _folder_cases(set_name: str, folder: Path) -> list[Case]:
+    paths = _instance_files(folder)
     if not paths:
         raise InputError(f"sets.{set_name}.folder: found no {', '.join(SUFFIXES)} file in {folder}")
     cases = []
@@ -122,7 +149,7 @@ def _folder_cases(set_name: str, folder: Path) -> list[Case]:
         shape = Shape(
             len(instance.stages),
             max(stage.periods for stage in instance.stages),
-            max(stage.realizations for stage in instance.stages),
+            max(map(_branches, instance.stages)),
             instance.nodes,
             instance.scenarios,
         )

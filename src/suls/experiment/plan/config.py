@@ -1,5 +1,7 @@
 """The experiment's config as typed models, in which an unknown key is an error."""
 
+import json
+import math
 import re
 from collections.abc import Mapping
 from difflib import get_close_matches
@@ -153,6 +155,15 @@ def _base(name: str) -> str:
     return method.name
 
 
+def _finite(value: JsonValue) -> JsonValue:
+    """Options reach a job, and its result, as JSON."""
+    try:
+        json.dumps(value, allow_nan=False)
+    except ValueError:
+        raise ValueError("must be finite; for no limit, use null or a large number") from None
+    return value
+
+
 def _not_boolean(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError(f"must be a number, not {value}")
@@ -245,7 +256,7 @@ class OwnMethod(Strict):
     sweep: Annotated[dict[str, list[Any]], AfterValidator(_sweep)] = {}
     function: Function | None = None
     cuts: Function | None = None
-    options: dict[str, JsonValue] = {}
+    options: dict[str, Annotated[JsonValue, AfterValidator(_finite)]] = {}
     memory_mb: Count = 1000
     minutes: Count = 30
 
@@ -291,6 +302,11 @@ class Config(Strict):
     skip_methods: list[str] = []
     overrides: list[Override] = []
 
+    @property
+    def table_names(self) -> list[str]:
+        """The paper's by their numbers, and then the others."""
+        return sorted(self.tables, key=lambda name: table_number(name) or math.inf)
+
     def method_name(self, name: str, place: str = "methods") -> str:
         """The proper spelling of a built-in method or of one of the user's own."""
         known = [*self.methods, *(method.name for method in METHODS)]
@@ -318,6 +334,11 @@ class Config(Strict):
         for method in self.skip_methods:
             self.method_name(method, "skip_methods")
         return self
+
+
+def table_number(name: str) -> int | None:
+    number = re.fullmatch(r"table_(\d{1,4})", name)
+    return int(number[1]) if number else None
 
 
 def validate(raw: Mapping[str, Any]) -> Config:

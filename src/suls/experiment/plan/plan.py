@@ -5,17 +5,19 @@ import math
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import Any
 
+from suls import limits
 from suls.errors import InputError
-from suls.experiment.authors import published
-from suls.experiment.plan.cases import Case, Shape, list_cases, slug
-from suls.experiment.plan.columns import parse_column
+from suls.experiment.digests import sources
+from suls.experiment.plan.cases import Case, Shape, count_cases, list_cases, slug
 from suls.experiment.plan.config import Config, validate
 from suls.experiment.plan.rows import Row, RowMaker
-from suls.experiment.plan.variants import MethodVariant, variants_of
+from suls.experiment.plan.variants import MethodVariant, base_of, table_variants, variants_of
 from suls.files import digest
 from suls.methods.catalogue import EXACT
+from suls.methods.sddip.sampling import glibc
 from suls.methods.settings import Settings
 
 
@@ -46,11 +48,11 @@ class Run:
     @property
     def seed(self) -> int:
         """The authors' stream is the same on every instance. Ours differs from one to the next."""
-        seed = self.experiment_seed + self.repetition - 1
+        seed, later = self.experiment_seed, self.repetition - 1
         is_theirs = self.row.method.phases and self.row.settings["training_stream"] == "glibc"
         if is_theirs and self.case.has_equal_probabilities:
-            return seed
-        return int(digest(f"{seed} {self.case.name}")[:8], 16)
+            return glibc.seed_after(seed, later) if later else seed
+        return int(digest(f"{seed + later} {self.case.name}")[:8], 16)
 
     @cached_property
     def job_json(self) -> str:
@@ -59,7 +61,7 @@ class Run:
     def job(self) -> dict[str, Any]:
         """All that the result depends on."""
         variant = self.row.variant
-        job = {
+        job: dict[str, Any] = {
             "set": self.case.set,
             "instance": self.case.name,
             "source": self.case.contents,
@@ -68,13 +70,14 @@ class Run:
             "function": variant.function,
             "seed": self.seed,
             "settings": self.settings,
-            "code": self.row.code,
         }
         if variant.has_base:
             job["base"] = variant.method.name
         if variant.cuts:
             job["cuts"] = {"function": variant.cuts, "options": variant.options}
-        return job
+        if own_code := variant.module_digest():
+            job["own_code"] = own_code
+        return job | {"code": sources.job_code(job, is_generated="file" not in self.case.source)}
 
 
 def to_json(value: object) -> str:
@@ -82,14 +85,13 @@ def to_json(value: object) -> str:
     return json.dumps(value, sort_keys=True)
 
 
-def table_number(name: str) -> int | None:
-    number = re.fullmatch(r"table_(\d{1,4})", name)
-    return int(number[1]) if number else None
-
-
 class Plan:
-    def __init__(self, config: Config) -> None:
+    """If it `keeps_old_code`, a result whose code alone has changed counts as current."""
+
+    def __init__(self, config: Config, keeps_old_code: bool = False) -> None:
+        _require_few_enough_jobs(config)
         self.config = config
+        self.keeps_old_code = keeps_old_code
         self.folder = f"results/{config.experiment}"
         self._rows: dict[tuple[str, Shape, int | None, str], Row] = {}
         self._maker = RowMaker(config)
@@ -97,12 +99,12 @@ class Plan:
         for name in {name: None for table in config.tables.values() for name in table.sets}:
             for case in list_cases(config, name):
                 self._shapes.setdefault(name, {}).setdefault(case.shape, []).append(case)
-        in_order = sorted(config.tables, key=lambda name: table_number(name) or math.inf)
-        self.tables = {name: self._table_rows(name) for name in in_order}
+        self.tables = {name: self._table_rows(name) for name in config.table_names}
         self.rows = list(self._rows.values())
         if unused := self._maker.unused_overrides:
             raise InputError(f"overrides.{min(unused)}: matches no row that takes these settings")
 
+        _require_own_folders(self.rows)
         self._runs = {row: self._make_runs(row) for row in self.rows}
         (exact,) = variants_of(config, EXACT)
         self.exact_runs = {
@@ -120,7 +122,9 @@ class Plan:
 
     @classmethod
     def from_json(cls, text: str) -> "Plan":
-        return cls(validate(json.loads(text)))
+        """From a list of the config and `keeps_old_code`."""
+        config, keeps_old_code = json.loads(text)
+        return cls(validate(config), keeps_old_code)
 
     def runs_of(self, rows: list[Row]) -> list[Run]:
         return [run for row in rows for run in self._runs[row]]
@@ -141,11 +145,6 @@ class Plan:
         optima = [self.exact_runs[run.case] for run in runs]
         return list(dict.fromkeys(map(self.result_path, [*runs, *optima])))
 
-    @cached_property
-    def has_published_rows(self) -> bool:
-        known = {(line["set"], *key) for key, line in published.best_known().items()}
-        return any((row.set, *row.shape[:3], row.G, row.name) in known for row in self.rows)
-
     def _make_runs(self, row: Row) -> list[Run]:
         """`exact` and the extensive form draw nothing at random, so they run once."""
         is_random = row.method.phases or row.variant.function
@@ -154,21 +153,14 @@ class Plan:
 
     def _table_rows(self, name: str) -> list[Row]:
         config, table = self.config, self.config.tables[name]
-        skipped = set(map(config.method_name, config.skip_methods))
-        names = [
-            n for n in dict.fromkeys(map(config.method_name, table.methods)) if n not in skipped
-        ]
-        if not names:
-            raise InputError(f"tables.{name}: skip_methods leaves it without a row")
-        listed = [variant for method in names for variant in variants_of(config, method)]
-        _check_names(name, listed, table.columns)
+        listed = table_variants(config, name)
         rows = []
         for set_name, shape in ((s, shape) for s in table.sets for shape in self._shapes[s]):
             wanted = table.G or config.sets[set_name].G
             own = [
                 self._row(set_name, shape, size, variant)
                 for variant in listed
-                for size in _sizes(variant, wanted, shape)
+                for size in variant.sizes(wanted, shape.stages)
             ]
             rows += sorted(own, key=lambda row: row.G or shape.stages + 1)
         return rows
@@ -183,24 +175,35 @@ class Plan:
         return self._rows[key]
 
 
-def _sizes(variant: MethodVariant, wanted: list[int], shape: Shape) -> list[int | None]:
-    """The values of G that a method runs with."""
-    if variant.function:
-        return [None]
-    method = variant.method
-    sizes = [method.stages_per_macro_stage(g, shape.stages) for g in wanted if method.chooses_g]
-    return list(dict.fromkeys(sizes or [method.stages_per_macro_stage(None, shape.stages)]))
+def _require_few_enough_jobs(config: Config) -> None:
+    """Counted from the config alone, since spelling out too many would fill the memory."""
+    rows: dict[tuple[str, str], set[int]] = {}
+    for table in config.tables.values():
+        for name, method in product(table.sets, map(config.method_name, table.methods)):
+            if method not in map(config.method_name, config.skip_methods):
+                rows.setdefault((name, method), set()).update(table.G or config.sets[name].G)
+    instances = {name: count_cases(config, name) for name, _ in rows}
+    jobs = 2 * sum(instances.values())  # Each is written, and solved by `exact`.
+    for (name, method), sizes in rows.items():
+        own = config.methods.get(method)
+        base = base_of(config, method)
+        count = math.prod(map(len, own.sweep.values())) if own else 1
+        count *= len(sizes) if base.chooses_g else 1
+        count *= config.repetitions if base.phases or (own and own.function) else 1
+        jobs += instances[name] * count
+    way_out = "use fewer replicates, repetitions, shapes or swept values"
+    limits.require(jobs, limits.JOBS, "jobs", way_out)
 
 
-def _check_names(table: str, listed: list[MethodVariant], columns: list[str]) -> None:
-    names = [variant.name for variant in listed]
-    for column in map(parse_column, columns):
-        if column.statistic == "difference" and column.rival.casefold() not in map(
-            str.casefold, names
-        ):
+def _require_own_folders(rows: list[Row]) -> None:
+    """Letter case is ignored, as some file systems ignore it."""
+    owners: dict[str, Row] = {}
+    for row in rows:
+        other = owners.setdefault(re.sub(r"\.repetition\d+$", "", row.folder.casefold()), row)
+        if other.name != row.name:
             raise InputError(
-                f"tables.{table}.columns: {column.name} needs a method of this table: "
-                f"{', '.join(names)}"
+                f"methods: {other.name!r} and {row.name!r} would share the folder "
+                f"runs/{row.folder}; give one of them another name"
             )
 
 

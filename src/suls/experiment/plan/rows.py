@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 from suls.errors import InputError
-from suls.experiment.digests import sources
 from suls.experiment.plan.cases import Case, Shape, slug
 from suls.experiment.plan.config import EXTENSIVE_ONLY, EXTENSIVE_SETTINGS, Config, Override
 from suls.experiment.plan.protocols import is_budgeted, own_budgets, protocol_settings
@@ -28,7 +27,6 @@ class Row:
     G: int | None
     variant: MethodVariant
     settings: dict[str, Any]
-    code: str
     cases: tuple[Case, ...]
     budget: int | None = None
     own_budgets: dict[Case, int | None] = field(default_factory=dict)
@@ -41,6 +39,11 @@ class Row:
     def method(self) -> Method:
         """For a variant, its base."""
         return self.variant.method
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """As the columns of runs.csv name a row."""
+        return self.set, *self.shape[:3], self.G, self.name
 
     @cached_property
     def folder(self) -> str:
@@ -58,24 +61,21 @@ class RowMaker:
     def make(self, cases: tuple[Case, ...], size: int | None, variant: MethodVariant) -> Row:
         config, method = self._config, variant.method
         set_name, shape = cases[0].set, cases[0].shape
+        variant.module_digest()  # A module that is missing is a fault of the config.
         if variant.function:
-            code = sources.own_code(variant.function)
-            return Row(set_name, shape, size, variant, variant.options, code, cases)
+            return Row(set_name, shape, size, variant, variant.options, cases)
         if method.name == EXACT:
-            return Row(set_name, shape, size, variant, {}, sources.solver_code(EXACT, {}), cases)
+            return Row(set_name, shape, size, variant, {}, cases)
 
         assert size
         chosen = self._chosen(set_name, shape, size, variant)
         given = protocol_settings(config, set_name, shape, size, method) if method.phases else {}
         settings = _read_by(variant, Settings(**given | chosen))
-        code = sources.solver_code(method.name, settings)
-        if variant.cuts:
-            if settings["engine"] != "dp":
-                raise InputError(f"methods.{variant.name}: cuts of your own need the dp engine")
-            code = sources.own_code(variant.cuts)
+        if variant.cuts and settings["engine"] != "dp":
+            raise InputError(f"methods.{variant.name}: cuts of your own need the dp engine")
         budget = settings["max_iterations"] if is_budgeted(config, shape, size, method) else None
         own = {} if "max_iterations" in chosen else own_budgets(config, cases, size, method)
-        return Row(set_name, shape, size, variant, settings, code, cases, budget, own)
+        return Row(set_name, shape, size, variant, settings, cases, budget, own)
 
     def _chosen(
         self, set_name: str, shape: Shape, size: int, variant: MethodVariant

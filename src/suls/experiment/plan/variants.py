@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass, field
 from itertools import product
+from pathlib import Path
 from typing import Any
 
+from suls.errors import InputError
+from suls.experiment.digests.own_modules import module_digest
+from suls.experiment.plan.columns import parse_column
 from suls.experiment.plan.config import Config
 from suls.methods.catalogue import OWN_CUTS, Method, find_method
 
@@ -20,19 +24,39 @@ class MethodVariant:
     options: dict[str, Any] = field(default_factory=dict)
     declared_as: str | None = None
 
+    def sizes(self, wanted: list[int], stages: int) -> list[int | None]:
+        """The values of G that it runs with. A user's function has none."""
+        if self.function:
+            return [None]
+        asked = wanted if self.method.chooses_g else [None]
+        return list(dict.fromkeys(self.method.stages_per_macro_stage(g, stages) for g in asked))
+
+    def module_digest(self) -> str | None:
+        """Of the module that holds the user's function, if there is one."""
+        place = self.function or self.cuts
+        return module_digest(place.partition(":")[0], Path.cwd()) if place else None
+
     @property
     def has_base(self) -> bool:
         return self.declared_as is not None and not self.function and self.method is not OWN_CUTS
 
 
-def variants_of(config: Config, name: str) -> list[MethodVariant]:
-    """A sweep gives one for each mix of its values, named like Wide-3."""
+def base_of(config: Config, name: str) -> Method:
     own = config.methods.get(name)
     if own is None:
-        return [MethodVariant(name, find_method(name))]
+        return find_method(name)
     if own.function:
-        return [MethodVariant(name, Method(name), {}, own.function, None, own.options, name)]
-    method = find_method(own.base) if own.base else OWN_CUTS
+        return Method(name)
+    return find_method(own.base) if own.base else OWN_CUTS
+
+
+def variants_of(config: Config, name: str) -> list[MethodVariant]:
+    """A sweep gives one for each mix of its values, named like Wide-3."""
+    own, method = config.methods.get(name), base_of(config, name)
+    if own is None:
+        return [MethodVariant(name, method)]
+    if own.function:
+        return [MethodVariant(name, method, {}, own.function, None, own.options, name)]
     return [
         MethodVariant(
             "-".join([name, *map(spell_setting, values)]),
@@ -44,6 +68,25 @@ def variants_of(config: Config, name: str) -> list[MethodVariant]:
         )
         for values in product(*own.sweep.values())
     ]
+
+
+def table_variants(config: Config, name: str) -> list[MethodVariant]:
+    """Those that a table lists, in its order."""
+    table, skipped = config.tables[name], set(map(config.method_name, config.skip_methods))
+    methods = [m for m in dict.fromkeys(map(config.method_name, table.methods)) if m not in skipped]
+    if not methods:
+        raise InputError(f"tables.{name}: skip_methods leaves it without a row")
+    listed = [variant for method in methods for variant in variants_of(config, method)]
+    names = [variant.name for variant in listed]
+    for column in map(parse_column, table.columns):
+        if column.statistic == "difference" and column.rival.casefold() not in map(
+            str.casefold, names
+        ):
+            raise InputError(
+                f"tables.{name}.columns: {column.name} needs a method of this table: "
+                f"{', '.join(names)}"
+            )
+    return listed
 
 
 def spell_setting(value: object) -> str:

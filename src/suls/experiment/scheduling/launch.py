@@ -18,6 +18,7 @@ from snakemake.utils import update_config
 from suls import bundle
 from suls.errors import InputError
 from suls.experiment.authors.archive import CLONE, Archive, listed_files
+from suls.experiment.digests import stamp
 from suls.experiment.plan.config import validate
 from suls.experiment.plan.plan import Plan
 from suls.files import digest
@@ -57,16 +58,31 @@ def require_profile(started_in: Path, snakefile: Path) -> None:
         refuse(f"--workflow-profile {name}: there is no such profile; ours are {shipped}")
 
 
+def job_variables() -> str:
+    """What each job is told of the code, as the shell sets it. Call this before any digest."""
+    planned = stamp.stamp_of(stamp.file_dates())
+    return f"{stamp.STAMP}={planned} {stamp.COMMIT}={shlex.quote(_commit())}"
+
+
+def _commit() -> str:
+    """Empty outside a git checkout."""
+    command = ["git", "-C", str(bundle.ROOT), "describe", "--always", "--dirty"]
+    if (bundle.ROOT / ".git").exists():
+        with suppress(OSError, subprocess.CalledProcessError):
+            return subprocess.check_output(command, text=True, stderr=subprocess.DEVNULL).strip()
+    return ""
+
+
 def job_python(under_conda: bool) -> str:
     """How a job starts Python. Its conda environment has the libraries, and is lent this suls."""
     if not under_conda:
-        return f"exec {shlex.quote(sys.executable)}"
+        return f"exec {shlex.quote(sys.executable)} -P"
     # The package's own parent may be another environment's site-packages.
     link = Path(".snakemake", f"suls-{digest(str(bundle.PACKAGE))}", "suls").absolute()
     link.parent.mkdir(parents=True, exist_ok=True)
     with suppress(FileExistsError):
         link.symlink_to(bundle.PACKAGE)
-    return f"PYTHONPATH={shlex.quote(str(link.parent))} exec python"
+    return f"PYTHONPATH={shlex.quote(str(link.parent))} exec python -P"
 
 
 def workbooks(plan: Plan) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from snakemake.common.workdir_handler import WorkdirHandler
 from snakemake.logging import logger
-from snakemake.settings.enums import Quietness
+from snakemake.settings.enums import Quietness, RerunTrigger
 
 from suls.experiment.scheduling.launch import refuse
 from suls.machine import job_memory_mb
@@ -57,6 +57,11 @@ def stop_after_counting(workflow: Any) -> None:
             yield job.rule.name, job.output, next(iter(workflow.dag.reason(job).get_names()), "")
 
     logger.info("This is a dry run.", extra={"reasons": reasons})
+
+
+def ignores_code(workflow: Any) -> bool:
+    """Whether --rerun-triggers leaves `code` out."""
+    return RerunTrigger.CODE not in workflow.dag_settings.rerun_triggers
 
 
 def is_module(workflow: Any) -> bool:

@@ -1,7 +1,7 @@
 """Which files are current, and why not. They say so themselves, so a copied folder needs no
 `.snakemake/`.
 
-A result names its job. Every other file's log opens with a recipe: a digest of each ingredient.
+A result names its job. Every other file's log ends with a recipe: a digest of each ingredient.
 """
 
 from collections.abc import Mapping
@@ -9,21 +9,23 @@ from pathlib import Path
 from typing import Any
 
 from suls.errors import InputError
+from suls.experiment.digests.own_modules import file_digest
 from suls.experiment.job.result_file import read_result
 from suls.experiment.plan.plan import Plan, Run, to_json
 from suls.experiment.scheduling import resources
 from suls.files import digest
 from suls.methods.catalogue import EXTENSIVE
+from suls.methods.settings import Settings
 
 
-def why_solved_again(plan: Plan, run: Run, budget_mb: int | None) -> str | None:
+def why_solved_again(plan: Plan, run: Run, budget_mb: int | None, ignores_code: bool) -> str | None:
     """A missing result is Snakemake's to notice, and a damaged one is named by its table."""
     try:
         record = read_result(plan.result_path(run))
     except InputError:
         return None
-    if to_json(record["job"]) != run.job_json:
-        return _changes(_spelt_out(record["job"]), _spelt_out(run.job()))
+    if reason := why_outdated(record, run, ignores_code):
+        return reason
     if run.row.method.name == EXTENSIVE and resources.would_go_further(
         run.row,
         record["result"]["stop_reason"],
@@ -34,12 +36,35 @@ def why_solved_again(plan: Plan, run: Run, budget_mb: int | None) -> str | None:
     return None
 
 
-def finished_runs(plan: Plan, runs: list[Run], budget_mb: int | None) -> list[Run]:
+def why_outdated(record: Mapping[str, Any], run: Run, ignores_code: bool) -> str | None:
+    """What sets a result apart from the one that `run` would give now."""
+    if to_json(record["job"]) != run.job_json:
+        before, now = _spelt_out(record["job"]), _spelt_out(run.job())
+        if not (ignores_code and _differs_in_code_alone(before, now)):
+            return _changes(before, now)
+    if not ignores_code:
+        for name, found in record["provenance"].get("imported", {}).items():
+            if file_digest(name, Path.cwd()) != found:
+                return f"its module {name} changed"
+    return None
+
+
+def _differs_in_code_alone(before: dict[str, Any], now: dict[str, Any]) -> bool:
+    """New code may bring a new setting, whose default is the behaviour without it."""
+    defaults = {f"setting {name}": value for name, value in Settings().as_dict().items()}
+    code = dict.fromkeys(("code", "own code"))
+    common = {} if now["function"] else defaults
+    return to_json(common | before | code) == to_json(common | now | code)
+
+
+def finished_runs(
+    plan: Plan, runs: list[Run], budget_mb: int | None, ignores_code: bool
+) -> list[Run]:
     """Those whose result, and whose instance's optimum, need no job."""
 
     def is_finished(run: Run) -> bool:
         is_there = Path(plan.result_path(run)).exists()
-        return is_there and not why_solved_again(plan, run, budget_mb)
+        return is_there and not why_solved_again(plan, run, budget_mb, ignores_code)
 
     checkable = {case for case, yardstick in plan.exact_runs.items() if is_finished(yardstick)}
     return [run for run in runs if run.case in checkable and is_finished(run)]
@@ -52,7 +77,7 @@ def recipe(ingredients: Mapping[str, object]) -> str:
 
 def why_made_again(wanted: str, log: str) -> str | None:
     try:
-        found = Path(log).read_text(errors="replace").partition("\n")[0]
+        found = Path(log).read_text(errors="replace").rstrip().rpartition("\n")[2]
     except OSError:
         found = ""
     if found == wanted:
@@ -70,7 +95,7 @@ def _spelt_out(job: Any) -> dict[str, Any]:
     """A job in the words of a reason. A damaged one has none of them."""
     if not isinstance(job, dict) or not isinstance(job.get("settings"), dict):
         return {}
-    named = {"instance" if key == "source" else key: value for key, value in job.items()}
+    named = {key.replace("_", " "): value for key, value in job.items() if key != "source"}
     named["instance"] = job.get("instance"), job.get("source")
     settings = named.pop("settings")
     return named | {f"setting {name}": value for name, value in settings.items()}

@@ -114,13 +114,14 @@ def collect(lines: Iterable[Line], most_rows: int = limits.ROWS) -> list[Line]:
     return kept
 
 
-def _split(text: str, delimiter: str) -> Iterator[Line]:
+def _split(text: str, delimiter: str, is_trial: bool = False) -> Iterator[Line]:
+    """A trial of a delimiter cuts a line that is too wide, or the right one would lose."""
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     first_line = 1
     try:
         for cells in reader:
             place = f"line {first_line}"
-            if len(cells) > limits.COLUMNS and any(cells[limits.COLUMNS :]):
+            if not is_trial and any(cells[limits.COLUMNS :]):
                 limits.require(len(cells), limits.COLUMNS, f"columns on {place}", "delete some")
             if reader.line_num > first_line and _swallows_rows(cells, delimiter):
                 raise InputError(f"{place}: a quotation mark is opened and not closed")
@@ -145,8 +146,8 @@ def _fitness(text: str, delimiter: str, names: Names) -> tuple[int, int]:
     lines: list[Line] = []
     # A fault may come of the wrong delimiter; the right one reports what is really wrong.
     with suppress(InputError):
-        filled = (ln for ln in islice(_split(text, delimiter), 10 * SEARCHED_LINES) if ln.filled)
-        lines.extend(islice(filled, SEARCHED_LINES))
+        first_lines = islice(_split(text, delimiter, is_trial=True), 10 * SEARCHED_LINES)
+        lines.extend(islice((line for line in first_lines if line.filled), SEARCHED_LINES))
     split = [line for line in lines if len(line.cells) > 1]
     if delimiter == " ":  # It also splits any title, which no line of its width follows.
         widths = Counter(len(line.filled) for line in split)

@@ -73,6 +73,10 @@ def solve_extensive(instance: Instance, settings: Settings) -> Result:
         seconds=seconds,
         stop_reason=reason,
         detail=detail,
+        # The child's clock starts a moment before this one.
+        history=tuple(
+            e._replace(seconds=min(e.seconds, seconds)) for e in reported.get("history", ())
+        ),
         policy=_policy(problem, reported["plan"]) if "plan" in reported else None,
     )
 

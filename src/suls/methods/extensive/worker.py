@@ -25,8 +25,8 @@ def solve(
     """Returns why the solver stopped. It gets a second, safer attempt if it fails."""
     formulation = _load(problem, settings)
     send({"is_loaded": True})
-    deadline = time.time() + seconds
-    form, bounds = formulation(problem, scale, settings), Bounds(send)
+    deadline, bounds = time.time() + seconds, Bounds(send)
+    form = formulation(problem, scale, settings)
     form.start(bounds)
     send({"has_started": True})
     tolerances = Tolerances.choose(settings.mip_gap, form.stock_levels)

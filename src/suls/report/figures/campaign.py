@@ -1,27 +1,26 @@
 """The figures of a campaign, and those among them that set it against the paper."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from suls.experiment.authors.workbooks import their_runs
-from suls.experiment.plan.plan import Plan
-from suls.experiment.runs import ROW, gather, gather_runs
-from suls.files import PathLike
+from suls.experiment.records import Records
+from suls.experiment.runs import ROW
 from suls.methods.plots import STYLE, save_figure
-from suls.report.figures import captions, drawing
-from suls.report.figures.convergence import convergence, performance_profile
+from suls.report.figures import drawing, selection
+from suls.report.figures.convergence import convergence
+from suls.report.figures.profile import performance_profile
 from suls.report.outputs import FORMATS
 from suls.report.paper.comparison import compare
 from suls.report.paper.pairs import BOUNDS, pair_runs
 
-# The tables show a smaller figure as 0, and a logarithmic axis has no place for that.
-LEAST_SHOWN = 0.005
+# A logarithmic axis has no place for 0, so below these figures it turns linear.
+LINEAR_BELOW = {"gap": 0.1, "inequalities": 10.0, "seconds": 0.01}
 
 
 def _families(runs: pd.DataFrame) -> pd.Series:
@@ -33,7 +32,7 @@ def _colour(method: str) -> str:
 
 
 def gap_against_g(runs: pd.DataFrame) -> Figure:
-    rows = compare(runs[runs["history"].map(bool)])
+    rows = compare(selection.decompositions(runs))
     looks, shapes = drawing.looks(list(runs["method"].unique())), rows.groupby(ROW[:4], sort=False)
     figure, panels = drawing.panels(len(shapes))
     for axes, (key, block) in zip(panels, shapes, strict=True):
@@ -52,21 +51,32 @@ def ours_against_published(runs: pd.DataFrame) -> Figure:
     titles = {"gap": "Gap (%)", "inequalities": "# VI", "seconds": "Time (s)"}
     figure, panels = drawing.panels(len(titles) if len(rows) else 0, height=2.2)
     for axes, (column, title) in zip(panels, titles.items(), strict=False):
-        pairs = rows[[f"published_{column}", column]]
-        pairs = pairs[(pairs >= LEAST_SHOWN).all(axis=1)]
+        pairs = rows[[f"published_{column}", column]].dropna()
         for family, block in pairs.groupby(_families(rows)):
             colour = _colour(rows.loc[block.index[0], "method"])
             theirs, ours = block.to_numpy().T
-            axes.scatter(theirs, ours, s=11, color=colour, alpha=0.8, lw=0, label=family)
+            axes.scatter(
+                theirs, ours, s=11, color=colour, alpha=0.8, lw=0, label=family, clip_on=False
+            )
         if len(pairs):
-            span = pairs.min(axis=None) / 1.5, pairs.max(axis=None) * 1.5
-            axes.plot(span, span, color="grey", lw=0.6, zorder=0)
-            axes.set(xlim=span, ylim=span, aspect="equal")
-            drawing.logarithmic(axes, "xy")
+            _square(axes, pairs.min(axis=None), pairs.max(axis=None), LINEAR_BELOW[column])
         axes.set(title=title, xlabel="published")
     if panels:
         panels[0].set_ylabel("ours")
     return drawing.with_legend(figure)
+
+
+def _square(axes: Axes, least: float, most: float, linear_below: float) -> None:
+    span = (least / 1.5 if least >= linear_below else 0.0), 1.5 * max(most, linear_below)
+    axes.plot(span, span, color="grey", lw=0.6, zorder=0)
+    axes.set(xlim=span, ylim=span, box_aspect=1)
+    if span[0]:
+        drawing.logarithmic(axes, "xy")
+        return
+    axes.set_xscale("symlog", linthresh=linear_below, linscale=0.5)
+    axes.set_yscale("symlog", linthresh=linear_below, linscale=0.5)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(drawing.SHORT)
 
 
 def paired_differences(pairs: pd.DataFrame, chance: pd.DataFrame) -> Figure:
@@ -89,24 +99,24 @@ def paired_differences(pairs: pd.DataFrame, chance: pd.DataFrame) -> Figure:
     return drawing.with_legend(figure)
 
 
-def draw_figures(plan: Plan, folder: PathLike) -> None:
-    runs, theirs = gather(plan, plan.rows), their_runs(plan.config.archive)
+def draw_figures(records: Records) -> None:
+    runs, theirs, histories = records.runs, records.theirs, records.runs_with_history
     drawings: dict[str, Callable[[], Figure]] = {
         "paired_differences": lambda: paired_differences(
             pair_runs(runs[runs["repetition"] == 1], theirs),
-            pair_runs(gather_runs(plan, plan.second_seed_runs), theirs),
+            pair_runs(records.second_seed_runs, theirs),
         ),
         "ours_against_published": lambda: ours_against_published(runs),
         "gap_against_g": lambda: gap_against_g(runs),
-        "bounds_against_iterations": lambda: convergence(runs, "iteration"),
-        "bounds_against_time": lambda: convergence(runs, "seconds"),
-        "performance_profile": lambda: performance_profile(runs),
+        "bounds_against_iterations": lambda: convergence(histories, "iteration"),
+        "bounds_against_time": lambda: convergence(histories, "seconds"),
+        "performance_profile": lambda: performance_profile(histories),
     }
     with mpl.rc_context(STYLE):
-        for name in captions.campaign_figures(plan):
+        for name in selection.drawable(records):
             figure = drawings[name]()
             # Laying out is most of the work, so it is done once and not for each format.
             ConstrainedLayoutEngine().execute(figure)
             figure.set_layout_engine(None)
             for suffix in FORMATS:
-                save_figure(figure, Path(folder, f"{name}.{suffix}"))
+                save_figure(figure, records.folder / "figures" / f"{name}.{suffix}")

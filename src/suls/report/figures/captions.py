@@ -1,33 +1,64 @@
-"""The figures' names and captions, apart from the drawing so that the workflow loads fast."""
+"""The figures' captions, worked out from the runs that each figure draws."""
 
-from suls.experiment.authors.workbooks import their_runs
-from suls.experiment.plan.plan import Plan
+import pandas as pd
 
-PROFILE_PERCENT = 5
-_CONVERGENCE = (
-    "How the lower bound approaches the optimum, as a mean over the instances of each shape, with "
-    "each method's smallest G. With repetitions, the band runs from the best seed to the worst."
-)
-FIGURES = {
+from suls.experiment.records import Records
+from suls.report.figures import selection
+from suls.report.render import in_words
+
+_FIXED = {
     "paired_differences": "How far each run’s bounds lie from those of the authors’ run. The "
     "steeper a curve at 0, the more runs repeat theirs. The axis is linear within 0.01%.",
-    "ours_against_published": "Each row's mean against the published one. On the grey line the "
-    "two are equal.",
-    "gap_against_g": "The mean gap of each row, by the number of stages in a macro-stage.",
-    "bounds_against_iterations": f"{_CONVERGENCE} A method that has no iterations is a point.",
-    "bounds_against_time": "The same by time. A method that keeps no history is a point, where it "
-    "stopped.",
-    "performance_profile": f"Time to bring the lower bound within {PROFILE_PERCENT}% of the "
-    "optimum, with the smallest G. A curve ends at the share of runs in which the method got "
-    "there before it stopped.",
+    "ours_against_published": "Each row’s mean against the published one, where both exist. On "
+    "the grey line the two are equal. An axis that reaches 0 is linear near it.",
+    "gap_against_g": "The mean gap of each decomposition, by the stages in a macro-stage.",
 }
 
 
-def campaign_figures(plan: Plan) -> dict[str, str]:
-    """Those for which the experiment has rows."""
-    has_rows = {
-        "paired_differences": plan.has_published_rows and bool(their_runs(plan.config.archive)),
-        "ours_against_published": plan.has_published_rows,
-        "gap_against_g": len({row.G for row in plan.rows if row.method.phases}) > 1,
-    }
-    return {name: caption for name, caption in FIGURES.items() if has_rows.get(name, True)}
+def captions(records: Records) -> dict[str, str]:
+    """By name, for the figures that these records allow."""
+    texts = dict(_FIXED)
+    if (runs := records.runs_with_history) is not None:
+        texts["bounds_against_iterations"] = _convergence(runs)
+        texts["bounds_against_time"] = (
+            "The same by time. A method that keeps no history is a point, where it stopped."
+        )
+        texts["performance_profile"] = _profile(runs)
+    return {name: texts[name] for name in selection.drawable(records)}
+
+
+def _convergence(runs: pd.DataFrame) -> str:
+    drawn = selection.for_convergence(runs)
+    text = (
+        "How the lower bound approaches the optimum, as a mean over the instances of each shape, "
+        "with each method’s smallest G. A method that has no iterations is a point."
+    )
+    if drawn["repetition"].nunique() > 1:
+        text += " The band runs from the best seed to the worst."
+    if count := len(selection.with_smallest_size(runs)) - len(drawn):
+        text += f" Runs that could not start, or have no optimum above 0, are left out: {count}."
+    return text
+
+
+def _profile(runs: pd.DataFrame) -> str:
+    offered, drawn = selection.with_smallest_size(runs), selection.for_profile(runs)
+    instances = [len(own.drop_duplicates(["set", "instance"])) for own in (offered, drawn)]
+    text = (
+        f"Time to bring the lower bound within {selection.PROFILE_PERCENT}% of the optimum, with "
+        "each method’s smallest G, after Dolan and Moré (2002). A run that never gets there, or "
+        "cannot start, counts as a failure, so a curve ends at the share of runs that succeed. "
+        f"Instances: {instances[1]} of {instances[0]}."
+    )
+    absent = [
+        name
+        for column in ("set", "method")
+        for name in offered[column].unique()
+        if name not in set(drawn[column])
+    ]
+    if absent:
+        text += f" Left out, so that all methods meet the same instances: {in_words(absent)}."
+    at_the_end = drawn[~drawn["history"].map(bool) & drawn["lower_bound"].notna()]
+    if len(at_the_end):
+        names = in_words(list(at_the_end["method"].unique()))
+        text += f" Without a history of its bounds, {names} is charged its whole time."
+    return text

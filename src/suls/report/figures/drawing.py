@@ -13,6 +13,7 @@ from suls.methods.plots import BLUE, GREEN, ORANGE, PINK, RED, SKY
 from suls.report.paper.comparison import shape_title
 
 PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
+SHORT = FuncFormatter(lambda value, _: f"{value / 1000:g}k" if value >= 1000 else f"{value:g}")
 DECOMPOSITIONS = {method.name: method for method in METHODS if method.phases}
 _FAMILIES = {(1,): BLUE, (2,): ORANGE, (1, 2): GREEN}
 _COLOURS = (BLUE, RED, GREEN, PINK, SKY, ORANGE, "#7F3C8D", "#555555")
@@ -80,7 +81,7 @@ def logarithmic(axes: Axes, which: str) -> None:
         axis = axes.xaxis if name == "x" else axes.yaxis
         axis.set(major_formatter=PLAIN, minor_formatter=NullFormatter())
         low, high = axis.get_view_interval()
-        if high < 100 * low:
+        if high < 30 * low:
             steps = (1, 2, 5) if high > 5 * low else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
             axis.set_major_locator(LogLocator(subs=steps))
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from suls.experiment.runs import ROW, read_runs
-from suls.files import PathLike, write_atomically
+from suls.experiment.records import Records
+from suls.experiment.runs import ROW
+from suls.files import write_atomically
 from suls.methods.catalogue import EXTENSIVE
 from suls.report.render import DASH, PlainTable, figure, render
 from suls.report.statistics import confidence_interval, percent_below
@@ -183,5 +184,6 @@ def check(frame: pd.DataFrame) -> list[Claim]:
     return [claim for claim in claims if claim.comparisons]
 
 
-def write_claims(runs_file: PathLike, markdown: PathLike) -> None:
-    write_atomically(markdown, render("claims.md.j2", claims=check(read_runs(runs_file))))
+def write_claims(records: Records) -> None:
+    page = render("claims.md.j2", claims=check(records.runs))
+    write_atomically(records.folder / "claims.md", page)

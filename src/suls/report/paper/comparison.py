@@ -3,9 +3,9 @@
 import pandas as pd
 
 from suls.experiment.authors import published
-from suls.experiment.authors.workbooks import their_runs
-from suls.experiment.runs import ROW, read_runs, write_csv
-from suls.files import PathLike, write_atomically
+from suls.experiment.records import Records
+from suls.experiment.runs import ROW, write_csv
+from suls.files import write_atomically
 from suls.report.paper.scorecard import score
 from suls.report.render import PlainTable, figure, render
 
@@ -61,16 +61,10 @@ def shape_title(set_name: str, stages: int, periods: int, realizations: int) -> 
     return f"{set_name}: Σ = {stages}, b = {periods}, R = {realizations}"
 
 
-def write_comparison(
-    runs_file: PathLike,
-    csv: PathLike,
-    markdown: PathLike,
-    clone: str | None = None,
-    chance_file: PathLike | None = None,
-) -> None:
-    runs = read_runs(runs_file)
-    rows = compare(runs)
-    write_csv(rows.round(4), csv)
+def write_comparison(records: Records) -> None:
+    rows = compare(records.runs)
+    write_csv(rows.round(4), records.folder / "comparison.csv")
     shown = grids(rows) if rows["published_gap"].notna().any() else []
-    scorecard = score(runs, their_runs(clone), read_runs(chance_file) if chance_file else None)
-    write_atomically(markdown, render("comparison.md.j2", scorecard=scorecard, grids=shown))
+    scorecard = score(records.runs, records.theirs, records.second_seed_runs)
+    page = render("comparison.md.j2", scorecard=scorecard, grids=shown)
+    write_atomically(records.folder / "comparison.md", page)

@@ -1,5 +1,6 @@
 """Appendix B of the supplement: Example 1's data, its tree, and three cuts that cross."""
 
+import json
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ from suls.problem.grid import Grid as StockGrid
 from suls.problem.grid import make_grid
 from suls.problem.subtree import expand
 from suls.problem.terms import PAPER_NAMES
-from suls.report.outputs import EXAMPLE_FIGURES, FORMATS
+from suls.report.outputs import EXAMPLE_FIGURES, EXAMPLE_TABLES, FORMATS
 from suls.report.render import DASH, PlainTable, figure, render
 
 MACRO_STAGES = [range(0, 2), range(2, 4)]
@@ -161,6 +162,7 @@ def write_example(folder: PathLike) -> None:
         for name, drawing in zip(EXAMPLE_FIGURES, drawings, strict=True):
             for suffix in FORMATS:
                 save_figure(drawing, Path(folder, f"{name}.{suffix}"))
+    write_atomically(Path(folder, EXAMPLE_TABLES), json.dumps([table, found]))
     write_atomically(Path(folder, "table_05.tex"), render("table_05.tex.j2", grid=table))
     page = render("example_1.md.j2", grids=[table, found], figures=EXAMPLE_FIGURES)
     write_atomically(Path(folder, "example_1.md"), page)

@@ -1,19 +1,17 @@
-"""What a reader must know of a table: how its runs were made, and what its marks mean."""
+"""What a reader must know of a table. Each statement is worked out from the runs in it."""
 
 import pandas as pd
 
-from suls import solvers
 from suls.experiment.plan.columns import TableColumn
-from suls.experiment.plan.plan import Plan, Run
-from suls.experiment.plan.protocols import published_budget
-from suls.experiment.plan.rows import Row
-from suls.experiment.plan.variants import spell_setting
-from suls.methods.catalogue import EXTENSIVE
+from suls.experiment.plan.config import Config
+from suls.experiment.plan.variants import MethodVariant, spell_setting
+from suls.experiment.runs import setting
 from suls.methods.extensive import ROUNDING
-from suls.methods.sddip.sampling.upper_bound import LISTED_PER_BATCH, is_listed
+from suls.methods.sddip.sampling.upper_bound import LISTED_PER_BATCH
 from suls.methods.settings import EXTENSIVE_SECONDS
 from suls.methods.stop_reason import StopReason
-from suls.problem.subtree import macro_stages
+from suls.report.render import in_words
+from suls.report.tables.rows import TableRow
 
 PROVEN = (StopReason.OPTIMAL, StopReason.GAP_REACHED)
 MISHAPS = {
@@ -29,76 +27,70 @@ BUDGET_SOURCES = {
 NO_ESTIMATE, NO_SEARCH = "‡", "§"
 
 
-def in_words(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-
-
-def method_label(row: Row) -> str:
-    return solvers.NAMES[row.settings["solver"]] if row.name == EXTENSIVE else row.name
-
-
-def marks(row: Row, runs: pd.DataFrame, shows_upper_bound: bool) -> list[str]:
+def marks(row: TableRow, shows_upper_bound: bool) -> list[str]:
     applies = {
-        "*": target_gap(row) is not None and not runs["stop_reason"].isin(PROVEN).all(),
-        NO_ESTIMATE: shows_upper_bound and _has_no_estimate(row, runs),
-        NO_SEARCH: _without_search(row, runs) > 0,
+        "*": target_gap(row) is not None and not row.runs["stop_reason"].isin(PROVEN).all(),
+        NO_ESTIMATE: shows_upper_bound and _has_no_estimate(row),
+        NO_SEARCH: _without_search(row) > 0,
     }
     return [mark for mark in applies if applies[mark]]
 
 
-def _has_no_estimate(row: Row, runs: pd.DataFrame) -> bool:
+def _has_no_estimate(row: TableRow) -> bool:
     """Whether the gap shown rests on the authors' listed batches, where those are not a sample."""
-    if not row.method.phases or target_gap(row) is not None or runs["sample_size"].isna().all():
+    listed = row.runs[row.runs["sample"] == "listed_batches"]
+    if listed.empty or target_gap(row) is not None:
         return False
-    groups = macro_stages(row.shape.stages, row.G or 1)
-    return (
-        is_listed(row.settings["upper_bound_sample"], groups)
-        and any(case.has_equal_probabilities for case in row.cases)
-        and (len(groups[0]) > 1 or row.shape.realizations > LISTED_PER_BATCH)
-    )
+    return row.G != 1 or bool((listed["realizations"] > LISTED_PER_BATCH).any())
 
 
-def _has_short_sample(row: Row, runs: pd.DataFrame) -> bool:
-    return bool(row.method.phases and (runs["sample_size"] < row.settings["scenarios"]).any())
-
-
-def _without_search(row: Row, runs: pd.DataFrame) -> int:
+def _without_search(row: TableRow) -> int:
     """How many runs of the extensive form owe neither bound to the solver's search."""
-    return int((runs["engine"] == ROUNDING).sum()) if row.method.name == EXTENSIVE else 0
+    return int((row.runs["engine"] == ROUNDING).sum()) if row.is_extensive else 0
 
 
-def target_gap(row: Row) -> float | None:
-    return row.settings["gap"] if row.method.phases else None
+def target_gap(row: TableRow) -> float | None:
+    return row.setting("gap") if row.is_decomposition else None
 
 
 def table_notes(
-    plan: Plan, by_row: dict[Row, pd.DataFrame], columns: list[TableColumn], partial: bool
+    config: Config,
+    rows: list[TableRow],
+    counts: list[int],
+    columns: list[TableColumn],
+    partial: bool,
 ) -> list[str]:
-    config, rows = plan.config, list(by_row)
-    counts = list({(row.set, row.shape): str(len(row.cases)) for row in rows}.values())
-    count = counts[0] if len(set(counts)) == 1 else in_words(counts)
-    origin = "generated " if all("seed" in row.cases[0].source for row in rows) else ""
-    if config.archive and all(config.sets[row.set].folder is None for row in rows):
-        count += " of the authors’"
-    instances = f"{count} {origin}instance{'' if count == '1' else 's'}"
-    coverage = f"the finished runs alone, of {instances}" if partial else instances
-    engines = sorted({row.settings["engine"] for row in rows if row.method.phases})
-    engine = f", {' and '.join(engines)} engine" if engines else ""
-    if any(run.repetition > 1 for run in plan.runs_of(rows)):
-        coverage += f" and {config.repetitions} training seeds"
-    notes = [f"Means over {coverage} per row; {config.protocol} protocol{engine}."]
+    """`counts` has the number of instances behind each block of lines."""
+    runs = pd.concat([row.planned for row in rows])
+    decomposed = pd.concat([runs[:0], *(row.planned for row in rows if row.is_decomposition)])
+    notes = [_opening(runs, decomposed, counts, partial)]
     notes += [note for column in columns for note in _column_notes(column)]
-    notes += [_variant_note(row) for row in rows if row.variant.has_base]
+    for variant in dict.fromkeys(row.variant for row in rows if row.variant.has_base):
+        notes.append(_variant_note(config, variant, runs[runs["method"] == variant.name]))
 
-    shown = {column.measure_name for column in columns}
-    if "iterations" in shown and any(
-        row.settings["count_iterations_from"] == 1 for row in rows if row.method.phases
-    ):
-        notes.append("As in the paper, # ite is one more than the iterations completed.")
-    notes += _budget_notes([run for run in plan.runs_of(rows) if run.budget], "iterations" in shown)
-    for row, runs in by_row.items():
-        notes += _row_notes(row, runs, shows_upper_bound(columns))
-    return list(filter(None, dict.fromkeys(notes)))
+    shows_iterations = any(column.measure_name == "iterations" for column in columns)
+    if shows_iterations:
+        notes.append(_counting_note(decomposed))
+    notes += _budget_notes(rows, shows_iterations)
+    for row in rows:
+        notes += _row_notes(row, shows_upper_bound(columns))
+    return list(filter(None, dict.fromkeys([*notes, *_code_notes(runs)])))
+
+
+def _opening(runs: pd.DataFrame, decomposed: pd.DataFrame, counts: list[int], partial: bool) -> str:
+    least, most = min(counts), max(counts)
+    origins = {"generated": "generated ", "authors": "of the authors’ "}
+    origin = origins.get(runs["origin"].iloc[0], "") if runs["origin"].nunique() == 1 else ""
+    noun = "instance" if most == 1 and origin != origins["authors"] else "instances"
+    coverage = f"{least if least == most else f'{least} to {most}'} {origin}{noun}"
+    if partial:
+        coverage = f"the finished runs alone, of {coverage}"
+    if (seeds := runs["repetition"].nunique()) > 1:
+        coverage += f" and {seeds} training seeds"
+    engines = sorted({*setting(decomposed, "engine"), *decomposed["engine"].dropna()})
+    engine = f", {in_words(engines)} engine" if engines else ""
+    protocol = in_words(list(runs["protocol"].unique()))
+    return f"Means over {coverage} per row; {protocol} protocol{engine}."
 
 
 def shows_upper_bound(columns: list[TableColumn]) -> bool:
@@ -116,59 +108,91 @@ def _column_notes(column: TableColumn) -> list[str]:
     return [column.measure.meaning, about_statistic[column.statistic]]
 
 
-def _variant_note(row: Row) -> str:
-    variant = row.variant
-    changes = [f"{name} {spell_setting(value)}" for name, value in variant.settings.items()]
-    if variant.cuts:
-        changes.append(f"the cuts of {variant.cuts.partition(':')[2]}")
-    return f"{row.name} is {row.method.name}" + (f" with {in_words(changes)}." if changes else ".")
+def _variant_note(config: Config, variant: MethodVariant, runs: pd.DataFrame) -> str:
+    """The config says which settings set a variant apart, and the runs what values they had."""
+    names, own = (
+        list(variant.settings),
+        {variant.name.casefold(), str(variant.declared_as).casefold()},
+    )
+    for override in config.overrides:
+        if override.method and override.method.casefold() in own:
+            names += [n for n, value in override.settings.items() if value in setting(runs, n)]
+    changes = [
+        f"{name} {in_words(list(map(spell_setting, values)), 'or')}"
+        for name in dict.fromkeys(names)
+        if (values := setting(runs, name))
+    ]
+    changes += [f"the cuts of {f.partition(':')[2]}" for f in runs["function"].dropna().unique()]
+    base = next(iter(runs["base"].dropna()), variant.method.name)
+    return f"{variant.name} is {base}" + (f" with {in_words(changes)}." if changes else ".")
 
 
-def _budget_notes(budgeted: list[Run], shows_iterations: bool) -> list[str]:
-    sources, notes = set(map(_budget_source, budgeted)), []
-    if budgeted:
-        source = ", or else ".join(text for key, text in BUDGET_SOURCES.items() if key in sources)
+def _counting_note(decomposed: pd.DataFrame) -> str:
+    starts = setting(decomposed, "count_iterations_from")
+    if starts == [1]:
+        return "As in the paper, # ite is one more than the iterations completed."
+    notes = []
+    for start in filter(None, starts):
+        methods = decomposed.groupby("method", sort=False)
+        names = [name for name, own in methods if start in setting(own, "count_iterations_from")]
+        notes.append(f"For {in_words(names)}, # ite counts from {start} in some or all rows.")
+    return " ".join(notes)
+
+
+def _budget_notes(rows: list[TableRow], shows_iterations: bool) -> list[str]:
+    budgeted = [row for row in rows if row.runs["budget"].notna().any()]
+    if not budgeted:
+        return []
+    sources = {source for row in budgeted for source in row.runs["budget_source"]}
+    source = ", or else ".join(text for key, text in BUDGET_SOURCES.items() if key in sources)
+    opening = "Runs end at an iteration budget"
+    if shows_iterations:
         opening = "† An iteration budget, not a result"
-        notes.append(
-            f"{opening if shows_iterations else 'Runs end at an iteration budget'}: {source}."
-        )
-    phase_one = [run for run in budgeted if 2 not in run.row.method.phases]
-    if any(run.case in run.row.own_budgets for run in phase_one):
+    notes = [f"{opening}: {source}." if source else f"{opening}."]
+    phase_one = [row for row in budgeted if 2 not in row.variant.method.phases]
+    if any((row.runs["budget_source"] == "own").any() for row in phase_one):
         notes.append("Phase I alone has a budget only where their clock ended the run.")
     if phase_one:
         notes.append("Phase I alone may stall before its budget is spent.")
     return notes
 
 
-def _budget_source(run: Run) -> str:
-    row = run.row
-    if run.case in row.own_budgets:
-        return "own"
-    theirs = published_budget(row.shape, row.G or 1, row.method)
-    if not theirs or theirs.iterations != row.budget:
-        return "config"
-    return "printed" if theirs.is_printed else "mean"
+def _code_notes(runs: pd.DataFrame) -> list[str]:
+    notes, versions = [], sorted(runs["version"].dropna().unique())
+    if len(versions) > 1:
+        notes.append(f"The runs mix versions {in_words(versions)} of suls.")
+    if count := (runs["code"] == "earlier").sum():
+        notes.append(f"{count} of {len(runs)} runs were kept from an earlier version of the code.")
+    if runs["settings"].isna().any():
+        notes.append("These records do not hold the settings, so no note speaks of them.")
+    return notes
 
 
-def _row_notes(row: Row, runs: pd.DataFrame, shows_upper_bound: bool) -> list[str]:
-    label, notes = method_label(row), []
-    if row.method.name == EXTENSIVE:
-        limit = row.settings["time_limit"] or EXTENSIVE_SECONDS
-        notes.append(f"{label} solves the extensive form, limited to {limit:,g} s.")
-        if count := _without_search(row, runs):
+def _row_notes(row: TableRow, shows_upper_bound: bool) -> list[str]:
+    label, runs, notes = row.label, row.runs, []
+    if runs.empty:
+        return []
+    nodes = runs["nodes"].dropna()
+    of_runs = f"of {len(runs)} runs" + (f" on {int(nodes.iloc[0]):,} nodes" if len(nodes) else "")
+    limits = setting(runs, "time_limit")
+    if row.is_extensive:
+        limit = f", limited to {limits[0] or EXTENSIVE_SECONDS:,g} s" if limits else ""
+        notes.append(f"{label} solves the extensive form{limit}.")
+        if count := _without_search(row):
             notes.append(
-                f"{NO_SEARCH} In {count} of {len(runs)} runs on {row.shape.nodes:,} nodes, "
-                f"{label}’s search improved neither bound: they are our relaxation and rounding."
+                f"{NO_SEARCH} In {count} {of_runs}, {label}’s search improved neither bound: they "
+                "are our relaxation and rounding."
             )
-    elif row.method.phases and (runs["stop_reason"] == StopReason.TIME_LIMIT).any():
-        limit = row.settings["time_limit"]
-        notes.append(f"Some decomposition runs were ended by their limit of {limit:,g} s.")
-    if shows_upper_bound and _has_short_sample(row, runs):
+    elif row.is_decomposition and (runs["stop_reason"] == StopReason.TIME_LIMIT).any():
+        limit = f"limit of {limits[0]:,g} s" if limits else "time limit"
+        notes.append(f"Some decomposition runs were ended by their {limit}.")
+    wanted = row.setting("scenarios") if row.is_decomposition else None
+    if shows_upper_bound and wanted and (runs["sample_size"] < wanted).any():
         notes.append(
-            f"The clock ended some upper bounds before their {row.settings['scenarios']:,} "
-            "scenarios, which widens the gap."
+            f"The clock ended some upper bounds before their {wanted:,} scenarios, which widens "
+            "the gap."
         )
-    if shows_upper_bound and _has_no_estimate(row, runs):
+    if shows_upper_bound and _has_no_estimate(row):
         instead = "; runs.csv has that cost" if runs["policy_cost"].notna().all() else ""
         notes.append(
             f"{NO_ESTIMATE} As in the authors’ program, the upper bound joins parts of different "
@@ -186,8 +210,8 @@ def _row_notes(row: Row, runs: pd.DataFrame, shows_upper_bound: bool) -> list[st
             notes.append(f"No figures for {label}: {stopped['detail'].iloc[0]}.")
         elif reason in MISHAPS:
             notes.append(
-                f"{label} {MISHAPS[reason]} in {len(stopped)} of {len(runs)} runs on "
-                f"{row.shape.nodes:,} nodes; the bounds it had by then count."
+                f"{label} {MISHAPS[reason]} in {len(stopped)} {of_runs}; "
+                "the bounds it had by then count."
             )
     if ((runs["gap"] == 100) & (runs["lower_bound"].isna() | runs["upper_bound"].isna())).any():
         notes.append("A run that lacks a bound counts as a gap of 100.")

@@ -3,19 +3,17 @@
 import math
 from decimal import Decimal
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
-from suls.experiment.plan.cases import Case
 from suls.experiment.plan.columns import MEASURES, SPLITS, TableColumn, parse_column
-from suls.experiment.plan.plan import Plan, table_number
-from suls.experiment.plan.rows import Row
-from suls.experiment.runs import gather
+from suls.experiment.plan.config import Config, table_number
 from suls.files import PathLike, write_atomically
-from suls.report.render import DASH, figure, render
+from suls.report.render import DASH, figure, in_words, render
 from suls.report.statistics import confidence_interval
 from suls.report.tables import notes
+from suls.report.tables.rows import TableRow, table_shapes
 
 SHAPE = ("stages", "realizations", "periods")
 
@@ -55,46 +53,49 @@ class ResultTable(NamedTuple):
     partial: bool
 
 
-def write_table(plan: Plan, name: str, folder: PathLike, partial: bool = False) -> None:
-    table = build_table(plan, name, gather(plan, plan.tables[name], partial), partial)
-    write_atomically(f"{folder}/{name}.tex", render("table.tex.j2", table=table))
-    write_atomically(f"{folder}/{name}.tabular.tex", render("tabular.tex.j2", table=table))
-    write_atomically(f"{folder}/{name}.md", render("table.md.j2", table=table))
+def write_table(table: ResultTable, folder: PathLike) -> None:
+    stem = f"{folder}/{table.name}"
+    write_atomically(f"{stem}.tex", render("table.tex.j2", table=table))
+    write_atomically(f"{stem}.tabular.tex", render("tabular.tex.j2", table=table))
+    write_atomically(f"{stem}.md", render("table.md.j2", table=table))
 
 
-def build_table(plan: Plan, name: str, runs: pd.DataFrame, partial: bool = False) -> ResultTable:
-    rows, described = plan.tables[name], plan.config.tables[name]
+def build_table(
+    config: Config, name: str, runs: pd.DataFrame, partial: bool = False
+) -> ResultTable | None:
+    """None if `runs` has none of its runs. A table that lacks some is `partial` in any case."""
+    described, all_shapes = config.tables[name], table_shapes(config, name, runs)
+    partial = partial or not all(shape.is_whole for shape in all_shapes)
+    shapes = [shape for shape in all_shapes if len(shape.instances)]
+    if not shapes:
+        return None
     columns = list(map(parse_column, described.columns))
-    by_row = {row: runs[runs.index.isin([r.key for r in plan.runs_of([row])])] for row in rows}
-    shapes = [row.shape._asdict() for row in rows]
-    varying = [field for field in SHAPE if len({shape[field] for shape in shapes}) > 1]
+    firsts = [shape.instances.iloc[0] for shape in shapes]
+    varying = [field for field in SHAPE if len({first[field] for first in firsts}) > 1]
     splits = list(dict.fromkeys([*varying, *described.by]))
 
-    blocks = []
-    for _, group in groupby(rows, key=lambda row: (row.set, row.shape)):
-        own = list(group)
-        for lead, cases in _parts(own[0].cases, splits).items():
-            names = [case.name for case in cases]
-            part = {row: by_row[row][by_row[row]["instance"].isin(names)] for row in own}
-            lines = [_line(row, part, columns) for row in own]
+    blocks, counts = [], []
+    for shape, first in zip(shapes, firsts, strict=True):
+        for lead, instances in _parts(shape.instances, splits).items():
+            part = [row.on(instances) for row in shape.rows]
+            lines = [_line(row, part, columns) for row in part]
             for place in map(described.columns.index, described.bold):
                 _mark_best(lines, place, columns[place])
-            if partial:
-                for row, line in zip(own, lines, strict=True):
-                    planned = sum(run.case in cases for run in plan.runs_of([row]))
-                    line.cells.append(Cell(f"{len(part[row])}/{planned}"))
-            sizes = [_size(count) for count in (own[0].shape.nodes, own[0].shape.leaves)]
+            for row, line in zip(part, lines, strict=True) if partial else ():
+                line.cells.append(Cell(f"{len(row.runs)}/{max(len(row.planned), len(instances))}"))
             groups = [list(same) for _, same in groupby(lines, key=lambda line: line.G)]
-            blocks.append(Block([*lead, *sizes], groups))
+            blocks.append(Block([*lead, _size(first["nodes"]), _size(first["leaves"])], groups))
+            counts.append(len(instances))
 
-    title = notes.in_words([plan.config.sets[name].title or name for name in described.sets])
-    fixed = [f"{SPLITS[field]} = {shapes[0][field]}" for field in SHAPE if field not in splits]
+    title = in_words([config.sets[name].title or name for name in described.sets])
+    fixed = [f"{SPLITS[field]} = {firsts[0][field]}" for field in SHAPE if field not in splits]
     headings = list(map(_heading, [None, *columns], columns))
+    rows = [row for shape in shapes for row in shape.rows]
     return ResultTable(
         name,
         table_number(name),
         caption=f"{described.caption} on {title}" + (f" ({', '.join(fixed)})" if fixed else ""),
-        notes=notes.table_notes(plan, by_row, columns, partial),
+        notes=notes.table_notes(config, rows, counts, columns, partial),
         symbols=[SPLITS[field] for field in splits],
         headings=[*headings, "Runs"] if partial else headings,
         blocks=blocks,
@@ -102,22 +103,24 @@ def build_table(plan: Plan, name: str, runs: pd.DataFrame, partial: bool = False
     )
 
 
-def _parts(cases: tuple[Case, ...], splits: list[str]) -> dict[tuple[str, ...], list[Case]]:
-    parts: dict[tuple[str, ...], list[Case]] = {}
-    for case in cases:
-        facts: dict[str, Any] = case.shape._asdict() | {"instance": case.name}
-        facts |= {"production_ratio": case.production_ratio, "setup_ratio": case.setup_ratio}
-        parts.setdefault(tuple(_spell(facts[name]) for name in splits), []).append(case)
+def _parts(instances: pd.DataFrame, splits: list[str]) -> dict[tuple[str, ...], list[str]]:
+    parts: dict[tuple[str, ...], list[str]] = {}
+    for facts in instances.to_dict("records"):
+        lead = tuple(_spell(facts[name]) for name in splits)
+        parts.setdefault(lead, []).append(facts["instance"])
     return parts
 
 
-def _spell(fact: float | str | None) -> str:
-    if fact is None:
+def _spell(fact: float | str) -> str:
+    if pd.isna(fact):
         return DASH
     return fact if isinstance(fact, str) else f"{fact:.12g}"
 
 
-def _size(count: int) -> str:
+def _size(digits: str) -> str:
+    if pd.isna(digits):
+        return DASH
+    count = int(digits)
     return f"{count:,}" if count < 10**13 else f"{Decimal(count):.2e}"
 
 
@@ -131,18 +134,17 @@ def _heading(before: TableColumn | None, column: TableColumn) -> str:
     return statistic if is_after else f"{statistic} {measure[0].lower()}{measure[1:]}"
 
 
-def _line(row: Row, part: dict[Row, pd.DataFrame], columns: list[TableColumn]) -> TableLine:
-    marks = notes.marks(row, part[row], notes.shows_upper_bound(columns))
-    label = " ".join([notes.method_label(row), *marks])
+def _line(row: TableRow, part: list[TableRow], columns: list[TableColumn]) -> TableLine:
+    label = " ".join([row.label, *notes.marks(row, notes.shows_upper_bound(columns))])
     return TableLine(str(row.G or DASH), label, [_cell(row, part, column) for column in columns])
 
 
-def _values(row: Row, runs: pd.DataFrame, column: TableColumn) -> tuple[pd.Series | None, int]:
+def _values(row: TableRow, column: TableColumn) -> tuple[pd.Series | None, int]:
     """A measure by instance and repetition, and its digits.
 
     If any run lacks it there is none, as a mean would cover fewer runs than it claims.
     """
-    measure, digits = column.measure, column.measure.digits
+    runs, measure, digits = row.runs, column.measure, column.measure.digits
     if column.measure_name == "gap" and notes.target_gap(row) is not None:
         # A gap that a run was asked to prove is shown as proven, and may be small.
         measure, digits = MEASURES["certified_gap"], 3
@@ -151,8 +153,8 @@ def _values(row: Row, runs: pd.DataFrame, column: TableColumn) -> tuple[pd.Serie
     return values if is_whole else None, digits
 
 
-def _cell(row: Row, part: dict[Row, pd.DataFrame], column: TableColumn) -> Cell:
-    values, digits = _values(row, part[row], column)
+def _cell(row: TableRow, part: list[TableRow], column: TableColumn) -> Cell:
+    values, digits = _values(row, column)
     if values is None:
         return Cell(DASH)
     if column.statistic == "difference":
@@ -162,19 +164,21 @@ def _cell(row: Row, part: dict[Row, pd.DataFrame], column: TableColumn) -> Cell:
         "sd": values.std(),
         "seed_sd": values.groupby(level=0).var().mean() ** 0.5,
     }[column.statistic]
-    is_budget = column.name == "iterations" and part[row]["budget"].notna().any()
+    is_budget = column.name == "iterations" and row.runs["budget"].notna().any()
     return Cell(figure(value, digits), round(value, digits), bool(is_budget))
 
 
 def _difference(
-    row: Row, values: pd.Series, part: dict[Row, pd.DataFrame], column: TableColumn, digits: int
+    row: TableRow, values: pd.Series, part: list[TableRow], column: TableColumn, digits: int
 ) -> Cell:
     """From the rival's row with the same G, or else from its only row."""
-    rivals = [other for other in part if other.name.casefold() == column.rival.casefold()]
+    rivals = [other for other in part if other.variant.name.casefold() == column.rival.casefold()]
     rivals = [other for other in rivals if other.G == row.G] or rivals
-    if len(rivals) != 1 or rivals[0] is row:
+    if len(rivals) != 1:
         return Cell(DASH)
-    theirs, _ = _values(rivals[0], part[rivals[0]], column)
+    if rivals[0] is row:
+        return Cell(DASH, 0.0)
+    theirs, _ = _values(rivals[0], column)
     if theirs is None:
         return Cell(DASH)
     # The seeds of one instance are not independent draws, unless it is the only instance.

@@ -11,6 +11,11 @@ STATE_SIZE, LAG = 31, 3
 DISCARDED = 310
 
 
+def seed_after(seed: int, steps: int) -> int:
+    """A seed so many streams further on. Plain addition would not do: 0 is taken for 1."""
+    return ((seed % MODULUS or 1) - 1 + steps) % (MODULUS - 1) + 1
+
+
 def rand(seed: int) -> Iterator[int]:
     """What `rand()` returns after `srand(seed)`. A program that never seeds it has seed 1."""
     state = deque([seed % MODULUS or 1], maxlen=STATE_SIZE)

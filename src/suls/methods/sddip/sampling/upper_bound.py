@@ -38,22 +38,24 @@ def draw_sample(
 ) -> Sample:
     """Batches take up the authors' stream where `iterations` of training leave it."""
     instance, size = policy.instance, settings.scenarios
-    can_batch = len(groups) > 1 and instance.has_equal_probabilities
-    if settings.upper_bound_sample == "independent" or not can_batch:
+    kind = sample_kind(settings.upper_bound_sample, groups, instance.has_equal_probabilities)
+    if kind == "independent":
         return Sample(policy.draw(size, settings.seed, UPPER_BOUND_STREAM))
 
     stream = AuthorsStream(instance, groups, settings)
     stream.move_past(iterations)
-    if not is_listed(settings.upper_bound_sample, groups):
+    if kind == "batches":
         return Sample(np.array(list(islice(_drawn_batches(stream), size))))
     scenarios, endings = zip(*islice(_listed_batches(stream), size), strict=True)
     ending_from = sum(stage.periods for stage in instance.stages[: groups[-1].start])
     return Sample(np.array(scenarios), np.array(endings), ending_from)
 
 
-def is_listed(upper_bound_sample: str, groups: Sequence[range]) -> bool:
-    """With two macro-stages the authors' program draws its batches, whatever the set."""
-    return upper_bound_sample == "listed_batches" and len(groups) > 2
+def sample_kind(wanted: str, groups: Sequence[range], has_equal_probabilities: bool) -> str:
+    """Batches need equal shares. With two macro-stages the authors' program always draws them."""
+    if wanted == "independent" or len(groups) == 1 or not has_equal_probabilities:
+        return "independent"
+    return wanted if len(groups) > 2 else "batches"
 
 
 def _drawn_batches(stream: AuthorsStream) -> Iterator[Scenario]:

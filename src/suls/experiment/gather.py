@@ -1,0 +1,154 @@
+"""Gathering result files, and checking every bound against the true optimum."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from suls.errors import InputError
+from suls.experiment.job.result_file import read_result
+from suls.experiment.plan.plan import Plan, Run, to_json
+from suls.experiment.plan.protocols import published_budget
+from suls.experiment.plan.rows import Row
+from suls.experiment.runs import COLUMNS, RUNS_VERSION, TYPES
+from suls.experiment.staleness.current import why_outdated
+from suls.methods.result import TOLERANCE
+from suls.methods.sddip.sampling.upper_bound import sample_kind
+from suls.methods.settings import Settings
+from suls.methods.stop_reason import StopReason
+from suls.problem.subtree import macro_stages
+
+_DEFAULTS = Settings().as_dict()
+
+
+def current_result(plan: Plan, run: Run, partial: bool = False) -> dict[str, Any] | None:
+    """The run's record. A partial table passes over one that is missing or out of date."""
+    path = plan.result_path(run)
+    if partial and not Path(path).exists():
+        return None
+    record = read_result(path)
+    reason = why_outdated(record, run, plan.keeps_old_code)
+    if reason and not partial:
+        raise InputError(f"{path}: is out of date, as {reason}; run the workflow again")
+    return None if reason else record
+
+
+def optimum_in(record: dict[str, Any]) -> float | None:
+    """Of a run of `exact`, which on too fine a grid has only bounds."""
+    result = record["result"]
+    return result["lower_bound"] if result["stop_reason"] == StopReason.OPTIMAL else None
+
+
+def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
+    return gather_runs(plan, plan.runs_of(rows), partial)
+
+
+def gather_finished(plan: Plan, at_least: int) -> pd.DataFrame:
+    """All runs that are current. The workflow has seen to `at_least` so many."""
+    planned = plan.runs_of(plan.rows)
+    runs = gather_runs(plan, planned, partial=at_least < len(planned))
+    finished = runs[runs["stop_reason"].notna()]
+    if len(finished) < at_least:
+        raise InputError("code or data changed while the workflow ran; run it again")
+    return finished
+
+
+def gather_runs(plan: Plan, runs: list[Run], partial: bool = False) -> pd.DataFrame:
+    """The lines of runs.csv, each with its `history`.
+
+    If `partial`, a run that has not finished has a line too, without a `stop_reason`.
+    """
+    optima = {}
+    for case in {run.case for run in runs}:
+        if record := current_result(plan, plan.exact_runs[case], partial):
+            optima[case] = optimum_in(record)
+
+    lines, faults = [], []
+    for run in runs:
+        line = _as_planned(plan, run)
+        # Even in a partial table, a run waits until it can be checked against the optimum.
+        if run.case in optima and (record := current_result(plan, run, partial)):
+            line = _as_found(record, run) | line | {"optimum": optima[run.case]}
+            if fault := bound_fault(line):
+                faults.append(f"{plan.result_path(run)}: {fault}")
+        lines.append(line)
+    if faults:
+        raise InputError("\n  ".join([f"INVALID BOUNDS in {len(faults)} run(s):", *faults[:20]]))
+    return pd.DataFrame(lines, columns=[*COLUMNS, "history"]).astype(TYPES)
+
+
+def _as_planned(plan: Plan, run: Run) -> dict[str, Any]:
+    case, variant = run.case, run.row.variant
+    settings = {} if variant.function else run.settings
+    is_own = plan.config.sets[case.set].folder is not None
+    return case.shape._asdict() | {
+        "set": case.set,
+        "instance": case.name,
+        "nodes": str(case.shape.nodes),
+        "leaves": str(case.shape.leaves),
+        "origin": "own" if is_own else "authors" if plan.config.archive else "generated",
+        "production_ratio": case.production_ratio,
+        "setup_ratio": case.setup_ratio,
+        "G": run.row.G,
+        "method": variant.name,
+        "base": None if variant.function else variant.method.name,
+        "function": variant.function or variant.cuts,
+        "options": to_json(variant.options) if variant.options else None,
+        "settings": to_json({n: value for n, value in settings.items() if value != _DEFAULTS[n]}),
+        "protocol": plan.config.protocol,
+        "seed": run.seed,
+        "repetition": run.repetition,
+        "budget": run.budget,
+        "budget_source": _budget_source(run) if run.budget else None,
+        "format_version": RUNS_VERSION,
+    }
+
+
+def _as_found(record: dict[str, Any], run: Run) -> dict[str, Any]:
+    provenance, result, history = record["provenance"], record["result"], record["history"]
+    versions = provenance.get("versions", {})
+    found: dict[str, Any] = provenance | result
+    return found | {
+        "seconds": result["seconds"] and round(result["seconds"], 4),
+        "history": history,
+        "level": max((entry.level for entry in history if entry.phase), default=None),
+        "sample": _sample(run) if result["sample_size"] else None,
+        "version": versions.get("suls"),
+        "libraries": ", ".join(f"{n} {number}" for n, number in versions.items() if n != "suls"),
+        "code": "earlier" if why_outdated(record, run, ignores_code=False) else "current",
+    }
+
+
+def _sample(run: Run) -> str | None:
+    if not run.row.method.phases:
+        return None
+    groups = macro_stages(run.case.shape.stages, run.row.G or 1)
+    return sample_kind(run.settings["upper_bound_sample"], groups, run.case.has_equal_probabilities)
+
+
+def _budget_source(run: Run) -> str:
+    row = run.row
+    if run.case in row.own_budgets:
+        return "own"
+    theirs = published_budget(row.shape, row.G or 1, row.method)
+    if not theirs or theirs.iterations != row.budget:
+        return "config"
+    return "printed" if theirs.is_printed else "mean"
+
+
+def bound_fault(line: dict[str, Any]) -> str | None:
+    """What breaks lower bound ≤ optimum ≤ cost, if anything does.
+
+    An upper bound that rests on no sample is no estimate, so it counts as a cost.
+    """
+    if line.get("stop_reason") == StopReason.CONTRADICTION:
+        return str(line["detail"])
+    for cost in ["policy_cost"] if line.get("sample_size") else ["policy_cost", "upper_bound"]:
+        chain = [(name, line.get(name)) for name in ("lower_bound", "optimum", cost)]
+        known = [(name.replace("_", " "), value) for name, value in chain if value is not None]
+        for (low_name, low), (high_name, high) in pairwise(known):
+            if not low <= high + TOLERANCE * abs(high):
+                advice = "; an estimate needs its sample_size" if high_name == "upper bound" else ""
+                return f"the {low_name} {low:.10g} exceeds the {high_name} {high:.10g}{advice}"
+    return None

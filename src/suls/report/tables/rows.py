@@ -1,0 +1,88 @@
+"""Which runs stand behind each row of a table."""
+
+from itertools import product
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from suls import solvers
+from suls.experiment.plan.config import Config, InstanceSet
+from suls.experiment.plan.variants import MethodVariant, table_variants
+from suls.experiment.runs import setting
+from suls.methods.catalogue import EXTENSIVE
+
+SHAPE = ["stages", "periods", "realizations"]
+
+
+class TableRow(NamedTuple):
+    """One method with one G. `planned` also has the runs of a partial table that are to come."""
+
+    variant: MethodVariant
+    G: int | None
+    planned: pd.DataFrame
+
+    @property
+    def runs(self) -> pd.DataFrame:
+        return self.planned[self.planned["stop_reason"].notna()]
+
+    @property
+    def is_extensive(self) -> bool:
+        return self.variant.method.name == EXTENSIVE and not self.variant.function
+
+    @property
+    def is_decomposition(self) -> bool:
+        return bool(self.variant.method.phases)
+
+    @property
+    def label(self) -> str:
+        """The plain extensive form goes by its solver's name."""
+        used = setting(self.planned, "solver") or self.runs["solver"].dropna().tolist()
+        return (
+            solvers.NAMES[used[0]] if self.variant.name == EXTENSIVE and used else self.variant.name
+        )
+
+    def setting(self, name: str) -> Any:
+        """The value in the row's first run, or None if the records are too old to tell."""
+        return next(iter(setting(self.planned, name)), None)
+
+    def on(self, instances: list[str]) -> "TableRow":
+        return self._replace(planned=self.planned[self.planned["instance"].isin(instances)])
+
+
+class Shape(NamedTuple):
+    """The rows on the trees of one shape. `instances` has a line for each."""
+
+    instances: pd.DataFrame
+    rows: list[TableRow]
+
+    @property
+    def is_whole(self) -> bool:
+        return all(row.runs["instance"].nunique() == len(self.instances) > 0 for row in self.rows)
+
+
+def table_shapes(config: Config, name: str, runs: pd.DataFrame) -> list[Shape]:
+    """In the config's order. `runs` may hold those of other tables too."""
+    table, variants, shapes = config.tables[name], table_variants(config, name), []
+    runs = runs[runs["method"].isin([variant.name for variant in variants])]
+    for set_name in table.sets:
+        described = config.sets[set_name]
+        for stages, block in _by_shape(described, runs[runs["set"] == set_name]):
+            rows = []
+            for variant in variants:
+                own = block[block["method"] == variant.name]
+                for size in variant.sizes(table.G or described.G, stages):
+                    rows.append(TableRow(variant, size, own[own["G"].fillna(0) == (size or 0)]))
+            rows.sort(key=lambda row: row.G or stages + 1)
+            instances = pd.concat([row.planned for row in rows]).drop_duplicates("instance")
+            shapes.append(Shape(instances, rows))
+    return shapes
+
+
+def _by_shape(described: InstanceSet, runs: pd.DataFrame) -> list[tuple[int, pd.DataFrame]]:
+    """Each shape's number of stages, and its runs. A user's files come from small to large."""
+    if described.stages and described.realizations:
+        wanted = product(described.stages, described.periods, described.realizations)
+        return [(sizes[0], runs[(runs[SHAPE] == sizes).all(axis=1)]) for sizes in wanted]
+    groups = runs.groupby([*SHAPE, runs["nodes"].fillna("0"), runs["leaves"].fillna("0")])
+    in_order = sorted(groups, key=lambda group: tuple(map(int, group[0])))
+    return [(int(key[0]), block) for key, block in in_order] or [(1, runs)]
