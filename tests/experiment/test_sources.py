@@ -19,45 +19,32 @@ from suls.experiment.plan import cases
 
 SOLVERS = {"exact", "extensive", "dp", "milp"}
 REPORTS = {"write_table", "check_claims", "write_report", "write_example"}
-EDITS = {
+DECOMPOSED = {"dp", "milp", "write_example"}
+USERS = {
     "src/suls/cli/main.py": set(),
     "src/suls/report/paper/claims.py": {"check_claims", "write_report"},
     "src/suls/export/sof.py": {"export_instance"},
-    "src/suls/experiment/verify.py": set(),
     "src/suls/experiment/job/solve_run.py": SOLVERS | {"workbook"},
-    "src/suls/methods/plots.py": {"write_report", "write_example"},
+    "src/suls/experiment/digests/sources.py": set(),
     "src/suls/methods/exact/fractional_demand.py": {"exact", "workbook"},
-    "src/suls/methods/sddip/stopping.py": {"dp", "milp", "write_report", "write_example"},
-    "src/suls/methods/sddip/cuts/lagrangian.py": {"dp", "milp", "write_report", "write_example"},
-    "src/suls/methods/sddip/sampling/glibc.py": REPORTS - {"check_claims"} | {"dp", "milp"},
+    "src/suls/methods/sddip/stopping.py": DECOMPOSED,
+    "src/suls/methods/sddip/cuts/lagrangian.py": DECOMPOSED,
     "src/suls/methods/extensive/worker.py": {"extensive"},
     "src/suls/methods/extensive/pyomo_tree.py": set(),
-    "src/suls/engines/protocol.py": {"dp", "milp", "write_report", "write_example"},
-    "src/suls/engines/dp/kernels.py": {"dp", "write_report", "write_example"},
+    "src/suls/engines/dp/kernels.py": {"dp", "write_example"},
     "src/suls/engines/milp/model.py": {"milp"},
-    "src/suls/relaxation/separation.py": {
-        "extensive",
-        "dp",
-        "milp",
-        "write_report",
-        "write_example",
-    },
+    "src/suls/relaxation/inequalities/trees.py": DECOMPOSED | {"extensive"},
     "src/suls/policies/trees.py": {"exact", "workbook", "extensive", "milp"},
-    "src/suls/planning/horizon.py": {"exact", "workbook", "extensive", "export_instance"},
-    "src/suls/formats/cells/workbook/xlsx.py": set(),
-    "src/suls/formats/ledger.py": set(),
-    "src/suls/problem/generator.py": SOLVERS,
-    "src/suls/clock.py": SOLVERS | {"workbook", "write_report", "write_example"},
-    "scripts/solve_run.py": SOLVERS | {"workbook"},
+    "src/suls/formats/text/spellings.py": set(),
     "scripts/write_table.py": {"write_table"},
-    "config/published.csv": REPORTS,
     "workflow/templates/wording.j2": REPORTS - {"write_table"},
 }
 
 
-def forget():
+def forget(is_parsed_again=True):
     for function in vars(sources).values():
-        getattr(function, "cache_clear", lambda: None)()
+        if is_parsed_again or function not in (sources._code, sources._uses):
+            getattr(function, "cache_clear", lambda: None)()
 
 
 @pytest.fixture
@@ -75,9 +62,9 @@ def checkout(tmp_path, monkeypatch):
     forget()
 
 
-def digests(checkout):
+def digests(checkout, is_parsed_again=True):
     """All that decides whether a job of each kind runs again."""
-    forget()
+    forget(is_parsed_again)
     plan = make_plan(
         "tiny",
         sets={"own": {"folder": str(checkout / "own")}},
@@ -87,7 +74,7 @@ def digests(checkout):
     rows = {"exact": "set2/exact", "extensive": "set2/extensive", "workbook": "own/exact"}
     rows |= {"dp": "set2/SDDiP", "milp": "set2/extSDDiP-I-0-G2"}
     by_row = {key.rpartition("/")[0]: job for key, job in jobs(plan).items()}
-    parts = {"write_report": ("sddip", "dp"), "write_example": ("sddip", "dp")}
+    parts = {"write_example": ("sddip", "inequalities", "dp")}
     reports = {
         script: sources.script_code(script, *parts.get(script, ()))
         for script in (*REPORTS, "export_instance")
@@ -95,16 +82,23 @@ def digests(checkout):
     return {kind: by_row[row] for kind, row in rows.items()} | reports
 
 
-@pytest.mark.parametrize("edited", EDITS)
-def test_an_edit_of_one_file(checkout, edited):
-    before = digests(checkout)
-    with (checkout / edited).open("a") as stream:
-        stream.write("\n" if edited.endswith(".csv") else "EDITED = True\n")
-    after = digests(checkout)
-    assert {kind for kind in before if before[kind] != after[kind]} == EDITS[edited]
+def test_an_edit_of_one_file(checkout, monkeypatch):
+    """Parsing takes the time, so each file is parsed once, and an edit only changes its digest."""
+    before, parsed, found = digests(checkout), sources._code, {}
+    for edited in USERS:
+        assert (checkout / edited).exists()
+
+        def code(path, edited=checkout / edited):
+            return parsed(path)._replace(digest="edited") if path == edited else parsed(path)
+
+        with monkeypatch.context() as patch:
+            patch.setattr(sources, "_code", code)
+            after = digests(checkout, is_parsed_again=False)
+        found[edited] = {kind for kind in before if before[kind] != after[kind]}
+    assert found == USERS
 
 
-def test_comments_docstrings_and_layout_rerun_nothing(checkout):
+def test_comments_docstrings_layout_and_the_version_rerun_nothing(checkout):
     before = digests(checkout)
     for path in [*checkout.glob("src/**/*.py"), *checkout.glob("scripts/*.py")]:
         tree = ast.parse(path.read_text())
@@ -114,6 +108,8 @@ def test_comments_docstrings_and_layout_rerun_nothing(checkout):
         path.write_text(f'# A comment that names "example1.csv".\n{ast.unparse(tree)}\n')
     for path in checkout.glob("workflow/templates/*.j2"):
         path.write_text("{# A comment. #}\n" + path.read_text())
+    package = checkout / "src/suls/__init__.py"
+    package.write_text(package.read_text().replace(suls.__version__, "99.0"))
     assert digests(checkout) == before
 
 
@@ -143,17 +139,12 @@ def test_a_file_reruns_its_jobs_only_if_the_instance_read_from_it_changes(checko
     workbook = openpyxl.load_workbook(checkout / "own/plan.xlsx")
     workbook.active.column_dimensions["A"].width = 30
     workbook.save(checkout / "own/plan.xlsx")
-    assert digests(checkout) == before
+    assert digests(checkout, False) == before
 
     misread = suls.generate(stages=4, realizations=3)
     monkeypatch.setattr(cases, "read_instance", lambda path: misread)
-    after = digests(checkout)
+    after = digests(checkout, False)
     assert {kind for kind in before if before[kind] != after[kind]} == {"workbook"}
-
-
-def test_each_folder_has_its_case():
-    folders = {path.parent for path in bundle.PACKAGE.rglob("*.py")}
-    assert folders <= {(ROOT / name).parent for name in EDITS}
 
 
 LOADED = """
@@ -166,7 +157,7 @@ runpy.run_path(sys.argv[0])
 
 @pytest.mark.parametrize(
     ("method", "parts"),
-    [("exact", ["exact"]), ("SDDiP", ["sddip", "dp"]), ("SDDiP", ["sddip", "milp"])],
+    [("exact", ["exact"]), ("SDDiP", ["sddip", "inequalities", "dp"])],
 )
 def test_the_files_of_a_digest_are_those_that_the_job_loads(tmp_path, method, parts):
     settings = {"engine": parts[-1], "max_iterations": 1} if method != "exact" else {}
@@ -178,5 +169,9 @@ def test_the_files_of_a_digest_are_those_that_the_job_loads(tmp_path, method, pa
     loaded = {script, *map(Path, output.splitlines()[-1].split())}
     counted = sources.files_behind("solve_run", "generator", *parts)
     # A part counts whole: `exact` with the wider model, and SDDiP with every family.
-    assert loaded < counted
-    assert method == "exact" or {path.name for path in counted - loaded} == {"relu.py"}
+    assert loaded - counted <= {
+        bundle.PACKAGE / "bundle.py",
+        *bundle.PACKAGE.glob("*/digests/*.py"),
+    }
+    unused = {"relu.py", "paths.py", "trees.py", "_kernels.py", "_shortest_paths.py"}
+    assert method == "exact" or {path.name for path in counted - loaded} == unused

@@ -15,7 +15,7 @@ from suls.cli.main import main
 from suls.clock import Clock
 from suls.engines.milp import interfaces
 from suls.engines.milp import model as milp_model
-from suls.experiment.runs import bound_fault
+from suls.experiment.gather import bound_fault
 from suls.methods.extensive import supervisor
 from suls.methods.sddip import checkpoint
 

@@ -5,10 +5,10 @@ import pytest
 from truth import start_run
 
 import suls
+from suls.relaxation.inequalities import separator
 from suls.relaxation.lazy_lp import NUDGE
 from suls.relaxation.model import add_rows, build, objective_scale
 from suls.relaxation.rows import Rows
-from suls.relaxation.separation import Round
 
 
 def slope_of_whole_lp(stage, realization, stock):
@@ -33,7 +33,11 @@ def test_lazy_rows_change_no_slope(method):
     stage = run.macro_stages[1]
     assert stage.inequalities
     for stock in (0.0, 17.5, 60.25, 0.0, 131.5):
-        slopes = stage.slopes(stock, [Round(paths=True, trees=True)], run.clock)
+        slopes = stage.slopes(
+            stock,
+            [[separator(name, run.settings.as_dict()) for name in ("paths", "trees")]],
+            run.clock,
+        )
         expected = [slope_of_whole_lp(stage, realization, stock) for realization in range(3)]
         # Stock 0 is a kink, where tolerances choose among slopes that are all but equal.
         assert slopes == pytest.approx(expected, rel=1e-5 if stock else 1e-2)

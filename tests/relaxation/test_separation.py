@@ -10,9 +10,10 @@ from truth import instances
 from suls.highs import set_options
 from suls.problem.grid import make_grid
 from suls.problem.subtree import expand
+from suls.relaxation.inequalities import paths, trees
+from suls.relaxation.inequalities._shortest_paths import truncated_predecessors
 from suls.relaxation.model import Layout, build
-from suls.relaxation.separation import Round, separate
-from suls.relaxation.truncated_paths import truncated_predecessors
+from suls.relaxation.solution import LpSolution
 
 VIOLATION = 1e-3
 
@@ -29,8 +30,13 @@ def random_point(tree, seed):
 
 
 def found(tree, point, level, truncated=False):
-    sought = Round(paths=level > 0, trees=level > 1, truncated=truncated)
-    return separate(tree.parent, tree.demand[None], point[None], sought, VIOLATION)
+    solution = LpSolution(tree.parent, tree.demand[None], point[None], VIOLATION)
+    rows = paths.separate(solution)
+    return (
+        rows
+        if level == 1
+        else rows.join(trees.separate(solution, "whole" if truncated else "exact"))
+    )
 
 
 def path_to(tree, node):
@@ -118,10 +124,3 @@ def test_truncation_misses_a_gain_of_less_than_one():
     # Straight to the second node costs 10 * 0.69 = 6.9, and by the first 3 + 5 * 0.69 = 6.45.
     assert truncated_predecessors(np.array([5.0, 10]), np.array([0.6, 0.69])).tolist() == [-1, -1]
     assert truncated_predecessors(np.array([5.0, 10]), np.array([0.4, 0.69])).tolist() == [-1, 0]
-
-
-def test_level_zero_separates_nothing(example1):
-    tree = whole_tree(example1)
-    point = np.zeros(2 * tree.size + 1)
-    assert found(tree, point, 0).size == 0
-    assert found(tree, point, 1).size == tree.size

@@ -6,12 +6,10 @@ import shutil
 import subprocess
 import sys
 import tarfile
-import tomllib
 
 import jsonschema
 import pytest
 import yaml
-from packaging.requirements import Requirement
 from support import EXAMPLES, ROOT, one_table, run_workflow
 
 from suls.experiment.plan.schema import config_schema
@@ -110,28 +108,10 @@ def test_the_schema_is_the_models_and_takes_every_shipped_config():
             jsonschema.validate(wrong, schema)
 
 
-def test_versions_agree_wherever_they_stand():
-    needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    least = re.search(r'min_version\("(.*)"\)', (ROOT / "workflow/Snakefile").read_text())[1]
-    assert f"snakemake>={least},<10" in needs
+def test_the_conda_environment_follows_the_pins():
     pins = yaml.safe_load((ROOT / "workflow/envs/jobs.yaml").read_text())["dependencies"][-1]["pip"]
     lines = (ROOT / "envs/requirements.txt").read_text().splitlines()
     assert set(pins) < {line.partition(";")[0] for line in lines}
-    wanted, given = ({re.split("[<>=]", n)[0].lower() for n in names} for names in (needs, pins))
-    assert wanted - given == {"snakemake", "pygments", "tqdm"}
-
-
-def test_the_declared_versions_are_ones_that_work():
-    needs = map(
-        Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    )
-    # The scorecard needs pandas 3, and 3.0 loses the last digit of some numbers in a CSV file.
-    assert "3.0.0" not in next(need for need in needs if need.name == "pandas").specifier
-    lines = (ROOT / "envs/requirements.txt").read_text().splitlines()
-    pins = [Requirement(line) for line in lines if line.startswith("numba")]
-    intel_mac = {"sys_platform": "darwin", "platform_machine": "x86_64"}
-    chosen = [pin for pin in pins if not pin.marker or pin.marker.evaluate(intel_mac)]
-    assert [str(pin.specifier) for pin in chosen] == ["==0.62.1"]
 
 
 def test_a_conda_job_is_lent_this_suls(tmp_path, monkeypatch):

@@ -4,7 +4,7 @@
 rule write_example:
     input:
         EXAMPLE_1,
-        made_of("write_example", "sddip", "dp", instance=MADE_OF.example),
+        made_of("write_example", "sddip", "inequalities", "dp", instance=MADE_OF.example),
     output:
         [in_report(path, "Example 1", "example") for path in EXAMPLE_FILES],
     log:

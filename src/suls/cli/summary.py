@@ -20,20 +20,6 @@ from suls.problem.instance import Instance
 RULES_SHOWN, NOTES_SHOWN = 120, 8
 WIDTH = 100
 _COSTS = {"setup": "set-up", "final_value": "final value"}
-REASONS: dict[str, str] = {
-    StopReason.OPTIMAL: "solved to optimality",
-    StopReason.ROUNDED: "demands were rounded, so a better plan may exist",
-    StopReason.STALLED: "the lower bound stalled; the optimum lies between the proven bounds",
-    StopReason.GAP_REACHED: "the gap is proven to be within the one asked for",
-    StopReason.ITERATION_LIMIT: "the iteration limit was reached",
-    StopReason.TIME_LIMIT: "the time limit was reached",
-    StopReason.INTERRUPTED: "interrupted; this is the best result so far",
-    StopReason.OUT_OF_MEMORY: "out of memory; this is the best result so far",
-    StopReason.TOO_LARGE: "the tree is too large for the extensive form; try the method exact",
-    StopReason.SOLVER_TOLERANCE: "the solver finished, but its tolerances leave this gap",
-    StopReason.SOLVER_FAILURE: "the solver failed twice; the figures above hold",
-    StopReason.CONTRADICTION: "a bound failed its check, and is withdrawn; any cost above holds",
-}
 
 
 class IterationLog:
@@ -59,7 +45,7 @@ def require_answer(result: Result) -> None:
     if result.stop_reason in (StopReason.SOLVER_FAILURE, StopReason.CONTRADICTION):
         raise SolverError(result.detail)
     if result.policy is None:
-        raise SolverError(f"no plan was found: {REASONS[result.stop_reason]}")
+        raise SolverError(f"no plan was found: {StopReason(result.stop_reason).sentence}")
 
 
 def labelled(entries: list[tuple[str, str]]) -> str:
@@ -178,7 +164,7 @@ def _entries(answer: Answer) -> list[tuple[str, str]]:
     entries.append(("Method", f"{method}, {answer['seconds']:.2f} s"))
     if not optimal:
         detail = f" ({answer['detail']})" if answer["detail"] else ""
-        entries.append(("Stopped", REASONS[answer["stop_reason"]] + detail))
+        entries.append(("Stopped", StopReason(answer["stop_reason"]).sentence + detail))
     return entries
 
 

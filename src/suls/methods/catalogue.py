@@ -12,11 +12,17 @@ PAPER_CUTS = (
     ("strengthened_benders",),
     ("strengthened_benders", "integer_optimality", "lagrangian"),
 )
+# For each level λ from 0, the files in relaxation/inequalities/.
+LEVELS: tuple[tuple[str, ...], ...] = (
+    (),
+    ("paths",),
+    ("paths", "trees"),
+)
 
 
 @dataclass(frozen=True)
 class Method:
-    """`level` is the paper's λ: 1 separates path inequalities, and 2 tree inequalities too.
+    """`level` is the paper's λ, which names the families of inequalities in `LEVELS`.
 
     Without `on_bits`, Phase II keeps the stock as its state, and solves no LP.
     """
@@ -27,6 +33,10 @@ class Method:
     chooses_g: bool = False
     cut_families: tuple[tuple[str, ...], tuple[str, ...]] = PAPER_CUTS
     on_bits: bool = True
+
+    def __post_init__(self) -> None:
+        if self.level not in range(len(LEVELS)):
+            raise InputError(f"{self.name}: there is no level {self.level}; see LEVELS")
 
     def stages_per_macro_stage(self, requested: int | None, stages: int) -> int:
         """The G that the method runs with, on an instance of so many stages."""
@@ -52,7 +62,7 @@ METHODS = (
     *(
         Method(f"extSDDiP-{numeral}-{level}", phases, level, chooses_g=True)
         for numeral, phases in _PHASES.items()
-        for level in range(3)
+        for level in range(len(LEVELS))
     ),
     Method("SDDiP-ReLU", (2,), cut_families=((), ("relu",)), on_bits=False),
     Method("extSDDiP-ReLU", (2,), chooses_g=True, cut_families=((), ("relu",)), on_bits=False),
@@ -68,5 +78,6 @@ def find_method(name: str) -> Method:
             return method
     raise InputError(
         f"unknown method {name!r}; choose exact, extensive, SDDiP, SDDiP-1, SDDiP-ReLU, "
-        "extSDDiP-ReLU, or extSDDiP-P-L with P one of I, II, I/II and L one of 0, 1, 2"
+        "extSDDiP-ReLU, or extSDDiP-P-L with P one of I, II, I/II and L one of "
+        + ", ".join(map(str, range(len(LEVELS))))
     )

@@ -26,9 +26,24 @@ class Tag(Enum):
     RESUMABLE = auto()  # It may change when a saved run resumes, as it shapes no cut.
     EXTENSIVE_TOO = auto()
     EXTENSIVE_ONLY = auto()
+    FAMILY = auto()  # Only the cuts or inequalities that list it in their `SETTINGS` read it.
+    # A decomposition reads it only if it has this.
+    MILP_ENGINE = auto()
+    PHASE_ONE = auto()
+    PHASE_TWO = auto()
+    INEQUALITIES = auto()
 
 
-RESUMABLE, EXTENSIVE_TOO, EXTENSIVE_ONLY = Tag
+(
+    RESUMABLE,
+    EXTENSIVE_TOO,
+    EXTENSIVE_ONLY,
+    FAMILY,
+    MILP_ENGINE,
+    PHASE_ONE,
+    PHASE_TWO,
+    INEQUALITIES,
+) = Tag
 
 
 @dataclass(frozen=True)
@@ -40,7 +55,7 @@ class Settings:
     """
 
     engine: Literal["dp", "milp"] = "dp"
-    solver: Annotated[Literal["highs", "gurobi", "cplex"], EXTENSIVE_TOO] = "highs"
+    solver: Annotated[Literal["highs", "gurobi", "cplex"], EXTENSIVE_TOO, MILP_ENGINE] = "highs"
     seed: Annotated[int, AtLeast(0)] = 0
     training_stream: Literal["numpy", "glibc"] = "numpy"
     scenarios_per_iteration: int = 1
@@ -48,26 +63,26 @@ class Settings:
     count_iterations_from: Annotated[int, AtLeast(0), RESUMABLE] = 0
     time_limit: Annotated[float | None, RESUMABLE, EXTENSIVE_TOO] = None
     gap: Annotated[float | None, AtLeast(0), RESUMABLE] = None
-    stall_iterations: Annotated[int | None, RESUMABLE] = 30
-    level_stall_iterations: int = 10
-    level_stall_gain: Annotated[float | None, AtLeast(0)] = None
-    level_stall_rule: Literal["each", "together"] = "each"
-    lagrangian_every: int = 1
-    lagrangian_count: Literal["phase_two", "both_phases"] = "phase_two"
-    lagrangian_steps: int = 30
-    lagrangian_step_rule: Literal["polyak", "doubled"] = "polyak"
-    bit_duals: Literal["proportional", "clipped"] = "proportional"
-    trees_at_level_one: bool = False
-    separation: Literal["together", "in_turn"] = "together"
-    tree_distances: Literal["exact", "whole"] = "exact"
+    stall_iterations: Annotated[int | None, RESUMABLE, PHASE_TWO] = 30
+    level_stall_iterations: Annotated[int, PHASE_ONE] = 10
+    level_stall_gain: Annotated[float | None, AtLeast(0), PHASE_ONE] = None
+    level_stall_rule: Annotated[Literal["each", "together"], PHASE_ONE] = "each"
+    lagrangian_every: Annotated[int, FAMILY] = 1
+    lagrangian_count: Annotated[Literal["phase_two", "both_phases"], FAMILY] = "phase_two"
+    lagrangian_steps: Annotated[int, FAMILY] = 30
+    lagrangian_step_rule: Annotated[Literal["polyak", "doubled"], FAMILY] = "polyak"
+    bit_duals: Annotated[Literal["proportional", "clipped"], FAMILY] = "proportional"
+    trees_at_level_one: Annotated[bool, PHASE_TWO, INEQUALITIES] = False
+    separation: Annotated[Literal["together", "in_turn"], INEQUALITIES] = "together"
+    tree_distances: Annotated[Literal["exact", "whole"], FAMILY] = "exact"
     violation: Annotated[float, EXTENSIVE_TOO] = 1e-3
     scenarios: Annotated[int, AtLeast(2), RESUMABLE] = 1000
     upper_bound_sample: Annotated[
         Literal["independent", "batches", "listed_batches"], RESUMABLE
     ] = "independent"
     enumerate_up_to: Annotated[int, AtLeast(0), RESUMABLE] = 10_000
-    evaluation_time_limit: Annotated[float | None, RESUMABLE] = None
-    mip_gap: Annotated[float, AtLeast(0), EXTENSIVE_TOO] = 1e-7
+    evaluation_time_limit: Annotated[float | None, RESUMABLE, MILP_ENGINE] = None
+    mip_gap: Annotated[float, AtLeast(0), EXTENSIVE_TOO, MILP_ENGINE] = 1e-7
     root_rounds: Annotated[int | None, AtLeast(0), EXTENSIVE_ONLY] = None
     memory_gb: Annotated[float | None, EXTENSIVE_ONLY] = None
 

@@ -1,6 +1,8 @@
 """An LP relaxation whose inequalities and cuts enter only when violated."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import highspy
@@ -10,9 +12,10 @@ from suls.arrays import ArrayBundle, Floats
 from suls.clock import Clock
 from suls.problem.subtree import Subtree
 from suls.relaxation import kernels
+from suls.relaxation.inequalities import Separator
 from suls.relaxation.model import Layout
 from suls.relaxation.rows import Rows
-from suls.relaxation.separation import Round, separate
+from suls.relaxation.solution import LpSolution
 from suls.relaxation.warm_lp import Start, WarmLp
 
 # Solving a little above the stock picks the right-hand slope at a kink. The step is too small
@@ -24,9 +27,11 @@ REMEMBERED_STOCKS = 64
 REMEMBERED_COLUMNS = 200_000
 # Most violated rows are satisfied once the worst few have entered, so they enter in batches.
 BATCH_ENTRIES_PER_NODE = 10
-# As a start, a solution loses as much by each later one as by this share of a demand in stock.
+# Warm-start penalty for each newer solution, as a share of the mean demand.
 AGEING = 0.025
 MAX_ROUNDS = 200
+# The families that are sought at one LP solution.
+Round = Sequence[Separator]
 
 
 class Solution(NamedTuple):
@@ -36,6 +41,17 @@ class Solution(NamedTuple):
     slopes: Floats
     pool_size: int
     start: Start
+
+
+@dataclass
+class _Visit:
+    """One call of Algorithm 1. `point` is None once an LP was left unfinished."""
+
+    stock: float
+    cuts: Floats
+    clock: Clock
+    point: Floats | None = None
+    is_open: bool = False
 
 
 class Relaxation:
@@ -76,32 +92,53 @@ class Relaxation:
             self.pool = self.pool._replace(columns=tree * self.layout.width + column)
 
     def slopes(self, stock: float, cuts: Floats, rounds: Sequence[Round], clock: Clock) -> Floats:
-        """Algorithm 1: solve, then separate and solve in each round. Returns the copy duals."""
-        known = self._solutions.get(stock)
-        wanted, pending = Rows.empty(), list(rounds)
-        # Rows are only ever added, so an old solution that violates none is still optimal.
-        if known and not self._violated(known.point, cuts, known.pool_size).size:
-            while pending and not wanted.size:
-                wanted = self._separate(known.point, cuts, pending.pop(0))
-            if not wanted.size:
-                return self._remember(stock, known._replace(pool_size=self.pool.size))
+        """Algorithm 1. Returns each subproblem's dual of the copy constraint."""
+        visit = _Visit(stock, cuts, clock)
+        self._solve(visit)
+        for families in rounds:
+            if visit.point is not None and (violated := self._separate(visit.point, families)).size:
+                first, self.pool = self.pool.size, self.pool.extend(violated)
+                self._solve(visit, self._violated(visit.point, cuts, first))
+        return self._duals(visit)
 
-        # The nudge must not pass the largest stock that the bits can spell.
-        most = (2**self.layout.bits - 1) * self.trees[0].unit if self.layout.bits else np.inf
-        # Rows separated at the old solution belong with its basis.
-        self._lp.open(
-            min(stock + NUDGE, most), known.start if known and wanted.size else self._start(stock)
+    def _separate(self, point: Floats, families: Round) -> Rows:
+        """The inequalities of these families that `point` violates, subtree by subtree."""
+        shape, lines = self.trees[0], point.reshape(len(self.trees), -1)
+        solution = LpSolution(shape.parent, self._demand, lines, self._violation, shape.unit)
+        found = reduce(Rows.join, [separate(solution) for separate in families])
+        if len(families) == 1 or len(self.trees) == 1 or not found.size:
+            return found
+        subtree = found.columns[found.starts[:-1]] // self.layout.width
+        return Rows(*kernels.take_rows(*found, subtree.argsort(kind="stable")))
+
+    def _solve(self, visit: _Visit, new_rows: Rows | None = None) -> None:
+        """Solve the LP with all cuts and the pool, unless its solution is remembered."""
+        known = self._solutions.get(visit.stock)
+        # Rows are only ever added, so an old solution that violates none is still optimal.
+        if known and new_rows is None:
+            visit.point = known.point
+            if not self._violated(known.point, visit.cuts, known.pool_size).size:
+                return
+        if not visit.is_open:
+            # The nudge must not pass the largest stock that the bits can spell.
+            most = (2**self.layout.bits - 1) * self.trees[0].unit if self.layout.bits else np.inf
+            # Rows separated at the old solution belong with its basis.
+            start = known.start if known and new_rows is not None else self._start(visit.stock)
+            self._lp.open(min(visit.stock + NUDGE, most), start)
+            visit.is_open = True
+        visit.point = self._optimise(
+            Rows.empty() if new_rows is None else new_rows, visit.cuts, visit.clock
         )
-        point = self._optimise(wanted, cuts, clock)
-        while pending and point is not None:
-            wanted = self._separate(point, cuts, pending.pop(0))
-            if wanted.size:
-                point = self._optimise(wanted, cuts, clock)
-        if point is None:
+
+    def _duals(self, visit: _Visit) -> Floats:
+        known = self._solutions.get(visit.stock)
+        if visit.point is None:
             # Any slope gives a valid cut, so an unfinished LP costs strength alone.
             return known.slopes if known else np.zeros(len(self.trees))
+        if known and not visit.is_open:
+            return self._remember(visit.stock, known._replace(pool_size=self.pool.size))
         slopes, start = self._lp.close()
-        return self._remember(stock, Solution(point, slopes, self.pool.size, start))
+        return self._remember(visit.stock, Solution(visit.point, slopes, self.pool.size, start))
 
     def _start(self, stock: float) -> Start | None:
         """A change of stock costs pivots, and so do the rows that have come since a visit."""
@@ -121,14 +158,6 @@ class Relaxation:
             if point is None or not (wanted := self._violated(point, cuts, 0)).size:
                 break
         return point
-
-    def _separate(self, point: Floats, cuts: Floats, sought: Round) -> Rows:
-        """Add a round of inequalities to the pool, and return the first batch of them."""
-        first, lines = self.pool.size, point.reshape(len(self.trees), -1)
-        shape = self.trees[0]
-        found = separate(shape.parent, self._demand, lines, sought, self._violation, shape.unit)
-        self.pool = self.pool.extend(found)
-        return self._violated(point, cuts, first) if found.size else found
 
     def _violated(self, point: Floats, cuts: Floats, first: int) -> Rows:
         """A batch of violated rows: cuts, and the worst in the pool from row `first` on."""

@@ -12,9 +12,8 @@ from suls.problem.grid import Grid
 from suls.problem.scale import Scale
 from suls.problem.subtree import expand
 from suls.relaxation import kernels
-from suls.relaxation.lazy_lp import Relaxation
+from suls.relaxation.lazy_lp import Relaxation, Round
 from suls.relaxation.rows import Rows
-from suls.relaxation.separation import Round
 
 # A call to HiGHS has a fixed cost, so small subproblems share one LP of about this many nodes.
 NODES_PER_LP = 250

@@ -13,7 +13,7 @@ from suls.methods.result import Iteration
 from suls.methods.sddip.cuts import lagrangian
 from suls.methods.sddip.cuts.trial import Trial
 from suls.methods.sddip.rounds import separation_rounds
-from suls.methods.sddip.stopping import Schedule
+from suls.methods.sddip.schedule import Schedule
 from suls.methods.settings import Settings
 from suls.problem.cut import binary_expansion
 
@@ -89,8 +89,7 @@ def test_level_1_takes_tree_inequalities_in_phase_two_alone():
 )
 def test_the_authors_separate_in_turn(method, phase, level, expected):
     rounds = separation_rounds(find_method(method), phase, level, Settings(separation="in_turn"))
-    assert [("paths", "trees")[sought.trees] for sought in rounds] == expected
-    assert not any(sought.paths and sought.trees for sought in rounds)
+    assert rounds == [(family,) for family in expected]
 
 
 @pytest.mark.parametrize("count", ["phase_two", "both_phases"])

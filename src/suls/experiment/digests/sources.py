@@ -20,6 +20,7 @@ PARTS = {
     "exact": "suls.methods.exact",
     "extensive": "suls.methods.extensive",
     "sddip": "suls.methods.sddip",
+    "inequalities": "suls.relaxation.inequalities",
     "dp": "suls.engines.dp",
     "milp": "suls.engines.milp",
     "pyomo_tree": "suls.methods.extensive.pyomo_tree",
@@ -58,9 +59,11 @@ def _parts_of(job: Mapping[str, Any], is_generated: bool) -> tuple[str, ...]:
         return tuple(part for part in PARTS if part not in UNHASHED)
     settings = job["settings"]
     if "engine" in settings:
-        parts = ["sddip", settings["engine"]]
+        parts = ["sddip", "inequalities", settings["engine"]]
     else:
         parts = [job.get("base", job["method"])]
+        if parts == ["extensive"]:
+            parts.append("inequalities")
         if settings.get("solver", "highs") != "highs":
             parts.append("pyomo_tree")
     return (*parts, "generator") if is_generated else tuple(parts)

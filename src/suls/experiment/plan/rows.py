@@ -10,6 +10,7 @@ from suls.experiment.plan.config import EXTENSIVE_ONLY, EXTENSIVE_SETTINGS, Conf
 from suls.experiment.plan.protocols import is_budgeted, own_budgets, protocol_settings
 from suls.experiment.plan.variants import MethodVariant
 from suls.methods.catalogue import EXACT, EXTENSIVE, Method
+from suls.methods.sddip.parts import settings_read
 from suls.methods.settings import DECLARED, Settings
 from suls.solvers import require_installed
 
@@ -124,7 +125,7 @@ def _read_by(variant: MethodVariant, settings: Settings) -> dict[str, Any]:
     method = variant.method
     unread = _foreign_to(method)
     if method.phases:
-        unread |= _unread_by(method, settings.engine)
+        unread |= set(DECLARED) - settings_read(method, settings.engine)
     if idle := sorted(unread & variant.settings.keys()):
         raise InputError(
             f"methods.{variant.declared_as}: {method.name} does not read the setting {idle[0]}"
@@ -139,20 +140,3 @@ def _foreign_to(method: Method) -> set[str]:
     if method.name == EXTENSIVE:
         return set(DECLARED) - set(EXTENSIVE_SETTINGS)
     return {"seed", *EXTENSIVE_ONLY}
-
-
-def _unread_by(method: Method, engine: str) -> set[str]:
-    unread = {"solver", "mip_gap", "evaluation_time_limit"} if engine == "dp" else set()
-    if 1 not in method.phases:
-        unread |= {"level_stall_iterations", "level_stall_gain", "level_stall_rule"}
-    if 2 not in method.phases:
-        unread.add("stall_iterations")
-    if 2 not in method.phases or not method.on_bits:
-        unread |= {"bit_duals", "lagrangian_every", "lagrangian_steps", "lagrangian_step_rule"}
-    if method.phases != (1, 2):
-        unread.add("lagrangian_count")
-    if method.level == 0:
-        unread |= {"separation", "tree_distances"}
-    if 2 not in method.phases or method.level != 1:
-        unread.add("trees_at_level_one")
-    return unread

@@ -22,6 +22,7 @@ from suls.experiment.digests import stamp
 from suls.experiment.plan.config import validate
 from suls.experiment.plan.plan import Plan
 from suls.files import digest
+from suls.methods.catalogue import LEVELS
 
 
 def refuse(message: str) -> NoReturn:
@@ -118,7 +119,6 @@ def lock(plan: Plan) -> None:
 
 def compile_kernels() -> None:
     """Fill Numba's cache once, so that jobs which start together do not all compile."""
-    subprocess.run(
-        [sys.executable, "-P", "-c", "import suls.engines.dp.engine, suls.methods.sddip.loop"],
-        check=True,
-    )
+    families = (f"suls.relaxation.inequalities.{name}" for level in LEVELS for name in level)
+    modules = ["suls.engines.dp.engine", "suls.methods.sddip.loop", *dict.fromkeys(families)]
+    subprocess.run([sys.executable, "-P", "-c", f"import {', '.join(modules)}"], check=True)

@@ -8,7 +8,7 @@ from suls.experiment.plan.config import Config
 from suls.experiment.plan.rows import Row
 from suls.methods.catalogue import EXACT, EXTENSIVE
 from suls.methods.extensive.footprint import INTERPRETER_MB, extensive_gb
-from suls.methods.sddip.stopping import phase_two_level
+from suls.methods.sddip.schedule import phase_two_level
 from suls.methods.settings import EXTENSIVE_SECONDS
 from suls.methods.stop_reason import StopReason
 from suls.problem.instance import count_nodes
@@ -135,7 +135,7 @@ def _recursive(row: Row) -> JobRequest:
         nodes = 0  # No subtree is ever written out.
     seconds = 1 + iterations * (sweep_seconds + 1e-5 * nodes * (1 + level) ** 2 + 2e-3)
     memory = INTERPRETER_MB + 5 * math.sqrt(nodes) + 0.003 * nodes
-    if level == 2:  # Each iteration can add a long inequality for every node.
+    if level >= 2:  # Each iteration can add a long inequality for every node.
         memory += 3e-4 * nodes * min(iterations, 100)
     memory += 1e-5 * levels * len(groups) * (shape.realizations + 1)
     if settings["engine"] == "milp":

@@ -16,6 +16,7 @@ from suls.problem.grid import Grid
 from suls.problem.scale import NOISE, Scale
 from suls.problem.subtree import expand, node_costs, repair_plan
 from suls.relaxation.rows import Rows
+from suls.relaxation.solution import LpSolution
 from suls.solvers import Tolerances
 
 # Unless told otherwise, trees as small as Set 1's get rounds of inequalities, as in the paper.
@@ -27,7 +28,8 @@ TREE_ROWS_PER_ROUND = 200
 def load_code(grid: Grid, settings: Settings) -> None:
     if _rounds(grid, settings):
         import_module("suls.relaxation.kernels")
-        import_module("suls.relaxation.separation")
+        import_module("suls.relaxation.inequalities.paths")
+        import_module("suls.relaxation.inequalities.trees")
         import_module("suls.compiling").finish_loading()
     if settings.solver != "highs":
         import_module("suls.methods.extensive.pyomo_tree")
@@ -103,13 +105,11 @@ class PaperForm:
     def _round_of_inequalities(self, point: Floats) -> Rows:
         """Every violated path inequality, and the worst tree ones: all would swamp the LP."""
         from suls.relaxation import kernels
-        from suls.relaxation.separation import Round, separate
+        from suls.relaxation.inequalities import paths, trees
 
         tree = self._scaled
         violation = self._grid.tolerance(self._settings.violation) / self._scale.stock
-        paths, both = (
-            separate(tree.parent, tree.demand[None, :], point[None, :], sought, violation)
-            for sought in (Round(paths=True), Round(paths=True, trees=True))
-        )
-        worst = (-kernels.violations(*both, point, paths.size)).argsort(kind="stable")
-        return paths.join(Rows(*kernels.take_rows(*both, paths.size + worst[:TREE_ROWS_PER_ROUND])))
+        solution = LpSolution(tree.parent, tree.demand[None, :], point[None, :], violation)
+        found = trees.separate(solution, "exact")
+        worst = (-kernels.violations(*found, point, 0)).argsort(kind="stable")[:TREE_ROWS_PER_ROUND]
+        return paths.separate(solution).join(Rows(*kernels.take_rows(*found, worst)))

@@ -16,7 +16,7 @@ from suls.arrays import ArrayBundle
 from suls.errors import InputError
 from suls.files import write_atomically
 from suls.methods.result import Iteration
-from suls.methods.sddip.stopping import Schedule
+from suls.methods.sddip.schedule import Schedule
 from suls.methods.settings import RESUMABLE, Settings, tagged
 from suls.methods.stop_reason import StopReason
 from suls.problem.cut import Cut, ReluCut

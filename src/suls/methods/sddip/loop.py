@@ -8,18 +8,19 @@ from suls.clock import Clock
 from suls.compiling import finish_loading
 from suls.engines.protocol import Engine
 from suls.methods.catalogue import Method
-from suls.methods.result import Iteration, Progress, is_within
-from suls.methods.sddip import cuts
+from suls.methods.result import Iteration, Progress
+from suls.methods.sddip import cuts, stopping
 from suls.methods.sddip.cuts.own import OwnFamily
 from suls.methods.sddip.cuts.trial import Trial
+from suls.methods.sddip.parts import cut_settings, inequality_families
 from suls.methods.sddip.rounds import separation_rounds
 from suls.methods.sddip.sampling.training import training_stream
-from suls.methods.sddip.stopping import Schedule, stop_reason
+from suls.methods.sddip.schedule import Schedule
 from suls.methods.settings import Settings
-from suls.methods.stop_reason import StopReason
 from suls.problem.cut import Cut, ReluCut
 from suls.problem.grid import Grid
 from suls.problem.scale import choose_scale
+from suls.relaxation.inequalities import separator
 from suls.relaxation.macro_stage import MacroStage
 from suls.relaxation.warm_lp import new_solver
 
@@ -30,6 +31,8 @@ def load_code(method: Method, settings: Settings) -> None:
     """Import what a run will use, kernels included, so that its clock counts solving alone."""
     for name in (*method.cut_families[0], *method.cut_families[1]):
         cuts.family(name)
+    for name in inequality_families(method):
+        separator(name, settings.as_dict())
     import_module(f"suls.engines.{settings.engine}.engine")
     if settings.engine == "milp":
         import_module("suls.engines.milp.interfaces").load_code(settings.solver)
@@ -53,7 +56,13 @@ class Sddip:
         self.settings = settings
         self.clock = clock
         self.scale = choose_scale(grid)
-        self._families = [list(map(cuts.family, names)) for names in method.cut_families]
+        self._families = [
+            [(cuts.family(name), cut_settings(name, settings)) for name in names]
+            for names in method.cut_families
+        ]
+        self._separators = {
+            name: separator(name, settings.as_dict()) for name in inequality_families(method)
+        }
         self._own_families = more_families
         has_lps = method.on_bits or any(family.wants_slopes for family in more_families)
         solver = new_solver() if has_lps else None
@@ -108,19 +117,7 @@ class Sddip:
         return reason
 
     def _stop_reason(self) -> str | None:
-        """With a `gap` to reach, the policy is costed exactly now and then."""
-        done, gap, engine = len(self.history), self.settings.gap, self.engine
-        if done and len(self.macro_stages) == 1 and self.clock.remaining():
-            # One macro-stage is the whole problem. It is optimal once the bounds are seen to meet.
-            return StopReason.SOLVER_TOLERANCE
-        if gap is not None and done >= self.schedule.next_check and self.clock.remaining():
-            effort = engine.effort
-            cost = engine.policy(self.clock).expected_cost()
-            if is_within(gap, self.lower_bound, cost) and self.clock.remaining():
-                return StopReason.GAP_REACHED
-            subproblems = sum(len(stage.probability) for stage in self.macro_stages)
-            self.schedule.plan_check(done, engine.effort - effort, effort, subproblems)
-        return stop_reason(self.schedule, done, self.settings, self.clock)
+        return next(filter(None, (rule(self) for rule in stopping.RULES)), None)
 
     def start_phase_two(self) -> None:
         if not self._is_in_phase_two:
@@ -153,8 +150,8 @@ class Sddip:
         for macro in reversed(range(1, len(self.macro_stages))):
             for stocks in self._in_time(paths):
                 trial = self.trial(macro, stocks[macro], self.schedule.level)
-                for family in self._families[self.schedule.phase - 1]:
-                    if cut := family.make_cut(self.engine, trial, self.settings):
+                for family, settings in self._families[self.schedule.phase - 1]:
+                    if cut := family.make_cut(self.engine, trial, settings):
                         self.add_cut(macro - 1, cut)
                 for own in self._own_families:
                     for cut in own.make_cuts(self.engine, trial):
@@ -163,7 +160,10 @@ class Sddip:
     def trial(self, macro: int, stock: float, level: int) -> Trial:
         """Solve a macro-stage's LP relaxations at `stock`, strengthened by Algorithm 1."""
         stage, phase = self.macro_stages[macro], self.schedule.phase
-        rounds = separation_rounds(self.method, phase, level, self.settings)
+        rounds = [
+            [self._separators[name] for name in names]
+            for names in separation_rounds(self.method, phase, level, self.settings)
+        ]
         return Trial(
             macro,
             stock,

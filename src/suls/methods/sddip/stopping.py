@@ -1,86 +1,60 @@
-"""When to move up a level, when to change phase, and when to stop."""
+"""The stopping rules. Each takes the run before an iteration, and gives its reason or None."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from suls.clock import Clock
-from suls.methods.catalogue import Method
-from suls.methods.result import Iteration
-from suls.methods.settings import Settings
+from suls.methods.result import is_within
 from suls.methods.stop_reason import StopReason
 
-# By phase, the share of the bound that is too little a gain. In Phase I it is the authors' 0.1 on
-# a bound of 10,000; in Phase II any gain counts, unless it is as small as rounding.
-RELATIVE_GAIN = {1: 1e-5, 2: 1e-7}
-# Checks of the gap lie so many iterations apart, or by this share of the run so far. Where they
-# solve MILPs, the iterations in between solve so many times more.
-CHECK_EVERY, CHECK_SHARE, TRAINING_PER_CHECK = 10, 0.1, 5
+if TYPE_CHECKING:
+    from suls.methods.sddip.loop import Sddip
 
 
-def phase_two_level(method: Method, trees_at_level_one: bool) -> int:
-    return 2 if method.level == 1 and trees_at_level_one else method.level
+def solved_whole(run: "Sddip") -> StopReason | None:
+    """One macro-stage is the whole problem. It is optimal once the bounds are seen to meet."""
+    is_done = run.history and len(run.macro_stages) == 1 and run.clock.remaining()
+    return StopReason.SOLVER_TOLERANCE if is_done else None
 
 
-@dataclass
-class Schedule:
-    """Where a run stands in Algorithms 2 and 3."""
-
-    phase: int
-    level: int
-    phase_two_iterations: int = 0
-    last_bound: float = 0.0
-    iterations_without_gain: int = 0
-    next_check: int = CHECK_EVERY
-
-    @classmethod
-    def start(cls, method: Method, settings: Settings) -> "Schedule":
-        if 1 in method.phases:
-            return cls(1, 0)
-        return cls(2, phase_two_level(method, settings.trees_at_level_one))
-
-    def record(self, history: Sequence[Iteration], method: Method, settings: Settings) -> None:
-        """Take note of the latest iteration, and move on if a level of Phase I has stalled."""
-        self.phase_two_iterations += self.phase == 2
-        self.iterations_without_gain = self._without_gain(history, settings)
-        self.last_bound = history[-1].lower_bound
-        if self.phase == 1 and self.has_stalled(settings):
-            if self.level < method.level:
-                self.level, self.iterations_without_gain = self.level + 1, 0
-            elif 2 in method.phases:
-                self.phase, self.iterations_without_gain = 2, 0
-                self.level = phase_two_level(method, settings.trees_at_level_one)
-
-    def _without_gain(self, history: Sequence[Iteration], settings: Settings) -> int:
-        """How many of this level's latest iterations gained too little, each or together."""
-        bound, count = history[-1].lower_bound, self.iterations_without_gain + 1
-        gain = RELATIVE_GAIN[self.phase] * bound
-        if self.phase == 1 and settings.level_stall_gain is not None:
-            gain = settings.level_stall_gain
-        if self.phase == 1 and settings.level_stall_rule == "together":
-            before = [0.0, *(entry.lower_bound for entry in history[:-1])]
-            return sum(bound <= earlier + gain for earlier in before[-count:])
-        return 0 if bound > self.last_bound + gain else count
-
-    def plan_check(self, done: int, checking: int, before: int, subproblems: int) -> None:
-        """Counts work, not time, so that a run ends at the same iteration on any machine."""
-        # A resumed run has not counted its earlier work, but each iteration meets all subproblems.
-        per_iteration = max(before / (self.phase_two_iterations or done), subproblems)
-        paid_for = TRAINING_PER_CHECK * checking / per_iteration
-        self.next_check = done + int(max(CHECK_EVERY, CHECK_SHARE * done, paid_for))
-
-    def has_stalled(self, settings: Settings) -> bool:
-        patience = settings.level_stall_iterations if self.phase == 1 else settings.stall_iterations
-        return patience is not None and self.iterations_without_gain >= patience
-
-
-def stop_reason(schedule: Schedule, completed: int, settings: Settings, clock: Clock) -> str | None:
-    """Why the run ends here, or None if it goes on. Clocks come first: they may alter bounds."""
-    if clock.interrupted:
-        return StopReason.INTERRUPTED
-    if not clock.remaining():
-        return StopReason.TIME_LIMIT
-    if schedule.has_stalled(settings):
-        return StopReason.STALLED
-    if completed and settings.count_iterations_from + completed >= settings.max_iterations:
-        return StopReason.ITERATION_LIMIT
+def gap_reached(run: "Sddip") -> StopReason | None:
+    """With a `gap` to reach, the policy is costed exactly now and then."""
+    done, gap, engine = len(run.history), run.settings.gap, run.engine
+    if gap is None or done < run.schedule.next_check or not run.clock.remaining():
+        return None
+    effort = engine.effort
+    cost = engine.policy(run.clock).expected_cost()
+    if is_within(gap, run.lower_bound, cost) and run.clock.remaining():
+        return StopReason.GAP_REACHED
+    subproblems = sum(len(stage.probability) for stage in run.macro_stages)
+    run.schedule.plan_check(done, engine.effort - effort, effort, subproblems)
     return None
+
+
+def interrupted(run: "Sddip") -> StopReason | None:
+    return StopReason.INTERRUPTED if run.clock.interrupted else None
+
+
+def out_of_time(run: "Sddip") -> StopReason | None:
+    return None if run.clock.remaining() else StopReason.TIME_LIMIT
+
+
+def stalled(run: "Sddip") -> StopReason | None:
+    return StopReason.STALLED if run.schedule.has_stalled(run.settings) else None
+
+
+def out_of_iterations(run: "Sddip") -> StopReason | None:
+    counted = run.settings.count_iterations_from + len(run.history)
+    is_spent = run.history and counted >= run.settings.max_iterations
+    return StopReason.ITERATION_LIMIT if is_spent else None
+
+
+StoppingRule = Callable[["Sddip"], StopReason | None]
+# The first that holds ends the run. Clocks come early, as running out may have altered a bound.
+RULES: list[StoppingRule] = [
+    solved_whole,
+    gap_reached,
+    interrupted,
+    out_of_time,
+    stalled,
+    out_of_iterations,
+]

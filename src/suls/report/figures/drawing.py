@@ -35,7 +35,8 @@ def looks(names: list[str]) -> dict[str, Look]:
     found: dict[str, Look] = {EXTENSIVE: {"color": "black", "ls": "-", "marker": "x"}}
     for name in filter(DECOMPOSITIONS.__contains__, names):
         method = DECOMPOSITIONS[name]
-        style = {"ls": (":", "--", "-")[method.level], "marker": "^so"[method.level]}
+        place = min(method.level, 3)
+        style = {"ls": (":", "--", "-", "-.")[place], "marker": "^so*"[place]}
         found[name] = {"color": family_colour(method)} | style
     taken = {look["color"] for look in found.values()}
     free = [colour for colour in _COLOURS if colour not in taken]

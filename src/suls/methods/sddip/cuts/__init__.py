@@ -10,7 +10,7 @@ from suls.problem.cut import Cut, ReluCut
 
 
 class Family(Protocol):
-    """What a family's file offers."""
+    """What a family's file offers. It gets the settings that it lists in `SETTINGS`."""
 
     def make_cut(self, engine: Engine, trial: Trial, settings: Settings) -> Cut | ReluCut | None:
         """A cut that holds at every stock, or None if the family sits this iteration out."""

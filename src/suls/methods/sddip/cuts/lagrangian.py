@@ -1,9 +1,20 @@
-"""The best multipliers that a subgradient method finds, starting from the LP's duals."""
+"""θ ≥ min_z [V(z) − π·z] + π·u, on the stock's bits u.
+
+π is the best that a subgradient method finds, starting from the LP's duals.
+"""
 
 from suls.engines.protocol import Ascent, Engine
 from suls.methods.sddip.cuts.trial import Trial
 from suls.methods.settings import Settings
 from suls.problem.cut import Cut
+
+SETTINGS = (
+    "bit_duals",
+    "lagrangian_count",
+    "lagrangian_every",
+    "lagrangian_steps",
+    "lagrangian_step_rule",
+)
 
 
 def make_cut(engine: Engine, trial: Trial, settings: Settings) -> Cut | None:

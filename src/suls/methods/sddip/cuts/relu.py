@@ -1,4 +1,7 @@
-"""Exact at the trial stock, with the largest valid slope on each side (Deng and Xie, 2024)."""
+"""θ ≥ V(ŝ) + a max(s − ŝ, 0) + b max(ŝ − s, 0), after Deng and Xie (2024).
+
+It is exact at the trial stock ŝ, and a and b are the largest that are valid.
+"""
 
 from suls.engines.protocol import Engine
 from suls.methods.sddip.cuts.trial import Trial

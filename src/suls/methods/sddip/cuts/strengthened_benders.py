@@ -1,9 +1,14 @@
-"""The LP's duals, lifted until they touch the integer subproblem's value function."""
+"""θ ≥ min_z [V(z) − π z] + π s, with π the LP's dual of the copy constraint.
+
+That is Benders' cut, lifted until it touches the integer subproblem's value function V.
+"""
 
 from suls.engines.protocol import Ascent, Engine
 from suls.methods.sddip.cuts.trial import Trial
 from suls.methods.settings import Settings
 from suls.problem.cut import Cut
+
+SETTINGS = ("bit_duals",)
 
 
 def make_cut(engine: Engine, trial: Trial, settings: Settings) -> Cut:

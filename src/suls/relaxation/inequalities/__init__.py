@@ -1,0 +1,21 @@
+"""The families of valid inequalities, a file each. Files that start with _ are their helpers.
+
+A family's file has `separate(solution, ...)`, which returns the inequalities that an `LpSolution`
+violates. Its further arguments are the settings that it lists in `SETTINGS`.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from suls.relaxation.rows import Rows
+from suls.relaxation.solution import LpSolution
+
+Separator = Callable[[LpSolution], Rows]
+
+
+def separator(name: str, settings: Mapping[str, Any]) -> Separator:
+    family = import_module(f"{__name__}.{name}")
+    own = {setting: settings[setting] for setting in getattr(family, "SETTINGS", ())}
+    return partial(family.separate, **own)
