@@ -49,6 +49,12 @@ cut_settings = st.fixed_dictionaries(
         "upper_bound_sample": st.sampled_from(["independent", "batches", "listed_batches"]),
         "separation": st.sampled_from(["together", "in_turn"]),
         "tree_distances": st.sampled_from(["exact", "whole"]),
+        "phase_one_stocks": st.sampled_from(["whole", "fractional"]),
+        "kink_slopes": st.sampled_from(["right", "cplex"]),
+        "repeated_paths": st.booleans(),
+        "second_tree_round": st.booleans(),
+        "lagrangian_rejected": st.sampled_from([0, 0.35, 1]),
+        "last_iteration": st.sampled_from(["whole", "whole", "cut_short"]),
         "lagrangian_count": st.sampled_from(["phase_two", "both_phases"]),
     }
 )

@@ -9,8 +9,7 @@ from truth import cut_settings, instances, start_run
 import suls
 from suls.engines.dp import kernels
 from suls.engines.protocol import Ascent
-from suls.experiment.plan.cases import Shape
-from suls.experiment.plan.protocols import as_run
+from suls.experiment.plan.as_run import as_run
 from suls.methods.catalogue import find_method
 from suls.methods.sddip import cuts
 from suls.problem.cut import Cut, binary_expansion
@@ -64,14 +63,62 @@ def test_the_cuts_of_phase_two_under_any_mix_of_settings(instance, size, mix, se
     assert milp == pytest.approx(dp, abs=1e-3)
 
 
+@settings(max_examples=15)
+@given(instances(min_stages=3, max_demand=30), st.integers(1, 2), cut_settings, st.integers(0, 2))
+def test_whole_runs_of_phase_one_agree_but_for_ties(instance, size, mix, level):
+    """Each engine follows its own plans. Costs that are all different leave no tie between them."""
+    generator = np.random.default_rng(0)
+
+    def jittered(stage):
+        costs = (stage.setup_cost, stage.production_cost, stage.holding_cost)
+        costs = [cost + generator.uniform(0.1, 1, cost.shape) for cost in costs]
+        return suls.Stage(stage.demand, *costs, probability=stage.probability)
+
+    instance = suls.Instance([*map(jittered, instance.stages)], instance.initial_stock)
+    mix |= {"phase_one_stocks": "fractional", "max_iterations": 6, "mip_gap": 0}
+    dp, milp = (
+        start_run(instance, f"extSDDiP-I-{level}", size, engine=engine, **mix)
+        for engine in ("dp", "milp")
+    )
+    for run in (dp, milp):
+        run.run()
+    bounds = [[entry.lower_bound for entry in run.history] for run in (dp, milp)]
+    assert bounds[0] == pytest.approx(bounds[1], rel=1e-5)
+
+
+def test_a_plan_of_phase_one_may_end_between_whole_stocks():
+    instance = suls.generate(4, 3, seed=3)
+    whole, fractional, milp = (
+        suls.solve(instance, "extSDDiP-I-0", max_iterations=8, **options).lower_bound
+        for options in ({}, {"phase_one_stocks": "fractional"}, {"engine": "milp"})
+    )
+    assert fractional == pytest.approx(milp) != whole
+
+
 def test_whole_runs_as_the_authors_ran_them(example1):
-    options = as_run(Shape.regular(4, 1, 3), find_method("extSDDiP-II-1"))
+    options = as_run(4, find_method("extSDDiP-II-1"))
     options |= {"scenarios_per_iteration": 2, "max_iterations": 13}
     dp, milp = (suls.solve(example1, "extSDDiP-II-1", engine=e, **options) for e in ("dp", "milp"))
     assert len(dp.history) > options["lagrangian_every"]
     assert [e.lower_bound for e in milp.history] == pytest.approx(
         [e.lower_bound for e in dp.history], rel=1e-5
     )
+
+
+def test_both_engines_average_a_step_that_reaches_the_value_alike(example1):
+    run, twin = both_engines(example1, 2)
+    start = np.zeros(run.grid.bits)
+
+    def cut(engine, steps, rejected):
+        intercept, pi = engine.lagrangian_dual(1, 1, 0.0, start, Ascent(steps, True, rejected))
+        return np.append(pi, intercept)
+
+    reaching = next(
+        n for n in range(2, 31) if cut(run.engine, n, 0)[-1] > run.engine.value(1, 1, 0) - 1e-6
+    )
+    expected = 0.65 * cut(run.engine, reaching, 0) + 0.35 * cut(run.engine, reaching - 1, 0)
+    for engine in (run.engine, twin.engine):
+        assert cut(engine, 31, 0.35) == pytest.approx(expected, abs=1e-4)
 
 
 @pytest.mark.parametrize("doubled", [False, True])

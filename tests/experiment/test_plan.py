@@ -63,7 +63,7 @@ def test_the_protocols():
         return [row.settings for row in make_plan(overlay).rows if row.folder == folder][-1]
 
     replay = settings("quick", "set2/extSDDiP-II-1-G3")  # The paper prints a count for G=2 alone.
-    assert (replay["max_iterations"], replay["lagrangian_every"]) == (10, 10)
+    assert (replay["max_iterations"], replay["lagrangian_every"]) == (10, 5)
     assert (replay["bit_duals"], replay["trees_at_level_one"]) == ("clipped", True)
     assert settings("quick", "set20/SDDiP")["lagrangian_every"] == 1
     windows = [

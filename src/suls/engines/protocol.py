@@ -12,11 +12,13 @@ from suls.problem.cut import Cut, ReluCut
 class Ascent(NamedTuple):
     """A subgradient method. A step is (V(û) - the latest dual value) / ‖û - z‖², after Polyak.
 
-    If `doubled`, it is twice that, and from the best dual value so far.
+    If `doubled`, it is twice that, and from the best dual value so far. A step that reaches
+    V(û) is averaged with the best one before it, which gets the weight `rejected`.
     """
 
     evaluations: int
     doubled: bool = False
+    rejected: float = 0.0
 
 
 class Engine(Protocol):

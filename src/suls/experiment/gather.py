@@ -101,6 +101,7 @@ def _as_planned(plan: Plan, run: Run) -> dict[str, Any]:
         "repetition": run.repetition,
         "budget": run.budget,
         "budget_source": _budget_source(run) if run.budget else None,
+        "sample_source": "own" if case in run.row.own_sample_sizes else None,
         "format_version": RUNS_VERSION,
     }
 

@@ -26,7 +26,7 @@ RATIOS = ["production_ratio", "setup_ratio"]
 # All are text: a count of nodes can have hundreds of digits.
 SINCE_VERSION_4 = [
     *("nodes", "leaves", "origin", "base", "function", "options", "settings", "budget_source"),
-    *("sample", "version", "commit", "code", "libraries"),
+    *("sample", "sample_source", "version", "commit", "code", "libraries"),
 ]
 COLUMNS = [
     *(*KEY, "optimum", *FIGURES, *NOTES, *SET_UP, *COSTS, "format_version"),

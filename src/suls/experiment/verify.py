@@ -26,9 +26,10 @@ class Verdict(NamedTuple):
 
 def _marked(runs: pd.DataFrame) -> pd.DataFrame:
     """One experiment's runs, with what sets it apart from others of the same protocol."""
-    return runs.assign(
-        as_run=is_as_run(runs), to_gap=(runs["stop_reason"] == StopReason.GAP_REACHED).any()
-    )
+    # Since version 4 of runs.csv, a decomposition has more of the authors' settings.
+    has_more = (runs["format_version"] > 3) & runs["iterations"].notna()
+    as_run = is_as_run(runs) * (1 + has_more)
+    return runs.assign(as_run=as_run, to_gap=(runs["stop_reason"] == StopReason.GAP_REACHED).any())
 
 
 def verify(runs: pd.DataFrame, *references: pd.DataFrame) -> Verdict:

@@ -22,6 +22,10 @@ class AtLeast(NamedTuple):
     least: int
 
 
+class AtMost(NamedTuple):
+    most: int
+
+
 class Tag(Enum):
     RESUMABLE = auto()  # It may change when a saved run resumes, as it shapes no cut.
     EXTENSIVE_TOO = auto()
@@ -71,10 +75,16 @@ class Settings:
     lagrangian_count: Annotated[Literal["phase_two", "both_phases"], FAMILY] = "phase_two"
     lagrangian_steps: Annotated[int, FAMILY] = 30
     lagrangian_step_rule: Annotated[Literal["polyak", "doubled"], FAMILY] = "polyak"
+    lagrangian_rejected: Annotated[float, AtLeast(0), AtMost(1), FAMILY] = 0.0
     bit_duals: Annotated[Literal["proportional", "clipped"], FAMILY] = "proportional"
     trees_at_level_one: Annotated[bool, PHASE_TWO, INEQUALITIES] = False
     separation: Annotated[Literal["together", "in_turn"], INEQUALITIES] = "together"
     tree_distances: Annotated[Literal["exact", "whole"], FAMILY] = "exact"
+    second_tree_round: Annotated[bool, PHASE_TWO, INEQUALITIES] = True
+    repeated_paths: Annotated[bool, FAMILY] = False
+    kink_slopes: Literal["right", "cplex"] = "right"
+    phase_one_stocks: Annotated[Literal["whole", "fractional"], PHASE_ONE] = "whole"
+    last_iteration: Annotated[Literal["whole", "cut_short"], RESUMABLE] = "whole"
     violation: Annotated[float, EXTENSIVE_TOO] = 1e-3
     scenarios: Annotated[int, AtLeast(2), RESUMABLE] = 1000
     upper_bound_sample: Annotated[
@@ -136,8 +146,10 @@ class Declaration(NamedTuple):
         number: float = int(value) if isinstance(value, Integral) and is_whole else float(value)
         least = next((tag.least for tag in self.tags if isinstance(tag, AtLeast)), None)
         is_enough = number > 0 if least is None else number >= least
-        if not is_enough or number == math.inf:
+        most = next((tag.most for tag in self.tags if isinstance(tag, AtMost)), math.inf)
+        if not is_enough or number == math.inf or number > most:
             wanted = "above 0" if least is None else f"from {least} up"
+            wanted += f" to {most}" if most < math.inf else ""
             raise InputError(f"{self.name} must be {kind} {wanted}, not {value!r}")
         return number
 

@@ -12,6 +12,7 @@ from suls.problem.grid import Grid
 from suls.problem.scale import Scale
 from suls.problem.subtree import expand
 from suls.relaxation import kernels
+from suls.relaxation.kinks import cplex_slopes
 from suls.relaxation.lazy_lp import Relaxation, Round
 from suls.relaxation.rows import Rows
 
@@ -70,10 +71,16 @@ class MacroStage:
         self.cuts = np.vstack((self.cuts, line))
         return True
 
-    def slopes(self, stock: float, rounds: Sequence[Round], clock: Clock) -> Floats:
+    def slopes(
+        self, stock: float, rounds: Sequence[Round], clock: Clock, as_cplex: bool = False
+    ) -> Floats:
         """Each realization's dual of the copy constraint, after these rounds of separation."""
         stock, cuts = stock / self.scale.stock, self.scale.cuts(self.cuts)
-        slopes = [lp.slopes(stock, cuts, rounds, clock) for lp in self.relaxations]
+        slopes = []
+        for lp in self.relaxations:
+            at_kinks = cplex_slopes(lp, stock, bool(rounds)) if as_cplex else np.nan
+            duals = lp.slopes(stock, cuts, rounds, clock)
+            slopes.append(np.where(np.isnan(at_kinks), duals, at_kinks))
         return self.scale.slope * np.concatenate(slopes or [np.empty(0)])
 
     def pool(self, realization: int, skip: int) -> Rows:

@@ -61,7 +61,7 @@ def test_the_subgradient_steps(factor):
         heights.append(intercept + multipliers @ state)
         step = factor * (value[stock] - max(heights)) / ((state - copy) @ (state - copy))
         multipliers = multipliers + step * (state - copy)
-    intercept, best = kernels.ascend(value, stock, np.zeros(8), 6, factor == 2)
+    intercept, best = kernels.ascend(value, stock, np.zeros(8), 6, factor == 2, 0.0)
     assert heights[0] < intercept + best @ state == pytest.approx(max(heights))
 
 

@@ -91,7 +91,7 @@ def test_no_decomposition_reads_the_optimum(example1, monkeypatch):
     from suls.engines.dp import engine as dp
 
     swept, sweep = [], dp.sweep
-    monkeypatch.setattr(dp, "sweep", lambda s, after: swept.append(len(s)) or sweep(s, after))
+    monkeypatch.setattr(dp, "sweep", lambda s, *rest: swept.append(len(s)) or sweep(s, *rest))
     suls.solve(example1, "extSDDiP-I/II-2", G=3)
     assert set(swept) == {3, 1}
 

@@ -41,12 +41,12 @@ def least_chord(value: Floats, stock: int, side: int) -> float:
     return best
 
 
-@kernel("f8(f8[::1], f8)")
-def tilted_minimum(value: Floats, slope: float) -> float:
+@kernel("f8(f8[::1], f8[::1], f8)")
+def tilted_minimum(value: Floats, levels: Floats, slope: float) -> float:
     """The minimum of V(s) - slope · s."""
     best = np.inf
-    for stock in range(len(value)):
-        best = min(best, value[stock] - slope * stock)
+    for index in range(len(value)):
+        best = min(best, value[index] - slope * levels[index])
     return best
 
 
@@ -83,20 +83,26 @@ def minimise_over_bits(value: Floats, multipliers: Floats, copy: Floats) -> floa
     return float(best)
 
 
-@kernel("Tuple((f8, f8[::1]))(f8[::1], i8, f8[::1], i8, b1)")
+@kernel("Tuple((f8, f8[::1]))(f8[::1], i8, f8[::1], i8, b1, f8)")
 def ascend(
-    value: Floats, stock: int, start: Floats, evaluations: int, doubled: bool
+    value: Floats, stock: int, start: Floats, evaluations: int, doubled: bool, rejected: float
 ) -> tuple[float, Floats]:
     """`Engine.lagrangian_dual`, by steps towards V(stock)."""
     bits = len(start)
     multipliers, copy = start.copy(), np.empty(bits)
     best_height, best_intercept, best = -np.inf, 0.0, start.copy()
-    for _ in range(evaluations):
+    for evaluation in range(evaluations):
         intercept = minimise_over_bits(value, multipliers, copy)
         height, norm = intercept, 0.0
         for bit in range(bits):
             height += multipliers[bit] * (stock >> bit & 1)
             norm += ((stock >> bit & 1) - copy[bit]) ** 2
+        if rejected and evaluation and value[stock] - height <= 1e-9 * abs(value[stock]):
+            kept = 1 - rejected
+            return (
+                kept * intercept + rejected * best_intercept,
+                kept * multipliers + rejected * best,
+            )
         if height > best_height:
             best_height, best_intercept, best = height, intercept, multipliers.copy()
         shortfall = 2 * (value[stock] - best_height) if doubled else value[stock] - height

@@ -10,16 +10,53 @@ from suls.compiling import kernel
 from suls.policies.rules import Rule, StageRules
 from suls.problem.grid import GridStage
 
+# Stocks that lie closer are one.
+SAME = 1e-7
+# Fractional stocks bring rounding, so costs that differ by this share of the largest are a tie.
+FRACTIONAL_TIE = 1e-13
+
+
+class Stocks(NamedTuple):
+    """The stocks at which a value function is tabulated: `per_unit` in each unit, from 0 up."""
+
+    levels: Floats
+    per_unit: int = 1
+
+    @classmethod
+    def whole(cls, most: int) -> "Stocks":
+        return cls(np.arange(most + 1.0))
+
+    @classmethod
+    def with_parts_of(cls, stocks: Floats, most: int) -> "Stocks":
+        """The whole numbers up to `most`, and each plus the fractional parts of `stocks`."""
+        parts = np.sort(np.append(stocks % 1, 0.0))
+        parts = parts[(np.diff(parts, prepend=-1) > SAME) & (parts < 1 - SAME)]
+        levels = (np.arange(most + 1)[:, None] + parts).ravel()
+        return cls(levels[: most * len(parts) + 1], len(parts))
+
+    def place_of(self, stock: float) -> int:
+        """Of the lowest level that is not below `stock`."""
+        return int(self.levels.searchsorted(stock - SAME))
+
+    def has(self, stock: float) -> bool:
+        return bool(abs(self.levels[self.place_of(stock)] - stock) <= SAME)
+
 
 class Sweep(NamedTuple):
-    """V for each realization of the first stage swept, and each stage's optimal rules."""
+    """V for each realization of the first stage swept, and each stage's optimal rules.
+
+    Both go by the index of a stock, which for whole stocks is the stock itself.
+    """
 
     values: list[Floats]
     rules: list[StageRules]
+    stocks: Stocks
 
 
-def sweep(stages: Sequence[GridStage], after: Floats) -> Sweep:
-    """Go back through `stages`, given the expected cost `after` them for each leaving stock."""
+def sweep(stages: Sequence[GridStage], after: Floats, stocks: Stocks | None = None) -> Sweep:
+    """Go back through `stages`, given the expected cost `after` them at each of the `stocks`."""
+    stocks = stocks or Stocks.whole(len(after) - 1)
+    tie = 0.0 if stocks.per_unit == 1 else FRACTIONAL_TIE * float(after.max())
     values: list[Floats] = []
     rules: list[StageRules] = []
     for stage in reversed(stages):
@@ -28,7 +65,9 @@ def sweep(stages: Sequence[GridStage], after: Floats) -> Sweep:
         for realization, probability in enumerate(stage.probability.tolist()):
             value, chain = after, []
             for period in reversed(stage.chains[realization]):
-                value, starts, targets = step_back(value, *period)
+                value, starts, targets = step_back(
+                    value, stocks.levels, stocks.per_unit, tie, *period
+                )
                 chain.append(Rule(starts, targets))
             rules[0].append(chain[::-1])
             if stage is stages[0]:
@@ -36,12 +75,20 @@ def sweep(stages: Sequence[GridStage], after: Floats) -> Sweep:
             else:
                 expected += probability * value
         after = expected
-    return Sweep(values, rules)
+    return Sweep(values, rules, stocks)
 
 
-@kernel("Tuple((f8[::1], i8[::1], i8[::1]))(f8[::1], i8, f8, f8, f8, i8)")
+@kernel("Tuple((f8[::1], i8[::1], i8[::1]))(f8[::1], f8[::1], i8, f8, i8, f8, f8, f8, i8)")
 def step_back(
-    after: Floats, demand: int, setup: float, production: float, holding: float, big_m: int
+    after: Floats,
+    levels: Floats,
+    per_unit: int,
+    tie: float,
+    demand: int,
+    setup: float,
+    production: float,
+    holding: float,
+    big_m: int,
 ) -> tuple[Floats, Ints, Ints]:
     """One period of the recursion. With W = `after` and C(t) = h t + W(t):
 
@@ -50,26 +97,27 @@ def step_back(
     Returns V and the rule that attains it, as the two arrays of a `Rule`. Ties go to
     producing nothing, then to producing least.
     """
-    size = len(after)
+    size, shift, window = len(after), demand * per_unit, big_m * per_unit
     value = np.empty(size)
     target = np.empty(size, np.int32)
     # The inner minimum is over a sliding window: queue[head:tail] holds its candidates, best first.
     queue = np.empty(size, np.int32)
     costs = np.empty(size)
     head = tail = 0
-    for low in range(size - 1, -demand - 1, -1):
+    for low in range(size - 1, -shift - 1, -1):
         if low >= 0:
-            cost = after[low] + (holding + production) * low
-            while tail > head and costs[tail - 1] >= cost:
+            cost = after[low] + (holding + production) * levels[low]
+            while tail > head and costs[tail - 1] >= cost - tie:
                 tail -= 1
             queue[tail], costs[tail] = low, cost
             tail += 1
-        if queue[head] > low + big_m:
+        if queue[head] > low + window:
             head += 1
-        stock = low + demand
+        stock = low + shift
         if stock < size:
-            produce = setup + costs[head] - production * low
-            idle = after[low] + holding * low if low >= 0 else np.inf
+            left = levels[stock] - demand
+            produce = setup + costs[head] - production * left
+            idle = after[low] + holding * left if low >= 0 else np.inf
             if idle <= produce or queue[head] == low:
                 value[stock], target[stock] = idle, -1
             else:

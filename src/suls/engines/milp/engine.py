@@ -80,15 +80,22 @@ class MilpEngine:
         """The steps of `kernels.ascend`, with a MILP for each."""
         subproblem = self._subproblem(macro, realization)
         target = subproblem.plan(stock, self._clock).bound
+        tolerance = max(self._tolerances.gap, 1e-9) * abs(target)
         state, multipliers = binary_expansion(stock, self._bits), start
         best_height, best = -np.inf, (0.0, start)
-        for _ in range(ascent.evaluations):
+        for evaluation in range(ascent.evaluations):
             intercept, copy = subproblem.relax(0.0, multipliers, self._clock)
             height = intercept + float((multipliers * state).sum())
+            if ascent.rejected and evaluation and target - height <= tolerance:
+                kept = 1 - ascent.rejected
+                return (
+                    kept * intercept + ascent.rejected * best[0],
+                    kept * multipliers + ascent.rejected * best[1],
+                )
             if height > best_height:
                 best_height, best = height, (intercept, multipliers)
             shortfall = 2 * (target - best_height) if ascent.doubled else target - height
-            if copy is None or shortfall <= max(self._tolerances.gap, 1e-9) * abs(target):
+            if copy is None or shortfall <= tolerance:
                 break
             if ascent.doubled:
                 copy = _cheapest_bits(copy, multipliers)

@@ -35,13 +35,14 @@ _COLUMNS = {
     "ite": "iterations",
     "# cuts": "inequalities",
     "cuts": "inequalities",
+    "# sampled scen": "sample_size",
 }
 _FIGURES = (
     *("lower_bound", "upper_bound", "iterations", "inequalities"),
-    *("training_seconds", "seconds"),
+    *("training_seconds", "seconds", "sample_size"),
 )
-# The sheets of SDDiP runs have none of these columns.
-_SDDIP = {"G": 1, "model": "Natural", "cuts": "NoCuts", "inequalities": 0}
+# The sheets of SDDiP runs have none of these columns, and that of Phase II alone no sample size.
+_SDDIP = {"G": 1, "model": "Natural", "cuts": "NoCuts", "inequalities": 0, "sample_size": "-"}
 # Other labels belong to an extended formulation, or to variants that the paper does not print.
 _METHODS = {
     (phases, cuts): f"extSDDiP-{numeral}-{level}"

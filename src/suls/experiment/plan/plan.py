@@ -41,9 +41,12 @@ class Run:
 
     @property
     def settings(self) -> dict[str, Any]:
-        if self.case not in self.row.own_budgets:
-            return self.row.settings
-        return self.row.settings | {"max_iterations": self.budget or Settings.max_iterations}
+        own = {}
+        if self.case in self.row.own_budgets:
+            own["max_iterations"] = self.budget or Settings.max_iterations
+        if self.case in self.row.own_sample_sizes:
+            own["scenarios"] = self.row.own_sample_sizes[self.case]
+        return self.row.settings | own
 
     @property
     def seed(self) -> int:

@@ -5,9 +5,11 @@ from typing import Any, NamedTuple
 
 from suls.experiment.authors import published
 from suls.experiment.authors.workbooks import their_runs
+from suls.experiment.plan.as_run import as_run
 from suls.experiment.plan.cases import Case, Shape
 from suls.experiment.plan.config import Config
 from suls.methods.catalogue import Method
+from suls.methods.settings import Settings
 
 PAPER_SECONDS = 900.0
 BUDGETED = ("replay", "as_described")
@@ -22,11 +24,13 @@ class Budget(NamedTuple):
 
 
 def protocol_settings(
-    config: Config, set_name: str, shape: Shape, size: int, method: Method
+    config: Config, set_name: str, shape: Shape, size: int, method: Method, has_own_limit: bool
 ) -> dict[str, Any]:
+    """`has_own_limit` says that the config gives the row a `max_iterations`."""
     settings: dict[str, Any] = {}
+    budget = published_budget(shape, size, method) if config.protocol in BUDGETED else None
     if config.protocol in AS_RUN:
-        settings |= as_run(shape, method)
+        settings |= as_run(shape.stages, method, bool(budget) and not has_own_limit)
         if config.sets[set_name].folder is not None:
             del settings["level_stall_gain"]  # It is in the money of the paper's instances.
     if config.protocol == "paper":
@@ -36,30 +40,8 @@ def protocol_settings(
         # A published count buys the same work only if it is counted the same way.
         settings |= {"count_iterations_from": 1, "stall_iterations": None}
     if is_budgeted(config, shape, size, method):
-        budget = published_budget(shape, size, method)
         settings["max_iterations"] = budget.iterations if budget else config.unpublished_budget
     return settings
-
-
-def as_run(shape: Shape, method: Method) -> dict[str, Any]:
-    """Where the authors' program differs from their text. docs/validation.md has the evidence."""
-    twenty_stages = shape.stages == 20
-    return {
-        "level_stall_rule": "together",
-        "level_stall_iterations": 20 if twenty_stages else 5,
-        "level_stall_gain": 0.1,
-        "count_iterations_from": 1,
-        "training_stream": "glibc",
-        "upper_bound_sample": "listed_batches" if twenty_stages else "batches",
-        "separation": "in_turn",
-        "tree_distances": "whole",
-        "lagrangian_count": "both_phases",
-        "lagrangian_step_rule": "doubled",
-        "lagrangian_steps": 31,  # Thirty after the one at the LP's duals.
-        "lagrangian_every": 1 if twenty_stages and method.name == "SDDiP" else 10,
-        "bit_duals": "clipped",
-        "trees_at_level_one": True,
-    }
 
 
 def is_budgeted(config: Config, shape: Shape, size: int, method: Method) -> bool:
@@ -81,6 +63,19 @@ def own_budgets(
             has_stalled = 2 not in method.phases and run["training_seconds"] < PAPER_SECONDS
             budgets[case] = None if has_stalled else int(run["iterations"])
     return budgets
+
+
+def own_sample_sizes(
+    config: Config, cases: tuple[Case, ...], size: int, method: Method
+) -> dict[Case, int]:
+    """For each instance on which the authors' clock cut the upper bound's sample short."""
+    theirs = their_runs(config.archive) if config.protocol == "replay" else {}
+    runs = {case: theirs.get((case.name, size, method.name)) for case in cases}
+    return {
+        case: int(run["sample_size"])
+        for case, run in runs.items()
+        if run and 1 < run["sample_size"] < Settings.scenarios
+    }
 
 
 def published_budget(shape: Shape, size: int, method: Method) -> Budget | None:

@@ -7,7 +7,12 @@ from typing import Any
 from suls.errors import InputError
 from suls.experiment.plan.cases import Case, Shape, slug
 from suls.experiment.plan.config import EXTENSIVE_ONLY, EXTENSIVE_SETTINGS, Config, Override
-from suls.experiment.plan.protocols import is_budgeted, own_budgets, protocol_settings
+from suls.experiment.plan.protocols import (
+    is_budgeted,
+    own_budgets,
+    own_sample_sizes,
+    protocol_settings,
+)
 from suls.experiment.plan.variants import MethodVariant
 from suls.methods.catalogue import EXACT, EXTENSIVE, Method
 from suls.methods.sddip.parts import settings_read
@@ -20,7 +25,8 @@ class Row:
     """A user's function has no G.
 
     `budget` is the iteration count that stands in for the paper's clock, if one does; on the
-    authors' instances, `own_budgets` take its place run by run.
+    authors' instances, `own_budgets` take its place run by run, as `own_sample_sizes` do that of
+    `scenarios`.
     """
 
     set: str
@@ -31,6 +37,7 @@ class Row:
     cases: tuple[Case, ...]
     budget: int | None = None
     own_budgets: dict[Case, int | None] = field(default_factory=dict)
+    own_sample_sizes: dict[Case, int] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -70,13 +77,16 @@ class RowMaker:
 
         assert size
         chosen = self._chosen(set_name, shape, size, variant)
-        given = protocol_settings(config, set_name, shape, size, method) if method.phases else {}
+        has_own_limit, given = "max_iterations" in chosen, {}
+        if method.phases:
+            given = protocol_settings(config, set_name, shape, size, method, has_own_limit)
         settings = _read_by(variant, Settings(**given | chosen))
         if variant.cuts and settings["engine"] != "dp":
             raise InputError(f"methods.{variant.name}: cuts of your own need the dp engine")
         budget = settings["max_iterations"] if is_budgeted(config, shape, size, method) else None
-        own = {} if "max_iterations" in chosen else own_budgets(config, cases, size, method)
-        return Row(set_name, shape, size, variant, settings, cases, budget, own)
+        own = {} if has_own_limit else own_budgets(config, cases, size, method)
+        samples = {} if "scenarios" in chosen else own_sample_sizes(config, cases, size, method)
+        return Row(set_name, shape, size, variant, settings, cases, budget, own, samples)
 
     def _chosen(
         self, set_name: str, shape: Shape, size: int, variant: MethodVariant

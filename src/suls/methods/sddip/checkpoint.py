@@ -75,7 +75,7 @@ def save(run: "Sddip", reason: str, path: Path) -> None:
         "scale": run.scale,
         "unproven": run.unproven,
         "schedule": asdict(run.schedule),
-        "history": run.history,
+        "history": run.history[:-1] if run.was_cut_short else run.history,
     }
     arrays: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
     for macro, stage in enumerate(run.macro_stages):

@@ -75,13 +75,14 @@ class Sddip:
         self.schedule = Schedule.start(method, settings)
         self.history: list[Iteration] = []
         self.unproven = False  # Whether it took over cuts that may be false.
+        self.was_cut_short = False  # Whether its last iteration is counted, but was not made.
         self._is_in_phase_two = False
 
     def _new_engine(self, groups: list[range]) -> Engine:
         if self.settings.engine == "dp":
             from suls.engines.dp.engine import DpEngine
 
-            return DpEngine(self.grid, groups)
+            return DpEngine(self.grid, groups, self.settings.phase_one_stocks == "fractional")
         from suls.engines.milp.engine import MilpEngine
 
         solver, gap = self.settings.solver, self.settings.mip_gap
@@ -96,11 +97,8 @@ class Sddip:
         clock = self.clock
         earlier_seconds = self.history[-1].seconds if self.history else 0.0
         while not (reason := self._stop_reason()):
-            if self.schedule.phase == 2:
-                self.start_phase_two()
-            before = self._bound()  # The clock may leave no time for the one after.
-            self._backward(self._forward())
-            bound = max(self._bound(), before, self.lower_bound)
+            self.was_cut_short = self._is_last() and self.settings.last_iteration == "cut_short"
+            bound = max(self._bound() if self.was_cut_short else self._iterate(), self.lower_bound)
             self.history.append(
                 Iteration(
                     len(self.history) + 1,
@@ -113,8 +111,22 @@ class Sddip:
             )
             if progress:
                 progress(self.history[-1])
-            self.schedule.record(self.history, self.method, self.settings)
+            if not self.was_cut_short:
+                self.schedule.record(self.history, self.method, self.settings)
         return reason
+
+    def _iterate(self) -> float:
+        """Go forward and backward. Returns the lower bound."""
+        if self.schedule.phase == 2:
+            self.start_phase_two()
+        before = self._bound()  # The clock may leave no time for the one after.
+        self._backward(self._forward())
+        return max(self._bound(), before)
+
+    def _is_last(self) -> bool:
+        """Whether the coming iteration uses up `max_iterations`."""
+        counted = self.settings.count_iterations_from + len(self.history)
+        return counted + 1 >= self.settings.max_iterations
 
     def _stop_reason(self) -> str | None:
         return next(filter(None, (rule(self) for rule in stopping.RULES)), None)
@@ -168,7 +180,7 @@ class Sddip:
             macro,
             stock,
             stage.probability,
-            slopes=stage.slopes(stock, rounds, self.clock),
+            slopes=stage.slopes(stock, rounds, self.clock, self.settings.kink_slopes == "cplex"),
             bits=self.grid.bits,
             phase_two_iteration=self.schedule.phase_two_iterations + 1 if phase == 2 else 0,
             max_stock=self.grid.max_stock,

@@ -12,6 +12,6 @@ def separation_rounds(
     if settings.separation == "together":
         return [families] if families else []
     rounds: list[tuple[str, ...]] = [(family,) for family in families]
-    if phase == 2 and method.level >= 2:
+    if phase == 2 and method.level >= 2 and settings.second_tree_round:
         rounds += rounds[-1:]
     return rounds

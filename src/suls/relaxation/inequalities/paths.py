@@ -20,14 +20,18 @@ from suls.relaxation.inequalities._kernels import (
 from suls.relaxation.rows import Rows
 from suls.relaxation.solution import LpSolution
 
-
-def separate(solution: LpSolution) -> Rows:
-    return Rows(*_separate(solution.parent, solution.demand, solution.point, solution.violation))
+SETTINGS = ("repeated_paths",)
 
 
-@kernel(f"{ROWS}(i8[::1], f8[:, ::1], f8[:, ::1], f8)")
+def separate(solution: LpSolution, repeated_paths: bool = False) -> Rows:
+    """A node without demand has its parent's inequality. The authors' program adds it again."""
+    parent, demand, point, violation, _ = solution
+    return Rows(*_separate(parent, demand, point, violation, repeated_paths))
+
+
+@kernel(f"{ROWS}(i8[::1], f8[:, ::1], f8[:, ::1], f8, b1)")
 def _separate(
-    parent: Ints, demand: Floats, point: Floats, violation: float
+    parent: Ints, demand: Floats, point: Floats, violation: float, repeats: bool
 ) -> tuple[Floats, Indices, Indices, Floats]:
     trees, size = demand.shape
     lower, starts, rows = np.empty(trees * size), np.zeros(trees * size + 1, np.int32), 0
@@ -36,7 +40,7 @@ def _separate(
     for tree in range(trees):
         offset, total = tree * point.shape[1], sums_from_the_root(parent, demand[tree])
         for last in range(size):
-            is_repeat = demand[tree, last] == 0  # It would be its parent's inequality.
+            is_repeat = demand[tree, last] == 0 and not repeats
             if is_repeat or total[last] - point[tree, 2 * size] <= violation:
                 continue
             count, node = 0, last

@@ -157,6 +157,22 @@ def _budget_notes(rows: list[TableRow], shows_iterations: bool) -> list[str]:
     return notes
 
 
+def _sample_notes(runs: pd.DataFrame) -> list[str]:
+    notes, sampled = [], runs.dropna(subset="sample_size")
+    for _, own in sampled.groupby("settings"):
+        (wanted,) = setting(own, "scenarios")
+        if (own["sample_size"] < wanted).any():
+            notes.append(
+                f"The clock ended some upper bounds before their {wanted:,} scenarios, which "
+                "widens the gap."
+            )
+    if (sampled["sample_source"] == "own").any():
+        notes.append(
+            "Where the authors’ clock cut an upper bound’s sample short, ours is as small."
+        )
+    return notes
+
+
 def _code_notes(runs: pd.DataFrame) -> list[str]:
     notes, versions = [], sorted(runs["version"].dropna().unique())
     if len(versions) > 1:
@@ -186,12 +202,8 @@ def _row_notes(row: TableRow, shows_upper_bound: bool) -> list[str]:
     elif row.is_decomposition and (runs["stop_reason"] == StopReason.TIME_LIMIT).any():
         limit = f"limit of {limits[0]:,g} s" if limits else "time limit"
         notes.append(f"Some decomposition runs were ended by their {limit}.")
-    wanted = row.setting("scenarios") if row.is_decomposition else None
-    if shows_upper_bound and wanted and (runs["sample_size"] < wanted).any():
-        notes.append(
-            f"The clock ended some upper bounds before their {wanted:,} scenarios, which widens "
-            "the gap."
-        )
+    if shows_upper_bound and row.is_decomposition:
+        notes += _sample_notes(runs)
     if shows_upper_bound and _has_no_estimate(row):
         instead = "; runs.csv has that cost" if runs["policy_cost"].notna().all() else ""
         notes.append(

@@ -12,6 +12,7 @@ SETTINGS = (
     "bit_duals",
     "lagrangian_count",
     "lagrangian_every",
+    "lagrangian_rejected",
     "lagrangian_steps",
     "lagrangian_step_rule",
 )
@@ -22,5 +23,6 @@ def make_cut(engine: Engine, trial: Trial, settings: Settings) -> Cut | None:
     iteration = trial.iteration if counts_both else trial.phase_two_iteration
     if iteration % settings.lagrangian_every:
         return None
-    ascent = Ascent(settings.lagrangian_steps, settings.lagrangian_step_rule == "doubled")
+    is_doubled = settings.lagrangian_step_rule == "doubled"
+    ascent = Ascent(settings.lagrangian_steps, is_doubled, settings.lagrangian_rejected)
     return trial.cut_on_bits(engine, trial.bit_duals(settings.bit_duals), ascent)
