@@ -14,6 +14,8 @@ extensive:
   time_limit: 60
   memory_gb: 16
   root_rounds: 0
+# On Sets 2-4 and on 20 stages, a minute of HiGHS's search seldom improves either bound.
+highs_search_nodes: 100000
 
 sets:
   set1:

@@ -6,6 +6,7 @@ sets:
   set1: { realizations: [20] }
   set2: { realizations: [10] }
   set3: { periods: [2] }
+highs_search_nodes: null
 methods:
   extensive-1800: { base: extensive, settings: { time_limit: 1800 } }
 tables:

@@ -254,3 +254,16 @@ def test_repetitions_never_share_the_authors_stream(seed):
 def test_a_config_that_could_not_run_is_refused_at_once(changes, message):
     with pytest.raises(InputError, match=message):
         make_plan("tiny", **changes)
+
+
+def test_only_highs_on_the_large_sets_goes_without_a_search(monkeypatch):
+    def without_search(overlay=None, **changes):
+        return {
+            r.set for r in make_plan(overlay, **changes).rows if r.settings.get("search") is False
+        }
+
+    assert without_search() == {"set2", "set3", "set4", "set20"}
+    assert not without_search("paper") | without_search("long_extensive")
+    assert not without_search(extensive={"search": True})
+    monkeypatch.setattr("suls.experiment.plan.rows.require_installed", lambda solver: None)
+    assert not without_search(solver="cplex")

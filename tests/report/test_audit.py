@@ -7,6 +7,8 @@ from support import ARCHIVE, ROOT, needs_archive, run_workflow
 import suls
 from suls.experiment.authors.archive import CLONE, Archive
 from suls.experiment.authors.workbooks import read_their_runs
+from suls.problem.grid import make_grid
+from suls.report.paper.audit import lp_value
 
 
 @needs_archive
@@ -18,8 +20,15 @@ def test_the_audit_finds_the_invalid_bounds_and_the_shipped_means(tmp_path):
     listed = page.split("### Above the optimum")[1].split("###")[0]
     assert listed.count("| Instances") == 116
     assert "Tree\\_463.txt | 6 | extSDDiP-II-1 | 7,893.74 | 7,077.46 |" in listed
+    assert "In 15 of them the plan costs 67 to 139 times the optimum" in page
+    assert "mean gap of 88.58. Their LP values are 7 to 27% below" in page
     means = (tmp_path / "results/archive/authors_means.csv").read_text()
     assert means == (ROOT / "config/authors_means.csv").read_text()
+
+
+def test_the_lp_value_is_the_solvers(example1):
+    relaxed = suls.solve(example1, "extensive", root_rounds=0, search=False)
+    assert lp_value(make_grid(example1)) == pytest.approx(relaxed.lower_bound)
 
 
 @pytest.mark.parametrize("base", ["archive", "tiny"])

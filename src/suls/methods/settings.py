@@ -94,6 +94,7 @@ class Settings:
     evaluation_time_limit: Annotated[float | None, RESUMABLE, MILP_ENGINE] = None
     mip_gap: Annotated[float, AtLeast(0), EXTENSIVE_TOO, MILP_ENGINE] = 1e-7
     root_rounds: Annotated[int | None, AtLeast(0), EXTENSIVE_ONLY] = None
+    search: Annotated[bool, EXTENSIVE_ONLY] = True
     memory_gb: Annotated[float | None, EXTENSIVE_ONLY] = None
 
     def __post_init__(self) -> None:

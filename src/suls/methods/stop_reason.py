@@ -17,6 +17,7 @@ class StopReason(StrEnum):
     OUT_OF_MEMORY = "out_of_memory", "out of memory; this is the best result so far"
     TOO_LARGE = "too_large", "the tree is too large for the extensive form; try the method exact"
     SOLVER_TOLERANCE = "solver_tolerance", "the solver finished, but its tolerances leave this gap"
+    ROOT_SOLVED = "root_solved", "the search is turned off, so the run ended with its relaxation"
     SOLVER_FAILURE = "solver_failure", "the solver failed twice; the figures above hold"
     CONTRADICTION = (
         "contradiction",

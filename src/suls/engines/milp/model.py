@@ -97,10 +97,15 @@ def add_lesser_of(m: Model, lines: list[list[float]]) -> tuple[list[Any], list[A
     ]
 
 
+def columns(m: Model) -> list[Any]:
+    """The variables that `Rows` index."""
+    return [*m.x.values(), *m.y.values(), m.z, *m.s.values()]
+
+
 def add_inequalities(m: Model, rows: Rows) -> list[Any]:
-    """Path inequalities (31) and tree inequalities (32), whose columns are x, y and z."""
-    columns = [*m.x.values(), *m.y.values(), m.z]
+    """Path inequalities (31) and tree inequalities (32)."""
+    variables = columns(m)
     return [
-        m.inequalities.add(sum(a * columns[column] for column, a in terms) >= demand)
+        m.inequalities.add(sum(a * variables[column] for column, a in terms) >= demand)
         for demand, terms in rows.each()
     ]

@@ -37,6 +37,7 @@ _COLUMNS = {
     "cuts": "inequalities",
     "# sampled scen": "sample_size",
 }
+_CPLEX = {"lp value": "lp_value", "milp value": "plan_cost", "milp gap": "gap"}
 _FIGURES = (
     *("lower_bound", "upper_bound", "iterations", "inequalities"),
     *("training_seconds", "seconds", "sample_size"),
@@ -68,16 +69,12 @@ def their_runs(clone: str | None) -> TheirRuns:
 
 def read_their_runs(archive: Archive) -> list[dict[str, Any]]:
     """The runs of the paper's methods on its 180 instances, each with its sheet and row."""
-    files: dict[tuple[float, ...], dict[str, str]] = {
-        (*(int(line[name]) for name in _SHAPE), int(re.findall(r"\d+", line["file"])[-1])): line
-        for line in listed_files()
-    }
     runs = []
     for path in archive.workbooks():
         for sheet, row, cells in _lines(path):
             place = f"{path}: sheet {sheet!r}, row {row}"
             figures = {n: _number(cells, n, place) for n in (*_SHAPE, "number", "G", *_FIGURES)}
-            listed = files.get(tuple(figures[name] for name in (*_SHAPE, "number")))
+            listed = _files().get(tuple(figures[name] for name in (*_SHAPE, "number")))
             method = _METHODS.get((cells["phases"], cells["cuts"]))
             if listed and method and cells["model"] == "Natural" and figures["G"] >= 1:
                 names = {"set": listed["set"], "file": listed["file"], "sheet": sheet, "row": row}
@@ -87,21 +84,53 @@ def read_their_runs(archive: Archive) -> list[dict[str, Any]]:
     return runs
 
 
-def _lines(path: Path) -> Iterator[tuple[str, int, dict[str, Any]]]:
+def read_cplex_runs(archive: Archive) -> list[dict[str, Any]]:
+    """Their runs of the extensive form, which only the workbook for 20 stages has."""
+    runs = []
+    for path in archive.workbooks():
+        for sheet, lines in _sheets(path).items():
+            columns = [(_COLUMNS | _CPLEX).get(name) for name in _header(lines)]
+            for row, line in enumerate(lines[1:] if "plan_cost" in columns else (), start=2):
+                cells = {name: cell for name, cell in zip(columns, line, strict=False) if name}
+                place = f"{path}: sheet {sheet!r}, row {row}"
+                figures = {
+                    n: _number(cells, n, place) for n in (*_SHAPE, "number", *_CPLEX.values())
+                }
+                if listed := _files().get(tuple(figures[name] for name in (*_SHAPE, "number"))):
+                    runs.append({"file": listed["file"], "sheet": sheet} | figures)
+    return runs
+
+
+@cache
+def _files() -> dict[tuple[float, ...], dict[str, str]]:
+    """By Σ, b, R and the number in the file's name."""
+    return {
+        (*(int(line[name]) for name in _SHAPE), int(re.findall(r"\d+", line["file"])[-1])): line
+        for line in listed_files()
+    }
+
+
+def _sheets(path: Path) -> dict[str, list[list[Any]]]:
     try:
         workbook = CalamineWorkbook.from_path(path)
-        sheets = {
+        return {
             name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
             for name in workbook.sheet_names
         }
     except Exception as error:  # Damage surfaces in the zip, XML or spreadsheet layer.
         raise InputError(f"{path}: is not a readable workbook ({error})") from None
 
+
+def _header(lines: list[list[Any]]) -> list[str]:
+    """Summaries stand to the right of the runs, past an empty column."""
+    header = [str(cell).strip().lower() for cell in next(iter(lines), [])]
+    return header[: [*header, ""].index("")]
+
+
+def _lines(path: Path) -> Iterator[tuple[str, int, dict[str, Any]]]:
     found = False
-    for name, lines in sheets.items():
-        header = [str(cell).strip().lower() for cell in next(iter(lines), [])]
-        # Summaries stand to the right of the runs, past an empty column.
-        columns = [_COLUMNS.get(cell) for cell in header[: [*header, ""].index("")]]
+    for name, lines in _sheets(path).items():
+        columns = list(map(_COLUMNS.get, _header(lines)))
         if not {*_COLUMNS.values()} - {*_SDDIP} <= {*columns}:
             continue  # The sheet of CPLEX runs, which has no lower bounds.
         found = True

@@ -292,6 +292,7 @@ class Config(Strict):
     solver: Literal["highs", "gurobi", "cplex"]
     repetitions: Annotated[Count, Field(le=1000)] = 1
     unpublished_budget: Count = 100
+    highs_search_nodes: Annotated[Annotated[int, Field(ge=0)] | None, BeforeValidator(_null)] = None
     archive: str | None = None
     instances: Instances
     settings: DecompositionSettings = {}

@@ -80,6 +80,8 @@ class RowMaker:
         has_own_limit, given = "max_iterations" in chosen, {}
         if method.phases:
             given = protocol_settings(config, set_name, shape, size, method, has_own_limit)
+        elif chosen["solver"] == "highs" and _is_beyond_search(config, set_name, shape):
+            given = {"search": False}
         settings = _read_by(variant, Settings(**given | chosen))
         if variant.cuts and settings["engine"] != "dp":
             raise InputError(f"methods.{variant.name}: cuts of your own need the dp engine")
@@ -123,6 +125,13 @@ class RowMaker:
                 settings |= override.settings
                 self.unused_overrides.discard(index)
         return settings
+
+
+def _is_beyond_search(config: Config, set_name: str, shape: Shape) -> bool:
+    """A user's own files may need the search for any plan, and the paper's protocol has one."""
+    most = config.highs_search_nodes
+    is_generated = config.sets[set_name].folder is None
+    return most is not None and shape.nodes > most and is_generated and config.protocol != "paper"
 
 
 def _matches(override: Override, row: dict[str, Any]) -> bool:

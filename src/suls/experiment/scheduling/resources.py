@@ -108,7 +108,10 @@ def _extensive(row: Row, attempt: int) -> JobRequest:
     if _needed_gb(row) > memory.at_most:
         return JobRequest(1.0, 2, INTERPRETER_MB)
     seconds = _extensive_seconds(row)
-    expected = min(1 + row.shape.nodes / 100, seconds)
+    nodes_per_second = (
+        100 if row.settings["search"] else 12_000 / (1 + (row.settings["root_rounds"] or 0))
+    )
+    expected = min(1 + row.shape.nodes / nodes_per_second, seconds)
     return JobRequest(
         expected, math.ceil(seconds / 60) + 3, INTERPRETER_MB + int(1000 * memory.now)
     )

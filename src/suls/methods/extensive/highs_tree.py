@@ -21,6 +21,7 @@ class HighsTree:
         self._scale = objective_scale(tree)
         self._model = build([tree], self._layout)
         self._base_rows = self._model.getNumRow()
+        self._added_lower = np.empty(0)
         highs.check(self._model.changeColBounds(self._layout.z, stocks[0], stocks[0]))
         highs.set_options(
             self._model,
@@ -33,12 +34,13 @@ class HighsTree:
         # For an LP the limit applies to the total time of all solves.
         if not highs.run(self._model, self._model.getRunTime() + seconds):
             return None
-        point = np.array(self._model.getSolution().col_value[: self._layout.stock])
+        point = np.array(self._model.getSolution().col_value)
         return self._model.getObjectiveValue() / self._scale, point
 
     def add(self, rows: Rows) -> None:
         self._drop_slack_inequalities()
         add_rows(self._model, rows)
+        self._added_lower = np.append(self._added_lower, rows.lower)
 
     def solve_integer(self, seconds: float, listener: Listener) -> bool:
         model, size = self._model, self._layout.nodes
@@ -70,8 +72,7 @@ class HighsTree:
             model.getNumRow() > first
             and model.getModelStatus() == highspy.HighsModelStatus.kOptimal
         ):
-            slack = (
-                np.array(model.getSolution().row_value[first:]) - model.getLp().row_lower_[first:]
-            )
-            rows = (first + (slack > 1e-4).nonzero()[0]).astype(np.int32)
+            is_slack = np.array(model.getSolution().row_value[first:]) - self._added_lower > 1e-4
+            rows = (first + is_slack.nonzero()[0]).astype(np.int32)
+            self._added_lower = self._added_lower[~is_slack]
             highs.check(model.deleteRows(len(rows), rows))

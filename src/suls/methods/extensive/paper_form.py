@@ -1,4 +1,4 @@
-"""The paper's extensive form: the LP, rounds of inequalities, then the MILP."""
+"""The paper's extensive form: the LP, rounds of inequalities, a plan from it, and the search."""
 
 import time
 from functools import partial
@@ -7,6 +7,7 @@ from importlib import import_module
 import numpy as np
 
 from suls.arrays import Floats
+from suls.methods.extensive import short_paths
 from suls.methods.extensive.bounds import Bounds
 from suls.methods.extensive.highs_tree import HighsTree
 from suls.methods.extensive.prices import first_bound
@@ -15,31 +16,56 @@ from suls.methods.settings import Settings
 from suls.problem.grid import Grid
 from suls.problem.scale import NOISE, Scale
 from suls.problem.subtree import expand, node_costs, repair_plan
+from suls.relaxation.model import Layout
 from suls.relaxation.rows import Rows
 from suls.relaxation.solution import LpSolution
 from suls.solvers import Tolerances
 
-# Unless told otherwise, trees as small as Set 1's get rounds of inequalities, as in the paper.
+# Trees as small as Set 1's get tree inequalities too, and their rounds unless told otherwise.
 SMALL_TREE_NODES = 10_000
 SMALL_TREE_ROUNDS = 5
 TREE_ROWS_PER_ROUND = 200
+# The rounds may take this share of the time, with a search after them and without.
+ROUNDS_SHARE = {True: 1 / 3, False: 0.9}
+# Sweeps of the local search before an LP that may not finish, and from the last LP's solution.
+FIRST_SWEEPS, LAST_SWEEPS = 2, 5
+# A node starts with a set-up if the LP's is above this.
+SETUP_THRESHOLD = 0.3
 
 
 def load_code(grid: Grid, settings: Settings) -> None:
-    if _rounds(grid, settings):
-        import_module("suls.relaxation.kernels")
-        import_module("suls.relaxation.inequalities.paths")
-        import_module("suls.relaxation.inequalities.trees")
+    modules = ["methods.extensive.local_search"] if _searches_locally(grid, settings) else []
+    if _is_small(grid) and _rounds(grid, settings):
+        modules += [
+            "relaxation.kernels",
+            *(f"relaxation.inequalities.{n}" for n in ("paths", "trees")),
+        ]
+    for module in modules:
+        import_module(f"suls.{module}")
+    if modules:
         import_module("suls.compiling").finish_loading()
     if settings.solver != "highs":
         import_module("suls.methods.extensive.pyomo_tree")
         import_module("suls.engines.milp.interfaces").load_code(settings.solver)
 
 
+def _is_small(grid: Grid) -> bool:
+    return grid.instance.nodes <= SMALL_TREE_NODES
+
+
+def _searches_locally(grid: Grid, settings: Settings) -> bool:
+    """On a small tree, a solver's own search finds better plans."""
+    return not (_is_small(grid) and settings.search)
+
+
 def _rounds(grid: Grid, settings: Settings) -> int:
     if settings.root_rounds is not None:
         return settings.root_rounds
-    return SMALL_TREE_ROUNDS if grid.instance.nodes <= SMALL_TREE_NODES else 0
+    return SMALL_TREE_ROUNDS if _is_small(grid) else 0
+
+
+def _until(deadline: float) -> float:
+    return max(deadline - time.time(), 0.0)
 
 
 class PaperForm:
@@ -55,32 +81,59 @@ class PaperForm:
         self._offer(bounds, bound, np.zeros(self._tree.size))
 
     def solve(self, tolerances: Tolerances, deadline: float, bounds: Bounds) -> bool:
-        model, rounds = self._load(tolerances), _rounds(self._grid, self._settings)
-        end_of_rounds = time.time() + (deadline - time.time()) / 3
+        settings = self._settings
+        searches_locally = _searches_locally(self._grid, settings)
+        is_in_time = not searches_locally or self._improve(bounds, None, FIRST_SWEEPS, deadline)
+        model = self._load(tolerances)
+        point, has_finished = self._solve_root(model, deadline, bounds)
+        if searches_locally and point is not None:
+            is_in_time &= self._improve(bounds, point, LAST_SWEEPS, deadline)
+        if not settings.search:
+            return is_in_time and has_finished
 
-        def remaining(until: float = deadline) -> float:
-            return max(until - time.time(), 0.0)
+        # Through Pyomo, bounds arrive only at the end, so those solvers must stop a little early.
+        share = 1.0 if settings.solver == "highs" else 0.95
+        bounds.start_search()
+        return model.solve_integer(share * _until(deadline), partial(self._offer, bounds))
 
-        inequalities = 0
+    def _solve_root(
+        self, model: WholeTree, deadline: float, bounds: Bounds
+    ) -> tuple[Floats | None, bool]:
+        """The LP and its rounds. Returns the last finished LP's solution, and whether all were."""
+        settings, rounds = self._settings, _rounds(self._grid, self._settings)
+        end_of_rounds = time.time() + ROUNDS_SHARE[settings.search] * _until(deadline)
+        point, inequalities = None, 0
         for done in range(rounds + 1):
-            relaxed = model.solve_relaxation(remaining())
+            # A small tree's search goes on from its last LP, so that must be finished.
+            may_overrun = done == 0 or (settings.search and _is_small(self._grid))
+            relaxed = model.solve_relaxation(_until(deadline if may_overrun else end_of_rounds))
             if relaxed is None:
-                break
+                return point, False
             value, point = relaxed
             self._offer(bounds, value, point[: self._tree.size])
-            if done == rounds or not remaining(end_of_rounds):
-                break
-            rows = self._round_of_inequalities(point)
+            if done == rounds or not _until(end_of_rounds):
+                return point, done == rounds
+            rows = self._round_of_inequalities(point, reach=done + 1)
             if not rows.size:
                 break
             model.add(rows)
             inequalities += rows.size
             bounds.count_inequalities(inequalities)
+        return point, True
 
-        # Through Pyomo, bounds arrive only at the end, so those solvers must stop a little early.
-        share = 1.0 if self._settings.solver == "highs" else 0.95
-        bounds.start_search()
-        return model.solve_integer(share * remaining(), partial(self._offer, bounds))
+    def _improve(self, bounds: Bounds, point: Floats | None, sweeps: int, deadline: float) -> bool:
+        """From an LP's solution, or from making each demand as it comes. True if time sufficed."""
+        from suls.methods.extensive.local_search import LocalSearch
+
+        grid, layout = self._grid, Layout(self._tree.size)
+        point = np.zeros(layout.width) if point is None else point
+        sets_up = point[layout.nodes : layout.z] > SETUP_THRESHOLD
+        target = self._scale.stock * point[layout.stock :]
+        search = LocalSearch(self._tree, grid.initial_stock, grid.integral, sets_up, target)
+        # It stops a little early, or the plan would be lost with the process.
+        is_in_time = search.improve(sweeps, deadline - 0.1 * _until(deadline))
+        self._offer(bounds, -np.inf, search.production() / self._scale.stock)
+        return is_in_time
 
     def _load(self, tolerances: Tolerances) -> WholeTree:
         grid, scale, solver = self._grid, self._scale, self._settings.solver
@@ -102,13 +155,19 @@ class PaperForm:
         if np.isfinite(bound):
             bounds.offer_lower(scale.floor(scale.money * bound))
 
-    def _round_of_inequalities(self, point: Floats) -> Rows:
-        """Every violated path inequality, and the worst tree ones: all would swamp the LP."""
+    def _round_of_inequalities(self, point: Floats, reach: int) -> Rows:
+        tree = self._scaled
+        violation = self._grid.tolerance(self._settings.violation) / self._scale.stock
+        if not _is_small(self._grid):
+            # Where no short path is violated, a longer one still may be.
+            longer = range(reach, max(reach, len(tree.layers())) + 1)
+            tries = (short_paths.separate(tree, point, nodes, violation) for nodes in longer)
+            return next((rows for rows in tries if rows.size), Rows.empty())
+
         from suls.relaxation import kernels
         from suls.relaxation.inequalities import paths, trees
 
-        tree = self._scaled
-        violation = self._grid.tolerance(self._settings.violation) / self._scale.stock
+        # Every violated path inequality, and the worst tree ones: all would swamp the LP.
         solution = LpSolution(tree.parent, tree.demand[None, :], point[None, :], violation)
         found = trees.separate(solution, "exact")
         worst = (-kernels.violations(*found, point, 0)).argsort(kind="stable")[:TREE_ROWS_PER_ROUND]

@@ -29,10 +29,10 @@ class WholeTree(Protocol):
     """The paper's model as a solver holds it, in the solver's units."""
 
     def solve_relaxation(self, seconds: float) -> tuple[float, Floats] | None:
-        """The LP's optimum and its x, y and z, or None: an unfinished LP proves nothing."""
+        """The LP's optimum and its x, y, z and s, or None: an unfinished LP proves nothing."""
 
     def add(self, rows: Rows) -> None:
-        """Add inequalities on x, y and z."""
+        """Add inequalities on x, y, z and s."""
 
     def solve_integer(self, seconds: float, listener: Listener) -> bool:
         """Branch and cut. Returns whether the solver finished."""

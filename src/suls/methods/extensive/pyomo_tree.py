@@ -23,7 +23,7 @@ class PyomoTree:
 
     def _point(self) -> Floats:
         m = self._model
-        return np.array([variable.value or 0.0 for variable in (*m.x.values(), *m.y.values(), m.z)])
+        return np.array([variable.value or 0.0 for variable in model.columns(m)])
 
     def solve_relaxation(self, seconds: float) -> tuple[float, Floats] | None:
         outcome = self._solver.solve(seconds, integer=False)

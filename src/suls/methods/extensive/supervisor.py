@@ -17,7 +17,7 @@ import psutil
 
 from suls import limits
 from suls.clock import Clock
-from suls.errors import LimitError
+from suls.errors import InputError, LimitError
 from suls.machine import job_memory_mb
 from suls.methods.extensive import ROUNDING
 from suls.methods.extensive.footprint import extensive_gb
@@ -41,6 +41,9 @@ POLL_SECONDS = 0.05
 def solve_extensive(instance: Instance, settings: Settings) -> Result:
     problem = _for_solver(instance)
     nodes, has_terms = instance.nodes, isinstance(problem, Horizon)
+    if has_terms and not settings.search:
+        terms = ", ".join(instance.features)
+        raise InputError(f"with {terms}, only the search finds a plan; set search to true")
     memory_gb = min(settings.memory_gb or math.inf, job_memory_mb() / 1000)
     if extensive_gb(nodes, settings.solver, has_terms) > memory_gb:
         why = f"{limits.spell(nodes)} nodes do not fit in {memory_gb:.3g} GB"
@@ -59,7 +62,7 @@ def solve_extensive(instance: Instance, settings: Settings) -> Result:
         detail = f"{memory_gb:.3g} GB were not enough"
     elif bounds_meet(bound, cost):
         reason = StopReason.OPTIMAL
-    elif reason == StopReason.SOLVER_TOLERANCE and is_within(
+    elif reason in (StopReason.SOLVER_TOLERANCE, StopReason.ROOT_SOLVED) and is_within(
         settings.gap or 0, reported["lower_bound"], reported["cost"]
     ):
         reason = StopReason.GAP_REACHED

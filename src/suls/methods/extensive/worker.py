@@ -37,7 +37,8 @@ def solve(
             bounds.withdraw_search()
             detail = str(error)
         else:
-            return StopReason.SOLVER_TOLERANCE if has_finished else StopReason.TIME_LIMIT
+            finished = StopReason.SOLVER_TOLERANCE if settings.search else StopReason.ROOT_SOLVED
+            return finished if has_finished else StopReason.TIME_LIMIT
     send({"detail": detail})
     return StopReason.SOLVER_FAILURE
 

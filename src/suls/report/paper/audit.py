@@ -1,22 +1,26 @@
 """The authors' lower bounds against the optima of their instances."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from suls.experiment.authors.archive import Archive
-from suls.experiment.authors.workbooks import read_their_runs
+from suls.experiment.authors.workbooks import read_cplex_runs, read_their_runs
 from suls.experiment.runs import ROW, write_csv
 from suls.files import PathLike, write_atomically
 from suls.formats import read_instance
 from suls.methods.exact import on_grid
-from suls.problem.grid import make_grid
+from suls.problem.grid import Grid, make_grid
 from suls.report.render import PlainTable, figure, render
 from suls.report.statistics import percent_below
 
 # In percent: CPLEX's default optimality gap, and the most that rounding to six digits can add.
 SOLVER_GAP, ROUNDING = 0.01, 0.0005
+# A plan that costs so many times the optimum is all but the first that a solver finds.
+FAR_OFF = 10
 
 
 def with_optima(theirs: pd.DataFrame, find: Callable[[str], Path]) -> pd.DataFrame:
@@ -64,6 +68,45 @@ def _listing(title: str, theirs: pd.DataFrame) -> PlainTable:
     return PlainTable(title, header, lines, text=(0, 2, 6))
 
 
+def lp_value(grid: Grid) -> float:
+    """Of formulation (1)-(4). There y = x / M, so a set-up is a cost of f / M on each unit."""
+    stages = []
+    for stage in grid.stages:
+        spread = np.divide(
+            stage.setup_cost, stage.big_m, np.zeros_like(stage.big_m), where=stage.big_m > 0
+        )
+        stages.append(
+            replace(stage, setup_cost=0 * spread, production_cost=stage.production_cost + spread)
+        )
+    return float(on_grid(replace(grid, stages=tuple(stages))).lower_bound or 0.0)
+
+
+def _cplex_runs(archive: Archive) -> tuple[str, PlainTable] | None:
+    runs = pd.DataFrame(read_cplex_runs(archive))
+    if runs.empty:
+        return None
+    grids = [make_grid(read_instance(archive.instance(name))) for name in runs["file"]]
+    runs["optimum"] = [on_grid(grid).lower_bound for grid in grids]
+    runs["our_lp"] = list(map(lp_value, grids))
+    runs["times"] = runs["plan_cost"] / runs["optimum"]
+    runs["below"] = percent_below(runs["lp_value"], runs["our_lp"])
+    far = runs.loc[runs["times"] > FAR_OFF, "times"]
+    text = (
+        f"The sheet {runs['sheet'].iloc[0]} has {len(runs)} runs of CPLEX on the extensive form. "
+        f"In {len(far)} of them the plan costs {far.min():.0f} to {far.max():.0f} times the "
+        f"optimum, which explains their mean gap of {runs['gap'].mean():.2f}. Their LP values are "
+        f"{runs['below'].min():.0f} to {runs['below'].max():.0f}% below those of the formulation "
+        "that we and their source use; we do not know why."
+    )
+    header = ["File", "Optimum", "Their plan", "÷ optimum", "Their LP", "Our LP", "Below ours (%)"]
+    columns = {"optimum": 2, "plan_cost": 0, "times": 2, "lp_value": 2, "our_lp": 2, "below": 1}
+    lines = [
+        [run["file"], *(figure(run[name], digits) for name, digits in columns.items())]
+        for run in runs.to_dict("records")
+    ]
+    return text, PlainTable("The extensive form", header, lines, text=(0,))
+
+
 def write_audit(clone: str, markdown: PathLike, csv: PathLike) -> None:
     archive = Archive(clone)
     everything = with_optima(pd.DataFrame(read_their_runs(archive)), archive.instance)
@@ -79,6 +122,7 @@ def write_audit(clone: str, markdown: PathLike, csv: PathLike) -> None:
     }
     page = render(
         "audit.md.j2",
+        cplex=_cplex_runs(archive),
         headline=headline(theirs),
         instances=theirs["file"].nunique(),
         repeats=len(repeats),

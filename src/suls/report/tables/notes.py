@@ -189,15 +189,21 @@ def _row_notes(row: TableRow, shows_upper_bound: bool) -> list[str]:
     if runs.empty:
         return []
     nodes = runs["nodes"].dropna()
-    of_runs = f"of {len(runs)} runs" + (f" on {int(nodes.iloc[0]):,} nodes" if len(nodes) else "")
+    on_nodes = f" on {int(nodes.iloc[0]):,} nodes" if len(nodes) else ""
+    of_runs = f"of {len(runs)} runs{on_nodes}"
     limits = setting(runs, "time_limit")
     if row.is_extensive:
         limit = f", limited to {limits[0] or EXTENSIVE_SECONDS:,g} s" if limits else ""
         notes.append(f"{label} solves the extensive form{limit}.")
-        if count := _without_search(row):
+        if row.setting("search") is False and _without_search(row):
+            notes.append(
+                f"{NO_SEARCH} For {label}{on_nodes} the solver’s search is turned off, so the run "
+                "ends after the LP relaxation, and the plan is from our own local search."
+            )
+        elif count := _without_search(row):
             notes.append(
                 f"{NO_SEARCH} In {count} {of_runs}, {label}’s search improved neither bound: they "
-                "are our relaxation and rounding."
+                "are our relaxation and our own plan."
             )
     elif row.is_decomposition and (runs["stop_reason"] == StopReason.TIME_LIMIT).any():
         limit = f"limit of {limits[0]:,g} s" if limits else "time limit"
