@@ -5,10 +5,13 @@ BIN := .venv/bin
 INSTALL := sh envs/install.sh
 WORKFLOW := $(BIN)/python -m suls workflow --cores $(CORES)
 
-.PHONY: quick tables report pdf verify benchmark test test-slurm lint install
+.PHONY: quick reproduce tables report pdf verify benchmark test test-slurm lint install
 
 quick: install
 	$(WORKFLOW) report --configfile config/quick.yaml $(ARGS)
+
+reproduce: install
+	$(WORKFLOW) report audit --configfile config/archive.yaml config/article.yaml config/reproduce.yaml $(ARGS)
 
 tables report pdf: install
 	$(WORKFLOW) $@ $(ARGS)
@@ -41,7 +44,7 @@ install: .venv/.installed
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "suls needs Python 3.11 or later; name one with make PYTHON=...")'
 	$(PYTHON) -m venv .venv
 	$(INSTALL) --requirement envs/requirements.txt --editable .
-	$(BIN)/python -c 'import suls.engines.dp.engine, suls.methods.sddip.loop'
+	$(BIN)/python -c 'from suls.experiment.scheduling.launch import compile_kernels; compile_kernels()'
 	touch $@
 
 .venv/.development: envs/requirements-dev.txt .venv/.installed

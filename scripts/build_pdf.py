@@ -5,7 +5,8 @@ import sys
 from suls.experiment.job.process import job_process
 
 with job_process():
-    from suls.report.tables.pdf import build_pdf
+    from suls.report.pdf import typeset
+    from suls.report.render import render
 
     output, *tables = sys.argv[1:]
-    build_pdf(tables, output)
+    typeset(render("document.tex.j2", count=len(tables)), output, tables)

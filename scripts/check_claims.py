@@ -1,4 +1,4 @@
-"""Check the paper's claims on the runs: FOLDER."""
+"""Check the paper's claims on the runs: FOLDER [CLONE]."""
 
 import sys
 
@@ -8,5 +8,4 @@ with job_process():
     from suls.experiment.records import Records
     from suls.report.paper.claims import write_claims
 
-    (folder,) = sys.argv[1:]
-    write_claims(Records(folder))
+    write_claims(Records(*sys.argv[1:]))

@@ -31,18 +31,51 @@ def test_verdicts_come_from_paired_differences(runs, gains, verdict):
     made_up = pd.DataFrame([runs.iloc[0].to_dict() | line for line in lines])
     (subtrees,) = claims.check(made_up)
     assert subtrees.verdict == verdict
-    (comparison,) = subtrees.comparisons
+    (comparison,) = subtrees.ours
     assert comparison.instances == 4
     assert comparison.first - comparison.second == pytest.approx(np.mean(gains))
 
 
-@pytest.mark.parametrize(
-    ("levels", "counted"), [((0, 1, 2), ["Path", "Tree"]), ((0, 2, 2), []), ((0, 1, 1), ["Path"])]
-)
-def test_inequalities_are_judged_only_where_the_levels_differ(runs, levels, counted):
-    lines = [{"method": f"extSDDiP-II-{name}", "level": level} for name, level in enumerate(levels)]
-    found = claims.check(pd.DataFrame([runs.iloc[0].to_dict() | x for x in lines]))
-    assert [claim.statement.split()[0] for claim in found] == counted
+def test_a_claim_is_tested_on_its_own_cases_and_on_the_authors_runs_too(runs):
+    row = {"set": "set2", "stages": 6, "method": "extSDDiP-I-2"}
+    lines = [
+        row
+        | {
+            "instance": f"{branches}-{n}",
+            "realizations": branches,
+            "G": size,
+            "gap": gap + n * size / 9,
+        }
+        for n in range(4)
+        for branches, size, gap in [(20, 2, 8), (20, 3, 11), (10, 2, 90), (10, 3, 5)]
+    ]
+    ours = pd.DataFrame([runs.iloc[0].to_dict() | line for line in lines])
+    theirs = {
+        place: line | {"periods": 1, "lower_bound": 90 + line["G"] + place / 99, "upper_bound": 100}
+        for place, line in enumerate(lines)
+    }
+    (found,) = claims.check(ours, theirs)
+    assert "Appendix E" in found.claim.explanation
+    assert [(c.instances, c.verdict) for c in (*found.ours, *found.theirs)] == [
+        (4, "holds"),
+        (4, "contradicted"),
+    ]
+    assert claims.check(ours[ours["instance"].str.endswith("-0")]) == []
+
+
+def test_decomposition_is_judged_against_each_baseline_and_its_search_is_counted(runs):
+    row = {"set": "set4", "stages": 12, "realizations": 3}
+    methods = [("extSDDiP-I/II-2", 2, 8), ("extensive", 12, 40), ("Strengthened", 12, 5)]
+    lines = [
+        row
+        | {"instance": str(n), "method": name, "G": size, "gap": gap * (1 + n / 99)}
+        | {"base": "extensive" if size == 12 else name, "engine": "rounding" if n else None}
+        for n in range(3)
+        for name, size, gap in methods
+    ]
+    (found,) = claims.check(pd.DataFrame([runs.iloc[0].to_dict() | line for line in lines]))
+    assert [c.verdict for c in found.ours[::2]] == ["holds", "contradicted"]
+    assert "In 1 of the 3 runs of Strengthened, a bound came from" in found.claim.explanation
 
 
 def test_only_runs_on_a_clock_speak_of_equal_clocks(runs):
@@ -54,7 +87,7 @@ def test_only_runs_on_a_clock_speak_of_equal_clocks(runs):
     budgeted = pd.DataFrame([runs.iloc[0].to_dict() | line for line in lines])
     assert claims.check(budgeted) == []
     (claim,) = claims.check(budgeted.assign(protocol="paper"))
-    bounds = claim.comparisons[0]
+    bounds = claim.ours[0]
     assert (bounds.first, bounds.second) == pytest.approx((1.0, 4.9))
     assert (bounds.instances, bounds.verdict) == (3, "contradicted")
 

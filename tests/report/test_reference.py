@@ -14,6 +14,7 @@ from suls.experiment.records import Records
 from suls.experiment.runs import KEY, ROW, read_runs
 from suls.report.paper import claims
 from suls.report.paper.comparison import write_comparison
+from suls.report.paper.reproduction import write_reproduction
 
 INSTANCES_IN_A_ROW = {"default": 20, "archive": 20, "as_described": 4, "converged": 1}
 NAMES = sorted(path.parent.name for path in bundle.REFERENCE.glob("*/runs.csv"))
@@ -61,13 +62,15 @@ def test_the_optimum_lies_between_the_bounds(name):
 @pytest.mark.parametrize("name", [*INSTANCES_IN_A_ROW, "equal_clocks", "equal_clocks_dp"])
 def test_the_claims_follow_from_the_runs(name, tmp_path):
     shutil.copy(bundle.REFERENCE / name / "runs.csv", tmp_path)
-    claims.write_claims(Records(tmp_path))
+    if name not in ("default", "converged") and not ARCHIVE.exists():
+        pytest.skip("these claims are also tested on the authors' runs")
+    claims.write_claims(Records(tmp_path, str(ARCHIVE)))
     committed = (bundle.REFERENCE / name / "claims.md").read_text()
     assert (tmp_path / "claims.md").read_text() == committed
 
 
-def test_the_readme_quotes_the_scorecard():
-    page = (bundle.REFERENCE / "archive/comparison.md").read_text()
+def test_the_readme_quotes_the_verdict():
+    page = (bundle.REFERENCE / "archive/reproduction.md").read_text()
     headline = re.search(r"^\*\*(.*)\*\*$", page, re.MULTILINE)[1]
     assert headline in (ROOT / "README.md").read_text().replace("\n> ", " ")
 
@@ -78,12 +81,14 @@ def test_the_readme_shows_a_table_as_it_was_computed():
 
 
 @needs_archive
-def test_the_scorecard_follows_from_the_runs(tmp_path):
+def test_the_scorecard_and_the_verdicts_follow_from_the_runs(tmp_path):
     folder = bundle.REFERENCE / "archive"
     for name in ("runs.csv", "chance.csv"):
         shutil.copy(folder / name, tmp_path)
     write_comparison(Records(tmp_path, str(ARCHIVE)))
-    assert (tmp_path / "comparison.md").read_text() == (folder / "comparison.md").read_text()
+    write_reproduction(Records(tmp_path, str(ARCHIVE)))
+    for name in ("comparison.md", "reproduction.md", "verdicts.csv"):
+        assert (tmp_path / name).read_text() == (folder / name).read_text()
 
 
 @pytest.mark.parametrize("family", ["SDDiP", "extSDDiP-I", "extSDDiP-II", "extSDDiP-I/II"])

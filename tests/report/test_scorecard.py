@@ -6,7 +6,6 @@ from support import SAMPLES
 
 from suls.experiment.runs import read_runs
 from suls.report.paper import scorecard
-from suls.report.paper.coverage import coverage
 
 ROW = {"set": "set4", "stages": 12, "periods": 1, "realizations": 3, "G": 2}
 FIGURES = {"lower_bound": 100.0, "upper_bound": 200.0, "iterations": 16, "inequalities": 100}
@@ -27,10 +26,6 @@ def theirs(ours, **changes):
 
 def lines(card, title):
     return next(section.grid.lines for section in card.sections if section.grid.title == title)
-
-
-def test_the_headline_accounts_for_every_printed_row():
-    assert [int(word) for word in coverage().split() if word.isdigit()] == [128, 102, 12, 9, 5]
 
 
 def test_runs_are_counted_at_each_distance():
@@ -80,28 +75,11 @@ def test_another_seed_stands_beside_the_first():
 
 
 def test_rows_with_invalid_published_bounds_are_left_out():
-    assert scorecard.score(runs({"G": 4}))
-    assert scorecard.score(runs({"G": 6})) is None
-
-
-def test_other_instances_are_compared_by_their_means():
-    # On Set 4 the authors' SDDiP has a shortfall of 19.76 and a gap of 29.12.
-    row = {"G": 1, "method": "SDDiP", "optimum": 100}
-    ours = runs(*(row | {"lower_bound": 79 + n, "gap": 10 + n} for n in range(3)))
-    card = scorecard.score(ours)
-    (line,) = lines(card, "Published means against our intervals")
-    assert line[5:] == ["20.00 ± 2.48", "19.76", "11.00 ± 2.48", "29.12 *"]
-    assert card.headline.endswith("their mean shortfall in 1 and their mean gap in 0.")
-    assert "too few instances" in scorecard.score(ours[:1]).headline
-
-
-def test_the_extensive_form_stands_beside_cplex():
-    ours = runs({}, {"G": 12, "method": "extensive", "gap": 7.5, "seconds": 60.0})
-    found = lines(scorecard.score(ours), "The extensive form beside CPLEX")
-    assert len(found) == 9
-    assert [line[:5] for line in found if line[3] != "0"] == [["set4", "1", "3", "1", "7.50"]]
+    valid, invalid = runs({"G": 4}), runs({"G": 6})
+    assert scorecard.score(valid, theirs(valid))
+    assert scorecard.score(invalid, theirs(invalid)) is None
 
 
 def test_another_protocol_is_said_to_be():
-    assert not scorecard.score(runs({})).caveat
-    assert scorecard.score(runs({"protocol": "as_described"})).caveat
+    assert not scorecard.score(runs({}), theirs(runs({}))).caveat
+    assert scorecard.score(runs({"protocol": "as_described"}), theirs(runs({}))).caveat

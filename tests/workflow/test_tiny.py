@@ -12,6 +12,7 @@ from support import ROOT, run_suls, run_workflow
 
 import suls
 from suls.methods.catalogue import METHODS
+from suls.report.pdf import can_typeset
 
 pytestmark = pytest.mark.xdist_group("tiny")
 TABLES = [f"table_{number:02}" for number in range(6, 15)]
@@ -98,8 +99,11 @@ def test_captions_say_what_is_a_budget_and_what_could_not_run(results):
 
 def test_the_report_needs_no_other_file(results):
     page = (results / "report.html").read_text()
+    assert "undecided" not in page
     assert page.count('src="data:image/svg+xml') == page.count("src=") == 7
-    assert page.index("can be compared with the authors’") < page.index("paper’s claims")
+    assert page.index("one instance a row, and the paper’s are means") < page.index(
+        "paper’s claims"
+    )
     assert not re.search(r'href="[^#]|<script|<link', page)
     assert all(f"Table {number}." in page for number in range(6, 15))
     assert len(list(results.glob("figures/*.pdf"))) == 5
@@ -116,9 +120,10 @@ def test_the_records_alone_give_the_same_report(results, tmp_path):
     records_alone(results, tmp_path)
     assert run_suls("report", tmp_path).returncode == 0
     made = [path.relative_to(tmp_path) for path in tmp_path.rglob("*.*")]
-    assert len(made) == len(RECORDS) + 3 * len(TABLES) + 10 + 4
+    assert len(made) == len(RECORDS) + 3 * len(TABLES) + 10 + 6 + can_typeset()
     for name in made:
-        if name.name != "report.html":  # The workflow's also has Example 1.
+        # The workflow's page also has Example 1, and a PDF holds the time at which it was made.
+        if name.name not in ("report.html", "reproduction.pdf"):
             assert (tmp_path / name).read_bytes() == (results / name).read_bytes(), name
 
 

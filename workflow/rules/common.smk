@@ -10,7 +10,15 @@ from suls.experiment.staleness.ingredients import EXAMPLE_1, Ingredients
 from suls.experiment.scheduling.launch import has_flag
 from suls.experiment.plan.plan import to_json
 from suls.methods.catalogue import EXTENSIVE
-from suls.report.outputs import EXAMPLE_FIGURES, EXAMPLE_TABLES, FORMATS, figure_names
+from suls.report.outputs import (
+    CONTROL,
+    EXAMPLE_FIGURES,
+    EXAMPLE_TABLES,
+    FORMATS,
+    figure_names,
+    has_verdicts,
+)
+from suls.report.pdf import can_typeset
 
 snakemake_internals.require_known_release()
 launch.require_profile(snakemake_internals.started_in(workflow), Path(workflow.main_snakefile))
@@ -37,6 +45,7 @@ EXAMPLE_FILES = [
 ]
 WORKBOOKS = launch.workbooks(PLAN)
 CLONE = [PLAN.config.archive] if WORKBOOKS else []
+CONTROL_RUNS = [path for path in [bundle.REFERENCE / CONTROL] if WORKBOOKS and path.exists()]
 CHANCE = [f"{RESULTS}/chance.csv"] if PLAN.second_seed_runs else []
 FIGURES = figure_names(
     {row.key for row in PLAN.rows},

@@ -43,6 +43,7 @@ rule compare_with_paper:
 rule check_claims:
     input:
         f"{RESULTS}/runs.csv",
+        WORKBOOKS,
         made_of("check_claims", runs=MADE_OF.runs),
     output:
         in_report(f"{RESULTS}/claims.md", "Comparison", "comparison"),
@@ -54,9 +55,51 @@ rule check_claims:
     resources:
         **REPORTING,
     params:
-        script=start("check_claims", RESULTS),
+        script=start("check_claims", RESULTS, *CLONE),
     shell:
         "exec >{log:q} 2>&1; {params.script}"
+
+
+rule write_reproduction:
+    input:
+        f"{RESULTS}/runs.csv",
+        WORKBOOKS,
+        CONTROL_RUNS,
+        made_of("write_reproduction", runs=MADE_OF.runs),
+    output:
+        in_report(f"{RESULTS}/reproduction.md", "Comparison", "comparison"),
+        f"{RESULTS}/reproduction.tex",
+        [f"{RESULTS}/verdicts.csv"] if has_verdicts(PLAN) else [],
+    log:
+        f"{LOGS}/write_reproduction.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        **REPORTING,
+    params:
+        script=start("write_reproduction", RESULTS, *CLONE),
+    shell:
+        "exec >{log:q} 2>&1; {params.script}"
+
+
+rule typeset_reproduction:
+    input:
+        f"{RESULTS}/reproduction.tex",
+        made_of("typeset_reproduction", runs=MADE_OF.runs),
+    output:
+        f"{RESULTS}/reproduction.pdf",
+    log:
+        f"{LOGS}/typeset_reproduction.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        **REPORTING,
+    params:
+        script=start("typeset_reproduction"),
+    shell:
+        "exec >{log:q} 2>&1; {params.script} {input:q} {output:q}"
 
 
 rule draw_figures:
@@ -86,6 +129,7 @@ rule write_report:
         RECORDS,
         WORKBOOKS,
         CHANCE,
+        CONTROL_RUNS,
         [path for path in (*FIGURE_FILES, *EXAMPLE_FILES) if path.endswith((".svg", ".json"))],
         made_of("write_report", runs=MADE_OF.runs, layout=MADE_OF.layout),
     output:

@@ -47,7 +47,7 @@ def requested_targets():
 def where_to_look():
     places = {
         "partial_tables": f"The partial tables are in {RESULTS}/partial/",
-        "report": f"The report, with figures and the comparison, is {RESULTS}/report.html",
+        "report": f"The report is {RESULTS}/report.html; reproduction.md sets it against the paper",
         "pdf": f"The PDF is {RESULTS}/tables.pdf",
         "example_1": f"Example 1 is in {EXAMPLE}/",
         "library": f"The instances and their optima are in {LIBRARY}/",

@@ -10,11 +10,13 @@ rule tables:
 
 
 rule report:
-    """All tables, the comparison with the paper, its claims, Example 1, the figures and one HTML page."""
+    """All tables, the reproduction report with the paper's claims, Example 1, the figures and one HTML page."""
     input:
         lambda wildcards: rules.tables.input,
         f"{RESULTS}/comparison.md",
         f"{RESULTS}/claims.md",
+        f"{RESULTS}/reproduction.md",
+        lambda wildcards: [f"{RESULTS}/reproduction.pdf"] if can_typeset() else [],
         EXAMPLE_FILES,
         FIGURE_FILES,
         f"{RESULTS}/report.html",

@@ -10,6 +10,8 @@ from suls.report.figures.campaign import draw_figures
 from suls.report.page import write_page
 from suls.report.paper.claims import write_claims
 from suls.report.paper.comparison import write_comparison
+from suls.report.paper.reproduction import write_reproduction
+from suls.report.pdf import can_typeset, typeset
 from suls.report.tables.table import build_table, write_table
 
 
@@ -25,8 +27,8 @@ def write_report(folder: Path) -> list[str]:
         )
     if config.archive and not their_runs(config.archive):
         left_out.append(
-            f"The authors’ workbooks are not in {config.archive}, so the run-by-run comparison is "
-            "left out."
+            f"The authors’ workbooks are not in {config.archive}, so the verdicts and the "
+            "scorecard are left out."
         )
     try:
         tables = {name: build_table(config, name, records.runs) for name in config.table_names}
@@ -38,6 +40,9 @@ def write_report(folder: Path) -> list[str]:
         left_out.append(f"Tables with no run in runs.csv are left out: {', '.join(absent)}.")
     write_comparison(records)
     write_claims(records)
+    write_reproduction(records)
+    if can_typeset():
+        typeset((folder / "reproduction.tex").read_text("utf-8"), folder / "reproduction.pdf")
     draw_figures(records)
     write_page(records, left_out)
     return left_out

@@ -4,9 +4,13 @@ from collections.abc import Collection
 from typing import Any
 
 from suls.experiment.authors import published
+from suls.experiment.authors.workbooks import their_runs
+from suls.experiment.plan.plan import Plan
 
 FORMATS = ("pdf", "svg")
 FROM_HISTORY = ("bounds_against_iterations", "bounds_against_time", "performance_profile")
+# Among the references: the runs that show that the rule for a verdict can fail.
+CONTROL = "as_described/runs.csv"
 # Example 1's tables, as the page reads them.
 EXAMPLE_TABLES = "tables.json"
 EXAMPLE_FIGURES = {
@@ -28,3 +32,11 @@ def figure_names(
         "gap_against_g": len(sizes) > 1,
     }
     return [*(name for name in has_rows if has_rows[name]), *FROM_HISTORY]
+
+
+def has_verdicts(plan: Plan) -> bool:
+    """They take the authors' runs of a row, on more than one instance."""
+    theirs = their_runs(plan.config.archive)
+    return any(
+        sum((case.name, row.G, row.name) in theirs for case in row.cases) > 1 for row in plan.rows
+    )

@@ -5,7 +5,6 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
-import pandas as pd
 import yaml
 
 from suls.experiment.authors import published
@@ -14,7 +13,8 @@ from suls.experiment.runs import ROW
 from suls.files import write_atomically
 from suls.report.figures.captions import captions
 from suls.report.outputs import EXAMPLE_FIGURES, EXAMPLE_TABLES
-from suls.report.paper import claims, comparison, scorecard
+from suls.report.paper import claims, reproduction, scorecard
+from suls.report.provenance import provenance
 from suls.report.render import PlainTable, render
 from suls.report.tables.table import build_table
 
@@ -23,19 +23,22 @@ def write_page(records: Records, left_out: Sequence[str] = ()) -> None:
     """It embeds the figures in the records' folder, and Example 1 if that is there too."""
     config, runs = records.config, records.runs
     is_published = published.has_any(runs[ROW].itertuples(index=False, name=None))
+    before, after = reproduction.sections(records) if is_published else ([], [])
+    judged = claims.sections(runs, records.theirs)
     page = render(
         "report.html.j2",
         experiment=config.experiment,
         count=len(runs),
         checked=int(runs[["optimum", "gap"]].notna().all(axis=1).sum()),
         left_out=left_out,
-        claims=claims.check(runs),
+        reproduction=before,
+        claims=judged if is_published or len(judged) > 1 else [],
+        errors=after,
         scorecard=scorecard.score(runs, records.theirs, records.second_seed_runs),
         figures=_embedded(records.folder / "figures", captions(records)),
-        comparison=comparison.grids(comparison.compare(runs)) if is_published else [],
         example=_example(records.folder / "example_1") if is_published else None,
         tables=list(filter(None, (build_table(config, name, runs) for name in config.table_names))),
-        provenance=_provenance(runs),
+        provenance=provenance(runs),
         config=yaml.safe_dump(
             config.model_dump(exclude_defaults=True),
             allow_unicode=True,
@@ -57,18 +60,4 @@ def _embedded(folder: Path, figures: dict[str, str]) -> dict[str, str]:
     return {
         caption: base64.b64encode((folder / f"{name}.svg").read_bytes()).decode()
         for name, caption in figures.items()
-    }
-
-
-def _provenance(runs: pd.DataFrame) -> dict[str, str]:
-    def listed(values: pd.Series) -> str:
-        return ", ".join(sorted(values.fillna("not recorded").unique()))
-
-    hours = runs["cpu_seconds"].sum() / 3600
-    return {
-        "Version of suls": listed(runs["version"]),
-        "Commit": listed(runs["commit"]),
-        "Libraries": listed(runs["libraries"].str.split(", ").explode()),
-        "Processor": f"{listed(runs['cpu'])}, one thread per job",
-        "Cost": f"{hours:.2f} CPU-hours; at most {runs['peak_memory_mb'].max():,} MB in one job",
     }

@@ -1,6 +1,7 @@
 """Jinja2, set up so that a user's text stays text in each format."""
 
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -12,12 +13,38 @@ DASH = "–"
 
 
 class PlainTable(NamedTuple):
-    """A plain table. The columns listed in `text` are set left, and the others right."""
+    """A plain table. The columns listed in `text` are set left, and the others right.
+
+    `groups` are headings over so many columns each. `breaks` are the lines that start a block, and
+    `bold` those whose last cell stands out.
+    """
 
     title: str
     header: list[str]
     lines: list[list[str]]
     text: tuple[int, ...] = ()
+    groups: tuple[tuple[str, int], ...] = ()
+    breaks: tuple[int, ...] = ()
+    bold: tuple[int, ...] = ()
+
+    @property
+    def flat_header(self) -> list[str]:
+        """For a format that has no headings over several columns."""
+        above = [name for name, width in self.groups for _ in range(width)] or [""] * len(
+            self.header
+        )
+        return [" ".join(filter(None, words)) for words in zip(above, self.header, strict=True)]
+
+
+class Section(NamedTuple):
+    """A piece of a document that is written in several formats. `notes` follow its table."""
+
+    title: str
+    paragraphs: Sequence[str] = ()
+    table: PlainTable | None = None
+    notes: Sequence[str] = ()
+    is_part: bool = False
+    headline: str = ""
 
 
 def figure(value: Any, digits: int) -> str:

@@ -7,6 +7,9 @@ import numpy as np
 
 from suls.arrays import Floats
 
+# In percent: CPLEX's default optimality gap, by which a bound of the authors' may be off.
+SOLVER_GAP = 0.01
+
 
 def percent_below(bound: Any, optimum: Any) -> Any:
     """A lower bound's distance from the optimum in percent, for arrays or columns."""

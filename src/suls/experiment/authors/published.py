@@ -26,9 +26,24 @@ def raw_means() -> list[Figures]:
 
 @cache
 def best_known() -> dict[tuple[Any, ...], Figures]:
-    """By `KEY`: the printed line, or else the raw means, which have no `table`."""
-    lines = (*map(_as_printed, raw_means()), *printed())
-    return {tuple(line[name] for name in KEY): line for line in lines}
+    """By `KEY`: the printed line, or else the raw means, which have no `table`.
+
+    Each gap is over the upper bound, as ours are.
+    """
+    known = {_key(line): _as_printed(line) for line in raw_means()}
+    for line in printed():
+        converted = {"gap": known[_key(line)]["gap"]} if is_over_lower_bound(line) else {}
+        known[_key(line)] = line | converted
+    return known
+
+
+def is_over_lower_bound(line: Figures) -> bool:
+    """Whether the printed gap is divided by the lower bound, as their workbook shows it to be."""
+    return bool(line["stages"] == 20 and 1 < line["G"] <= 5)
+
+
+def _key(line: Figures) -> tuple[Any, ...]:
+    return tuple(line[name] for name in KEY)
 
 
 def has_any(rows: Iterable[tuple[Any, ...]]) -> bool:

@@ -1,41 +1,63 @@
 """Where the authors' program differs from their text. docs/validation.md has the evidence."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple
 
 from suls.methods.catalogue import Method
 
-# Each setting on Sets 1-4, and on 20 stages, whose runs came from a later version of the program.
-SETTINGS_AS_RUN: dict[str, tuple[Any, Any]] = {
-    "level_stall_rule": ("together", "together"),
-    "level_stall_iterations": (5, 20),
-    "level_stall_gain": (0.1, 0.1),
-    "count_iterations_from": (1, 1),
-    "training_stream": ("glibc", "glibc"),
-    "upper_bound_sample": ("batches", "listed_batches"),
-    "phase_one_stocks": ("fractional", "fractional"),
-    "kink_slopes": ("cplex", "cplex"),
-    "separation": ("in_turn", "in_turn"),
-    "repeated_paths": (True, True),
-    "tree_distances": ("whole", "whole"),
-    "trees_at_level_one": (True, True),
-    "second_tree_round": (False, True),
-    "bit_duals": ("clipped", "clipped"),
-    "lagrangian_count": ("both_phases", "both_phases"),
-    "lagrangian_every": (5, 10),
-    "lagrangian_step_rule": ("doubled", "doubled"),
-    "lagrangian_steps": (31, 31),  # Thirty after the one at the LP's duals.
-    "lagrangian_rejected": (0.35, 0.0),
+
+class AsRun(NamedTuple):
+    """The runs on 20 stages came from a later program. `known` is the weaker evidence."""
+
+    on_sets_one_to_four: Any
+    on_twenty_stages: Any
+    known: Literal["read", "data", "measured", "modelled", "fitted"]
+
+
+SETTINGS_AS_RUN = {
+    "level_stall_rule": AsRun("together", "together", "read"),
+    "level_stall_iterations": AsRun(5, 20, "data"),
+    "level_stall_gain": AsRun(0.1, 0.1, "read"),
+    "count_iterations_from": AsRun(1, 1, "read"),
+    "training_stream": AsRun("glibc", "glibc", "read"),
+    "upper_bound_sample": AsRun("batches", "listed_batches", "fitted"),
+    "phase_one_stocks": AsRun("fractional", "fractional", "read"),
+    "kink_slopes": AsRun("cplex", "cplex", "measured"),
+    "separation": AsRun("in_turn", "in_turn", "read"),
+    "repeated_paths": AsRun(True, True, "read"),
+    "tree_distances": AsRun("whole", "whole", "read"),
+    "trees_at_level_one": AsRun(True, True, "read"),
+    "second_tree_round": AsRun(False, True, "data"),
+    "bit_duals": AsRun("clipped", "clipped", "fitted"),
+    "lagrangian_count": AsRun("both_phases", "both_phases", "read"),
+    "lagrangian_every": AsRun(5, 10, "fitted"),
+    "lagrangian_step_rule": AsRun("doubled", "doubled", "read"),
+    "lagrangian_steps": AsRun(31, 31, "read"),  # Thirty after the one at the LP's duals.
+    "lagrangian_rejected": AsRun(0.35, 0.0, "modelled"),
     # Only for a run with Phase II, whose budget stands for the authors' clock.
-    "last_iteration": ("cut_short", "whole"),
+    "last_iteration": AsRun("cut_short", "whole", "modelled"),
 }
 # Their SDDiP on 20 stages came from yet another program.
 PLAIN_SDDIP_ON_20_STAGES = {"lagrangian_every": 1}
 
 
 def as_run(stages: int, method: Method, stands_for_their_clock: bool = False) -> dict[str, Any]:
-    settings = {name: values[stages == 20] for name, values in SETTINGS_AS_RUN.items()}
+    settings = {
+        name: setting.on_twenty_stages if stages == 20 else setting.on_sets_one_to_four
+        for name, setting in SETTINGS_AS_RUN.items()
+    }
     if not (stands_for_their_clock and 2 in method.phases):
         del settings["last_iteration"]
     if stages == 20 and method.name == "SDDiP":
         settings |= PLAIN_SDDIP_ON_20_STAGES
     return settings
+
+
+def is_held_out(row: Mapping[str, Any]) -> bool:
+    """Whether no setting was chosen by how well this row agrees with the authors'."""
+    was_tried = {
+        "set1": row["realizations"] == 10,
+        "set3": row["periods"] == 2,
+        "set4": row["G"] <= 3,
+    }
+    return row["method"].startswith("extSDDiP-I/II") and not was_tried.get(row["set"])

@@ -294,6 +294,7 @@ class Config(Strict):
     unpublished_budget: Count = 100
     highs_search_nodes: Annotated[Annotated[int, Field(ge=0)] | None, BeforeValidator(_null)] = None
     archive: str | None = None
+    archive_url: Annotated[str | None, BeforeValidator(_null)] = None
     instances: Instances
     settings: DecompositionSettings = {}
     extensive: ExtensiveSettings = {}

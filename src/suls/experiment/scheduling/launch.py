@@ -17,6 +17,7 @@ from snakemake.utils import update_config
 
 from suls import bundle
 from suls.errors import InputError
+from suls.experiment.authors import fetch
 from suls.experiment.authors.archive import CLONE, Archive, listed_files
 from suls.experiment.digests import stamp
 from suls.experiment.plan.config import validate
@@ -38,7 +39,11 @@ def load_plan(given: Mapping[str, Any], overlays: Sequence[Path], is_whole: bool
     raw = {} if is_whole else yaml.safe_load(default.read_bytes())
     update_config(raw, given)
     try:
-        return Plan(validate(raw))
+        config = validate(raw)
+        # No rule can do this: the plan, and so every rule, is made from the authors' files.
+        if config.archive and config.archive_url:
+            fetch.provide(config.archive, config.archive_url)
+        return Plan(config)
     except InputError as error:
         names = [os.path.relpath(path) for path in overlays if path != default]
         refuse(f"{', '.join(dict.fromkeys(names)) or 'config'}: {error}")
@@ -121,4 +126,5 @@ def compile_kernels() -> None:
     """Fill Numba's cache once, so that jobs which start together do not all compile."""
     families = (f"suls.relaxation.inequalities.{name}" for level in LEVELS for name in level)
     modules = ["suls.engines.dp.engine", "suls.methods.sddip.loop", *dict.fromkeys(families)]
+    modules.append("suls.methods.extensive.local_search")
     subprocess.run([sys.executable, "-P", "-c", f"import {', '.join(modules)}"], check=True)

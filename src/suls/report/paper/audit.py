@@ -15,10 +15,10 @@ from suls.formats import read_instance
 from suls.methods.exact import on_grid
 from suls.problem.grid import Grid, make_grid
 from suls.report.render import PlainTable, figure, render
-from suls.report.statistics import percent_below
+from suls.report.statistics import SOLVER_GAP, percent_below
 
-# In percent: CPLEX's default optimality gap, and the most that rounding to six digits can add.
-SOLVER_GAP, ROUNDING = 0.01, 0.0005
+# In percent: the most that rounding to six digits can add.
+ROUNDING = 0.0005
 # A plan that costs so many times the optimum is all but the first that a solver finds.
 FAR_OFF = 10
 

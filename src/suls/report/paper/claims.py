@@ -1,189 +1,223 @@
-"""The paper's claims, each put as paired differences over instances that should be positive."""
+"""What the supplement claims or compares, tested on the cases that it names."""
 
-import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import pandas as pd
 
+from suls.experiment.authors import published
+from suls.experiment.authors.workbooks import TheirRuns
 from suls.experiment.records import Records
 from suls.experiment.runs import ROW
 from suls.files import write_atomically
 from suls.methods.catalogue import EXTENSIVE
-from suls.report.render import DASH, PlainTable, figure, render
-from suls.report.statistics import confidence_interval, percent_below
+from suls.methods.extensive import ROUNDING
+from suls.report.paper.paired_test import (
+    HOLDS,
+    Comparison,
+    Contrast,
+    Side,
+    compare,
+    comparison_table,
+    their_frame,
+)
+from suls.report.paper.printed_tables import SETS
+from suls.report.render import Section, render
 
-FAMILIES = ("I", "II", "I/II")
 LARGE_TREE_SCENARIOS = 50_000
-HOLDS, CONTRADICTED, UNDECIDED = "holds", "contradicted", "undecided"
-
-
-class Comparison(NamedTuple):
-    """The claim says that `first` exceeds `second` on average."""
-
-    label: str
-    instances: int
-    first: float
-    second: float
-    low: float
-    high: float
-
-    @property
-    def verdict(self) -> str:
-        return HOLDS if self.low > 0 else CONTRADICTED if self.high < 0 else UNDECIDED
+FIRST_SETS = ["set1", "set2", "set3", "set4"]
+HOW = (
+    "Each line compares two figures on the same instances, and an instance counts once, as its "
+    "mean over the rows of a side. The line holds if the 95% interval of the first less the second "
+    "lies above 0, and is contradicted if it lies below. Figures are gaps in percent unless a line "
+    "says otherwise."
+)
+WITH_THEIRS = " The authors’ runs on the same instances take the same test."
+TOO_FEW = (
+    "With one instance a row, no claim is judged. The claims are judged in the report that comes "
+    "with suls, results/reference/archive/reproduction.md."
+)
 
 
 class Claim(NamedTuple):
+    """It says that in each case the first of `sides` has the larger figure."""
+
     statement: str
     explanation: str
     sides: tuple[str, str]
-    comparisons: list[Comparison]
+    cases: list[Contrast]
+
+
+class Finding(NamedTuple):
+    claim: Claim
+    ours: list[Comparison]
+    theirs: list[Comparison | None]
 
     @property
     def verdict(self) -> str:
-        verdicts = {comparison.verdict for comparison in self.comparisons}
-        if len(verdicts) == 1:
-            return verdicts.pop()
-        return "holds in part" if HOLDS in verdicts else "not supported"
+        verdicts = [comparison.verdict for comparison in self.ours]
+        if len(set(verdicts)) == 1:
+            return verdicts[0]
+        held = verdicts.count(HOLDS)
+        return f"holds in {held} of {len(verdicts)} cases" if held else "not supported"
 
-    @property
-    def grid(self) -> PlainTable:
-        header = ["Comparison", "Instances", *self.sides, "Difference", "95% interval", "Verdict"]
-        lines = [
-            [
-                c.label,
-                str(c.instances),
-                *(figure(value, 2) for value in (c.first, c.second, c.first - c.second)),
-                f"{figure(c.low, 2)} to {figure(c.high, 2)}" if math.isfinite(c.low) else DASH,
-                c.verdict,
-            ]
-            for c in self.comparisons
+
+def _appendix_e() -> Iterator[Claim]:
+    def both_phases(size: int, branches: int) -> Side:
+        return Side("extSDDiP-I/II-2", G=size, set="set20", realizations=branches)
+
+    def plain(branches: int) -> Side:
+        return Side("SDDiP", set="set20", realizations=branches)
+
+    yield Claim(
+        "On 20 stages, G = 2, 4 or 5 is better than G = 1",
+        "Appendix E says so of extSDDiP-I/II-2 against SDDiP, in Table 14.",
+        ("SDDiP", "Subtrees"),
+        [Contrast(f"R={r}, G={g}", plain(r), both_phases(g, r)) for r in (2, 3) for g in (2, 4, 5)],
+    )
+    cases = [Contrast(f"R={r}, against G=5", both_phases(10, r), both_phases(5, r)) for r in (2, 3)]
+    yield Claim(
+        "On 20 stages, G = 10 is worse again",
+        "Appendix E says so, and that with R=3 it is worse than SDDiP. Many of the authors’ lower "
+        "bounds with G=10 exceed the optimum; where one exceeds their upper bound too, the gap is "
+        "divided by it. Our runs get their iteration counts, but no clock stops a subproblem.",
+        ("G=10", "Smaller G"),
+        [*cases, Contrast("R=3, against SDDiP", both_phases(10, 3), plain(3))],
+    )
+
+    def on_set_2(phases: str, size: int) -> Side:
+        return Side(f"extSDDiP-{phases}-2", G=size, set="set2", realizations=20)
+
+    places = {"I/II": "Table 2", "I": "Table 7"}
+    yield Claim(
+        "On Set 2 with R=20, G = 3 is worse than G = 2",
+        "Appendix E says so of Tables 2 and 11. Table 11 leaves those rows blank, so Table 7, "
+        "which has them for Phase I alone, takes its place.",
+        ("G=3", "G=2"),
+        [
+            Contrast(f"{place}, {name}-2", on_set_2(name, 3), on_set_2(name, 2))
+            for name, place in places.items()
+        ],
+    )
+
+
+def _appendix_d() -> Iterator[Claim]:
+    def by_table(first: str, second: str) -> list[Contrast]:
+        return [
+            Contrast(
+                f"Table {start + place}, {SETS[name]}",
+                Side(first.format(f"extSDDiP-{phase}"), set=name),
+                Side(second.format(f"extSDDiP-{phase}"), set=name),
+            )
+            for phase, start in (("I", 6), ("II", 10))
+            for place, name in enumerate(FIRST_SETS)
         ]
-        return PlainTable(self.statement, header, lines, text=(0, 6))
 
-
-def _paired(label: str, first: pd.Series, second: pd.Series) -> list[Comparison]:
-    """An instance counts once, as its mean over G, since its runs are not independent."""
-    pairs = pd.concat([first, second], axis=1, keys=[0, 1]).dropna().groupby(level=[0, 1]).mean()
-    if pairs.empty:
-        return []
-    interval = confidence_interval((pairs[0] - pairs[1]).to_numpy())
-    return [Comparison(label, len(pairs), pairs[0].mean(), pairs[1].mean(), *interval)]
-
-
-class _Runs:
-    """Figures by method, indexed by set, instance and G. Repetitions are averaged."""
-
-    def __init__(self, runs: pd.DataFrame) -> None:
-        below = percent_below(runs["lower_bound"], runs["optimum"])
-        levels = runs.groupby(ROW, dropna=False)["level"]
-        top = levels.transform("max").where(levels.transform("median") == levels.transform("max"))
-        above = -percent_below(runs["policy_cost"], runs["optimum"])
-        figures = ["below", "above", "row_level", "gap", "seconds", "stages", "realizations"]
-        runs = runs.assign(below=below, above=above, row_level=top.astype(float)).dropna(subset="G")
-        by_run = runs.groupby(["set", "instance", "G", "method"], sort=False)
-        self._runs = by_run[figures].mean().reset_index("method")
-
-    def by_size(self, method: str, column: str) -> pd.Series:
-        return self._runs.loc[self._runs["method"] == method, column]
-
-    def at_own_level(self, family: str, level: int) -> pd.Series:
-        """`below`, in the rows where most runs reached the level in their name, and none more."""
-        method = f"{family}-{level}"
-        return self.by_size(method, "below")[self.by_size(method, "row_level").isin([level])]
-
-    def by_instance(self, method: str, column: str) -> pd.Series:
-        return self.by_size(method, column).groupby(level=[0, 1]).mean()
-
-    def ranked(self, method: str, column: str, rank: int) -> pd.Series:
-        """For each instance, the run with the `rank`-th G in rising order; -1 is the largest."""
-        values = self.by_size(method, column).sort_index()
-        return values.groupby(level=[0, 1]).nth(rank).droplevel("G")
-
-
-def _subtrees(runs: _Runs) -> Claim:
-    found = []
-    for method in (f"extSDDiP-{family}-0" for family in FAMILIES):
-        found += _paired(method, runs.by_instance("SDDiP", "gap"), runs.by_instance(method, "gap"))
-    explanation = "Gaps in percent, with no inequalities on either side."
-    return Claim("Subtrees beat plain SDDiP", explanation, ("SDDiP", "Subtrees"), found)
-
-
-def _equal_clocks(runs: _Runs) -> Claim:
-    """For runs under the paper's protocol, where a clock and not a budget ends them."""
-    found = []
-    for column, label in (("below", "Lower bound"), ("above", "Policy’s cost"), ("gap", "Gap")):
-        subtrees = runs.ranked("extSDDiP-I/II-2", column, 0)
-        found += _paired(label, runs.by_instance("SDDiP", column), subtrees)
-    explanation = (
-        "SDDiP and extSDDiP-I/II-2 with its smallest G had the same time limit. The lower bound "
-        "and the policy’s exact cost are given as their distance from the optimum, and all figures "
-        "are in percent. A verdict rests on no more instances than its line shows."
+    place = "Appendix D sets out to assess this, and draws no conclusion in words."
+    yield Claim(
+        "Subtrees narrow the gap",
+        f"{place} Neither side has inequalities.",
+        ("SDDiP", "Subtrees"),
+        by_table("SDDiP", "{}-0"),
     )
-    statement = "Subtrees beat plain SDDiP at equal clocks"
-    return Claim(statement, explanation, ("SDDiP", "Subtrees"), found)
-
-
-def _inequalities(runs: _Runs) -> list[Claim]:
-    paths, trees = [], []
-    for family in (f"extSDDiP-{family}" for family in FAMILIES):
-        none, path, tree = (runs.at_own_level(family, level) for level in range(3))
-        paths += _paired(family, none, path)
-        trees += _paired(family, none - path, path - tree)
-    rows = (
-        " A row counts only if its level is what its name says: as the authors ran it, level 1 "
-        "adds tree inequalities in Phase II, and a budget can end before a level is reached."
+    yield Claim(
+        "Inequalities narrow the gap", place, ("Level 0", "Level 2"), by_table("{}-0", "{}-2")
     )
-    distance = f"The lower bound's distance from the optimum, in percent, at equal G.{rows}"
-    gain = f"Points by which each family brings the lower bound nearer the optimum.{rows}"
-    return [
-        Claim("Path inequalities tighten the bounds", distance, ("Level 0", "Level 1"), paths),
-        Claim("Tree inequalities add less", gain, ("Path", "Tree"), trees),
-    ]
+    yield Claim(
+        "A first phase narrows the gap",
+        f"{place} Tables 10-13 stand against Tables 1-4, at level 2.",
+        ("Phase II", "Both"),
+        [
+            Contrast(SETS[name], Side("extSDDiP-II-2", set=name), Side("extSDDiP-I/II-2", set=name))
+            for name in FIRST_SETS
+        ],
+    )
 
 
-def _large_trees(runs: _Runs) -> Claim:
-    stages, branches = (runs.by_instance(EXTENSIVE, name) for name in ("stages", "realizations"))
-    baseline = runs.by_instance(EXTENSIVE, "gap")[branches ** (stages - 1) >= LARGE_TREE_SCENARIOS]
-    found = []
-    for method in (f"extSDDiP-{family}-2" for family in FAMILIES):
-        found += _paired(method, baseline, runs.ranked(method, "gap", 0))
+def _against_the_extensive_form(runs: pd.DataFrame) -> Claim:
+    is_large = runs["realizations"].astype(float) ** (runs["stages"] - 1) >= LARGE_TREE_SCENARIOS
+    baselines = runs[is_large & (runs["base"] == EXTENSIVE) & runs["gap"].notna()]
+    cases, searches = [], []
+    for name, own in baselines.groupby("method", sort=False):
+        baseline = Side(name, instance=tuple(own["instance"]))
+        for phases in ("I", "II", "I/II"):
+            rival = Side(f"extSDDiP-{phases}-2", G=2)
+            cases.append(Contrast(f"{name}, {phases}-2", baseline, rival))
+            cases.append(Contrast(f"{name}, {phases}-2, shortfall", baseline, rival, "shortfall"))
+        searches.append(
+            f" In {(own['engine'] != ROUNDING).sum()} of the {len(own)} runs of {name}, a bound "
+            "came from the solver’s search; in the others, both are from the LP and our own plan."
+        )
     return Claim(
         "Decomposition beats the extensive form on large trees",
-        f"Gaps in percent on trees of {LARGE_TREE_SCENARIOS:,} scenarios or more, with the "
-        "smallest G. The extensive form has the solver and time limit that the tables state.",
+        f"The rows CPX of Tables 7-9 and 11-14 show this. It is tested on trees of "
+        f"{LARGE_TREE_SCENARIOS:,} scenarios or more, with G=2, against each extensive form that "
+        f"was run, with our solver and clock.{''.join(searches)}",
         ("Extensive", "Decomposed"),
-        found,
+        cases,
     )
 
 
-def _large_sizes(runs: _Runs) -> list[Claim]:
-    def largest_against_next(column: str) -> list[Comparison]:
-        return [
-            comparison
-            for method in (f"extSDDiP-{family}-2" for family in FAMILIES)
-            for comparison in _paired(method, *(runs.ranked(method, column, r) for r in (-1, -2)))
-        ]
-
-    sides = ("Largest G", "Next largest")
-    gaps = (
-        "Gaps in percent. The paper's largest subtrees left CPLEX time for few iterations. Under "
-        "replay, the rows marked † inherit those counts as budgets."
+def _at_equal_clocks(runs: pd.DataFrame) -> Claim:
+    sizes = runs.loc[runs["method"] == "extSDDiP-I/II-2", "G"]
+    sides = Side("SDDiP"), Side("extSDDiP-I/II-2", G=sizes.min() if len(sizes) else None)
+    figures = {"shortfall": "Lower bound", "excess": "Policy’s cost", "gap": "Gap"}
+    return Claim(
+        "Subtrees beat plain SDDiP at equal clocks",
+        "In every table of the paper, both methods have the same time limit, and so they have "
+        "here. The lower bound and the policy’s exact cost are given as their distance from the "
+        "optimum. All shapes are pooled, with the smallest G.",
+        ("SDDiP", "Subtrees"),
+        [Contrast(label, *sides, column) for column, label in figures.items()],
     )
-    return [
-        Claim("Too large a G hurts the gap", gaps, sides, largest_against_next("gap")),
-        Claim("Too large a G costs time", "Seconds a run.", sides, largest_against_next("seconds")),
+
+
+def _has_one_instance_a_row(runs: pd.DataFrame) -> bool:
+    return bool(runs.groupby(ROW, dropna=False)["instance"].nunique().max() == 1)
+
+
+def _without_blank_rows(runs: pd.DataFrame) -> pd.DataFrame:
+    """The paper can claim nothing of them, and their budgets are borrowed from other rows."""
+    blank = {
+        tuple(line[name] for name in ROW) for line in published.printed() if line["gap"] is None
+    }
+    return runs[[row not in blank for row in runs[ROW].itertuples(index=False, name=None)]]
+
+
+def check(runs: pd.DataFrame, theirs: TheirRuns | None = None) -> list[Finding]:
+    """Only the claims and cases for which the experiment has rows."""
+    claims = [_at_equal_clocks(runs)] if (runs["protocol"] == "paper").all() else []
+    if not _has_one_instance_a_row(runs):
+        claims += [*_appendix_e(), *_appendix_d(), _against_the_extensive_form(runs)]
+    runs = _without_blank_rows(runs)
+    their_runs, found = their_frame(runs, theirs or {}), []
+    for claim in claims:
+        tested = {case: result for case in claim.cases if (result := compare(runs, case))}
+        if tested:
+            found.append(
+                Finding(claim, [*tested.values()], [compare(their_runs, c) for c in tested])
+            )
+    return found
+
+
+def sections(runs: pd.DataFrame, theirs: TheirRuns) -> list[Section]:
+    found = check(runs, theirs)
+    opening = HOW + (WITH_THEIRS if any(any(finding.theirs) for finding in found) else "")
+    if not found:
+        lacking = "This experiment has none of the rows that the claims rest on."
+        opening = TOO_FEW if _has_one_instance_a_row(runs) else lacking
+    parts = [
+        Section(
+            f"{finding.claim.statement}: {finding.verdict}",
+            [finding.claim.explanation],
+            comparison_table(finding.claim.sides, finding.ours, finding.theirs),
+            is_part=True,
+        )
+        for finding in found
     ]
-
-
-def check(frame: pd.DataFrame) -> list[Claim]:
-    """Only the claims for which the experiment has rows."""
-    runs = _Runs(frame)
-    claims = [_subtrees(runs), *_inequalities(runs), _large_trees(runs), *_large_sizes(runs)]
-    if (frame["protocol"] == "paper").all():
-        claims.insert(0, _equal_clocks(runs))
-    return [claim for claim in claims if claim.comparisons]
+    return [Section("The paper’s claims", [opening]), *parts]
 
 
 def write_claims(records: Records) -> None:
-    page = render("claims.md.j2", claims=check(records.runs))
+    page = render("sections.md.j2", sections=sections(records.runs, records.theirs), depth=1)
     write_atomically(records.folder / "claims.md", page)

@@ -7,7 +7,7 @@ from suls.experiment.records import Records
 from suls.experiment.runs import ROW, write_csv
 from suls.files import write_atomically
 from suls.report.paper.scorecard import score
-from suls.report.render import PlainTable, figure, render
+from suls.report.render import render
 
 PUBLISHED = ["gap", "seconds", "iterations", "inequalities"]
 PARTS = ["shortfall", "excess", "margin"]
@@ -37,26 +37,6 @@ def compare(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def grids(rows: pd.DataFrame) -> list[PlainTable]:
-    header = ["G", "Method", "Gap", "published", "Time (s)", "published", "# ite", "published"]
-    header += ["# VI", "published", "Shortfall", "Excess", "Margin"]
-    digits = dict(zip(PUBLISHED, (2, 2, 0, 0), strict=True))
-
-    def cells(row: pd.Series) -> list[str]:
-        pairs = [figure(row[who + c], digits[c]) for c in PUBLISHED for who in ("", "published_")]
-        if pd.notna(row["budget"]):
-            pairs[2 * PUBLISHED.index("iterations")] += "†"
-        method = f"{row['method']} ‡" if row["published_in"] == "raw runs" else row["method"]
-        return [figure(row["G"], 0), method, *pairs, *(figure(row[p], 2) for p in PARTS)]
-
-    return [
-        PlainTable(
-            shape_title(*key), header, [cells(row) for _, row in block.iterrows()], text=(1,)
-        )
-        for key, block in rows.groupby(ROW[:4], sort=False)
-    ]
-
-
 def shape_title(set_name: str, stages: int, periods: int, realizations: int) -> str:
     return f"{set_name}: Σ = {stages}, b = {periods}, R = {realizations}"
 
@@ -64,7 +44,6 @@ def shape_title(set_name: str, stages: int, periods: int, realizations: int) -> 
 def write_comparison(records: Records) -> None:
     rows = compare(records.runs)
     write_csv(rows.round(4), records.folder / "comparison.csv")
-    shown = grids(rows) if rows["published_gap"].notna().any() else []
     scorecard = score(records.runs, records.theirs, records.second_seed_runs)
-    page = render("comparison.md.j2", scorecard=scorecard, grids=shown)
+    page = render("comparison.md.j2", scorecard=scorecard)
     write_atomically(records.folder / "comparison.md", page)

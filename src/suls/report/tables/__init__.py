@@ -1,1 +1,1 @@
-"""Tables of results, their notes and their PDF."""
+"""Tables of results and their notes."""

@@ -49,7 +49,7 @@ class TableRow(NamedTuple):
         return self._replace(planned=self.planned[self.planned["instance"].isin(instances)])
 
 
-class Shape(NamedTuple):
+class ShapeRows(NamedTuple):
     """The rows on the trees of one shape. `instances` has a line for each."""
 
     instances: pd.DataFrame
@@ -60,7 +60,7 @@ class Shape(NamedTuple):
         return all(row.runs["instance"].nunique() == len(self.instances) > 0 for row in self.rows)
 
 
-def table_shapes(config: Config, name: str, runs: pd.DataFrame) -> list[Shape]:
+def table_shapes(config: Config, name: str, runs: pd.DataFrame) -> list[ShapeRows]:
     """In the config's order. `runs` may hold those of other tables too."""
     table, variants, shapes = config.tables[name], table_variants(config, name), []
     runs = runs[runs["method"].isin([variant.name for variant in variants])]
@@ -74,7 +74,7 @@ def table_shapes(config: Config, name: str, runs: pd.DataFrame) -> list[Shape]:
                     rows.append(TableRow(variant, size, own[own["G"].fillna(0) == (size or 0)]))
             rows.sort(key=lambda row: row.G or stages + 1)
             instances = pd.concat([row.planned for row in rows]).drop_duplicates("instance")
-            shapes.append(Shape(instances, rows))
+            shapes.append(ShapeRows(instances, rows))
     return shapes
 
 

@@ -1,26 +1,34 @@
-"""All tables in one PDF."""
+"""From LaTeX to a PDF."""
 
 import shutil
 import subprocess
 import tempfile
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 
 from suls.errors import InputError
 from suls.files import PathLike, write_atomically
-from suls.report.render import render
 
 
-def build_pdf(tables: Sequence[PathLike], output: PathLike) -> None:
+@cache
+def can_typeset() -> bool:
+    if not (shutil.which("pdflatex") and shutil.which("kpsewhich")):
+        return False
+    return subprocess.run(["kpsewhich", "booktabs.sty"], capture_output=True).returncode == 0
+
+
+def typeset(document: str, output: PathLike, parts: Sequence[PathLike] = ()) -> None:
+    """`document` may input the `parts` as part0, part1 and so on."""
     if shutil.which("pdflatex") is None:
         raise InputError(
             "the PDF needs pdflatex with booktabs (on Debian, texlive-latex-recommended); "
             "each table is also written as Markdown"
         )
     with tempfile.TemporaryDirectory() as folder:
-        for index, table in enumerate(tables):
-            shutil.copy(table, Path(folder, f"part{index}.tex"))
-        Path(folder, "all.tex").write_text(render("document.tex.j2", count=len(tables)), "utf-8")
+        for index, part in enumerate(parts):
+            shutil.copy(part, Path(folder, f"part{index}.tex"))
+        Path(folder, "all.tex").write_text(document, "utf-8")
         command = [
             "pdflatex",
             "-interaction=nonstopmode",

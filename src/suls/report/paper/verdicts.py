@@ -1,0 +1,121 @@
+"""A verdict on each printed row of Tables 6-14, by one fixed rule."""
+
+import pandas as pd
+
+from suls.experiment.authors import published
+from suls.experiment.authors.workbooks import TheirRuns
+from suls.experiment.runs import ROW, setting
+from suls.methods.catalogue import EXTENSIVE
+from suls.report.paper.coverage import invalid_sizes
+from suls.report.paper.pairs import pair_runs
+from suls.report.render import figure, in_words
+
+REPRODUCED, DIFFERS, NOT_COMPARABLE = "reproduced", "differs", "not_comparable"
+GAP_POINTS, GAP_PERCENT, BOUND_PERCENT, INEQUALITY_PERCENT = 1, 10, 1, 15
+RULE = (
+    "A row is set against the authors’ runs on the same instances. It is reproduced if its mean "
+    f"gap is within {GAP_POINTS} point or {GAP_PERCENT}% of theirs, whichever is more, its lower "
+    f"bounds are within {BOUND_PERCENT}% of theirs on average, and its mean # VI is within "
+    f"{INEQUALITY_PERCENT}%. Otherwise it differs. It is not comparable if their lower bounds are "
+    "invalid, their solver is CPLEX on the extensive form, or the row is blank."
+)
+FIGURES = ["gap", "seconds", "iterations", "inequalities"]
+CSV_COLUMNS = [
+    *("set", "periods", "realizations", "G", "method", "gap", "published_gap", "verdict", "reason"),
+    *("tables", "instances", "printed_gap", "their_gap", "lower_bound_difference"),
+    *("inequalities", "their_inequalities", "format_version"),
+]
+VERSION = 1
+
+
+def can_judge(runs: pd.DataFrame, theirs: TheirRuns) -> bool:
+    """It takes the authors' instances and runs, and more than one instance in a row."""
+    keys = runs[["instance", "G", "method"]].itertuples(index=False, name=None)
+    paired = runs[[key in theirs for key in keys]]
+    return bool((paired.groupby(ROW)["instance"].nunique() > 1).any())
+
+
+def paired_means(runs: pd.DataFrame, theirs: TheirRuns) -> pd.DataFrame:
+    """By `ROW`, over the instances that both ran. Both gaps are over the upper bound."""
+    pairs = pair_runs(runs[runs["repetition"] == 1], theirs)
+    columns = ["gap", "inequalities", "their_gap", "their_inequalities", "lower_bound_difference"]
+    if pairs.empty:
+        return pd.DataFrame(columns=[*ROW, *columns]).set_index(ROW)
+    pairs = pairs.dropna(subset=["their_lower_bound", "their_upper_bound"])
+    their_gap = 100 * (1 - pairs["their_lower_bound"] / pairs["their_upper_bound"]).abs()
+    return pairs.assign(their_gap=their_gap).groupby(ROW)[columns].mean(skipna=False)
+
+
+def failures(row: pd.Series) -> list[str]:
+    """The figures that break the rule. One that we lack breaks it too."""
+    found = []
+    gap, their_gap = row["gap"], row["their_gap"]
+    if not abs(gap - their_gap) <= max(GAP_POINTS, GAP_PERCENT / 100 * their_gap):
+        found.append(f"the gap is {figure(gap, 2)} against {figure(their_gap, 2)}")
+    if not abs(difference := row["lower_bound_difference"]) <= BOUND_PERCENT:
+        side = "above" if difference > 0 else "below"
+        found.append(f"the lower bounds are {figure(abs(difference), 2)}% {side} theirs")
+    count, their_count = row["inequalities"], row["their_inequalities"]
+    if not abs(count - their_count) <= INEQUALITY_PERCENT / 100 * their_count:
+        found.append(f"# VI is {figure(count, 0)} against {figure(their_count, 0)}")
+    return found
+
+
+def printed_rows(runs: pd.DataFrame) -> pd.DataFrame:
+    """A line for each printed row: its `printed_*` figures, and our means where we ran it."""
+    printed = pd.DataFrame(published.printed()).astype(dict.fromkeys(FIGURES, float))
+    rows = printed.groupby(ROW, sort=False)[FIGURES].first().add_prefix("printed_")
+    rows["tables"] = printed.groupby(ROW)["table"].agg(lambda numbers: " ".join(map(str, numbers)))
+    rows["published_gap"] = [published.best_known()[key[1:]]["gap"] for key in rows.index]
+    started = runs.dropna(subset="G").astype({"G": int} | dict.fromkeys(FIGURES, float))
+    started.loc[started["gap"].isna(), FIGURES] = float("nan")
+    ours = started.groupby(ROW)
+    means = ours[FIGURES].mean(skipna=False)
+    means["instances"], means["is_budget"] = ours["instance"].nunique(), ours["budget"].count() > 0
+    means["is_cut_short"] = ours.apply(lambda own: "cut_short" in setting(own, "last_iteration"))
+    return rows.join(means).fillna({"instances": 0, "is_budget": False}).astype({"instances": int})
+
+
+def judge(runs: pd.DataFrame, theirs: TheirRuns) -> pd.DataFrame:
+    """`printed_rows`, each with the authors' means, a `verdict` and its `reason`."""
+    rows = printed_rows(runs[runs["repetition"] == 1])
+    means = paired_means(runs, theirs).reindex(rows.index).astype(float)
+    rows = means.combine_first(rows).reindex(rows.index).reset_index()
+    decided = [_decide(row) for _, row in rows.iterrows()]
+    return rows.join(pd.DataFrame(decided, columns=["verdict", "reason"])).assign(
+        format_version=VERSION
+    )
+
+
+def _decide(row: pd.Series) -> tuple[str, str]:
+    if pd.isna(row["printed_gap"]):
+        return NOT_COMPARABLE, "The printed row is blank."
+    if row["method"] == EXTENSIVE:
+        return (
+            NOT_COMPARABLE,
+            "Theirs is CPLEX on the extensive form; ours has its own solver and clock.",
+        )
+    if (row["set"], row["G"]) in invalid_sizes():
+        return NOT_COMPARABLE, "Many of their lower bounds with this G exceed the optimum."
+    if not row["instances"]:
+        return NOT_COMPARABLE, "This experiment did not run the row."
+    remarks = []
+    if pd.isna(row["their_gap"]):
+        printed = {
+            "their_gap": row["published_gap"],
+            "their_inequalities": row["printed_inequalities"],
+        }
+        row = pd.Series(row.to_dict() | printed | {"lower_bound_difference": 0.0})
+        remarks.append("Their runs are not published, so it is judged on the printed gap and # VI.")
+    if not (failed := failures(row)):
+        return REPRODUCED, " ".join(remarks)
+    text = in_words(failed)
+    return DIFFERS, " ".join([f"{text[0].upper()}{text[1:]}.", *remarks, *_known_causes(row)])
+
+
+def _known_causes(row: pd.Series) -> list[str]:
+    if row["method"] == "SDDiP" and row["stages"] == 20:
+        return ["Their SDDiP on this set behaves as if it had path inequalities; ours is plain."]
+    if row["is_cut_short"] and (row["set"], row["G"]) == ("set3", 4):
+        return ["We leave out the iteration that their clock cut short, and there are only a few."]
+    return []
