@@ -6,6 +6,7 @@ sets:
   set20: { realizations: [2] } # With R=3 the extensive form fits in no memory.
 methods:
   Strengthened: { base: extensive, settings: { root_rounds: 5 } }
+paper_tables: false
 tables:
   baselines:
     set: [set1, set2, set3, set4, set20]
@@ -14,12 +15,3 @@ tables:
     G: [2]
     columns: [shortfall, excess, gap, seconds]
     bold: [shortfall, excess]
-  table_06: null
-  table_07: null
-  table_08: null
-  table_09: null
-  table_10: null
-  table_11: null
-  table_12: null
-  table_13: null
-  table_14: null

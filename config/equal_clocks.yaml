@@ -9,6 +9,7 @@ settings:
 sets:
   # Only these trees are small enough for MILPs to give the policy's exact cost, which takes longer.
   set1: { settings: { evaluation_time_limit: 900 } }
+paper_tables: false
 tables:
   equal_clocks:
     set: [set1, set2, set3, set4, set20]
@@ -17,12 +18,3 @@ tables:
     G: [2]
     columns: [shortfall, excess, gap, iterations, seconds]
     bold: [shortfall]
-  table_06: null
-  table_07: null
-  table_08: null
-  table_09: null
-  table_10: null
-  table_11: null
-  table_12: null
-  table_13: null
-  table_14: null

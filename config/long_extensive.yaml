@@ -9,18 +9,10 @@ sets:
 highs_search_nodes: null
 methods:
   extensive-1800: { base: extensive, settings: { time_limit: 1800 } }
+paper_tables: false
 tables:
   long_extensive:
     set: [set1, set2, set3, set4]
     caption: The extensive form after 60 s and after 1,800 s
     methods: [extensive, extensive-1800]
     columns: [gap, shortfall, lower_bound, upper_bound, seconds]
-  table_06: null
-  table_07: null
-  table_08: null
-  table_09: null
-  table_10: null
-  table_11: null
-  table_12: null
-  table_13: null
-  table_14: null

@@ -14,6 +14,7 @@ methods:
     cuts: examples.study_cuts:benders_and_relu
     options: { relu_every: 2 }
   Cover: { function: "examples.own_method:fixed_cover" }
+paper_tables: false
 tables:
   rivals:
     set: mine
@@ -22,13 +23,3 @@ tables:
     columns: [shortfall, shortfall_vs_extSDDiP-II-1, certified_gap, certified_gap_sd, seconds]
     by: [setup_ratio]
     bold: [shortfall, certified_gap]
-  # The paper's tables are not part of this study.
-  table_06: null
-  table_07: null
-  table_08: null
-  table_09: null
-  table_10: null
-  table_11: null
-  table_12: null
-  table_13: null
-  table_14: null

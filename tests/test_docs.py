@@ -68,7 +68,7 @@ def test_no_two_classes_share_a_name():
 
 def test_the_worked_examples_are_shown_as_shipped():
     page = (ROOT / "docs/extending.md").read_text()
-    assert sum(path.read_text() in page for path in EXAMPLES.glob("own_*.*")) == 6
+    assert sum(path.read_text() in page for path in EXAMPLES.glob("own_*.*")) == 7
     page = (ROOT / "docs/study.md").read_text()
     assert sum(path.read_text() in page for path in EXAMPLES.glob("study*.*")) == 3
 

@@ -16,10 +16,12 @@ if TYPE_CHECKING:
     from suls.policies.base import Policy
     from suls.problem.cut import ReluCut
     from suls.problem.generator import generate
+    from suls.problem.inequality import Inequality
     from suls.problem.instance import Instance, Stage
     from suls.problem.rounding import coarsen
 
 __all__ = [
+    "Inequality",
     "InputError",
     "Instance",
     "LimitError",
@@ -50,6 +52,7 @@ _HOMES = {
     "problem.generator": ("generate",),
     "problem.rounding": ("coarsen",),
     "problem.instance": ("Instance", "Stage"),
+    "problem.inequality": ("Inequality",),
     "problem.cut": ("ReluCut",),
     "methods.plots": ("plot",),
     "methods.cut_plot": ("plot_cuts",),

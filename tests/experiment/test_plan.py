@@ -8,6 +8,7 @@ from support import ARCHIVE, ROOT, jobs, make_plan, needs_archive
 
 import suls
 from suls.errors import InputError
+from suls.experiment.plan.plan import Plan
 from suls.experiment.runs import ROW, read_runs
 from suls.experiment.scheduling import resources
 from suls.methods.sddip.sampling.glibc import rand
@@ -267,3 +268,28 @@ def test_only_highs_on_the_large_sets_goes_without_a_search(monkeypatch):
     assert not without_search(extensive={"search": True})
     monkeypatch.setattr("suls.experiment.plan.rows.require_installed", lambda solver: None)
     assert not without_search(solver="cplex")
+
+
+def test_a_study_can_start_without_the_papers_tables():
+    own = {"t": {"set": "set1", "methods": ["SDDiP"]}, "table_07": {"methods": ["SDDiP"]}}
+    plan = make_plan(paper_tables=False, tables=own)
+    assert list(plan.tables) == ["table_07", "t"]
+    assert list(Plan.from_json(f"[{plan.config.model_dump_json()},false]").tables) == [
+        "table_07",
+        "t",
+    ]
+
+
+def test_paired_instances_differ_in_their_ratio_alone():
+    plan = make_plan(
+        "tiny",
+        instances={"setup_ratios": [1, 2], "paired": True, "max_demand": 40},
+        protocol="converged",
+    )
+    one, other = plan.runs_of(plan.rows[:1])
+    assert one.case.source | {"setup_ratio": 2} == other.case.source
+    assert (one.case.source["paired"], one.case.source["max_demand"], one.seed) == (
+        True,
+        40,
+        other.seed,
+    )

@@ -61,3 +61,11 @@ def test_bad_arguments(change):
 def test_a_seed_keeps_its_instance(arguments, fingerprint):
     """From release 0.1.0. If a new NumPy fails this, mend the generator and not the figures."""
     assert suls.generate(**arguments).fingerprint() == fingerprint
+
+
+def test_paired_instances_share_their_draws():
+    cheap, dear = (suls.generate(5, 3, setup_ratio=ratio, paired=True) for ratio in (100, 400))
+    for one, other in zip(cheap.stages, dear.stages, strict=True):
+        for name in ("demand", "holding_cost", "production_cost"):
+            assert (getattr(one, name) == getattr(other, name)).all()
+        assert abs(other.setup_cost - 4 * one.setup_cost).max() <= 4

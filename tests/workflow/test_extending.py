@@ -10,7 +10,9 @@ from support import EXAMPLES, ROOT, one_table, run_suls, run_workflow
 
 import suls
 from suls.experiment.job.solve_run import solve_run
+from suls.experiment.records import Records
 from suls.experiment.runs import read_runs
+from suls.report.figures.sensitivity import points
 
 HOSTILE = "a_b 50% & #1 ${x} \\y <i> 'q' \"é\" ; touch pwned"
 
@@ -125,3 +127,21 @@ def test_a_method_that_returns_nonsense_is_told_so(tmp_path, monkeypatch, return
     job = {"function": f"{module}:f", "seed": 0, "settings": {}}
     with pytest.raises(suls.InputError, match=message):
         solve_run(job, {"stages": 2, "realizations": 2}, tmp_path / "out.json")
+
+
+def test_from_hooks_to_a_table_and_its_figures(tmp_path):
+    run_suls("examples", cwd=tmp_path)
+    (tmp_path / "rules.py").write_text("after = lambda history, count: len(history) >= count\n")
+    overlay = yaml.safe_load((EXAMPLES / "own_inequalities.yaml").read_text())
+    overlay["instances"] |= {"setup_ratios": [100, 400], "replicates": 1}
+    overlay["methods"]["Pairs"] |= {"stop": "rules:after", "options": {"count": 3}}
+    overlay["tables"]["pairs"]["methods"] = ["Pairs"]
+    results = "results/own_inequalities"
+    run_workflow(tmp_path, overlay, "pairs", f"{results}/figures/pairs_by_share.pdf")
+
+    table = (tmp_path / results / "tables/pairs.md").read_text().replace("\\", "")
+    assert "the inequalities of best_pairs, the stopping rule after and share 0.25." in table
+    assert "The stopping rule of Pairs-1 ended 2 of 2 runs" in table
+    drawn = [point.cell.text for point in points(Records(tmp_path / results), "pairs", "share")]
+    assert drawn == [line.split(" | ")[-3] for line in table.splitlines()[4:]]
+    assert (tmp_path / results / "figures/pairs_by_setup_ratio.svg").exists()

@@ -17,6 +17,7 @@ from suls.report.outputs import (
     FORMATS,
     figure_names,
     has_verdicts,
+    sensitivities,
 )
 from suls.report.pdf import can_typeset
 
@@ -53,6 +54,12 @@ FIGURES = figure_names(
     has_their_runs=bool(WORKBOOKS),
 )
 FIGURE_FILES = [f"{RESULTS}/figures/{name}.{suffix}" for name in FIGURES for suffix in FORMATS]
+SENSITIVITY_FILES = [
+    f"{RESULTS}/figures/{name}.{suffix}"
+    for name in sensitivities(PLAN.config)
+    for suffix in FORMATS
+]
+ALL_FIGURES = [*FIGURE_FILES, *SENSITIVITY_FILES]
 TABLE_SUFFIXES = ("tex", "tabular.tex", "md")
 RECORDS = [f"{RESULTS}/{name}" for name in ("runs.csv", "history.csv", "config.yaml")]
 TABLES = list(PLAN.tables)
@@ -95,7 +102,7 @@ def in_report(path, category, caption):
 
 def figures_to_report():
     """`--report` looks only at its target, and given none should still show what was drawn."""
-    return [path for path in FIGURE_FILES if has_flag("--report") and os.path.exists(path)]
+    return [path for path in ALL_FIGURES if has_flag("--report") and os.path.exists(path)]
 
 
 def table_files(names):

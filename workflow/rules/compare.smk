@@ -124,13 +124,33 @@ rule draw_figures:
         "exec >{log:q} 2>&1; {params.script}"
 
 
+rule draw_sensitivities:
+    input:
+        f"{RESULTS}/runs.csv",
+        f"{RESULTS}/config.yaml",
+        made_of("draw_sensitivities", runs=MADE_OF.runs, layout=MADE_OF.layout),
+    output:
+        [in_report(path, "Figures", "figure") for path in SENSITIVITY_FILES],
+    log:
+        f"{LOGS}/draw_sensitivities.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        **REPORTING,
+    params:
+        script=start("draw_sensitivities", RESULTS),
+    shell:
+        "exec >{log:q} 2>&1; {params.script}"
+
+
 rule write_report:
     input:
         RECORDS,
         WORKBOOKS,
         CHANCE,
         CONTROL_RUNS,
-        [path for path in (*FIGURE_FILES, *EXAMPLE_FILES) if path.endswith((".svg", ".json"))],
+        [path for path in (*ALL_FIGURES, *EXAMPLE_FILES) if path.endswith((".svg", ".json"))],
         made_of("write_report", runs=MADE_OF.runs, layout=MADE_OF.layout),
     output:
         f"{RESULTS}/report.html",

@@ -18,7 +18,7 @@ rule report:
         f"{RESULTS}/reproduction.md",
         lambda wildcards: [f"{RESULTS}/reproduction.pdf"] if can_typeset() else [],
         EXAMPLE_FILES,
-        FIGURE_FILES,
+        ALL_FIGURES,
         f"{RESULTS}/report.html",
 
 

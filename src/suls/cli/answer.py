@@ -89,8 +89,10 @@ def _compose(result: suls.Result, instance: suls.Instance, options: Namespace) -
         answer["rules"] = reorder_rules(policy)
     scenario = followed(options)
     if scenario is not None or instance.scenarios == 1:
-        path = policy.draw(1, 0)[0] if scenario is None else policy.locate(scenario)
-        answer |= {"plan": policy.plan(path), "cost_split": policy.cost_split(path)}
+        taken, path = (
+            (policy, policy.draw(1, 0)[0]) if scenario is None else policy.meeting(scenario)
+        )
+        answer |= {"plan": taken.plan(path), "cost_split": taken.cost_split(path)}
     if options.simulate:
         answer["simulation"] = _simulate(policy, options.simulate, options.simulation_seed)
     return answer

@@ -187,6 +187,7 @@ def _add_generate_flags(parser: argparse.ArgumentParser) -> None:
     add("--production-ratio", type=float, metavar="X", help="g/h (default 2)")
     add("--setup-ratio", type=float, metavar="X", help="f/h (default 200)")
     add("--max-demand", type=int, metavar="N", help="default 100")
+    add("--paired", action="store_true", help="the same draws under any cost ratios")
     add("--replicate", type=int, metavar="N", help="default 1")
     add("--seed", type=int, metavar="N", help="default 0; the workflow's instances have 2022")
     add("--output", "-o", required=True, metavar="FILE", help="the CSV table to write")

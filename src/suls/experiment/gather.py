@@ -93,7 +93,7 @@ def _as_planned(plan: Plan, run: Run) -> dict[str, Any]:
         "G": run.row.G,
         "method": variant.name,
         "base": None if variant.function else variant.method.name,
-        "function": variant.function or variant.cuts,
+        "function": variant.function or (to_json(variant.hooks) if variant.hooks else None),
         "options": to_json(variant.options) if variant.options else None,
         "settings": to_json({n: value for n, value in settings.items() if value != _DEFAULTS[n]}),
         "protocol": plan.config.protocol,

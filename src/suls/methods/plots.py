@@ -101,7 +101,8 @@ def _draw_plan(
         trace = policy.trace(policy.draw(SCENARIOS, seed))
         title = "The plan" if is_certain else f"Means over {SCENARIOS} simulated scenarios"
     else:
-        trace = policy.trace(policy.locate(scenario)[None])
+        taken, located = policy.meeting(scenario)
+        trace = taken.trace(located[None])
         title = "Along the given scenario"
     periods = np.arange(1, trace["stock"].shape[1] + 1)
     flows.bar(periods, trace["production"].mean(axis=0), color=SKY, label="production")

@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from suls import limits
 from suls.errors import InputError, LimitError
 from suls.files import PathLike, require_writable
 from suls.methods.catalogue import EXACT, EXTENSIVE, OWN_CUTS, Method, find_method
+from suls.methods.hooks import Hook, Hooks
 from suls.methods.result import Progress, Result
 from suls.methods.settings import Settings
 from suls.problem.grid import Grid, make_grid
@@ -15,9 +16,6 @@ from suls.problem.instance import Instance
 from suls.problem.scenarios import require_simulation
 from suls.problem.subtree import macro_stages, require_expandable
 from suls.solvers import require_installed
-
-if TYPE_CHECKING:
-    from suls.methods.sddip.cuts.own import CutFunction
 
 SHORT_PLAN_NODES = 200
 
@@ -30,7 +28,10 @@ def solve(
     save: PathLike | None = None,
     resume: PathLike | None = None,
     progress: Progress | None = None,
-    cuts: "CutFunction | None" = None,
+    cuts: Hook | None = None,
+    inequalities: Hook | None = None,
+    stop: Hook | None = None,
+    sampler: Hook | None = None,
     **settings: Any,
 ) -> Result:
     """Solve `instance` by `method`: "exact" (the default), "extensive" or a name from the paper.
@@ -42,7 +43,8 @@ def solve(
     config/README.md, such as `seed`, `engine` and `time_limit`. A decomposition calls `progress`
     after each iteration, can `save` its state to a file and `resume` from one, and returns the
     best result so far on Ctrl-C. `cuts` is a cut family of your own: it joins those of `method`,
-    or without one runs alone.
+    or without one runs alone. `inequalities`, `stop` and `sampler` are functions of your own too;
+    see docs/extending.md.
 
     >>> instance = suls.generate(stages=4, realizations=3)
     >>> optimum = suls.solve(instance).policy_cost
@@ -62,6 +64,12 @@ def solve(
     chosen = find_method(method or (OWN_CUTS.name if cuts else EXACT))
     if cuts and (not chosen.phases or options.engine != "dp"):
         raise InputError("cuts of your own need a decomposition on the dp engine")
+    hooks = Hooks(cuts, inequalities, stop, sampler)
+    for name in hooks.given:
+        if not callable(getattr(hooks, name)):
+            raise InputError(f"{name} must be a function, not {getattr(hooks, name)!r}")
+        if not chosen.phases:
+            raise InputError(f"{name}= needs a decomposition, and {chosen.name} is none")
     if chosen is OWN_CUTS and not cuts:
         raise InputError("a run of your own cuts needs their function: suls.solve(..., cuts=)")
     if chosen.name == EXACT and options.engine == "milp":
@@ -102,7 +110,7 @@ def solve(
         from suls.methods.sddip.decomposition import solve_decomposed
 
         target = Path(save) if save else None
-        result = solve_decomposed(grid, chosen, groups, options, progress, saved, target, cuts)
+        result = solve_decomposed(grid, chosen, groups, options, progress, saved, target, hooks)
     return replace(result, method=chosen.name, G=size, left_out=tuple(instance.left_out))
 
 

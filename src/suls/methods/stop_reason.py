@@ -12,6 +12,7 @@ class StopReason(StrEnum):
     STALLED = "stalled", "the lower bound stalled; the optimum lies between the proven bounds"
     GAP_REACHED = "gap_reached", "the gap is proven to be within the one asked for"
     ITERATION_LIMIT = "iteration_limit", "the iteration limit was reached"
+    OWN_RULE = "own_rule", "your own stopping rule ended the run"
     TIME_LIMIT = "time_limit", "the time limit was reached"
     INTERRUPTED = "interrupted", "interrupted; this is the best result so far"
     OUT_OF_MEMORY = "out_of_memory", "out of memory; this is the best result so far"

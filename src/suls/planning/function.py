@@ -1,22 +1,29 @@
-"""The exact cost of a policy that a user writes as a function."""
+"""The exact cost of a user's function as a policy, or of a `Policy` on other data."""
 
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
+from suls import limits
 from suls.arrays import Floats
-from suls.errors import InputError
 from suls.planning.horizon import Horizon, Period, make_horizon
-from suls.planning.state import State, total
+from suls.planning.state import State
+from suls.planning.transfer import Transfer, require_feasible
+from suls.policies.base import Moment, Policy
 from suls.problem.instance import Instance
 
 Production = Callable[..., float]
+# Where a period starts: its context, its stock, and the way there if the policy needs that.
+Place = tuple[int, float, tuple[Moment, ...]]
 
 
-def expected_cost(instance: Instance, production: Production) -> float:
+def expected_cost(instance: Instance, production: Production | Policy) -> float:
     """The expected cost of producing `production(stage, realization, period, stock)`.
+
+    `production` may also be a `Policy` that was found for other data on the same horizon.
 
     The three indices count from 0, as in `instance.stages[stage].demand[realization, period]`,
     and `stock` is the stock before production. Every reachable stock is visited once.
@@ -31,31 +38,38 @@ def expected_cost(instance: Instance, production: Production) -> float:
     100.0
     """
     horizon = make_horizon(instance)
-    most = instance.initial_stock + sum(
-        max(s.law.demand[-1] + s.inflow for s in period.states) for period in horizon.periods
-    )
-    digits = 12 - math.ceil(math.log10(most or 1))  # Past these, a stock holds only rounding.
-    chances, cost = {(0, instance.initial_stock): 1.0}, 0.0
-    for period in horizon.periods:
-        reached: dict[tuple[int, float], float] = defaultdict(float)
-        for (context, stock), chance in chances.items():
+    digits = 12 - math.ceil(math.log10(horizon.largest_quantity or 1))  # The rest is rounding.
+    transfer = Transfer(production, horizon) if isinstance(production, Policy) else None
+    keeps_path = isinstance(production, Policy) and not production.is_by_stock
+    if keeps_path:
+        way_out = "use a policy of the method exact or of the dp engine"
+        limits.require(
+            instance.nodes, limits.FOLLOWED_NODES, "nodes to follow a plan through", way_out
+        )
+    if transfer:
+        horizon = horizon.tolerant(10 * transfer.noise)
+    chances: dict[Place, float] = {(0, instance.initial_stock, ()): 1.0}
+    cost = 0.0
+    for number, period in enumerate(horizon.periods):
+        reached: dict[Place, float] = defaultdict(float)
+        for (context, stock, past), chance in chances.items():
             for index, share in period.branches[context]:
                 state = period.states[index]
-                made = _ask(horizon, period, state, context, stock, production)
-                level = (stock + made - state.outflow.demand).round(digits)
-                is_sane = bool(((made >= 0) & (made < math.inf)).all())
-                costs = total(state.making(made)) + total(state.closing(level)) if is_sane else None
-                if costs is None or not np.isfinite(costs).all():
-                    amount = made[0 if costs is None else costs.argmax()]
-                    name = horizon.name_of(period, state.lines[0])
-                    raise InputError(
-                        f"producing {amount:g} is not feasible in stage {period.stage + 1}, "
-                        f"realization {name}, period {period.step + 1}"
+                paths = [past] * len(state.law.demand)
+                if transfer:
+                    paths = transfer.paths(past, period, context, state)
+                    made = transfer.amounts(number, context, index, paths, stock)
+                else:
+                    made = _ask(
+                        horizon, period, state, context, stock, cast(Production, production)
                     )
+                level = (stock + made - state.outflow.demand).round(digits)
                 weights = chance * share * state.law.chance
-                cost += float(weights @ costs)
-                for leaving, weight in zip(state.leaving(level).tolist(), weights, strict=True):
-                    reached[state.context, leaving] += weight
+                cost += float(weights @ require_feasible(horizon, period, state, made, level))
+                for leaving, weight, path in zip(
+                    state.leaving(level).tolist(), weights, paths, strict=True
+                ):
+                    reached[state.context, leaving, path if keeps_path else ()] += weight
         chances = reached
     return cost
 

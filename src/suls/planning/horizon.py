@@ -63,6 +63,12 @@ class Horizon:
     def states(self) -> list[State]:
         return [state for period in self.periods for state in period.states]
 
+    @property
+    def largest_quantity(self) -> float:
+        """No sensible stock passes all the demands and receipts, with the initial stock."""
+        flows = (max(s.law.demand[-1] + s.inflow for s in p.states) for p in self.periods)
+        return float(self.initial_stock + sum(flows))
+
     def tolerant(self, noise: float) -> Self:
         """For amounts that carry rounding: let them pass a limit on the stock by `noise`."""
 

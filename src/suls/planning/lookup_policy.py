@@ -1,6 +1,6 @@
 """The recursion's policy, which looks production up by the stock."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -13,10 +13,12 @@ from suls.planning.policy import Expectations, PlanningPolicy
 from suls.planning.reach import Reach, reaches
 from suls.planning.recursion import NO_WAY, Lookup
 from suls.planning.state import State
-from suls.policies.base import NET, RuleLine
+from suls.policies.base import NET, Moment, RuleLine
 
 
 class LookupPolicy(PlanningPolicy):
+    is_by_stock = True
+
     def __init__(self, horizon: Horizon, lookups: list[list[Lookup]], by_fourier: bool) -> None:
         super().__init__(horizon)
         self._lookups = lookups
@@ -28,6 +30,32 @@ class LookupPolicy(PlanningPolicy):
         index = int(paths[0, number, 0])
         outflow = self._horizon.periods[number].states[index].outflow.demand[paths[:, number, 1]]
         return self._lookups[number][index].at(stock - outflow)
+
+    def intends(self, path: Sequence[Moment], stock: float) -> float:
+        """At a level that the rule lacks, it follows the next lower one, or the nearest end."""
+        horizon, (stage, line, step, demand) = self._horizon, path[-1]
+        number, level = self._numbers[stage, step], stock / float(horizon.unit)
+        period, parents = horizon.periods[number], self.instance.stages[stage].parent
+        index, state = next((k, s) for k, s in enumerate(period.states) if line in s.lines)
+        if horizon.decides_first:
+            index = period.contexts.index(parents[line] if parents else "")
+        else:
+            level += state.inflow - demand / float(horizon.unit)
+        lookup = self._lookups[number][index]
+        place = int(horizon.levels.index_of(level + 1e-9)) - lookup.indices.start
+        if not 0 <= place < len(lookup.amounts) or lookup.amounts[place] == NO_WAY:
+            usable = np.flatnonzero(lookup.amounts != NO_WAY)
+            if not len(usable):
+                return 0.0
+            place = int(usable[abs(usable - place).argmin()])
+        amount = float(lookup.amounts[place])
+        if amount not in (0, state.capacity):  # It is made up to a level.
+            amount += float(horizon.levels.at(lookup.indices[place])) - level
+        return max(float(horizon.unit.quantity(amount)), 0.0)
+
+    @cached_property
+    def _numbers(self) -> dict[tuple[int, int], int]:
+        return {(p.stage, p.step): number for number, p in enumerate(self._horizon.periods)}
 
     @cached_property
     def _expectations(self) -> Expectations:

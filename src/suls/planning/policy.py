@@ -2,14 +2,18 @@
 
 from abc import abstractmethod
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from suls.arrays import Floats, Ints
-from suls.planning.horizon import Horizon
-from suls.policies.base import Policy, Service
-from suls.problem.scenarios import outcomes_of
+from suls.planning.horizon import Horizon, make_horizon
+from suls.planning.transfer import Transfer, require_feasible
+from suls.policies.base import Moment, Policy, Service
+from suls.problem.laws import Law
+from suls.problem.scenarios import locate_with_surprises, outcomes_of
 from suls.problem.terms import TERMS
 
 
@@ -47,6 +51,12 @@ class PlanningPolicy(Policy):
         on_time = 1 - shortage / demand if demand else 1.0
         return Service(float(self._horizon.unit.quantity(shortage)), on_time)
 
+    def meeting(self, scenario: Sequence[str | int]) -> tuple[Policy, Ints]:
+        located, surprises = locate_with_surprises(self.instance, scenario)
+        if not surprises:
+            return self, located
+        return FollowedPolicy(self, located, surprises), located
+
     def _paths(self, scenarios: Ints) -> Ints:
         states = []
         for period in self._horizon.periods:
@@ -83,3 +93,37 @@ class PlanningPolicy(Policy):
                 for name, values in (state.making(made) | state.closing(level)).items():
                     costs[name][here, number] = values
         return dict(amounts), dict(costs)
+
+
+class FollowedPolicy(PlanningPolicy):
+    """A policy along one scenario, in which some periods have demands that it never met."""
+
+    def __init__(self, policy: PlanningPolicy, scenario: Ints, surprises: dict[int, float]) -> None:
+        horizon = make_horizon(policy.instance)
+        self._policy, self._scenario = policy, scenario.tolist()
+        self._transfer = Transfer(policy, horizon)
+        periods = list(horizon.periods)
+        for number, demand in surprises.items():
+            # Every outcome is that demand, so the scenario's indices still hold.
+            states = [
+                replace(s, law=Law(np.full_like(s.law.demand, demand), s.law.chance))
+                for s in periods[number].states
+            ]
+            periods[number] = periods[number]._replace(states=states)
+        super().__init__(replace(horizon, periods=periods).tolerant(self._transfer.noise))
+
+    def _produce(self, number: int, paths: Ints, context: int, stock: Floats) -> Floats:
+        periods, path = self._horizon.periods, []
+        for period, (index, outcome) in zip(periods, paths[0, : number + 1], strict=False):
+            demand = float(period.states[index].law.demand[outcome])
+            path.append(Moment(period.stage, self._scenario[period.stage], period.step, demand))
+        period, state = periods[number], periods[number].states[paths[0, number, 0]]
+        made = np.array(
+            [self._transfer.amount(number, context, paths[0, number, 0], path, stock[0])]
+        )
+        require_feasible(self._horizon, period, state, made, stock + state.inflow + made - demand)
+        return made
+
+    @property
+    def _expectations(self) -> Expectations:
+        return self._policy._expectations

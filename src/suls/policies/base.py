@@ -12,7 +12,7 @@ from suls.arrays import Floats, Ints
 from suls.errors import InputError
 from suls.problem.grid import Grid
 from suls.problem.instance import Instance
-from suls.problem.scenarios import draw, locate, require_simulation
+from suls.problem.scenarios import draw, locate, nearest_scenario, require_simulation
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,6 +40,15 @@ class Service(NamedTuple):
     share_on_time: float
 
 
+class Moment(NamedTuple):
+    """A period as a policy meets it: in its own realization `line`, and with any `demand`."""
+
+    stage: int
+    line: int
+    step: int
+    demand: float
+
+
 class Policy(ABC):
     """Decides production in every period of every scenario.
 
@@ -50,6 +59,7 @@ class Policy(ABC):
     """
 
     instance: Instance
+    is_by_stock = False  # Whether `intends` needs only the last moment of a path.
     _last_walk: tuple[Ints, tuple[dict[str, Floats], dict[str, Floats]]] | None = None
 
     @abstractmethod
@@ -59,6 +69,19 @@ class Policy(ABC):
     @abstractmethod
     def expected_cost(self) -> float:
         """The exact expected cost over all scenarios."""
+
+    def intends(self, path: Sequence[Moment], stock: float) -> float:
+        """What to make at the end of `path`, which may have left the policy's own data.
+
+        A policy that has a plan for each path produces where that plan does, up to the same level.
+        """
+        instance, now = self.instance, len(path) - 1
+        planned = self._along(nearest_scenario(instance, path))[0]
+        made = float(planned["production"][now])
+        short = (planned["stock"][now - 1] if now else instance.initial_stock) - stock
+        if instance.decide == "after":
+            short += path[now].demand - planned["demand"][now]
+        return max(made + float(short), 0.0) if made else 0.0
 
     def service(self) -> Service | None:
         """The demand that is not met in its period, or None where all of it must be."""
@@ -91,7 +114,12 @@ class Policy(ABC):
         """The plan along one scenario, given as a realization's name for each later stage."""
         import pandas as pd
 
-        return pd.DataFrame(self.plan(self.locate(scenario)))
+        policy, located = self.meeting(scenario)
+        return pd.DataFrame(policy.plan(located))
+
+    def meeting(self, scenario: Sequence[str | int]) -> tuple["Policy", Ints]:
+        """A named scenario, and this policy in a form that can be taken along it."""
+        return self, self.locate(scenario)
 
     def plan(self, scenario: Ints) -> list[dict[str, Any]]:
         stages, labels = self.instance.stages, self.instance.labels

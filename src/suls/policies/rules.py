@@ -1,5 +1,6 @@
 """Policies that look production up by the stock on hand."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from suls.arrays import Floats, Ints
 from suls.compiling import kernel
-from suls.policies.base import GridPolicy, RuleLine
+from suls.policies.base import GridPolicy, Moment, RuleLine
 from suls.problem.grid import Grid
 
 NO_PRODUCTION = -1
@@ -53,6 +54,8 @@ def _advance(
 class RulePolicy(GridPolicy):
     """One rule for each stage, realization and period."""
 
+    is_by_stock = True
+
     def __init__(self, grid: Grid, rules: Sequence[StageRules]) -> None:
         super().__init__(grid)
         self._rules = rules
@@ -84,6 +87,17 @@ class RulePolicy(GridPolicy):
                 amounts.append(leaving + demand - stock)
                 stock = leaving
         return amounts
+
+    def intends(self, path: Sequence[Moment], stock: float) -> float:
+        """The rule goes by the stock less the demand, at the next lower level that it has."""
+        stage, line, step, demand = path[-1]
+        grid, rule = self._grid, self._rules[stage][line][step]
+        net = (stock - demand) / float(grid.unit)
+        known = min(
+            max(math.floor(net + 1e-9) + grid.stages[stage].demand[line, step], 0), grid.max_stock
+        )
+        target = rule.targets[rule.starts.searchsorted(known, side="right") - 1]
+        return 0.0 if target == NO_PRODUCTION else max(float(grid.unit.quantity(target - net)), 0.0)
 
     def expected_cost(self) -> float:
         """Carries the distribution of the stock forward, so the tree is never expanded."""

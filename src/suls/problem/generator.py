@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from suls import limits
+from suls.arrays import Ints
 from suls.errors import InputError
 from suls.problem.instance import Instance, Stage, require_size
 
@@ -21,11 +22,13 @@ def generate(
     replicate: int = 1,
     seed: int = 0,
     max_demand: int = 100,
+    paired: bool = False,
 ) -> Instance:
     """Draw an instance with Σ `stages`, R `realizations` and b `periods`.
 
     All draws are uniform integers: d up to `max_demand`, h up to 10, and g and f up to their
-    ratio (g/h, f/h) times the mean h. The random stream depends on the arguments alone.
+    ratio (g/h, f/h) times the mean h. The random stream depends on the arguments alone. If
+    `paired`, it does not depend on the ratios, so instances that differ in those share their draws.
 
     >>> suls.generate(stages=4, realizations=10).nodes
     1111
@@ -43,14 +46,19 @@ def generate(
     chains = 1 + realizations * (stages - 1)
     require_size(stages, chains * periods)
 
-    ratio_keys = [round(ratio * 1000) for ratio in ratios.values()]
+    ratio_keys = [] if paired else [round(ratio * 1000) for ratio in ratios.values()]
     generator = np.random.default_rng([seed, *counts.values(), *ratio_keys, replicate])
     shape = (chains, periods)
     demand = generator.integers(max_demand, size=shape, endpoint=True)
     holding = generator.integers(MAX_HOLDING_COST, size=shape, endpoint=True)
+
+    def cost_up_to(most: int) -> Ints:
+        if paired:  # The same share of whatever range the ratio gives.
+            return (generator.random(shape) * (most + 1)).astype(np.int64)
+        return generator.integers(most, size=shape, endpoint=True)
+
     production, setup = (
-        generator.integers(math.floor(ratio * holding.mean()), size=shape, endpoint=True)
-        for ratio in ratios.values()
+        cost_up_to(math.floor(ratio * holding.mean())) for ratio in ratios.values()
     )
     blocks = np.split(np.arange(chains), range(1, chains, realizations))
     return Instance([Stage(demand[b], setup[b], production[b], holding[b]) for b in blocks])

@@ -4,6 +4,7 @@ A scenario is a row of indices: each stage's realization. Where some demand is n
 there follows for each period the index of its outcome.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
@@ -55,9 +56,32 @@ def outcomes_of(instance: Instance, scenarios: Ints) -> Ints:
 
 
 def locate(instance: Instance, scenario: Sequence[str | int]) -> Ints:
+    """A demand that its law does not have counts as the nearest that it has."""
+    return locate_with_surprises(instance, scenario)[0]
+
+
+def nearest_scenario(instance: Instance, path: Sequence[tuple[int, int, int, float]]) -> Ints:
+    """One that starts as `path` does, which gives each period's stage, line, step and demand."""
+    known = {stage: line for stage, line, _, _ in path}
+    lines, parent = [], ""
+    for index, stage in enumerate(instance.stages):
+        likeliest = max(_following(stage, parent), key=lambda line: stage.probability[line])
+        lines.append(known.get(index, likeliest))
+        parent = stage.names[lines[-1]]
+    if not instance.has_laws:
+        return np.array(lines)
+    laws = ((instance.law(instance.stages[s], (line, step)), d) for s, line, step, d in path)
+    outcomes = [int(abs(law.demand - demand).argmin()) for law, demand in laws]
+    return np.array(lines + outcomes + [0] * (instance.periods - len(path)))
+
+
+def locate_with_surprises(
+    instance: Instance, scenario: Sequence[str | int]
+) -> tuple[Ints, dict[int, float]]:
     """From a name for each stage, and after it a number for each normal or Poisson demand.
 
     The first stage needs no name if it has one realization, nor does any such stage with a law.
+    Also returns, by period, the demands that are none of their law's outcomes.
     """
     words = [str(word).strip() for word in scenario]
     needs_name = [
@@ -91,7 +115,9 @@ def _following(stage: Stage, parent: str) -> list[int]:
     return [line for line in lines if stage.parent is None or stage.parent[line] == parent]
 
 
-def _follow_words(instance: Instance, words: list[str], is_named: list[bool]) -> Ints:
+def _follow_words(
+    instance: Instance, words: list[str], is_named: list[bool]
+) -> tuple[Ints, dict[int, float]]:
     waiting = words[::-1]
 
     def take(what: str) -> str:
@@ -101,6 +127,7 @@ def _follow_words(instance: Instance, words: list[str], is_named: list[bool]) ->
 
     lines: list[int] = []
     outcomes: list[int] = []
+    surprises: dict[int, float] = {}
     parent, covers_impossible = "", not instance.features
     for number, stage in enumerate(instance.stages, start=1):
         choices = _following(stage, parent)
@@ -113,13 +140,16 @@ def _follow_words(instance: Instance, words: list[str], is_named: list[bool]) ->
             demands, outcome = instance.law(stage, (line, step)).demand, 0
             if len(demands) > 1:
                 what = f"the demand of {instance.period_title(len(outcomes))}"
-                outcome = _outcome(demands, take(what), what, instance.stock_unit)
+                demand = _demand(take(what), what)
+                outcome = int(abs(demands - demand).argmin())
+                if not math.isclose(demands[outcome], demand, rel_tol=1e-12):
+                    surprises[len(outcomes)] = demand
             outcomes.append(outcome)
         lines.append(line)
         parent = stage.names[line]
     if waiting:
         raise InputError(f"the scenario goes on past the last stage, with {waiting[-1]!r}")
-    return np.array(lines + outcomes if instance.has_laws else lines)
+    return np.array(lines + outcomes if instance.has_laws else lines), surprises
 
 
 def _named(stage: Stage, number: int, choices: list[int], name: str) -> int:
@@ -131,11 +161,8 @@ def _named(stage: Stage, number: int, choices: list[int], name: str) -> int:
     raise InputError(f"stage {number} has no realization {name!r}{where}, only {known}")
 
 
-def _outcome(demands: Floats, word: str, what: str, unit: float) -> int:
-    try:
-        return int(np.isclose(demands, float(word), rtol=1e-12, atol=0).nonzero()[0][0])
-    except (ValueError, IndexError):
-        raise InputError(
-            f"{what} is a multiple of {unit:g} from {demands[0]:.12g} to {demands[-1]:.12g}, "
-            f"not {word!r}"
-        ) from None
+def _demand(word: str, what: str) -> float:
+    with suppress(ValueError):
+        if 0 <= float(word) <= limits.NUMBER:
+            return float(word)
+    raise InputError(f"{what} must be a number from 0 to 1e14, not {word!r}")

@@ -67,6 +67,7 @@ class Relaxation:
     ) -> None:
         self.trees = trees
         self.pool = Rows.empty()
+        self.unchecked: list[int] = []  # The pool's rows from a user's family, which may be wrong.
         self._solver = solver
         self._demand = np.array([tree.demand for tree in trees])
         self._mean_demand = float(self._demand.mean())
@@ -91,25 +92,36 @@ class Relaxation:
             self._lay_out(self.layout._replace(bits=bits))
             self.pool = self.pool._replace(columns=tree * self.layout.width + column)
 
-    def slopes(self, stock: float, cuts: Floats, rounds: Sequence[Round], clock: Clock) -> Floats:
+    def slopes(
+        self,
+        stock: float,
+        cuts: Floats,
+        rounds: Sequence[Round],
+        clock: Clock,
+        own: Separator | None = None,
+    ) -> Floats:
         """Algorithm 1. Returns each subproblem's dual of the copy constraint."""
         visit = _Visit(stock, cuts, clock)
         self._solve(visit)
         for families in rounds:
-            if visit.point is not None and (violated := self._separate(visit.point, families)).size:
-                first, self.pool = self.pool.size, self.pool.extend(violated)
+            first = self.pool.size
+            if visit.point is not None and self._separate(visit.point, families, own):
                 self._solve(visit, self._violated(visit.point, cuts, first))
         return self._duals(visit)
 
-    def _separate(self, point: Floats, families: Round) -> Rows:
-        """The inequalities of these families that `point` violates, subtree by subtree."""
+    def _separate(self, point: Floats, families: Round, own: Separator | None) -> bool:
+        """Add the inequalities that `point` violates to the pool. Returns whether there are any."""
         shape, lines = self.trees[0], point.reshape(len(self.trees), -1)
         solution = LpSolution(shape.parent, self._demand, lines, self._violation, shape.unit)
-        found = reduce(Rows.join, [separate(solution) for separate in families])
-        if len(families) == 1 or len(self.trees) == 1 or not found.size:
-            return found
-        subtree = found.columns[found.starts[:-1]] // self.layout.width
-        return Rows(*kernels.take_rows(*found, subtree.argsort(kind="stable")))
+        found = reduce(Rows.join, [separate(solution) for separate in families], Rows.empty())
+        if len(families) > 1 and len(self.trees) > 1 and found.size:
+            subtree = found.columns[found.starts[:-1]] // self.layout.width
+            found = Rows(*kernels.take_rows(*found, subtree.argsort(kind="stable")))
+        if own:
+            first, found = self.pool.size + found.size, found.join(own(solution))
+            self.unchecked += range(first, self.pool.size + found.size)
+        self.pool = self.pool.extend(found)
+        return found.size > 0
 
     def _solve(self, visit: _Visit, new_rows: Rows | None = None) -> None:
         """Solve the LP with all cuts and the pool, unless its solution is remembered."""
@@ -186,12 +198,15 @@ class Relaxation:
         state = {"stock": np.array(list(self._solutions), dtype=np.float64)}
         for name in Solution._fields[:-1]:
             state[name] = np.array([getattr(known, name) for known in self._solutions.values()])
+        if self.unchecked:
+            state["unchecked"] = np.array(self.unchecked)
         starts = self._lp.export([known.start for known in self._solutions.values()])
         return state | self.pool.export("pool") | starts
 
     def restore(self, state: ArrayBundle) -> None:
         width = len(self.trees) * self.layout.width
         self.pool = Rows.restore(state, "pool", width)
+        self.unchecked = list(map(int, state.get("unchecked", ())))
         arrays = (state[name] for name in Solution._fields[:-1])
         parts = zip(state["stock"].tolist(), *arrays, self._lp.restore(state), strict=True)
         for stock, point, slopes, pool_size, start in parts:

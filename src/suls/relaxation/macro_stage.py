@@ -12,6 +12,7 @@ from suls.problem.grid import Grid
 from suls.problem.scale import Scale
 from suls.problem.subtree import expand
 from suls.relaxation import kernels
+from suls.relaxation.inequalities import Separator
 from suls.relaxation.kinks import cplex_slopes
 from suls.relaxation.lazy_lp import Relaxation, Round
 from suls.relaxation.rows import Rows
@@ -72,21 +73,30 @@ class MacroStage:
         return True
 
     def slopes(
-        self, stock: float, rounds: Sequence[Round], clock: Clock, as_cplex: bool = False
+        self,
+        stock: float,
+        rounds: Sequence[Round],
+        clock: Clock,
+        as_cplex: bool = False,
+        own: Separator | None = None,
     ) -> Floats:
         """Each realization's dual of the copy constraint, after these rounds of separation."""
         stock, cuts = stock / self.scale.stock, self.scale.cuts(self.cuts)
         slopes = []
         for lp in self.relaxations:
             at_kinks = cplex_slopes(lp, stock, bool(rounds)) if as_cplex else np.nan
-            duals = lp.slopes(stock, cuts, rounds, clock)
+            duals = lp.slopes(stock, cuts, rounds, clock, own)
             slopes.append(np.where(np.isnan(at_kinks), duals, at_kinks))
         return self.scale.slope * np.concatenate(slopes or [np.empty(0)])
 
     def pool(self, realization: int, skip: int) -> Rows:
-        """One realization's inequalities, scaled and in its own columns, less the first `skip`."""
+        """One realization's inequalities, scaled and in its own columns, less the first `skip`.
+
+        A user's are left out, since a wrong one in a MILP would make a bound false.
+        """
         index, tree = divmod(realization, len(self.relaxations[0].trees))
         pool, width = self.relaxations[index].pool, self.relaxations[index].layout.width
         own = (pool.columns[pool.starts[:-1]] // width == tree).nonzero()[0]
+        own = own[~np.isin(own, self.relaxations[index].unchecked)]
         rows = Rows(*kernels.take_rows(*pool, own[skip:]))
         return rows._replace(columns=rows.columns % width)

@@ -32,5 +32,6 @@ class LpSolution(NamedTuple):
         values = np.concatenate((x, y, [z]))
         if at_least - (values * self.point[tree, : len(values)]).sum() <= self.violation:
             return Rows.empty()
-        columns = tree * self.point.shape[1] + np.arange(len(values))
-        return Rows.from_dense(np.array([float(at_least)]), columns[None], values[None])
+        columns = np.roll(np.arange(len(values)), 1)  # z comes first, as in all our rows.
+        placed = tree * self.point.shape[1] + columns
+        return Rows.from_dense(np.array([float(at_least)]), placed[None], values[columns][None])

@@ -7,6 +7,7 @@ from suls.experiment.authors.workbooks import their_runs
 from suls.experiment.gather import bound_fault
 from suls.experiment.records import Records
 from suls.report.figures.campaign import draw_figures
+from suls.report.figures.sensitivity import draw_sensitivities
 from suls.report.page import write_page
 from suls.report.paper.claims import write_claims
 from suls.report.paper.comparison import write_comparison
@@ -44,6 +45,7 @@ def write_report(folder: Path) -> list[str]:
     if can_typeset():
         typeset((folder / "reproduction.tex").read_text("utf-8"), folder / "reproduction.pdf")
     draw_figures(records)
+    draw_sensitivities(records)
     write_page(records, left_out)
     return left_out
 

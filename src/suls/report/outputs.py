@@ -5,7 +5,10 @@ from typing import Any
 
 from suls.experiment.authors import published
 from suls.experiment.authors.workbooks import their_runs
+from suls.experiment.plan.cases import slug
+from suls.experiment.plan.config import Config
 from suls.experiment.plan.plan import Plan
+from suls.experiment.plan.variants import table_variants
 
 FORMATS = ("pdf", "svg")
 FROM_HISTORY = ("bounds_against_iterations", "bounds_against_time", "performance_profile")
@@ -40,3 +43,13 @@ def has_verdicts(plan: Plan) -> bool:
     return any(
         sum((case.name, row.G, row.name) in theirs for case in row.cases) > 1 for row in plan.rows
     )
+
+
+def sensitivities(config: Config) -> dict[str, tuple[str, str]]:
+    """By a figure's name: its table, and the `by` or the swept name along its axis."""
+    found = {}
+    for name in config.table_names:
+        swept = (key for variant in table_variants(config, name) for key in variant.swept)
+        for key in (*config.tables[name].by, *swept):
+            found[slug(f"{name}_by_{key}")] = name, key
+    return found

@@ -1,6 +1,7 @@
 """Distances from the optimum, and confidence intervals for paired differences."""
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ def percent_below(bound: Any, optimum: Any) -> Any:
     return 100 * (1 - bound / optimum)
 
 
+@cache
 def student_quantile(degrees: int) -> float:
     """The 97.5% point of Student's t. With t = √ν tan(a), a has density cos(a)^(ν - 1)."""
     edges = np.linspace(0, math.pi / 2, 100_001)

@@ -2,7 +2,7 @@
 
 import sys
 import sysconfig
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -44,27 +44,27 @@ def file_digest(name: str, working_folder: Path) -> str | None:
 
 
 class Witness:
-    """An import hook that digests the `module` of a user's function, and all local modules.
+    """An import hook that digests the `modules` of a user's functions, and all local modules.
 
-    `imported` has the latter, by their paths from the working folder.
+    `digests` has the former by name, and `imported` the latter by path from the working folder.
     """
 
-    def __init__(self, module: str) -> None:
-        self.module = module
-        self.module_digest: str | None = None
+    def __init__(self, modules: Collection[str]) -> None:
+        self._modules = modules
+        self.digests: dict[str, str] = {}
         self.imported: dict[str, str] = {}
         self._folder = Path.cwd()
         self._libraries = [*map(sysconfig.get_path, ("stdlib", "purelib", "platlib"))]
         self._libraries.append(str(bundle.PACKAGE))
-        self._local_top = module.partition(".")[0] if _in_working_folder(module) else None
+        self._local_tops = {name.partition(".")[0] for name in modules if _in_working_folder(name)}
 
     def find_spec(
         self, name: str, path: Sequence[str] | None = None, target: object = None
     ) -> ModuleSpec | None:
-        spec = PathFinder.find_spec(name, [str(self._folder)] if name == self._local_top else path)
+        spec = PathFinder.find_spec(name, [str(self._folder)] if name in self._local_tops else path)
         if not (spec and spec.origin and isinstance(spec.loader, SourceFileLoader)):
             return spec
-        if name == self.module or self._is_local(Path(spec.origin).absolute()):
+        if name in self._modules or self._is_local(Path(spec.origin).absolute()):
             spec.loader = _DigestingLoader(name, spec.origin, self)
         return spec
 
@@ -75,8 +75,8 @@ class Witness:
 
     def note(self, name: str, path: Path, source: bytes) -> None:
         found = code_of(path, source).digest
-        if name == self.module:
-            self.module_digest = found
+        if name in self._modules:
+            self.digests[name] = found
         else:
             self.imported[path.absolute().relative_to(self._folder).as_posix()] = found
 
@@ -95,9 +95,9 @@ class _DigestingLoader(SourceFileLoader):
 
 
 @contextmanager
-def witnessed(module: str) -> Iterator[Witness]:
+def witnessed(modules: Collection[str]) -> Iterator[Witness]:
     """Let a user's code import from the working folder, and see what it does import."""
-    witness = Witness(module)
+    witness = Witness(modules)
     sys.path.append(str(Path.cwd()))
     sys.meta_path.insert(sys.meta_path.index(PathFinder), witness)
     try:

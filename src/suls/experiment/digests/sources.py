@@ -55,7 +55,7 @@ def code_that_ran(job: Mapping[str, Any], is_generated: bool) -> str:
 
 
 def _parts_of(job: Mapping[str, Any], is_generated: bool) -> tuple[str, ...]:
-    if job["function"] or "cuts" in job:  # A user's code may call any part.
+    if job["function"] or "hooks" in job:  # A user's code may call any part.
         return tuple(part for part in PARTS if part not in UNHASHED)
     settings = job["settings"]
     if "engine" in settings:

@@ -1,9 +1,11 @@
 """Calling a user's code from a job."""
 
+import inspect
 import math
 import time
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from numbers import Real
 from typing import Any
@@ -11,6 +13,7 @@ from typing import Any
 from suls.errors import InputError
 from suls.experiment.job.result_file import NOTES
 from suls.methods.catalogue import EXACT
+from suls.methods.hooks import Hook
 from suls.methods.result import Iteration, Result
 from suls.methods.solve import solve
 from suls.planning.function import expected_cost
@@ -26,6 +29,31 @@ def load_function(place: str) -> Any:
     if not callable(function):
         raise InputError(f"the module {module} has no function {name}")
     return function
+
+
+def load_hooks(places: Mapping[str, str], options: Mapping[str, Any]) -> dict[str, Hook]:
+    """Each hook gets the options that it has a parameter for."""
+    hooks: dict[str, Hook] = {}
+    unused = set(options)
+    for name, place in places.items():
+        function = load_function(place)
+        own = {key: value for key, value in options.items() if _takes(function, key)}
+        hooks[name], unused = partial(function, **own), unused - own.keys()
+    if unused:
+        raise InputError(
+            f"{min(unused)!r} is no setting, and no parameter of {' or '.join(places.values())}"
+        )
+    return hooks
+
+
+def _takes(function: Hook, name: str) -> bool:
+    try:
+        inspect.signature(function).bind_partial(**{name: None})
+    except TypeError:
+        return False
+    except ValueError:  # A compiled function may have no signature.
+        pass
+    return True
 
 
 def call_own_method(job: Mapping[str, Any], instance: Instance) -> Result:

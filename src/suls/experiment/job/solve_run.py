@@ -7,7 +7,6 @@ import sys
 import time
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from suls import __version__
@@ -35,16 +34,16 @@ def solve_run(
 ) -> None:
     """`memory_gb` holds an extensive form, which fails on purpose if a retry would get more."""
     instance, imported = load_instance(source), {}
-    if function := job["function"] or job.get("cuts", {}).get("function"):
+    if places := [job["function"]] if job["function"] else job.get("hooks", {}).values():
         from suls.experiment.digests.own_modules import witnessed
         from suls.experiment.job.own_code import call_own_method
 
-        with witnessed(function.partition(":")[0]) as witness:
+        with witnessed({place.partition(":")[0] for place in places}) as witness:
             if job["function"]:
                 result = call_own_method(job, instance)
             else:
                 result = _solve(job, instance, memory_gb)
-        job = {**job, "own_code": witness.module_digest or job.get("own_code")}
+        job = {**job, "own_code": job.get("own_code", {}) | witness.digests}
         imported = witness.imported
     else:
         result = _solve(job, instance, memory_gb)
@@ -70,13 +69,13 @@ def solve_run(
 
 def _solve(job: Mapping[str, Any], instance: Instance, memory_gb: float | None) -> Result:
     settings = dict(job["settings"])
-    method = job.get("base", None if "cuts" in job else job["method"])
+    method = job.get("base", None if "hooks" in job else job["method"])
     if method == EXTENSIVE and memory_gb:
         settings["memory_gb"] = memory_gb
-    if own := job.get("cuts"):
-        from suls.experiment.job.own_code import load_function
+    if "hooks" in job:
+        from suls.experiment.job.own_code import load_hooks
 
-        settings["cuts"] = partial(load_function(own["function"]), **own["options"])
+        settings |= load_hooks(job["hooks"], job["options"])
     try:
         result = solve(instance, method, G=job["G"], seed=job["seed"], progress=_log, **settings)
         return replace(result, method=job["method"])

@@ -42,7 +42,8 @@ class Case:
     """One instance of a set.
 
     `source` holds the generator's arguments, or a file and its digest. `contents` is a digest that
-    changes with the instance, and not with how a file was saved or read.
+    changes with the instance, and not with how a file was saved or read. Paired instances have the
+    same `draws`, and so are trained with the same seed.
     """
 
     set: str
@@ -54,6 +55,7 @@ class Case:
     has_equal_probabilities: bool = True
     production_ratio: float | None = None
     setup_ratio: float | None = None
+    draws: str | None = None
 
     @property
     def key(self) -> str:
@@ -94,9 +96,16 @@ def list_cases(config: Config, set_name: str) -> list[Case]:
             else:
                 name = "S{}-b{}-R{}-g{:.12g}-f{:.12g}-{}".format(*values)
                 source = dict(zip(_ARGUMENTS, values, strict=True)) | {"seed": config.seed}
+                if wanted.max_demand != 100:
+                    name, source["max_demand"] = f"{name}-d{wanted.max_demand}", wanted.max_demand
+                if wanted.paired:
+                    name, source["paired"] = f"{name}-paired", True
                 contents = digest(repr(source) + _generator_sample())
-            levels = 100 * shape.stages * shape.periods
-            cases.append(Case(set_name, name, shape, source, contents, levels, True, *draw[:2]))
+            levels = wanted.max_demand * shape.stages * shape.periods
+            draws = f"{shape[:3]} {draw[2]}" if wanted.paired else None
+            cases.append(
+                Case(set_name, name, shape, source, contents, levels, True, *draw[:2], draws)
+            )
     return cases
 
 

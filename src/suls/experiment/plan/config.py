@@ -19,10 +19,12 @@ from pydantic import (
     model_validator,
 )
 
-from suls import latex, limits
+from suls import bundle, latex, limits
 from suls.errors import InputError
 from suls.experiment.plan.columns import PAPER_COLUMNS, SPLITS, parse_column
+from suls.experiment.plan.yaml_file import read_yaml
 from suls.methods.catalogue import EXACT, METHODS, find_method
+from suls.methods.hooks import Hooks
 from suls.methods.settings import DECLARED, Settings, Tag, tagged
 
 TARGETS = ("tables", "pdf", "partial_tables", "report")
@@ -142,11 +144,14 @@ def _split(name: str) -> str:
     return name
 
 
-def _sweep(given: dict[str, list[Any]]) -> dict[str, list[Any]]:
-    return {
-        name: _distinct([_settings({name: value})[name] for value in values])
-        for name, values in given.items()
-    }
+def _swept(name: str, values: list[Any], is_setting: bool) -> list[Any]:
+    if is_setting:
+        return _distinct([_settings({name: value})[name] for value in values])
+    if any(isinstance(value, list | dict) for value in values):
+        raise ValueError(
+            f"sweep.{name}: each value names a row, so it cannot be a list or a mapping"
+        )
+    return _distinct([_printable(v) if isinstance(v, str) else _finite(v) for v in values])
 
 
 def _base(name: str) -> str:
@@ -201,6 +206,8 @@ class Instances(Strict):
     production_ratios: Ratios
     setup_ratios: Ratios
     replicates: Annotated[Count, Field(le=1000)]
+    paired: bool = False
+    max_demand: Annotated[Count, Field(le=100_000)] = 100
 
 
 class InstanceSet(Strict):
@@ -253,24 +260,39 @@ class TableConfig(Strict):
 class OwnMethod(Strict):
     base: Annotated[str, AfterValidator(_base)] | None = None
     settings: Annotated[dict[str, Any], AfterValidator(_settings)] = {}
-    sweep: Annotated[dict[str, list[Any]], AfterValidator(_sweep)] = {}
+    sweep: dict[str, list[Any]] = {}
     function: Function | None = None
     cuts: Function | None = None
+    inequalities: Function | None = None
+    stop: Function | None = None
+    sampler: Function | None = None
     options: dict[str, Annotated[JsonValue, AfterValidator(_finite)]] = {}
     memory_mb: Count = 1000
     minutes: Count = 30
 
+    @property
+    def hooks(self) -> dict[str, str]:
+        return {name: place for name in Hooks._fields if (place := getattr(self, name))}
+
+    def is_setting(self, name: str) -> bool:
+        """Whether a swept name is a setting. Any other is one of the options."""
+        has_own_code = self.function or self.hooks
+        return not has_own_code or (name in SETTING_TYPES and not self.function)
+
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        in_our_loop = self.base or self.cuts
-        if bool(self.function) == bool(in_our_loop):
+        if bool(self.function) == bool(self.base or self.cuts) or (self.function and self.hooks):
             raise ValueError("needs either a function, or else a base, cuts for the loop or both")
-        if self.function and (self.settings or self.sweep):
-            raise ValueError("a function takes options, and no settings or sweep")
-        if self.options and not (self.function or self.cuts):
-            raise ValueError("options go to a function or to cuts; a base takes settings")
-        if self.cuts and self.base and not find_method(self.base).phases:
-            raise ValueError(f"cuts need a decomposition as their base, not {self.base}")
+        if self.function and self.settings:
+            raise ValueError("a function takes options, and no settings")
+        if self.options and not (self.function or self.hooks):
+            raise ValueError("options go to a function or to a hook; a base takes settings")
+        if self.hooks and self.base and not find_method(self.base).phases:
+            raise ValueError(
+                f"{', '.join(self.hooks)}: need a decomposition as their base, not {self.base}"
+            )
+        for name, values in self.sweep.items():
+            self.sweep[name] = _swept(name, values, self.is_setting(name))
         return self
 
 
@@ -299,6 +321,7 @@ class Config(Strict):
     settings: DecompositionSettings = {}
     extensive: ExtensiveSettings = {}
     sets: Annotated[dict[Target, InstanceSet], BeforeValidator(_without_nulls)]
+    paper_tables: bool = True
     tables: Annotated[dict[Target, TableConfig], BeforeValidator(_without_nulls)]
     methods: dict[Text, OwnMethod] = {}
     skip_methods: list[str] = []
@@ -325,6 +348,10 @@ class Config(Strict):
             folded = [name.casefold() for name in group]
             if twice := [name for name in group if folded.count(name.casefold()) > 1]:
                 raise ValueError(f"the name {twice[-1]!r} is taken already")
+        if self.archive and (self.instances.paired or self.instances.max_demand != 100):
+            raise ValueError(
+                "instances: paired and max_demand need generated instances, not archive"
+            )
         if not self.tables:
             raise ValueError("tables: there must be at least one")
         for name, table in self.tables.items():
@@ -343,7 +370,22 @@ def table_number(name: str) -> int | None:
     return int(number[1]) if number else None
 
 
+def _has_paper_tables(raw: Mapping[str, Any]) -> bool:
+    """A value from --config may be text."""
+    return str(raw.get("paper_tables")).lower() not in ("false", "no", "off", "0")
+
+
+def _own_tables(tables: Any) -> Any:
+    """Those that an overlay has added or changed."""
+    if not isinstance(tables, dict):
+        return tables
+    default = read_yaml(bundle.CONFIG / "config.yaml")["tables"]
+    return {name: table for name, table in tables.items() if table != default.get(name)}
+
+
 def validate(raw: Mapping[str, Any]) -> Config:
+    if not _has_paper_tables(raw):
+        raw = {**raw, "tables": _own_tables(raw.get("tables"))}
     try:
         return Config.model_validate(dict(raw))
     except ValidationError as error:

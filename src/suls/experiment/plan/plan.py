@@ -55,7 +55,7 @@ class Run:
         is_theirs = self.row.method.phases and self.row.settings["training_stream"] == "glibc"
         if is_theirs and self.case.has_equal_probabilities:
             return glibc.seed_after(seed, later) if later else seed
-        return int(digest(f"{seed + later} {self.case.name}")[:8], 16)
+        return int(digest(f"{seed + later} {self.case.draws or self.case.name}")[:8], 16)
 
     @cached_property
     def job_json(self) -> str:
@@ -76,9 +76,9 @@ class Run:
         }
         if variant.has_base:
             job["base"] = variant.method.name
-        if variant.cuts:
-            job["cuts"] = {"function": variant.cuts, "options": variant.options}
-        if own_code := variant.module_digest():
+        if variant.hooks:
+            job |= {"hooks": variant.hooks, "options": variant.options}
+        if own_code := variant.module_digests():
             job["own_code"] = own_code
         return job | {"code": sources.job_code(job, is_generated="file" not in self.case.source)}
 

@@ -69,7 +69,7 @@ class RowMaker:
     def make(self, cases: tuple[Case, ...], size: int | None, variant: MethodVariant) -> Row:
         config, method = self._config, variant.method
         set_name, shape = cases[0].set, cases[0].shape
-        variant.module_digest()  # A module that is missing is a fault of the config.
+        variant.module_digests()  # A module that is missing is a fault of the config.
         if variant.function:
             return Row(set_name, shape, size, variant, variant.options, cases)
         if method.name == EXACT:
@@ -83,8 +83,10 @@ class RowMaker:
         elif chosen["solver"] == "highs" and _is_beyond_search(config, set_name, shape):
             given = {"search": False}
         settings = _read_by(variant, Settings(**given | chosen))
-        if variant.cuts and settings["engine"] != "dp":
+        if "cuts" in variant.hooks and settings["engine"] != "dp":
             raise InputError(f"methods.{variant.name}: cuts of your own need the dp engine")
+        if "inequalities" in variant.hooks and not (method.on_bits or "cuts" in variant.hooks):
+            raise InputError(f"methods.{variant.name}: {method.name} solves no LP to strengthen")
         budget = settings["max_iterations"] if is_budgeted(config, shape, size, method) else None
         own = {} if has_own_limit else own_budgets(config, cases, size, method)
         samples = {} if "scenarios" in chosen else own_sample_sizes(config, cases, size, method)

@@ -20,9 +20,10 @@ class MethodVariant:
     method: Method
     settings: dict[str, Any] = field(default_factory=dict)
     function: str | None = None
-    cuts: str | None = None
+    hooks: dict[str, str] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
     declared_as: str | None = None
+    swept: dict[str, Any] = field(default_factory=dict)
 
     def sizes(self, wanted: list[int], stages: int) -> list[int | None]:
         """The values of G that it runs with. A user's function has none."""
@@ -31,10 +32,11 @@ class MethodVariant:
         asked = wanted if self.method.chooses_g else [None]
         return list(dict.fromkeys(self.method.stages_per_macro_stage(g, stages) for g in asked))
 
-    def module_digest(self) -> str | None:
-        """Of the module that holds the user's function, if there is one."""
-        place = self.function or self.cuts
-        return module_digest(place.partition(":")[0], Path.cwd()) if place else None
+    def module_digests(self) -> dict[str, str]:
+        """Of the modules that hold the user's functions."""
+        places = [self.function] if self.function else self.hooks.values()
+        modules = (place.partition(":")[0] for place in places)
+        return {module: module_digest(module, Path.cwd()) for module in modules}
 
     @property
     def has_base(self) -> bool:
@@ -55,19 +57,16 @@ def variants_of(config: Config, name: str) -> list[MethodVariant]:
     own, method = config.methods.get(name), base_of(config, name)
     if own is None:
         return [MethodVariant(name, method)]
-    if own.function:
-        return [MethodVariant(name, method, {}, own.function, None, own.options, name)]
-    return [
-        MethodVariant(
-            "-".join([name, *map(spell_setting, values)]),
-            method,
-            own.settings | dict(zip(own.sweep, values, strict=True)),
-            cuts=own.cuts,
-            options=own.options,
-            declared_as=name,
+    variants = []
+    for values in product(*own.sweep.values()):
+        swept = dict(zip(own.sweep, values, strict=True))
+        settings = own.settings | {key: v for key, v in swept.items() if own.is_setting(key)}
+        options = own.options | {key: v for key, v in swept.items() if not own.is_setting(key)}
+        label = "-".join([name, *map(spell_setting, values)])
+        variants.append(
+            MethodVariant(label, method, settings, own.function, own.hooks, options, name, swept)
         )
-        for values in product(*own.sweep.values())
-    ]
+    return variants
 
 
 def table_variants(config: Config, name: str) -> list[MethodVariant]:
@@ -93,4 +92,6 @@ def spell_setting(value: object) -> str:
     """As YAML writes it."""
     if isinstance(value, float):
         return f"{value:.12g}"
-    return "null" if value is None else str(value).lower()
+    return (
+        "null" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+    )

@@ -47,7 +47,7 @@ class Allowance(NamedTuple):
 def request(config: Config, row: Row, budget_mb: int | None, attempt: int = 1) -> JobRequest:
     """`budget_mb` is what the jobs on this machine share, and None on a cluster."""
     if row.variant.function:
-        own = config.methods[row.name]
+        own = config.methods[str(row.variant.declared_as)]
         wanted = JobRequest(30.0 * own.minutes, own.minutes, own.memory_mb)
     elif row.method.name == EXTENSIVE:
         wanted = _extensive(row, attempt)

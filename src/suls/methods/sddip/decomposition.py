@@ -6,15 +6,14 @@ from pathlib import Path
 from suls.clock import Clock
 from suls.errors import SolverError
 from suls.methods.catalogue import Method
+from suls.methods.hooks import Hooks, name_of
 from suls.methods.result import Progress, Result, bounds_meet
 from suls.methods.sddip import checkpoint
-from suls.methods.sddip.cuts.own import CutFunction, OwnFamily
 from suls.methods.sddip.evaluation import evaluate
 from suls.methods.sddip.loop import Sddip, load_code
 from suls.methods.settings import Settings
 from suls.methods.stop_reason import StopReason
 from suls.problem.grid import Grid
-from suls.problem.subtree import require_expandable
 
 # After Ctrl-C the milp engine has this long to cost its policy.
 HURRIED_SECONDS = 2.0
@@ -31,16 +30,13 @@ def solve_decomposed(
     progress: Progress | None = None,
     resume: checkpoint.SavedRun | None = None,
     save: Path | None = None,
-    cuts: CutFunction | None = None,
+    hooks: Hooks | None = None,
 ) -> Result:
     training_seconds, evaluation_seconds = _share_time(settings)
     load_code(method, settings)
-    own = [OwnFamily(cuts, grid)] if cuts else []
-    if own and own[0].wants_slopes:
-        require_expandable(grid, groups)
     clock, failure = Clock(training_seconds), None
     with clock.ended_by_ctrl_c():
-        run = Sddip(grid, method, groups, settings, clock, own)
+        run = Sddip(grid, method, groups, settings, clock, hooks)
         if resume:
             checkpoint.restore(run, resume)
         earlier_seconds = run.history[-1].seconds if run.history else 0.0
@@ -74,6 +70,8 @@ def solve_decomposed(
         reason, detail = StopReason.SOLVER_FAILURE, str(failure)
     elif run.unproven:
         detail = "no lower bound: release 0.1.0 could save false cuts in these units; start anew"
+    elif reason == StopReason.OWN_RULE and run.hooks.stop:
+        detail = detail or f"the rule {name_of(run.hooks.stop)} ended the run"
     elif reason in CONVERGED and bounds_meet(run.lower_bound, evaluation.policy_cost):
         reason = StopReason.OPTIMAL
     return Result(

@@ -1,17 +1,21 @@
 """SDDiP and extSDDiP: Algorithms 2 and 3 of the paper."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from importlib import import_module
 from typing import TypeVar
 
+from suls.arrays import Floats
 from suls.clock import Clock
 from suls.compiling import finish_loading
 from suls.engines.protocol import Engine
+from suls.errors import InputError, SolverError
 from suls.methods.catalogue import Method
+from suls.methods.hooks import Hooks
 from suls.methods.result import Iteration, Progress
 from suls.methods.sddip import cuts, stopping
 from suls.methods.sddip.cuts.own import OwnFamily
 from suls.methods.sddip.cuts.trial import Trial
+from suls.methods.sddip.own_inequalities import OwnInequalities
 from suls.methods.sddip.parts import cut_settings, inequality_families
 from suls.methods.sddip.rounds import separation_rounds
 from suls.methods.sddip.sampling.training import training_stream
@@ -20,6 +24,7 @@ from suls.methods.settings import Settings
 from suls.problem.cut import Cut, ReluCut
 from suls.problem.grid import Grid
 from suls.problem.scale import choose_scale
+from suls.problem.subtree import require_expandable
 from suls.relaxation.inequalities import separator
 from suls.relaxation.macro_stage import MacroStage
 from suls.relaxation.warm_lp import new_solver
@@ -49,7 +54,7 @@ class Sddip:
         groups: list[range],
         settings: Settings,
         clock: Clock,
-        more_families: Sequence[OwnFamily] = (),
+        hooks: Hooks | None = None,
     ) -> None:
         self.grid = grid
         self.method = method
@@ -63,15 +68,23 @@ class Sddip:
         self._separators = {
             name: separator(name, settings.as_dict()) for name in inequality_families(method)
         }
-        self._own_families = more_families
-        has_lps = method.on_bits or any(family.wants_slopes for family in more_families)
+        self.hooks = hooks = hooks or Hooks()
+        self._own_cuts = OwnFamily(hooks.cuts, grid) if hooks.cuts else None
+        self._own_inequalities = (
+            OwnInequalities(hooks.inequalities, float(grid.unit)) if hooks.inequalities else None
+        )
+        has_lps = method.on_bits or bool(self._own_cuts and self._own_cuts.wants_slopes)
+        if has_lps:
+            require_expandable(grid, groups)
+        elif hooks.inequalities:
+            raise InputError(f"{method.name} solves no LP, so inequalities cannot strengthen it")
         solver = new_solver() if has_lps else None
         violation = grid.tolerance(settings.violation)
         self.macro_stages = [
             MacroStage(solver, grid, self.scale, stages, violation) for stages in groups
         ]
         self.engine = self._new_engine(groups)
-        self._stream = training_stream(grid.instance, groups, settings)
+        self._stream = training_stream(grid.instance, groups, settings, hooks.sampler)
         self.schedule = Schedule.start(method, settings)
         self.history: list[Iteration] = []
         self.unproven = False  # Whether it took over cuts that may be false.
@@ -165,27 +178,35 @@ class Sddip:
                 for family, settings in self._families[self.schedule.phase - 1]:
                     if cut := family.make_cut(self.engine, trial, settings):
                         self.add_cut(macro - 1, cut)
-                for own in self._own_families:
-                    for cut in own.make_cuts(self.engine, trial):
-                        self.add_cut(macro - 1, cut)
+                for cut in self._own_cuts.make_cuts(self.engine, trial) if self._own_cuts else ():
+                    self.add_cut(macro - 1, cut)
 
     def trial(self, macro: int, stock: float, level: int) -> Trial:
         """Solve a macro-stage's LP relaxations at `stock`, strengthened by Algorithm 1."""
         stage, phase = self.macro_stages[macro], self.schedule.phase
-        rounds = [
-            [self._separators[name] for name in names]
-            for names in separation_rounds(self.method, phase, level, self.settings)
-        ]
         return Trial(
             macro,
             stock,
             stage.probability,
-            slopes=stage.slopes(stock, rounds, self.clock, self.settings.kink_slopes == "cplex"),
+            slopes=self._slopes(stage, stock, level),
             bits=self.grid.bits,
             phase_two_iteration=self.schedule.phase_two_iterations + 1 if phase == 2 else 0,
             max_stock=self.grid.max_stock,
             iteration=len(self.history) + 1,
         )
+
+    def _slopes(self, stage: MacroStage, stock: float, level: int) -> Floats:
+        names = separation_rounds(self.method, self.schedule.phase, level, self.settings)
+        rounds = [[self._separators[name] for name in families] for families in names]
+        own, as_cplex = self._own_inequalities, self.settings.kink_slopes == "cplex"
+        if own and not rounds:
+            rounds = [[]]  # Level 0 gets a round for the user's family alone.
+        try:
+            return stage.slopes(stock, rounds, self.clock, as_cplex, own)
+        except SolverError as error:
+            if own and "infeasible" in str(error):
+                raise own.left_no_solution() from None
+            raise
 
     def _in_time(self, scenarios: Iterable[Item]) -> Iterator[Item]:
         """Once the clock has run out, an iteration is finished with its first scenario alone."""

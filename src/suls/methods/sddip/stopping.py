@@ -10,6 +10,11 @@ if TYPE_CHECKING:
     from suls.methods.sddip.loop import Sddip
 
 
+def own_rule(run: "Sddip") -> StopReason | None:
+    is_met = run.hooks.stop and run.history and run.hooks.stop(tuple(run.history))
+    return StopReason.OWN_RULE if is_met else None
+
+
 def solved_whole(run: "Sddip") -> StopReason | None:
     """One macro-stage is the whole problem. It is optimal once the bounds are seen to meet."""
     is_done = run.history and len(run.macro_stages) == 1 and run.clock.remaining()
@@ -51,6 +56,7 @@ def out_of_iterations(run: "Sddip") -> StopReason | None:
 StoppingRule = Callable[["Sddip"], StopReason | None]
 # The first that holds ends the run. Clocks come early, as running out may have altered a bound.
 RULES: list[StoppingRule] = [
+    own_rule,
     solved_whole,
     gap_reached,
     interrupted,

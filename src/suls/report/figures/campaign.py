@@ -2,20 +2,16 @@
 
 from collections.abc import Callable
 
-import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from suls.experiment.records import Records
 from suls.experiment.runs import ROW
-from suls.methods.plots import STYLE, save_figure
 from suls.report.figures import drawing, selection
 from suls.report.figures.convergence import convergence
 from suls.report.figures.profile import performance_profile
-from suls.report.outputs import FORMATS
 from suls.report.paper.comparison import compare
 from suls.report.paper.pairs import BOUNDS, pair_runs
 
@@ -112,11 +108,6 @@ def draw_figures(records: Records) -> None:
         "bounds_against_time": lambda: convergence(histories, "seconds"),
         "performance_profile": lambda: performance_profile(histories),
     }
-    with mpl.rc_context(STYLE):
+    with drawing.style():
         for name in selection.drawable(records):
-            figure = drawings[name]()
-            # Laying out is most of the work, so it is done once and not for each format.
-            ConstrainedLayoutEngine().execute(figure)
-            figure.set_layout_engine(None)
-            for suffix in FORMATS:
-                save_figure(figure, records.folder / "figures" / f"{name}.{suffix}")
+            drawing.save(drawings[name](), records.folder / "figures" / name)

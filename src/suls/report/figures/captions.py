@@ -3,7 +3,8 @@
 import pandas as pd
 
 from suls.experiment.records import Records
-from suls.report.figures import selection
+from suls.report.figures import selection, sensitivity
+from suls.report.outputs import sensitivities
 from suls.report.render import in_words
 
 _FIXED = {
@@ -24,7 +25,11 @@ def captions(records: Records) -> dict[str, str]:
             "The same by time. A method that keeps no history is a point, where it stopped."
         )
         texts["performance_profile"] = _profile(runs)
-    return {name: texts[name] for name in selection.drawable(records)}
+    own = {
+        name: sensitivity.caption(records, *of)
+        for name, of in sensitivities(records.config).items()
+    }
+    return own | {name: texts[name] for name in selection.drawable(records)}
 
 
 def _convergence(runs: pd.DataFrame) -> str:

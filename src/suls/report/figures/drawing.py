@@ -1,15 +1,20 @@
 """What the figures share: panels, legends, axes, and a look for each method."""
 
 import math
+from contextlib import AbstractContextManager
 from itertools import cycle, product
+from pathlib import Path
 from typing import Any
 
+import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from suls.methods.catalogue import EXTENSIVE, METHODS, Method
-from suls.methods.plots import BLUE, GREEN, ORANGE, PINK, RED, SKY
+from suls.methods.plots import BLUE, GREEN, ORANGE, PINK, RED, SKY, STYLE, save_figure
+from suls.report.outputs import FORMATS
 from suls.report.paper.comparison import shape_title
 
 PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
@@ -58,6 +63,18 @@ def panels(count: int, height: float = 2.0) -> tuple[Figure, list[Axes]]:
     lines = max(math.ceil(count / columns), 1)
     figure = Figure(figsize=(7.2, height * lines + 0.7), layout="constrained")
     return figure, [figure.add_subplot(lines, columns, index + 1) for index in range(count)]
+
+
+def style() -> AbstractContextManager[None]:
+    return mpl.rc_context(STYLE)
+
+
+def save(figure: Figure, stem: Path) -> None:
+    """In every format. Laying out is most of the work, so it is done once."""
+    ConstrainedLayoutEngine().execute(figure)
+    figure.set_layout_engine(None)
+    for suffix in FORMATS:
+        save_figure(figure, f"{stem}.{suffix}")
 
 
 def with_legend(figure: Figure) -> Figure:

@@ -1,5 +1,7 @@
 """What a reader must know of a table. Each statement is worked out from the runs in it."""
 
+import json
+
 import pandas as pd
 
 from suls.experiment.plan.columns import TableColumn
@@ -7,6 +9,7 @@ from suls.experiment.plan.config import Config
 from suls.experiment.plan.variants import MethodVariant, spell_setting
 from suls.experiment.runs import setting
 from suls.methods.extensive import ROUNDING
+from suls.methods.hooks import DESCRIPTIONS
 from suls.methods.sddip.sampling.upper_bound import LISTED_PER_BATCH
 from suls.methods.settings import EXTENSIVE_SECONDS
 from suls.methods.stop_reason import StopReason
@@ -122,7 +125,14 @@ def _variant_note(config: Config, variant: MethodVariant, runs: pd.DataFrame) ->
         for name in dict.fromkeys(names)
         if (values := setting(runs, name))
     ]
-    changes += [f"the cuts of {f.partition(':')[2]}" for f in runs["function"].dropna().unique()]
+    for hooks in map(json.loads, runs["function"].dropna().unique()):
+        changes += [
+            f"{DESCRIPTIONS[hook]} {place.partition(':')[2]}" for hook, place in hooks.items()
+        ]
+    for options in map(json.loads, runs["options"].dropna().unique()):
+        changes += [
+            f"{name} {spell_setting(options[name])}" for name in variant.swept if name in options
+        ]
     base = next(iter(runs["base"].dropna()), variant.method.name)
     return f"{variant.name} is {base}" + (f" with {in_words(changes)}." if changes else ".")
 
@@ -226,6 +236,8 @@ def _row_notes(row: TableRow, shows_upper_bound: bool) -> list[str]:
     for reason, stopped in runs.groupby("stop_reason"):
         if reason == StopReason.TOO_LARGE:
             notes.append(f"No figures for {label}: {stopped['detail'].iloc[0]}.")
+        elif reason == StopReason.OWN_RULE:
+            notes.append(f"The stopping rule of {label} ended {len(stopped)} {of_runs}.")
         elif reason in MISHAPS:
             notes.append(
                 f"{label} {MISHAPS[reason]} in {len(stopped)} {of_runs}; "

@@ -10,6 +10,7 @@ import pandas as pd
 from suls.experiment.plan.columns import MEASURES, SPLITS, TableColumn, parse_column
 from suls.experiment.plan.config import Config, table_number
 from suls.files import PathLike, write_atomically
+from suls.methods.stop_reason import StopReason
 from suls.report.render import DASH, figure, in_words, render
 from suls.report.statistics import confidence_interval
 from suls.report.tables import notes
@@ -19,12 +20,13 @@ SHAPE = ("stages", "realizations", "periods")
 
 
 class Cell(NamedTuple):
-    """`value` is what the cell is ranked by."""
+    """`value` is what the cell is ranked by, and `margin` half the width of its 95% interval."""
 
     text: str
     value: float = math.nan
     is_budget: bool = False
     is_best: bool = False
+    margin: float = math.nan
 
 
 class TableLine(NamedTuple):
@@ -76,7 +78,7 @@ def build_table(
 
     blocks, counts = [], []
     for shape, first in zip(shapes, firsts, strict=True):
-        for lead, instances in _parts(shape.instances, splits).items():
+        for lead, instances in parts_of(shape.instances, splits).items():
             part = [row.on(instances) for row in shape.rows]
             lines = [_line(row, part, columns) for row in part]
             for place in map(described.columns.index, described.bold):
@@ -89,7 +91,7 @@ def build_table(
 
     title = in_words([config.sets[name].title or name for name in described.sets])
     fixed = [f"{SPLITS[field]} = {firsts[0][field]}" for field in SHAPE if field not in splits]
-    headings = list(map(_heading, [None, *columns], columns))
+    headings = list(map(heading_of, [None, *columns], columns))
     rows = [row for shape in shapes for row in shape.rows]
     return ResultTable(
         name,
@@ -103,7 +105,7 @@ def build_table(
     )
 
 
-def _parts(instances: pd.DataFrame, splits: list[str]) -> dict[tuple[str, ...], list[str]]:
+def parts_of(instances: pd.DataFrame, splits: list[str]) -> dict[tuple[str, ...], list[str]]:
     parts: dict[tuple[str, ...], list[str]] = {}
     for facts in instances.to_dict("records"):
         lead = tuple(_spell(facts[name]) for name in splits)
@@ -124,7 +126,7 @@ def _size(digits: str) -> str:
     return f"{count:,}" if count < 10**13 else f"{Decimal(count):.2e}"
 
 
-def _heading(before: TableColumn | None, column: TableColumn) -> str:
+def heading_of(before: TableColumn | None, column: TableColumn) -> str:
     """A statistic that stands right after its measure need not name it again."""
     measure = column.measure.heading
     if column.statistic == "mean":
@@ -136,7 +138,7 @@ def _heading(before: TableColumn | None, column: TableColumn) -> str:
 
 def _line(row: TableRow, part: list[TableRow], columns: list[TableColumn]) -> TableLine:
     label = " ".join([row.label, *notes.marks(row, notes.shows_upper_bound(columns))])
-    return TableLine(str(row.G or DASH), label, [_cell(row, part, column) for column in columns])
+    return TableLine(str(row.G or DASH), label, [cell_of(row, part, column) for column in columns])
 
 
 def _values(row: TableRow, column: TableColumn) -> tuple[pd.Series | None, int]:
@@ -153,7 +155,7 @@ def _values(row: TableRow, column: TableColumn) -> tuple[pd.Series | None, int]:
     return values if is_whole else None, digits
 
 
-def _cell(row: TableRow, part: list[TableRow], column: TableColumn) -> Cell:
+def cell_of(row: TableRow, part: list[TableRow], column: TableColumn) -> Cell:
     values, digits = _values(row, column)
     if values is None:
         return Cell(DASH)
@@ -164,8 +166,16 @@ def _cell(row: TableRow, part: list[TableRow], column: TableColumn) -> Cell:
         "sd": values.std(),
         "seed_sd": values.groupby(level=0).var().mean() ** 0.5,
     }[column.statistic]
-    is_budget = column.name == "iterations" and row.runs["budget"].notna().any()
-    return Cell(figure(value, digits), round(value, digits), bool(is_budget))
+    budgeted = row.runs["budget"].notna() & (row.runs["stop_reason"] != StopReason.OWN_RULE)
+    is_budget = column.name == "iterations" and bool(budgeted.any())
+    # The seeds of one instance are not independent draws.
+    margin = _margin(values.groupby(level=0).mean()) if column.statistic == "mean" else math.nan
+    return Cell(figure(value, digits), round(value, digits), is_budget, margin=margin)
+
+
+def _margin(values: pd.Series) -> float:
+    low, high = confidence_interval(values.to_numpy())
+    return (high - low) / 2 if math.isfinite(high) else math.nan
 
 
 def _difference(
@@ -185,9 +195,9 @@ def _difference(
     differences = (values.groupby(level=0).mean() - theirs.groupby(level=0).mean()).dropna()
     if len(differences) == 1 and len(values) == len(theirs):
         differences = (values - theirs).dropna()
-    mean, (low, high) = differences.mean(), confidence_interval(differences.to_numpy())
-    margin = f" ± {figure((high - low) / 2, digits)}" if math.isfinite(high) else ""
-    return Cell(figure(mean, digits) + margin, round(mean, digits))
+    mean, margin = differences.mean(), _margin(differences)
+    text = figure(mean, digits) + ("" if math.isnan(margin) else f" ± {figure(margin, digits)}")
+    return Cell(text, round(mean, digits), margin=margin)
 
 
 def _mark_best(lines: list[TableLine], place: int, column: TableColumn) -> None:

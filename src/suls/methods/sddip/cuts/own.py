@@ -10,6 +10,7 @@ import numpy as np
 
 from suls.arrays import Floats
 from suls.errors import InputError
+from suls.methods.hooks import name_of
 from suls.methods.sddip.cuts.trial import Trial
 from suls.problem.cut import Cut, ReluCut
 from suls.problem.grid import Grid
@@ -39,7 +40,7 @@ class OwnFamily:
         returned = self._function(stock, stocks.copy(), values, trial.probability.copy(), **extras)
 
         place = (
-            f"the cut function {_name_of(self._function)} (after macro-stage {trial.macro}, "
+            f"the cut function {name_of(self._function)} (after macro-stage {trial.macro}, "
             f"trial stock {stock:.12g})"
         )
         checked = [self._checked(cut, expected, place) for cut in _listed(returned, place)]
@@ -80,11 +81,6 @@ def _asked_for(function: CutFunction) -> list[str]:
             and (parameter.default is parameter.empty or parameter.default is None)
         ]
     return []
-
-
-def _name_of(function: CutFunction) -> str:
-    inner = function.func if isinstance(function, partial) else function
-    return getattr(inner, "__name__", "")
 
 
 def _listed(returned: object, place: str) -> list[ReluCut]:

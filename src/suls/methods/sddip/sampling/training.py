@@ -1,11 +1,15 @@
 """The scenarios along which an iteration goes forward."""
 
 import math
+import operator
 from collections.abc import Sequence
-from typing import Protocol
+from contextlib import suppress
+from typing import Any, Protocol
 
 import numpy as np
 
+from suls.errors import InputError
+from suls.methods.hooks import Hook, name_of
 from suls.methods.sddip.sampling.glibc import rand
 from suls.methods.settings import Settings
 from suls.policies.base import TRAINING_STREAM
@@ -22,9 +26,11 @@ class TrainingStream(Protocol):
 
 
 def training_stream(
-    instance: Instance, groups: Sequence[range], settings: Settings
+    instance: Instance, groups: Sequence[range], settings: Settings, sampler: Hook | None = None
 ) -> TrainingStream:
     """The authors' stream draws equal shares, so other probabilities keep ours."""
+    if sampler:
+        return OwnStream(instance, settings, sampler)
     if settings.training_stream == "glibc" and instance.has_equal_probabilities:
         return AuthorsStream(instance, groups, settings)
     return OurStream(instance, settings)
@@ -39,6 +45,33 @@ class OurStream:
         generator = np.random.default_rng([self._settings.seed, TRAINING_STREAM, completed])
         drawn = draw(self._instance, generator, self._settings.scenarios_per_iteration)
         return list(drawn.tolist())
+
+
+class OwnStream:
+    """A user's sampler, which is asked for one scenario at a time."""
+
+    def __init__(self, instance: Instance, settings: Settings, sampler: Hook) -> None:
+        self._instance = instance
+        self._settings = settings
+        self._sampler = sampler
+
+    def scenarios(self, completed: int) -> list[list[int]]:
+        generator = np.random.default_rng([self._settings.seed, TRAINING_STREAM, completed])
+        return [
+            self._checked(self._sampler(self._instance, completed + 1, generator))
+            for _ in range(self._settings.scenarios_per_iteration)
+        ]
+
+    def _checked(self, returned: Any) -> list[int]:
+        counts = [stage.realizations for stage in self._instance.stages]
+        with suppress(TypeError, ValueError):
+            scenario = list(map(operator.index, returned))
+            if all(0 <= line < count for line, count in zip(scenario, counts, strict=True)):
+                return scenario
+        raise InputError(
+            f"the sampler {name_of(self._sampler)} must return a realization's index, from 0, for "
+            f"each of the {len(counts)} stages, not {returned!r}"
+        )
 
 
 class AuthorsStream:
