@@ -8,10 +8,14 @@ import shlex
 import pytest
 from support import SAMPLES
 
+from suls.cli.main import main
+
 # Of the files that may be either solved or refused, these have no sure meaning.
 ASKED_ABOUT = {
     *("german_newest_first.csv", "merged_down.xlsx"),
     *("formulas_never_calculated.xlsx", "formulas_saved_as_zero.xlsx"),
+    *("mrp_records_stacked.csv", "web_export.xls", "bare_instance.txt", "periode_header.csv"),
+    *("formula_capacity.xls", "strict_ooxml.xlsx", "last_period_named.csv"),
 }
 
 
@@ -23,10 +27,19 @@ def lines(folder):
         ]
 
 
-@pytest.mark.parametrize(
-    ("path", "flags", "expected", "about"),
-    [line for folder in ("inputs", "models", "misread", "own_words") for line in lines(folder)],
+FOLDERS = ("inputs", "models", "misread", "own_words", "guesses")
+each_sample = pytest.mark.parametrize(
+    ("path", "flags", "expected", "about"), [line for folder in FOLDERS for line in lines(folder)]
 )
+
+
+def cost_in(answer):
+    """Of one instance, or of all items."""
+    items = answer.get("items", {"": answer})
+    return sum(item["policy_cost"] for item in items.values())
+
+
+@each_sample
 def test_each_sample(command, path, flags, expected, about):
     if expected.startswith("named: "):
         printed = command("solve", path, *flags).out
@@ -40,11 +53,51 @@ def test_each_sample(command, path, flags, expected, about):
         assert expected.removeprefix("refused: ").lower() in err.partition(path.name)[2].lower()
         return
     answer = json.loads(command("solve", path, *flags, "--json").out)
-    tolerance = 5e-4 if "Within 0.05%" in about else 1e-9
-    assert answer["policy_cost"] == pytest.approx(float(expected), rel=tolerance)
-    assert answer["stop_reason"] == "optimal"
+    tolerance = 5e-4 if "Within 0.05%" in about else 2e-5 if "--follow" in flags else 1e-9
+    assert cost_in(answer) == pytest.approx(float(expected), rel=tolerance)
+    assert "items" in answer or answer["stop_reason"] == "optimal"
     for amount in re.findall(r"first order (\d+)", about):
         assert answer["produce_now"] == [int(amount)]
+
+
+def advice_in(message):
+    """Each run of flags that a message offers, if it needs nothing filled in."""
+    word = r"""(?:'[^']*'|[^\s,;.']|\.(?=\S))+"""
+    flag = rf"--(?:each-column|(?:column|each|only|every|decimal) {word})"
+    runs = re.findall(rf"(?<!in place of ){flag}(?: {flag})*", message)
+    return [shlex.split(run) for run in runs if "HEADER" not in run]
+
+
+def without_the_hints(flags):
+    """Leaves out the flags that say how to read the file, so that it has to ask."""
+    text = re.sub(r"--each-column|--(each|every) ('[^']*'|\S+)", "", shlex.join(flags))
+    return shlex.split(text)
+
+
+@each_sample
+def test_advice_leads_to_the_right_cost_or_to_a_further_question(
+    capsys, path, flags, expected, about
+):
+    right = re.match(r"(either: )?([\d.]+)", expected)
+    costs = []
+
+    def follow(flags, asked):
+        status = main(["solve", str(path), *flags, "--json"])
+        out, err = capsys.readouterr()
+        if status == 0:
+            # To leave something out, or to take one item, is to ask another question.
+            if not re.search(r"=ignore|--only", " ".join(flags)) or not asked:
+                costs.append(cost_in(json.loads(out)))
+            return
+        assert status == 2
+        assert err not in asked, "the advice changed nothing"
+        assert not re.search(r"Error|NoneType|Traceback|\(\)", err)
+        for advice in advice_in(err) if len(asked) < 3 else ():
+            follow([*flags, *advice], [*asked, err])
+
+    follow(without_the_hints(flags), [])
+    if right:
+        assert costs == pytest.approx([float(right[2])] * len(costs), rel=5e-4)
 
 
 @pytest.mark.parametrize("name", ["air_conditioners", "lost_sales", "too_little_capacity"])

@@ -55,7 +55,7 @@ def _read_array(text: str, position: int, name: str, length: int) -> tuple[Float
         entries, end = json.JSONDecoder().raw_decode(text, start)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place}: the {name} array is malformed ({error.msg})") from None
+        raise InputError(f"{place}: the {name} array is malformed") from None
     except (RecursionError, ValueError):
         raise InputError(f"line {line}: the {name} array is malformed") from None
     if len(entries) != length:

@@ -23,11 +23,12 @@ from suls.formats.text.names import (
     SETTABLE,
     USUAL,
     Names,
+    as_argument,
     is_harmless,
     objection,
     series_kind,
 )
-from suls.formats.text.numbers import looks_like_value, quote, rough_numbers, spell_name
+from suls.formats.text.numbers import listed, looks_like_value, quote, rough_numbers, spell_name
 
 Items = dict[str, Table]
 
@@ -37,7 +38,9 @@ def split_long(sheet: Sheet, request: Request, header: str) -> Items:
     table = select_table(sheet, request)
     limits.require(len(table.lines), limits.ITEM_ROWS, "rows of data", "split the file")
     position = position_of(table, header)
-    if "demand" not in request.names.fields(table.header.cells) and _has_items_down(table):
+    cells = [spell_name(cell) for cell in table.column(position)]
+    has_a_line_each = len(set(cells)) == len(cells) or _has_periods_across(table)
+    if has_a_line_each and not _has_demand_column(table, request.names):
         return _wide_items(_with_items_across(table, position, request.names), request.names)
     groups: dict[str, list[Line]] = defaultdict(list)
     spellings: dict[str, str] = {}
@@ -61,7 +64,7 @@ def split_wide(sheet: Sheet, request: Request) -> Items:
     """Each column of numbers is an item's demand, or each row if the periods run across."""
     table = select_table(sheet, request, has_item_headers=True)
     refuse_year_grid(table)
-    if _has_items_down(table) and request.names.field(table.header.at(0)) != "period":
+    if _has_items_down(table, request.names):
         table = _with_items_across(table, 0, request.names)
     return _wide_items(table, request.names)
 
@@ -75,14 +78,61 @@ def _however_typed(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().removesuffix(".")
 
 
-def _has_items_down(table: Table) -> bool:
-    is_period = labels.is_label if series_kind(table.header.at(0)) == "item" else labels.is_time
-    periods = sum(map(is_period, table.header.cells))
-    return periods > 1 and not any(map(labels.is_time, table.column(0)))
+def _has_demand_column(table: Table, names: Names) -> bool:
+    cells = table.header.cells
+    places = (position for position, cell in enumerate(cells) if names.field(cell) == "demand")
+    return any(not labels.is_in_alphabet(cells[: position + 1]) for position in places)
+
+
+def _has_periods_across(table: Table) -> bool:
+    """Whether the headers are times, or count upward."""
+    counts = [
+        count for c in table.header.cells if (count := labels.count(labels.plain(labels.spell(c))))
+    ]
+    steps = [(b.word == a.word, b.number - a.number) for a, b in pairwise(counts)]
+    counts_upward = 2 * steps.count((True, 1)) > len(steps)
+    return counts_upward or sum(map(labels.is_time, table.header.cells)) > 1
+
+
+def _has_items_down(table: Table, names: Names) -> bool:
+    """Where the user has not named the items' header. P1, P2, P3 may be periods or products."""
+    corner, first = table.header.at(0), table.column(0)
+    is_of_items = series_kind(corner) == "item"
+    if names.field(corner) == "period" or any(map(labels.is_time, first)):
+        return False
+    if not _has_periods_across(table):
+        return is_of_items and sum(map(labels.is_label, table.header.cells)) > 1
+    words = {
+        count.word
+        for c in table.header.cells[1:]
+        if (count := labels.count(labels.plain(labels.spell(c))))
+    }
+    if (
+        is_of_items
+        or any(map(labels.is_time, table.header.cells))
+        or names.fields(words) == {"period"}
+    ):
+        return True
+    if _counts(first) or any(series_kind(word) == "item" for word in words):
+        return False
+    if words == {""} or is_blank(corner):
+        return words == {""}
+    header = as_argument(corner)
+    raise InputError(
+        f"{table.header.place}: the headers {listed(table.header.cells[1:], 3)} may be periods or "
+        f"items. If the items stand under {quote(corner)}, give --each {header} in place of "
+        f"--each-column; if the periods do, --column {header}=period"
+    )
 
 
 def _with_items_across(table: Table, named_at: int, names: Names) -> Table:
     """Columns of text, such as a description, do not become periods."""
+    for above, line in pairwise(table.lines):
+        if line.row > above.row + 1 and line.filled[1:] == table.header.filled[1:]:
+            raise InputError(
+                f"{line.place}: a second table starts at {quote(line.filled[0])}; give each item "
+                "one line of demands, or a file of its own"
+            )
     numeric = [p for p in range(table.width) if any(map(looks_like_value, table.column(p)))]
     kept = [p for p in range(table.width) if p in numeric or labels.is_label(table.header.at(p))]
     positions = [named_at, *(position for position in kept if position != named_at)]
@@ -95,7 +145,12 @@ def _with_items_across(table: Table, named_at: int, names: Names) -> Table:
 
 def _wide_items(table: Table, names: Names) -> Items:
     """A line that is named after a term gives each item a value of its own."""
-    of_terms = [line for line in table.lines if _names_a_term(line.cells[0], names)]
+    first = table.column(0)
+    of_terms = [
+        line
+        for n, line in enumerate(table.lines)
+        if _names_a_term(first[max(n - 2, 0) : n + 1], names)
+    ]
     table = table._replace(lines=[line for line in table.lines if line not in of_terms])
     positions, notes = _without_total(table, list(_item_positions(table, names)))
     if not positions:
@@ -125,8 +180,10 @@ def _wide_items(table: Table, names: Names) -> Items:
     return items
 
 
-def _names_a_term(cell: object, names: Names) -> bool:
-    if not isinstance(cell, str) or labels.is_label(cell):
+def _names_a_term(cells: list[object], names: Names) -> bool:
+    """Of the last of these labels."""
+    cell = cells[-1]
+    if not isinstance(cell, str) or labels.is_label(cell) or labels.is_in_alphabet(cells):
         return False
     return names.field(cell) in SETTABLE or objection(cell, ()) is not None
 

@@ -31,9 +31,9 @@ def read_records(cells: Cells, faults: Faults) -> tuple[list[Record], dict[str, 
             _fill(name, records, cells, stated)
     with faults.gathering():
         _check_complete(present, cells, faults)
-    first_place, singles = None, {}
+    by_span, singles = None, {}
     with faults.gathering():
-        first_place = place_in_time(records, cells)
+        by_span = place_in_time(records, cells)
     for name in SINGLES:
         if name in cells or name in stated:
             with faults.gathering():
@@ -44,8 +44,8 @@ def read_records(cells: Cells, faults: Faults) -> tuple[list[Record], dict[str, 
         cells.notes.append("there is no production cost, so it is 0")
     for record in records:
         _derive(record.amounts)
-    if first_place is not None:
-        records = spans.one_for_each_span(records, first_place, str(cells.request.every))
+    if by_span:
+        records = spans.one_for_each_span(records, by_span)
     return records, {name: value for name, value in singles.items() if value is not None}
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from suls.errors import InputError
 from suls.formats.build.values import Cells
 from suls.formats.text import labels, numbers
-from suls.formats.text.names import IGNORE, as_argument
+from suls.formats.text.names import IGNORE, as_argument, time_unit
 from suls.formats.text.numbers import is_empty, listed, quote
 from suls.formats.time import periods, spans
 from suls.formats.time.record import Record
@@ -20,13 +20,13 @@ def _parse_count(cell: object, mark: str | None) -> int:
     return int(value)
 
 
-def place_in_time(records: list[Record], cells: Cells) -> int | None:
+def place_in_time(records: list[Record], cells: Cells) -> spans.Spans | None:
     """Sets each record's stage, period and label.
 
-    Where dates are to be added up by a span, it returns the place of the first span.
+    Where the lines are to be added up by a span, it returns those spans.
     """
-    if cells.request.every and (first_place := _place_in_spans(records, cells)) is not None:
-        return first_place
+    if cells.request.every and (found := _place_in_spans(records, cells)):
+        return found
     if "stage" in cells:
         stages = cells.required("stage", _parse_count)
         from_zero = 0 in stages
@@ -53,17 +53,24 @@ def place_in_time(records: list[Record], cells: Cells) -> int | None:
     return None
 
 
-def _place_in_spans(records: list[Record], cells: Cells) -> int | None:
+def _place_in_spans(records: list[Record], cells: Cells) -> spans.Spans | None:
     if "period" not in cells or cells.columns.positions.keys() & _UNCERTAIN:
         return None
-    days = spans.dates_of(cells.required("period", _parse_label))
-    if days is None:
-        return None
-    places = [spans.place_of(day, str(cells.request.every)) for day in days]
-    first = min(places)
-    for record, place in zip(records, places, strict=True):
+    names, header, years = _labels(cells)
+    try:
+        found = spans.spans_of(names, header, years, str(cells.request.every))
+    except InputError as error:
+        raise cells.fault(0, "period", error) from None
+    first = min(found.places) if found else 0
+    for record, place in zip(records, found.places if found else (), strict=False):
         record.stage = place - first + 1
-    return first
+    return found
+
+
+def _labels(cells: Cells) -> tuple[list[str], str, list[str] | None]:
+    """The periods' labels, their header, and their years if those have a column."""
+    years = [year or "" for year in cells.read("year", _parse_label)] if "year" in cells else None
+    return cells.required("period", _parse_label), str(cells.columns.header("period")), years
 
 
 def _parse_label(cell: object, mark: str | None) -> str:
@@ -71,15 +78,18 @@ def _parse_label(cell: object, mark: str | None) -> str:
 
 
 def _ranks(records: list[Record], cells: Cells) -> list[int]:
-    names, header = cells.required("period", _parse_label), cells.columns.header("period")
-    years = [year or "" for year in cells.read("year", _parse_label)] if "year" in cells else None
+    names, header, years = _labels(cells)
     try:
         series = [record.realization.casefold() for record in records]
-        places, is_known = periods.rank(names, str(header), years, series)
+        places, is_known = periods.rank(
+            names, header, years, series, cells.request.names.is_a_period
+        )
     except periods.LabelError as error:
         raise cells.fault(
             error.line, "period", f"{error}; {_way_out(error, names, cells)}"
         ) from None
+    except InputError as error:
+        raise cells.fault(0, "period", error) from None
     if not is_known and max(places):
         cells.notes.append("the periods are taken in the order of the lines")
     for record, label in zip(records, names, strict=True):
@@ -94,15 +104,22 @@ def _way_out(error: periods.LabelError, names: list[str], cells: Cells) -> str:
         return "give each period its lines, if need be with a demand of 0"
     if error.is_odd:
         label = as_argument(names[error.line])
-        return f"mend it, or leave its line out with --column {label}={IGNORE}"
-    return adding_up(names) or "give each period in between a line, if need be with a demand of 0"
+        return (
+            f"if it is a period, give --column {label}=period, and the lines keep their order; "
+            f"if not, --column {label}={IGNORE}"
+        )
+    filling = "give each period in between a line, if need be with a demand of 0"
+    if own := spans.span_of(names) or time_unit(cells.columns.header("period")):
+        filling = f"if a {own} with no line has no demand, give --every {own}; otherwise {filling}"
+    return adding_up(names) or filling
 
 
 def adding_up(names: list[str]) -> str | None:
     """Advice for dates that are not one to a period."""
     if not (days := spans.dates_of(names)):
         return None
-    span = spans.likely_span(days)
+    is_dated = not all(map(labels.year_part, map(labels.plain, names)))
+    span = (None if is_dated else spans.span_of(names)) or spans.likely_span(days)
     return (
         f"if a period is a {span}, give --every {span}, which adds up the lines of each {span} and "
         "takes one with no line to have no demand"

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -92,12 +93,23 @@ def decode(data: bytes, encoding: str | None) -> str:
         raise InputError(f"the encoding {encoding!r} is unknown") from None
     except UnicodeError as error:
         if encoding is not None:
-            raise InputError(f"is not valid {encoding} text: {error}") from None
+            place = (
+                f", from byte {error.start + 1}" if isinstance(error, UnicodeDecodeError) else ""
+            )
+            raise InputError(f"is not valid {encoding} text{place}") from None
         # Numbers are the same in every code page; only the letters of a name can differ.
         text = data.decode("cp1252", errors="backslashreplace")
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError("is not a text file or a workbook")
+    if markup := re.match(
+        r"\s*(<!doctype html|<html|<table|<meta|MIME-Version)|\s*<\?xml", text, re.I
+    ):
+        kind = "a web page (HTML)" if markup[1] else "an XML document"
+        raise InputError(
+            f"is {kind}, whatever its name says; open it in a spreadsheet program, and save it as "
+            ".xlsx or CSV"
+        )
     return text
 
 
@@ -127,8 +139,10 @@ def _split(text: str, delimiter: str, is_trial: bool = False) -> Iterator[Line]:
                 raise InputError(f"{place}: a quotation mark is opened and not closed")
             yield Line(place, cells[: limits.COLUMNS], first_line)
             first_line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"line {first_line}: {error}") from None
+    except csv.Error:  # With these options, nothing else can go wrong.
+        raise InputError(
+            f"line {first_line}: a cell is too long, or a quotation mark is not closed"
+        ) from None
 
 
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:

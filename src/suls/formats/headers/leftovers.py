@@ -7,9 +7,11 @@ from itertools import accumulate, pairwise
 from suls.formats.cells.sheets import is_blank
 from suls.formats.faults import Faults
 from suls.formats.headers.columns import Columns
+from suls.formats.layout.surroundings import Setting
+from suls.formats.layout.table import Table
 from suls.formats.ledger import holds_value
 from suls.formats.text import labels
-from suls.formats.text.names import IGNORE, SETTABLE, Names, is_harmless, objection
+from suls.formats.text.names import IGNORE, SETTABLE, Names, as_argument, is_harmless, objection
 from suls.formats.text.numbers import is_empty, is_error, is_percentage, is_zero, rough_numbers
 
 
@@ -39,7 +41,14 @@ def account_for_leftovers(columns: Columns, names: Names, faults: Faults) -> Non
         ):
             table.ledger.settle(setting.keys)
         elif not field and (why := objection(setting.name, given, is_percentage(setting.value))):
-            faults.add(f"{setting.place}: {why}")
+            as_period = f". If it is a period, give --column {as_argument(setting.name)}=period"
+            faults.add(f"{setting.place}: {why}{as_period if _follows(setting, table) else ''}")
+
+
+def _follows(setting: Setting, table: Table) -> bool:
+    """Whether its name stands where the label of one more period would."""
+    row, column = table.lines[-1].key(0)
+    return bool({(row + 1, column), (row, column + 1)} & {*setting.keys[:1]})
 
 
 def _is_harmless(

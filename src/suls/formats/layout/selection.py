@@ -30,10 +30,10 @@ def check_headers_named(table: Table, request: Request) -> None:
         if any(is_called(name, header) for name in (*table.header.cells, *names)):
             continue
         anywhere = (cell for line in table.sheet.lines for cell in line.filled)
-        if field == IGNORE and (
-            _PLACE.fullmatch(header) or any(is_called(cell, header) for cell in anywhere)
-        ):
+        if field == IGNORE and _PLACE.fullmatch(header):
             continue
+        if field in (IGNORE, "period") and any(is_called(cell, header) for cell in anywhere):
+            continue  # It is a line's label.
         position_of(table, header)
 
 

@@ -64,41 +64,48 @@ def _title(line: Line, keys: list[int], fields: list[str | None]) -> object:
     return next(filter(is_total, cells), None)
 
 
-def _sums_neighbours(value: float, regular: list[float], index: int) -> bool:
-    """Whether some run of lines that ends or starts at `index` adds up to `value`."""
+def _sums_neighbours(value: float, regular: list[float], index: int, least: int = 1) -> bool:
+    """Whether a run of at `least` so many lines, next to `index`, adds up to `value`."""
     sides = regular[:index][::-1], regular[index + 1 :]
-    return any(adds_up(value, [running]) for side in sides for running in accumulate(side))
+    runs = (list(accumulate(side))[least - 1 :] for side in sides)
+    return any(adds_up(value, [running]) for run in runs for running in run)
 
 
 def without_sums(table: Table, period: int, demand: int, names: Names) -> Table:
-    """Drops each line that has another kind of label than the rest, and adds up its neighbours."""
+    """Drops a sum that its label or its repeating shows to be one, and asks about any other."""
     table = table.less([line for line in table.lines if names.field(line.at(period)) == IGNORE])
-    cells = table.column(period)
-    kinds = list(map(labels.kind, cells))
-    if not kinds:
+    if not table.lines:
         raise InputError(f"{table.header.place}: every line is ignored")
+    cells = table.column(period)
+    kinds = labels.kinds(cells)
     usual = Counter(kinds).most_common(1)[0][0]
     if usual != "word" and len(set(kinds)) == 1:
         return table
-    values = rough_numbers(table.column(demand))
+    values, kept = rough_numbers(table.column(demand)), list(map(names.is_a_period, cells))
     regular = [value if own == usual else 0.0 for value, own in zip(values, kinds, strict=True)]
-    sums = [
-        table.lines[index]
-        for index, own in enumerate(kinds)
-        if own != usual and _sums_neighbours(values[index], regular, index)
-    ]
-    if sums:
-        shown = ", ".join(_name_of(line, period) for line in sums[:4])
-        which = "" if len(sums) == 1 else "each of "
-        more = " and others" if len(sums) > 4 else ""
-        return table.less(sums, f"{which}{shown}{more} adds up other periods, and is left aside")
-    if usual == "word":
-        _ask_about_sums(table, period, values)
-    return table
+    odd = [index for index, own in enumerate(kinds) if own != usual and not kept[index]]
+    sums = [index for index in odd if _sums_neighbours(values[index], regular, index, least=2)]
+    is_pattern = len(sums) == len(odd) > 1
+    sure = [index for index in sums if is_pattern or _is_longer_span(kinds[index], usual)]
+    doubted = {*sums, *(_sums_of_words(values) if usual == "word" and not sure else ())} - {*sure}
+    _ask_about([table.lines[index] for index in sorted(doubted) if not kept[index]], period)
+    if not sure:
+        return table
+    lines = [table.lines[index] for index in sure]
+    shown = ", ".join(_name_of(line, period) for line in lines[:4])
+    which, more = "" if len(lines) == 1 else "each of ", " and others" if len(lines) > 4 else ""
+    return table.less(lines, f"{which}{shown}{more} adds up other periods, and is left aside")
 
 
-def _ask_about_sums(table: Table, period: int, values: list[float]) -> None:
-    """Among labels that are only words, a sum may also be a period that happens to be as large."""
+def _is_longer_span(kind: str, usual: str) -> bool:
+    """A year or a quarter among months or dates says by its label that it is their total."""
+    return kind in ("year", "4 a year", "count q") and usual in ("month", "date")
+
+
+def _sums_of_words(values: list[float]) -> list[int]:
+    """Where all labels are only words: the lines that add up all since the last such line."""
+    if len(values) > 3 and min(values) > 0 and adds_up(values[0], values[1:]):
+        return [0]
     suspects, since = [], list[float]()
     for index, value in enumerate(values):
         if sum(part > 0 for part in since) >= 3 and adds_up(value, since):
@@ -106,14 +113,22 @@ def _ask_about_sums(table: Table, period: int, values: list[float]) -> None:
             since = []
         else:
             since.append(value)
-    if len(values) > 3 and min(values) > 0 and adds_up(values[0], values[1:]):
-        suspects = [0]
-    if suspects:
-        lines = [table.lines[index] for index in suspects]
-        dropping = " ".join(f"--column {as_argument(ln.at(period))}={IGNORE}" for ln in lines)
+    return suspects
+
+
+def _ask_about(lines: list[Line], period: int) -> None:
+    def flags(field: str) -> str:
+        return " ".join(f"--column {as_argument(line.at(period))}={field}" for line in lines)
+
+    if blank := [line for line in lines if is_blank(line.at(period))]:
+        raise InputError(
+            f"{blank[0].place}: has no label, and is the sum of its neighbours; if it is a total, "
+            "delete it, and otherwise give it a label"
+        )
+    if lines:
         raise InputError(
             f"{lines[0].place}: {quote(lines[0].at(period))} is the sum of its neighbours. If it "
-            f"is a total, give {dropping}; if it is a period, label the periods 1, 2, 3 and so on"
+            f"is a total, give {flags(IGNORE)}; if it is a period, {flags('period')}"
         )
 
 

@@ -130,6 +130,7 @@ def _header_index(lines: list[Line], names: Names) -> int | None:
     scores = {}
     for index, line in enumerate(lines[:SEARCHED_LINES]):
         places = [p for p, cell in enumerate(line.cells) if names.field(cell) == "demand"]
+        places = [p for p in places if not labels.is_in_alphabet(line.cells[: p + 1])]
         following = lines[index + 1 : index + 5]
         is_data = 2 * sum(map(looks_numeric, line.cells)) > len(line.filled)
         if not is_data and any(
@@ -143,7 +144,9 @@ def _demand_row(lines: list[Line], names: Names) -> tuple[int, int] | None:
     """Where demand is named beside its numbers."""
     for index, line in enumerate(lines[:SEARCHED_LINES]):
         for position, cell in enumerate(line.cells):
-            if names.field(cell) == "demand" and any(map(looks_like_value, line.cells)):
+            if names.field(cell) != "demand" or not any(map(looks_like_value, line.cells)):
+                continue
+            if not labels.is_in_alphabet([above.at(position) for above in lines[: index + 1]]):
                 return index, position
     return None
 
@@ -161,7 +164,8 @@ def _widest_header(lines: list[Line], names: Names) -> int:
     if not score(best)[0]:
         raise InputError(
             f"has no header line, since {lines[0].place} holds only numbers; put one above it, "
-            "with the word demand over the demands"
+            "with the words demand, setup_cost and holding_cost over their columns, or put each "
+            "word in front of its line"
         )
     return lines.index(best)
 
@@ -272,7 +276,11 @@ def _is_footer(
     first = line.filled[0]
     if all(is_blank(line.at(p)) for p in (0, *keys, *amounts)) and keys:
         return True
+    if names.is_a_period(first):
+        return False
     if labels.is_label(first) or any(labels.is_label(line.at(p)) for p in keys):
+        return False
+    if labels.is_in_alphabet([earlier.filled[0] for earlier in (*above[-2:], line)]):
         return False
     if names.field(first) in (*SETTABLE, IGNORE) or objection(first, ()):
         return len(line.filled) <= (2 if is_wide else 3)

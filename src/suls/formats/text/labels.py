@@ -3,9 +3,11 @@
 import re
 import unicodedata
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import lru_cache
+from string import ascii_lowercase
 from typing import NamedTuple
 
 from suls.formats.text.numbers import spell_name
@@ -64,6 +66,26 @@ def plain(text: str) -> str:
 def kind(cell: object) -> str:
     """Labels of one kind can follow each other. Those that say nothing of time are "word"."""
     return _kind(plain(spell(cell)))
+
+
+def kinds(cells: Sequence[object]) -> list[str]:
+    """Of labels that stand together, since one alone can look like what it is not.
+
+    Among words, a word is not a month because it is spelt like one. Beside 1899, 1900 is a count.
+    """
+    found = list(map(kind, cells))
+    if any(own == "word" and spell(cell) for own, cell in zip(found, cells, strict=True)):
+        found = ["word" if own in ("month", "weekday") else own for own in found]
+    counts = {spell(cell) for own, cell in zip(found, cells, strict=True) if own == "count "}
+    if counts & {"1899", "2200"}:
+        found = ["count " if own == "year" else own for own in found]
+    return found
+
+
+def is_in_alphabet(cells: Sequence[object]) -> bool:
+    """Whether the last of these is a letter that follows on two others, and so is no symbol."""
+    letters = [spell(cell).casefold() for cell in cells[-3:]]
+    return list(map(len, letters)) == [1, 1, 1] and "".join(letters) in ascii_lowercase
 
 
 @lru_cache(maxsize=4096)

@@ -146,6 +146,10 @@ class Names:
     def field(self, cell: object) -> str | None:
         return (meaning := self.meaning(cell)) and meaning.field
 
+    def is_a_period(self, label: object) -> bool:
+        """Whether the user has said so of a line's label."""
+        return self.meaning(label) == ("period", ASSIGNED)
+
     def ignores(self, *titles: str) -> bool:
         """Whether the user has said to ignore what goes by any of these names."""
         ignored = [header for header, field in self.assigned.items() if field == IGNORE]
@@ -245,7 +249,11 @@ def objection(cell: object, given: Collection[str], is_share: bool = False) -> s
         if match not in _SPELLINGS:
             return f"{quote(cell)} {_NO_PLACE}. {ignoring}"
         if _SPELLINGS[match] not in given:
-            return f"{quote(cell)} is unknown; did you mean {_SPELLINGS[match]}? {ignoring}"
+            meant = _SPELLINGS[match]
+            return (
+                f"{quote(cell)} is unknown; did you mean {meant}? If so, give --column "
+                f"{header}={meant}. {ignoring}"
+            )
     for pattern, about in _WARNINGS.items():
         pattern = rf"\b({pattern.replace(' ', ' ?')})"
         if not (re.search(pattern, words) or re.search(pattern, _words(str(cell)))):

@@ -24,11 +24,16 @@ class LabelError(InputError):
 
 
 def rank(
-    names: list[str], header: str, years: list[str] | None, series: list[str]
+    names: list[str],
+    header: str,
+    years: list[str] | None,
+    series: list[str],
+    is_period: Callable[[str], bool],
 ) -> tuple[list[int], bool]:
     """Each label's period, from 0, and whether that was more than the order of the lines.
 
     `series` names each line's realization, since labels that come round again count within one.
+    `is_period` says whether the user has vouched for a label.
     """
     texts = list(map(labels.plain, names))
     readings = []
@@ -38,19 +43,42 @@ def rank(
             return [place - start for place in places], True
         readings.append(places)
     if readings:
-        places = min(readings, key=lambda places: (len(_gaps(places)), np.ptp(places)))
+        places = _likeliest(readings)
         before, after = (places.index(place) for place in _gaps(places)[0])
         raise LabelError(
             after,
             f"{quote(names[after])} does not follow straight on {quote(names[before])}",
         )
-    kinds = list(map(labels.kind, names))
+    kinds = labels.kinds(names)
     usual = Counter(kinds).most_common(1)[0][0]
-    odd = [line for line, kind in enumerate(kinds) if kind != usual]
+    odd = [line for line, kind in enumerate(kinds) if kind != usual and not is_period(names[line])]
     if odd and usual != "word" and len(odd) < len(names) / 2:
         raise LabelError(odd[0], f"{quote(names[odd[0]])} is not a period like the others", True)
     order = {text: place for place, text in enumerate(dict.fromkeys(texts))}
+    _require_forwards(list(order))
     return [order[text] for text in texts], False
+
+
+def counted(names: list[str], header: str, years: list[str] | None) -> Places | None:
+    """The likeliest places of labels that count, with any gaps. January is 1, or 12 more."""
+    texts = list(map(labels.plain, names))
+    readings = list(_counts(texts, labels.plain(header), years, [""] * len(names)))
+    return _likeliest(readings) if readings else None
+
+
+def _likeliest(readings: list[Places]) -> Places:
+    return min(readings, key=lambda places: (len(_gaps(places)), np.ptp(places)))
+
+
+def _require_forwards(texts: list[str]) -> None:
+    """Labels of mixed kinds keep the order of the lines, unless those that count run backwards."""
+    numbers = [labels.month(text) or (labels.count(text) or ("", None))[1] for text in texts]
+    steps = [(b - a) % 12 for a, b in pairwise(numbers) if a is not None and b is not None]
+    if 3 * steps.count(11) >= 2 * len(steps) and steps.count(11) > 1:
+        raise InputError(
+            f"the periods seem to run newest first, from {quote(texts[0])}, but not all of their "
+            "labels can be read; put the lines in order of time"
+        )
 
 
 def _gaps(places: Places) -> list[tuple[int, int]]:
@@ -61,10 +89,19 @@ def _readings(
     texts: list[str], header: str, years: list[str] | None, series: list[str]
 ) -> Iterator[Places]:
     """Every way in which all the labels can be read, likeliest first."""
-    counts = [counted for text in texts if (counted := labels.count(text))]
+    yield from _counts(texts, header, years, series)
+    for is_day_first in (False, True):
+        if all(moments := [labels.moment(text, is_day_first) for text in texts]):
+            yield from _spaced([moment for moment in moments if moment], series)
+
+
+def _counts(
+    texts: list[str], header: str, years: list[str] | None, series: list[str]
+) -> Iterator[Places]:
+    counts = [count for text in texts if (count := labels.count(text))]
     numbers, cycle = None, None
-    if len(counts) == len(texts) and len({counted.word for counted in counts}) == 1:
-        numbers = [counted.number for counted in counts]
+    if len(counts) == len(texts) and len({count.word for count in counts}) == 1:
+        numbers = [count.number for count in counts]
         cycle = labels.cycle_of(counts[0].word or header)
     elif all(map(labels.month, texts)):
         numbers, cycle = list(map(labels.month, texts)), 12
@@ -75,27 +112,29 @@ def _readings(
     if numbers and years and len(set(years)) > 1 and all(year.isdigit() for year in years):
         yield _through_years(list(zip(map(int, years), numbers, strict=True)), cycle)
     if numbers and cycle and max(numbers) <= cycle + (cycle == 52):
-        yield from _come_round(numbers, max(cycle, *numbers), series)
+        yield come_round(numbers, max(cycle, *numbers), series)
     if numbers:
         yield numbers
     if all(parts := [labels.year_part(text) for text in texts]):
         pairs = [part[:2] for part in parts if part]
         yield _through_years(pairs, max(part[2] for part in parts if part))
-    for is_day_first in (False, True):
-        if all(moments := [labels.moment(text, is_day_first) for text in texts]):
-            yield from _spaced([moment for moment in moments if moment], series)
 
 
-def _come_round(numbers: list[int], cycle: int, series: list[str]) -> Iterator[Places]:
-    """As if the lines ran forwards in time, and as if backwards."""
-    for way in (1, -1):
+def come_round(numbers: list[int], cycle: int, series: list[str]) -> Places:
+    """Forwards in time, unless backwards is shorter, and has no gap or saves about a year."""
+
+    def running(way: int) -> Places:
         latest: dict[str, int] = {}
         places = []
         for number, name in zip(numbers, series, strict=True):
             previous = latest.get(name, numbers[0])
             latest[name] = previous + way * (way * (number - previous) % cycle)
             places.append(latest[name])
-        yield places
+        return places
+
+    forwards, backwards = running(1), running(-1)
+    is_likelier = not _gaps(backwards) or np.ptp(forwards) >= 0.9 * cycle
+    return backwards if is_likelier and np.ptp(backwards) < np.ptp(forwards) else forwards
 
 
 def _through_years(pairs: list[tuple[int, int]], cycle: int | None) -> Places:
@@ -119,10 +158,7 @@ def _spaced(moments: list[datetime], series: list[str]) -> Iterator[Places]:
     if {moment.year for moment in moments} == {labels.NO_YEAR.year}:
         # The year runs on from December to January.
         months, days = candidates[0], [moment.toordinal() for moment in moments]
-        running = [*_come_round(months, 12, series), *_come_round(days, 365, series)]
-        if len(set(months)) < len(set(moments)):
-            running = running[2:]
-        candidates = running + candidates
+        candidates = [come_round(months, 12, series), come_round(days, 365, series), *candidates]
     for places in candidates:
         distinct = sorted(set(places))
         if len(distinct) >= len(set(moments)):

@@ -2,13 +2,19 @@
 
 import math
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 from suls.errors import InputError
 from suls.formats.text import labels
+from suls.formats.text.names import time_unit
 from suls.formats.text.numbers import quote
+from suls.formats.time import periods
 from suls.formats.time.record import Record
 from suls.problem.instance import require_size
 from suls.problem.terms import TERMS, Kind
@@ -17,12 +23,20 @@ PER_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
 _DAYS = {"day": (1, 1), "week": (7, 7), "month": (28, 31), "quarter": (89, 92), "year": (365, 366)}
 
 
+class Spans(NamedTuple):
+    """Each line's place among the spans, and a label for any place."""
+
+    places: list[int]
+    label: Callable[[int], str]
+
+
 def dates_of(names: list[str]) -> list[date] | None:
     """None unless each label names its year, and it is sure which figure is the day."""
     texts = list(map(labels.plain, names))
     parts = [labels.year_part(text) for text in texts]
-    if all(part and part.cycle == 12 and 1 <= part.part <= 12 for part in parts):
-        return [date(part.year, part.part, 1) for part in parts if part]
+    if all(parts) and len({part.cycle for part in parts if part}) == 1:
+        with suppress(ValueError):
+            return [_first_day(part) for part in parts if part]
     leading = [int(match[1]) for text in texts if (match := re.match(r"(\d\d?)\D+\d\d?\D", text))]
     is_day_first = max(leading, default=0) > 12
     moments = [labels.moment(text, is_day_first) for text in texts]
@@ -32,6 +46,62 @@ def dates_of(names: list[str]) -> list[date] | None:
     if leading and not is_day_first and max(day.day for day in found) <= 12:
         return None
     return found
+
+
+def _first_day(part: labels.YearPart) -> date:
+    if part.cycle == PER_YEAR["week"]:
+        return date.fromisocalendar(part.year, part.part, 1)
+    return date(part.year, (part.part - 1) * 12 // part.cycle + 1, 1)
+
+
+def spans_of(names: list[str], header: str, years: list[str] | None, span: str) -> Spans | None:
+    """Which span each label lies in. None if the labels tell no more than their order."""
+    own = span_of(names) or time_unit(header)
+    if days := dates_of(names):
+        if all(map(labels.year_part, map(labels.plain, names))) and own == "week":
+            _require_nested(own, span)
+        places = [place_of(day, span) for day in days]
+        return Spans(places, lambda place: label_of(place, span))
+    if counts := periods.counted(names, header, years):
+        if own and PER_YEAR[own] < PER_YEAR[span]:
+            return None
+        _require_nested(own or span, span)
+        places = [(count - 1) * PER_YEAR[span] // PER_YEAR[own or span] for count in counts]
+        if len(set(counts)) < len(counts):
+            return None  # Without a date, a label that comes twice may be another item's.
+    elif not (places := _without_year(names, span)):
+        return None
+    return Spans(places, partial(_own_label, names, places))
+
+
+def _require_nested(own: str, span: str) -> None:
+    if own != span and own not in ("month", "quarter"):
+        raise InputError(
+            f"the periods are {own}s, and these labels do not say which {span} each belongs to; "
+            f"give --every {own}, or label the lines with dates"
+        )
+
+
+def _without_year(names: list[str], span: str) -> list[int]:
+    """Of dates such as 6-Apr. Without the year, nothing says where a week starts."""
+    moments = [labels.moment(labels.plain(name), False) for name in names]
+    known = [moment for moment in moments if moment and moment.year == labels.NO_YEAR.year]
+    if len(known) < len(names) or not all(re.search(r"[^\W\d]", name) for name in names):
+        return []
+    days = periods.come_round([moment.toordinal() for moment in known], 365, [""] * len(names))
+    if span == "week" and len({day % 7 for day in days}) > 1:
+        raise InputError("these dates lack their year, so their weeks are not known; add the year")
+    years = [(day - labels.NO_YEAR.toordinal()) // 365 for day in days]
+    if span in ("day", "week"):
+        return [day // 7 if span == "week" else day for day in days]
+    return [place_of(m, span) + year * PER_YEAR[span] for m, year in zip(known, years, strict=True)]
+
+
+def _own_label(names: list[str], places: list[int], place: int) -> str:
+    latest = max(earlier for earlier in places if earlier <= place)
+    own = [name for name, at in zip(names, places, strict=True) if at == latest]
+    label = own[0] if len(own) == 1 else f"{own[0]} to {own[-1]}"
+    return label if latest == place else f"{place - latest} after {label}"
 
 
 def span_of(names: list[str]) -> str | None:
@@ -77,16 +147,16 @@ def label_of(place: int, span: str) -> str:
     return {"month": f"{year}-{part + 1:02}", "quarter": f"{year}-Q{part + 1}"}.get(span, f"{year}")
 
 
-def one_for_each_span(records: list[Record], first_place: int, span: str) -> list[Record]:
+def one_for_each_span(records: list[Record], spans: Spans) -> list[Record]:
     """The quantities of a period's records are added up, and a period with none has no demand."""
     count = max(record.stage for record in records)
     require_size(count, count)
     by_stage: dict[int, list[Record]] = {stage: [] for stage in range(1, count + 1)}
     for record in records:
         by_stage[record.stage].append(record)
-    merged = []
+    merged, first = [], min(spans.places)
     for stage, own in by_stage.items():
-        label = label_of(first_place + stage - 1, span)
+        label = spans.label(first + stage - 1)
         amounts = {name: _combined(name, own, records, label) for name in records[0].amounts}
         merged.append(replace((own or records)[0], stage=stage, label=label, amounts=amounts))
     return merged

@@ -27,9 +27,11 @@ def read_workbook(
             return _read(name, pages[name], most_rows)
     except (InputError, KeyboardInterrupt):
         raise
-    except BaseException as error:  # The libraries meet damage with errors of every kind.
-        cause = str(error)[:120]
-        raise InputError(f"is not a readable workbook ({cause}); save it as CSV") from None
+    except BaseException:  # The libraries meet damage with errors of every kind.
+        raise InputError(
+            "is not a readable workbook: it is damaged, has a password, or is another kind of "
+            "file; open it in its program and save it as CSV"
+        ) from None
 
 
 def _open(data: bytes) -> dict[str, Page]:
@@ -72,7 +74,8 @@ def _read_best(
         if title in visible and any(looks_numeric(c) for line in heads[title] for c in line.cells)
     ]
     notes = [f"only the sheet {best!r} is read, not {', '.join(named)}"] if others else []
-    return _read(best, pages[best], most_rows)._replace(notes=notes, unread_sheets=with_numbers)
+    sheet = _read(best, pages[best], most_rows)
+    return sheet._replace(notes=[*notes, *sheet.notes], unread_sheets=with_numbers)
 
 
 def _lines(title: str, page: Page) -> Iterator[Line]:
@@ -99,4 +102,7 @@ def _read(title: str, page: Page, most_rows: int) -> Sheet:
             cells[covered.start : covered.stop] = [value] * len(covered)
             lines[by_row[row]] = line._replace(cells=cells)
             copies |= {(row, column) for column in covered} - {(rows.start, columns.start)}
-    return Sheet(lines, name=title, copies=frozenset(copies))
+    hidden = [str(row) for row in sorted(page.hidden_rows()) if row in by_row]
+    shown = ", ".join(hidden[:5]) + (f" and {len(hidden) - 5} more" if hidden[5:] else "")
+    notes = [f"hidden rows are read like the others: {shown}"] if hidden else []
+    return Sheet(lines, notes=notes, name=title, copies=frozenset(copies))

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, fromstring
 
 from suls import limits
 from suls.formats.cells.workbook.page import Merged, Page
-from suls.formats.text.numbers import Percentage
+from suls.formats.text.numbers import Percentage, is_error
 
 OFFICE, STYLE, TABLE, TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -28,6 +28,7 @@ def open_ods(archive: zipfile.ZipFile) -> dict[str, Page]:
             partial(_rows, table),
             partial(_merged, table),
             table.get(f"{TABLE}style-name") in hidden_styles,
+            partial(_hidden_rows, table),
         )
         for table in document.iter(f"{TABLE}table")
     }
@@ -71,11 +72,22 @@ def _merged(table: Element) -> Iterator[Merged]:
         number += _count(row, "rows-repeated")
 
 
+def _hidden_rows(table: Element) -> Iterator[int]:
+    number = 1
+    for row in table.iter(f"{TABLE}table-row"):
+        if row.get(f"{TABLE}visibility", "visible") != "visible":
+            yield from range(number, number + min(_count(row, "rows-repeated"), limits.ROWS))
+        number += _count(row, "rows-repeated")
+
+
 def _value(cell: Element) -> object:
     kind = cell.get(f"{OFFICE}value-type")
     shown = "\n".join(_text(paragraph) for paragraph in cell.findall(f"{TEXT}p"))
     if any(name.endswith("value-type") and own == "error" for name, own in cell.items()):
         return shown or "#VALUE!"
+    # The format has no type for an error, so some programs save one as a number that shows it.
+    if shown.startswith("#") and shown.strip("#") and is_error(shown):
+        return shown
     if kind in ("float", "currency", "percentage"):
         number = float(cell.attrib[f"{OFFICE}value"])
         if kind == "percentage":

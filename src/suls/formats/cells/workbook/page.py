@@ -16,11 +16,12 @@ class Page(NamedTuple):
     rows: Callable[[], Iterable[Sequence[object]]]
     merged: Callable[[], Iterable[Merged]]
     is_hidden: bool
+    hidden_rows: Callable[[], Iterable[int]]
 
 
 def as_shown(number: float, number_format: str) -> float:
-    """A bare % in a format shows 0.02 as 2%. One in quotation marks shows 2 so."""
-    if "%" not in number_format:
+    """A bare % in a format shows 0.02 as 2%, a quoted one shows 2 so, and _% only pads."""
+    printed = re.sub(r'("[^"]*"|\\.)|[_*].|\[.*?\]', r"\1", number_format)
+    if "%" not in printed:
         return number
-    without_text = re.sub(r'"[^"]*"|\\.|_.|\[.*?\]', "", number_format)
-    return Percentage(number if "%" in without_text else number / 100)
+    return Percentage(number if "%" in re.sub(r'"[^"]*"|\\.', "", printed) else number / 100)

@@ -9,11 +9,19 @@ import xlrd
 
 from suls.formats.cells.workbook.page import Merged, Page, as_shown
 
+# xlwt cannot calculate, and saves empty text as every formula's value. A spreadsheet program
+# saves the same for a formula that gives "", so the record of the file's author decides.
+_NO_RESULT = bytes.fromhex("030000000000ffff")
+_WRITTEN_BY_XLWT = bytes.fromhex("5c007000") + b"None "
+
 
 def open_xls(data: bytes) -> dict[str, Page]:
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
+    is_uncalculated = _WRITTEN_BY_XLWT in data and _NO_RESULT in data
 
     def value(cell: Any) -> object:
+        if is_uncalculated and (cell.ctype, cell.value) == (xlrd.XL_CELL_TEXT, ""):
+            return "=(not calculated)"
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -32,7 +40,15 @@ def open_xls(data: bytes) -> dict[str, Page]:
         for top, below, left, past in sheet.merged_cells:
             yield range(top + 1, below + 1), range(left, past)
 
+    def hidden_rows(sheet: Any) -> Iterator[int]:
+        return (index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden)
+
     return {
-        sheet.name: Page(partial(rows, sheet), partial(merged, sheet), sheet.visibility != 0)
+        sheet.name: Page(
+            partial(rows, sheet),
+            partial(merged, sheet),
+            sheet.visibility != 0,
+            partial(hidden_rows, sheet),
+        )
         for sheet in book.sheets()
     }
