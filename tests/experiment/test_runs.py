@@ -89,3 +89,10 @@ def test_version_3_opens_whole_and_what_it_lacks_is_missing(tmp_path):
     assert (tmp_path / "again.csv").read_text() == (SAMPLES / "runs_v3.csv").read_text()
     assert runs[["settings", "version", "commit"]].isna().all(axis=None)
     assert set(runs["origin"]) == {"generated"}
+
+
+def test_version_4_opens_whole(tmp_path):
+    runs = read_runs(SAMPLES / "runs_v4.csv")
+    write_csv(runs, tmp_path / "again.csv")
+    assert (tmp_path / "again.csv").read_text() == (SAMPLES / "runs_v4.csv").read_text()
+    assert runs[["settings", "version", "commit"]].notna().all(axis=None)

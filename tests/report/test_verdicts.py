@@ -5,7 +5,7 @@ import subprocess
 import pandas as pd
 import pytest
 import yaml
-from support import ARCHIVE, ROOT, needs_archive, one_table, run_workflow
+from support import ARCHIVE, ROOT, SAMPLES, needs_archive, one_table, run_workflow
 
 from suls.experiment.authors import published
 from suls.report.paper.verdicts import judge
@@ -105,7 +105,9 @@ def test_from_a_git_url_to_the_verdicts(tmp_path):
     url, target = (tmp_path / "theirs.git").as_uri(), "results/archive/reproduction.md"
     reproduce(tmp_path, url, target)
     assert "1 are reproduced, 0 differ and 127 cannot" in (tmp_path / target).read_text()
-    assert len(pd.read_csv(tmp_path / "results/archive/verdicts.csv")) == 128
+    written = pd.read_csv(tmp_path / "results/archive/verdicts.csv")
+    assert len(written) == 128
+    assert set(written) >= set(pd.read_csv(SAMPLES / "verdicts_v1.csv"))
 
     with (tmp_path / "SULS-IJOC2021/Instances_s20/Scenario_Tree_1.txt").open("a") as stream:
         stream.write("\n")
