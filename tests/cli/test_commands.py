@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -124,3 +125,10 @@ def test_examples_keeps_edited_files(command, tmp_path):
 def test_a_malformed_config_file(command, tmp_path, content, message):
     (tmp_path / "c.yaml").write_text(content)
     assert message in command("workflow", "--configfile", "c.yaml", status=2).err
+
+
+def test_a_label_that_the_terminal_cannot_show_is_escaped(tmp_path):
+    (tmp_path / "plan.csv").write_text("period,demand\nNoël,5\n", encoding="utf-8")
+    solve = [*SULS, "solve", tmp_path / "plan.csv", "--setup-cost", "9", "--holding-cost", "1"]
+    shown = subprocess.check_output(solve, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert rb"No\xebl" in shown

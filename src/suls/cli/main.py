@@ -1,6 +1,7 @@
 """The commands and their flags. Nothing slow is imported until a command runs."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -196,6 +197,9 @@ def _add_generate_flags(parser: argparse.ArgumentParser) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     use_one_thread()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A label that the terminal cannot show must not cost the user the answer.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         if arguments[:1] == ["workflow"]:
             import_module("suls.cli.workflow").run(arguments[1:])
