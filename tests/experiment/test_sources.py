@@ -37,7 +37,7 @@ USERS = {
     "src/suls/policies/trees.py": {"exact", "workbook", "extensive", "milp"},
     "src/suls/formats/text/spellings.py": set(),
     "scripts/write_table.py": {"write_table"},
-    "workflow/templates/wording.j2": {"write_report"},
+    "workflow/templates/wording.j2": {"write_example", "write_report"},
 }
 
 

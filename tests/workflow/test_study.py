@@ -90,7 +90,7 @@ def test_the_figures_show_every_method_and_the_page_only_the_study(folder):
         figure = (folder / f"results/study/figures/{name}.svg").read_text()
         assert [method for method in METHODS if f"<!-- {method} -->" not in figure] == []
     page = (folder / "results/study/report.html").read_text()
-    assert page.count("<img") == 3
+    assert page.count("<img") == 3 + 2  # The table has a `by` and a sweep.
     assert not re.search("no data|Example 1|Scorecard|claims|published<", page.split("<body>")[1])
 
 

@@ -115,7 +115,7 @@ def with_history(runs: pd.DataFrame, path: PathLike) -> pd.DataFrame:
 def _read_csv(path: PathLike, kind: str, newest: int) -> pd.DataFrame:
     try:
         blanks = {"keep_default_na": False, "na_values": [""]}  # A method may be called NA.
-        frame = pd.read_csv(path, dtype=TYPES, float_precision="round_trip", **blanks)
+        frame = pd.read_csv(path, dtype=TYPES, **blanks)
         is_known = frame["format_version"].astype(int).between(1, newest).all()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None

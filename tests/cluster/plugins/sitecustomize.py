@@ -6,7 +6,7 @@ import sys
 import time
 
 mischief = os.environ.get("SULS_MISCHIEF")
-is_a_run = any(word.endswith("solve_run.py") for word in sys.orig_argv[:2])
+is_a_run = any(word.endswith("solve_run.py") for word in sys.orig_argv[:3])
 if mischief and is_a_run and len(glob.glob("results/*/runs/*/*/*.json")) >= 3:
     if mischief == "fail":
         print("no luck", flush=True)

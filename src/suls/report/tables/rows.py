@@ -81,7 +81,7 @@ def table_shapes(config: Config, name: str, runs: pd.DataFrame) -> list[ShapeRow
 def _by_shape(described: InstanceSet, runs: pd.DataFrame) -> list[tuple[int, pd.DataFrame]]:
     """Each shape's number of stages, and its runs. A user's files come from small to large."""
     if described.stages and described.realizations:
-        wanted = product(described.stages, described.periods, described.realizations)
+        wanted = map(list, product(described.stages, described.periods, described.realizations))
         return [(sizes[0], runs[(runs[SHAPE] == sizes).all(axis=1)]) for sizes in wanted]
     groups = runs.groupby([*SHAPE, runs["nodes"].fillna("0"), runs["leaves"].fillna("0")])
     in_order = sorted(groups, key=lambda group: tuple(map(int, group[0])))
