@@ -41,7 +41,7 @@ install: .venv/.installed
 
 # Kernels are compiled here, once, and not by each of thousands of jobs.
 .venv/.installed: envs/requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "suls needs Python 3.11 or later; name one with make PYTHON=...")'
+	@$(PYTHON) envs/check_python.py
 	$(PYTHON) -m venv .venv
 	$(INSTALL) --requirement envs/requirements.txt --editable .
 	$(BIN)/python -c 'from suls.experiment.scheduling.launch import compile_kernels; compile_kernels()'
