@@ -78,9 +78,14 @@ def random_file(seed, laws=True, always=(), size=1):
     law = dice.choice(["normal", "normal", "poisson"]) if laws and happens(0.15) else None
     # With a pitch above 1, the initial stock may lie between the multiples of all other amounts.
     pitch = 1 if law else dice.choice([1, 1, 1, 3])
-    optional = {n: on_its_own_scale(most) for n, most in LIMITS.items() if happens() or n in always}
+    # Beside the limits that are asked for, others are rare, as together they seldom leave a plan.
+    limits = [name for name in LIMITS if happens(0.1 if always else 0.35) or name in always]
+    optional = {name: on_its_own_scale(LIMITS[name]) for name in limits}
     # Branch "a" may be slow and "b" busy throughout, by far more than any limit.
     base_demand = {name: on_its_own_scale(dice.choice([0, 0, 6])) for name in "abc"}
+    keep_apart = is_linked and happens(0.6)
+    if keep_apart:
+        base_demand["b"] += on_its_own_scale(8)
     extra_demand = on_its_own_scale(4)
     if "capacity" in optional and happens(0.5):
         optional["overtime_cost"] = 9
@@ -110,6 +115,8 @@ def random_file(seed, laws=True, always=(), size=1):
         reached = set()
         for parent in earlier if is_linked else [None]:
             children = [name for name in names if not parent or happens(0.6)] or ["a"]
+            if keep_apart and parent in terms:
+                children = [parent]
             weights = [dice.randint(1, 5) for _ in children]
             for name, weight in zip(children, weights, strict=True):
                 keys = {"stage": stage, "realization": name, "parent": parent}
