@@ -207,7 +207,7 @@ def _row_notes(row: TableRow, shows_upper_bound: bool) -> list[str]:
         notes.append(f"{label} solves the extensive form{limit}.")
         if row.setting("search") is False and _without_search(row):
             notes.append(
-                f"{NO_SEARCH} For {label}{on_nodes} the solver’s search is turned off, so the run "
+                f"{NO_SEARCH} {label} is marked where the solver’s search is turned off: the run "
                 "ends after the LP relaxation, and the plan is from our own local search."
             )
         elif count := _without_search(row):
