@@ -5,7 +5,7 @@ import pandas as pd
 
 def provenance(runs: pd.DataFrame) -> dict[str, str]:
     def listed(values: pd.Series) -> str:
-        return ", ".join(sorted(values.fillna("not recorded").unique()))
+        return ", ".join(sorted(values.astype("str").fillna("not recorded").unique()))
 
     hours = runs["cpu_seconds"].sum() / 3600
     return {
