@@ -37,9 +37,10 @@ def write_reproduction(records: Records) -> None:
     if verdicts.can_judge(runs, records.theirs):
         rows = verdicts.judge(runs, records.theirs)
         write_csv(rows[verdicts.CSV_COLUMNS].round(4), folder / "verdicts.csv")
+        before, after = _with_verdicts(runs, records.theirs, rows)
     else:
         (folder / "verdicts.csv").unlink(missing_ok=True)  # It would be an earlier config's.
-    before, after = sections(records)
+        before, after = _without_verdicts(runs), []
     machine = [f"{name}: {value}." for name, value in provenance(runs).items()]
     every = [*before, *claims.sections(runs, records.theirs), *after]
     every.append(Section("Commit and machine", notes=machine))
@@ -53,7 +54,12 @@ def sections(records: Records) -> tuple[list[Section], list[Section]]:
     runs, theirs = records.runs, records.theirs
     if not verdicts.can_judge(runs, theirs):
         return _without_verdicts(runs), []
-    rows = verdicts.judge(runs, theirs)
+    return _with_verdicts(runs, theirs, verdicts.judge(runs, theirs))
+
+
+def _with_verdicts(
+    runs: pd.DataFrame, theirs: TheirRuns, rows: pd.DataFrame
+) -> tuple[list[Section], list[Section]]:
     tables = printed_tables.tables(rows)
     about = (
         "Each figure of ours stands beside the printed one. “Theirs” is the mean of the authors’ "
