@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from suls import limits
@@ -84,11 +84,15 @@ def _has_demand_column(table: Table, names: Names) -> bool:
     return any(not labels.is_in_alphabet(cells[: position + 1]) for position in places)
 
 
+def _numbered(headers: Sequence[object]) -> list[labels.Count]:
+    """Those that end in a number, as Week 3 does."""
+    counts = (labels.count(labels.plain(labels.spell(cell))) for cell in headers)
+    return [count for count in counts if count]
+
+
 def _has_periods_across(table: Table) -> bool:
     """Whether the headers are times, or count upward."""
-    counts = [
-        count for c in table.header.cells if (count := labels.count(labels.plain(labels.spell(c))))
-    ]
+    counts = _numbered(table.header.cells)
     steps = [(b.word == a.word, b.number - a.number) for a, b in pairwise(counts)]
     counts_upward = 2 * steps.count((True, 1)) > len(steps)
     return counts_upward or sum(map(labels.is_time, table.header.cells)) > 1
@@ -102,11 +106,7 @@ def _has_items_down(table: Table, names: Names) -> bool:
         return False
     if not _has_periods_across(table):
         return is_of_items and sum(map(labels.is_label, table.header.cells)) > 1
-    words = {
-        count.word
-        for c in table.header.cells[1:]
-        if (count := labels.count(labels.plain(labels.spell(c))))
-    }
+    words = {count.word for count in _numbered(table.header.cells[1:])}
     if (
         is_of_items
         or any(map(labels.is_time, table.header.cells))

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from suls.errors import InputError
-from suls.experiment.authors.workbooks import their_runs
 from suls.experiment.gather import bound_fault
 from suls.experiment.records import Records
 from suls.report.figures.campaign import draw_figures
@@ -26,7 +25,7 @@ def write_report(folder: Path) -> list[str]:
             "There is no history.csv, so the convergence figures and the performance profile are "
             "left out."
         )
-    if config.archive and not their_runs(config.archive):
+    if config.archive and not records.theirs:
         left_out.append(
             f"The authors’ workbooks are not in {config.archive}, so the verdicts and the "
             "scorecard are left out."

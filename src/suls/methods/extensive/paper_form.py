@@ -38,7 +38,8 @@ def load_code(grid: Grid, settings: Settings) -> None:
     if _is_small(grid) and _rounds(grid, settings):
         modules += [
             "relaxation.kernels",
-            *(f"relaxation.inequalities.{n}" for n in ("paths", "trees")),
+            "relaxation.inequalities.paths",
+            "relaxation.inequalities.trees",
         ]
     for module in modules:
         import_module(f"suls.{module}")

@@ -27,10 +27,8 @@ class Point(NamedTuple):
 
 def points(records: Records, table: str, key: str) -> Iterator[Point]:
     described = records.config.tables[table]
-    column, splits = (
-        parse_column(described.columns[0]),
-        list(dict.fromkeys([*SHAPE, *described.by])),
-    )
+    column = parse_column(described.columns[0])
+    splits = list(dict.fromkeys([*SHAPE, *described.by]))
     for shape in table_shapes(records.config, table, records.runs):
         has_sizes = len({row.G for row in shape.rows if row.variant.method.chooses_g}) > 1
         for lead, instances in parts_of(shape.instances, splits).items():

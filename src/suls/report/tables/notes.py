@@ -113,10 +113,8 @@ def _column_notes(column: TableColumn) -> list[str]:
 
 def _variant_note(config: Config, variant: MethodVariant, runs: pd.DataFrame) -> str:
     """The config says which settings set a variant apart, and the runs what values they had."""
-    names, own = (
-        list(variant.settings),
-        {variant.name.casefold(), str(variant.declared_as).casefold()},
-    )
+    names = list(variant.settings)
+    own = {variant.name.casefold(), str(variant.declared_as).casefold()}
     for override in config.overrides:
         if override.method and override.method.casefold() in own:
             names += [n for n, value in override.settings.items() if value in setting(runs, n)]
