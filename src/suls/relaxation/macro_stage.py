@@ -18,6 +18,7 @@ from suls.relaxation.lazy_lp import Relaxation, Round
 from suls.relaxation.rows import Rows
 
 # A call to HiGHS has a fixed cost, so small subproblems share one LP of about this many nodes.
+# Larger shared LPs are slower.
 NODES_PER_LP = 250
 
 

@@ -91,6 +91,7 @@ class WarmLp:
         duals = self._solution.col_dual[self._layout.z :: self._layout.width]
         rows, first = self._added, self._base.num_row_
         if len(rows.values) > KEPT_ENTRIES:
+            # Only tight rows stay: keeping the nearly tight ones too is slower.
             # HiGHS lists a basic row i as -1 - i. The basis survives the removal of such rows.
             _, variables = self._solver.getBasicVariables()  # type: ignore[attr-defined]
             basic = np.sort(-1 - variables)
