@@ -12,6 +12,7 @@ from suls.experiment.authors.archive import Archive
 from suls.experiment.authors.workbooks import read_their_runs
 from suls.experiment.records import Records
 from suls.experiment.runs import KEY, ROW, read_runs
+from suls.report.folder import write_report
 from suls.report.paper import claims
 from suls.report.paper.comparison import write_comparison
 from suls.report.paper.reproduction import write_reproduction
@@ -67,6 +68,19 @@ def test_the_claims_follow_from_the_runs(name, tmp_path):
     claims.write_claims(Records(tmp_path, str(ARCHIVE)))
     committed = (bundle.REFERENCE / name / "claims.md").read_text()
     assert (tmp_path / "claims.md").read_text() == committed
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@needs_archive
+def test_an_earlier_release_s_reference_is_drawn_again(tmp_path, monkeypatch):
+    folder = shutil.copytree(bundle.REFERENCE / "long_extensive", tmp_path / "records")
+    (tmp_path / "SULS-IJOC2021").symlink_to(ARCHIVE)
+    monkeypatch.chdir(tmp_path)
+    write_report(folder)
+    note, *lines = (folder / "tables/long_extensive.md").read_text().splitlines()
+    committed = (bundle.REFERENCE / "long_extensive/tables/long_extensive.md").read_text()
+    assert lines == committed.splitlines()[1:]
+    assert "extensive-1800 is a variant of extensive." in note
 
 
 def test_the_readme_quotes_the_verdict():

@@ -71,7 +71,8 @@ def style() -> AbstractContextManager[None]:
 
 def save(figure: Figure, stem: Path) -> None:
     """In every format. Laying out is most of the work, so it is done once."""
-    ConstrainedLayoutEngine().execute(figure)
+    if figure.axes:
+        ConstrainedLayoutEngine().execute(figure)
     figure.set_layout_engine(None)
     for suffix in FORMATS:
         save_figure(figure, f"{stem}.{suffix}")

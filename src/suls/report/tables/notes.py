@@ -132,7 +132,10 @@ def _variant_note(config: Config, variant: MethodVariant, runs: pd.DataFrame) ->
             f"{name} {spell_setting(options[name])}" for name in variant.swept if name in options
         ]
     base = next(iter(runs["base"].dropna()), variant.method.name)
-    return f"{variant.name} is {base}" + (f" with {in_words(changes)}." if changes else ".")
+    if changes:
+        return f"{variant.name} is {base} with {in_words(changes)}."
+    # Records from before version 4 do not say what the settings were.
+    return f"{variant.name} is {'a variant of ' if names else ''}{base}."
 
 
 def _counting_note(decomposed: pd.DataFrame) -> str:
