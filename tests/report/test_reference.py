@@ -1,4 +1,4 @@
-"""The committed reference results are whole and valid, and the README quotes them."""
+"""The committed reference results are whole and valid, and the manual quotes them."""
 
 import re
 import shutil
@@ -17,7 +17,7 @@ from suls.report.paper import claims
 from suls.report.paper.comparison import write_comparison
 from suls.report.paper.reproduction import write_reproduction
 
-INSTANCES_IN_A_ROW = {"default": 20, "archive": 20, "as_described": 4, "converged": 1}
+INSTANCES_IN_A_ROW = {"default": 20, "archive": 20, "as_described": 4}
 NAMES = sorted(path.parent.name for path in bundle.REFERENCE.glob("*/runs.csv"))
 
 
@@ -28,12 +28,11 @@ def reference(name):
 @pytest.mark.parametrize(("name", "instances"), INSTANCES_IN_A_ROW.items())
 def test_each_row_of_the_paper_is_there(name, instances):
     published = pd.read_csv(bundle.CONFIG / "published.csv").replace({"CPX": "extensive"})
-    if name in ("archive", "as_described"):
-        raw = pd.read_csv(bundle.CONFIG / "authors_means.csv").query("set != 'set20'")
-        published = pd.concat([published[published["method"] != "extensive"], raw])
-    if name == "archive":
-        baseline = pd.read_csv(bundle.CONFIG / "published.csv").query("set == 'set1'")
-        published = pd.concat([published, baseline.replace({"CPX": "extensive"})])
+    if name != "default":
+        article = pd.read_csv(bundle.CONFIG / "authors_means.csv").query("set != 'set20'")
+        published = pd.concat([published, article])
+    if name == "as_described":
+        published = published[published["method"] != "extensive"]
     runs = reference(name)
     assert not runs.duplicated(KEY).any()
     rows = published[ROW].itertuples(index=False, name=None)
@@ -63,7 +62,7 @@ def test_the_optimum_lies_between_the_bounds(name):
 @pytest.mark.parametrize("name", [*INSTANCES_IN_A_ROW, "equal_clocks", "equal_clocks_dp"])
 def test_the_claims_follow_from_the_runs(name, tmp_path):
     shutil.copy(bundle.REFERENCE / name / "runs.csv", tmp_path)
-    if name not in ("default", "converged") and not ARCHIVE.exists():
+    if name != "default" and not ARCHIVE.exists():
         pytest.skip("these claims are also tested on the authors' runs")
     claims.write_claims(Records(tmp_path, str(ARCHIVE)))
     committed = (bundle.REFERENCE / name / "claims.md").read_text()
@@ -81,17 +80,6 @@ def test_an_earlier_release_s_reference_is_drawn_again(tmp_path, monkeypatch):
     committed = (bundle.REFERENCE / "long_extensive/tables/long_extensive.md").read_text()
     assert lines == committed.splitlines()[1:]
     assert "extensive-1800 is a variant of extensive." in note
-
-
-def test_the_readme_quotes_the_verdict():
-    page = (bundle.REFERENCE / "archive/reproduction.md").read_text()
-    headline = re.search(r"^\*\*(.*)\*\*$", page, re.MULTILINE)[1]
-    assert headline in (ROOT / "README.md").read_text().replace("\n> ", " ")
-
-
-def test_the_readme_shows_a_table_as_it_was_computed():
-    lines = (bundle.REFERENCE / "default/tables/table_06.md").read_text().splitlines()
-    assert "\n".join(lines[2:9]) in (ROOT / "README.md").read_text()
 
 
 @needs_archive

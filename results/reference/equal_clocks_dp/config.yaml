@@ -1,0 +1,86 @@
+# All that this experiment was run with. Give it to --configfile to run it again.
+experiment: equal_clocks_dp
+seed: 1
+protocol: paper
+solver: highs
+repetitions: 1
+unpublished_budget: 100
+highs_search_nodes: 100000
+archive: SULS-IJOC2021
+archive_url: null
+instances:
+  production_ratios: [2.0, 4.0]
+  setup_ratios: [200.0, 400.0]
+  replicates: 1
+  paired: false
+  max_demand: 100
+settings: {time_limit: 3.0, evaluation_time_limit: 60.0, engine: dp, max_iterations: 1000000}
+extensive: {time_limit: 60.0, memory_gb: 16.0, root_rounds: 0}
+sets:
+  set1:
+    title: Set 1
+    stages: [4]
+    periods: [1]
+    realizations: [10, 20]
+    folder: null
+    G: [2]
+    settings: {evaluation_time_limit: 900.0}
+    extensive: {root_rounds: 5}
+  set2:
+    title: Set 2
+    stages: [6]
+    periods: [1]
+    realizations: [10, 20]
+    folder: null
+    G: [2, 3]
+    settings: {}
+    extensive: {}
+  set3:
+    title: Set 3
+    stages: [8]
+    periods: [2, 5]
+    realizations: [5]
+    folder: null
+    G: [2, 4]
+    settings: {}
+    extensive: {}
+  set4:
+    title: Set 4
+    stages: [12]
+    periods: [1]
+    realizations: [3]
+    folder: null
+    G: [2, 3, 4, 6]
+    settings: {}
+    extensive: {}
+  set20:
+    title: the 20-stage set
+    stages: [20]
+    periods: [1]
+    realizations: [2, 3]
+    folder: null
+    G: [2, 4, 5, 10]
+    settings: {}
+    extensive: {}
+paper_tables: false
+tables:
+  equal_clocks:
+    set: [set1, set2, set3, set4, set20]
+    caption: SDDiP and subtrees at equal clocks
+    methods: [SDDiP, extSDDiP-I/II-2]
+    G: [2]
+    columns: [shortfall, excess, gap, iterations, seconds]
+    by: []
+    bold: [shortfall]
+  table_06: null
+  table_07: null
+  table_08: null
+  table_09: null
+  table_10: null
+  table_11: null
+  table_12: null
+  table_13: null
+  table_14: null
+methods: {}
+skip_methods: []
+overrides: []
