@@ -104,6 +104,16 @@ def test_the_docs_quote_the_method_as_described(family):
     assert f"| {line} |" in (ROOT / "docs/validation.md").read_text()
 
 
+@pytest.mark.parametrize("name", ["set1", "set2", "set3", "set4", "set20"])
+def test_the_docs_quote_what_each_set_costs(name):
+    published = pd.read_csv(bundle.CONFIG / "published.csv").replace({"CPX": "extensive"})
+    runs = reference("archive").merge(published[ROW].drop_duplicates())
+    runs = runs[runs["set"] == name]
+    minutes = runs.groupby(runs["method"] == "extensive")["cpu_seconds"].sum() / 60
+    line = re.search(rf"^\| `{name}` .*", (ROOT / "docs/performance.md").read_text(), re.MULTILINE)
+    assert line[0].endswith(f"| {minutes[False]:.0f} | {minutes[True]:.0f} |")
+
+
 @needs_archive
 def test_the_docs_set_the_runs_at_equal_clocks_beside_the_authors():
     theirs = pd.DataFrame(read_their_runs(Archive(str(ARCHIVE)))).rename(
