@@ -25,9 +25,13 @@ def reference(name):
     return read_runs(bundle.REFERENCE / name / "runs.csv")
 
 
+def printed_rows():
+    return pd.read_csv(bundle.CONFIG / "published.csv").replace({"CPX": "extensive"})
+
+
 @pytest.mark.parametrize(("name", "instances"), INSTANCES_IN_A_ROW.items())
 def test_each_row_of_the_paper_is_there(name, instances):
-    published = pd.read_csv(bundle.CONFIG / "published.csv").replace({"CPX": "extensive"})
+    published = printed_rows()
     if name != "default":
         article = pd.read_csv(bundle.CONFIG / "authors_means.csv").query("set != 'set20'")
         published = pd.concat([published, article])
@@ -106,8 +110,7 @@ def test_the_docs_quote_the_method_as_described(family):
 
 @pytest.mark.parametrize("name", ["set1", "set2", "set3", "set4", "set20"])
 def test_the_docs_quote_what_each_set_costs(name):
-    published = pd.read_csv(bundle.CONFIG / "published.csv").replace({"CPX": "extensive"})
-    runs = reference("archive").merge(published[ROW].drop_duplicates())
+    runs = reference("archive").merge(printed_rows()[ROW].drop_duplicates())
     runs = runs[runs["set"] == name]
     minutes = runs.groupby(runs["method"] == "extensive")["cpu_seconds"].sum() / 60
     line = re.search(rf"^\| `{name}` .*", (ROOT / "docs/performance.md").read_text(), re.MULTILINE)
@@ -132,7 +135,7 @@ def test_the_docs_set_the_runs_at_equal_clocks_beside_the_authors():
 
 
 def test_the_docs_set_the_extensive_form_at_both_clocks_beside_the_paper():
-    published = pd.read_csv(bundle.CONFIG / "published.csv").query("method == 'CPX'")
+    published = printed_rows().query("method == 'extensive'")
     shape = ["stages", "periods", "realizations"]
     gaps = reference("long_extensive").pivot(index=shape, columns="method", values="gap")
     gaps["published"] = published.groupby(shape)["gap"].first()
