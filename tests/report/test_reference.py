@@ -117,6 +117,14 @@ def test_the_docs_quote_what_each_set_costs(name):
     assert line[0].endswith(f"| {minutes[False]:.0f} | {minutes[True]:.0f} |")
 
 
+@pytest.mark.parametrize("page", ["README.md", "docs/performance.md"])
+def test_the_docs_quote_what_the_default_experiment_costs(page):
+    runs = reference("default")
+    hours = runs["cpu_seconds"].sum() / 3600
+    line = re.search(rf"[Aa]ll {len(runs):,} runs.*", (ROOT / page).read_text())
+    assert f" {hours:.1f} CPU-hours" in line[0]
+
+
 @needs_archive
 def test_the_docs_set_the_runs_at_equal_clocks_beside_the_authors():
     theirs = pd.DataFrame(read_their_runs(Archive(str(ARCHIVE)))).rename(
