@@ -122,7 +122,9 @@ def test_a_conda_job_is_lent_this_suls(tmp_path, monkeypatch):
 
 
 def test_the_docs_show_the_true_rule_graph(tmp_path):
-    graph = run_workflow(tmp_path, {}, "report", "pdf", "--rulegraph", "mermaid-js")
+    # Without TeX the target `report` leaves its PDF out, so that is asked for by name.
+    targets = ["report", "pdf", "typeset_reproduction"]
+    graph = run_workflow(tmp_path, {}, *targets, "--rulegraph", "mermaid-js")
     names = dict(re.findall(r"(id\d+)\[(\w+)\]", graph))
     edges = {(names[a], names[b]) for a, b in re.findall(r"(id\d+) --> (id\d+)", graph)}
     shown = re.findall(r"(\w+) --> (\w+)", (ROOT / "docs/workflow.md").read_text())
