@@ -54,8 +54,14 @@ class Engine(Protocol):
         Returns the intercept min [V(z) - π · z] and the multipliers π of the best step.
         """
 
-    def chord_slope(self, macro: int, realization: int, stock: float, side: int) -> float:
-        """The least (V(z) - V(stock)) / |z - stock| over the whole z on one `side`: -1 or 1."""
+    def chord_slope(
+        self, macro: int, realization: int, stock: float, height: float, side: int
+    ) -> float:
+        """The least (V(z) - `height`) / |z - stock| over the whole z on one `side`: -1 or 1.
+
+        `height` is what `value` gave. Under a clock, asking again could give a lower bound than
+        that, and a slope from there would be false.
+        """
 
     def policy(self, clock: Clock) -> Policy:
         """The policy that solves each subproblem with the present cuts, while `clock` runs."""

@@ -4,6 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from truth import cost_to_go, cut_settings, instances, start_run
 
+import suls
+from suls.engines.milp.interfaces import Solver
 from suls.methods.sddip.cuts import integer_optimality
 from suls.methods.sddip.cuts.trial import Trial
 from suls.problem.cut import binary_expansion
@@ -17,8 +19,10 @@ def assert_cuts_are_valid(instance, run):
         true_values = np.array(
             [truth(stage.stages.stop, int(s * float(grid.unit))) for s in stocks]
         )
-        assert len(stage.cuts)
+        assert len(stage.cuts) or stage.relu_cuts
         assert (stage.cuts @ states.T <= true_values + 1e-5).all()
+        for cut in stage.relu_cuts:
+            assert (cut.at(np.array(stocks)) <= true_values + 1e-5).all()
 
 
 @given(instances(min_stages=3), st.sampled_from(["I-2", "II-0", "I/II-2"]), st.integers(1, 2))
@@ -55,6 +59,30 @@ def test_subproblems_cut_short_by_a_clock_give_valid_cuts(example1, seconds, bit
     for stock in (0.0, 25.0, 90.0):
         run._backward([[0.0, stock]])
     assert_cuts_are_valid(example1, run)
+
+
+@pytest.mark.parametrize("method", ["SDDiP-ReLU", "extSDDiP-II-0"])
+@pytest.mark.parametrize("last_solve", range(1, 9))
+def test_cuts_are_valid_whichever_solve_the_clock_ends(monkeypatch, method, last_solve):
+    """That solve has its bound but no proof of an optimum, and no later one has any time."""
+    costs = {"setup_cost": [[5], [5]], "production_cost": [[10], [10]], "holding_cost": [[0], [0]]}
+    first = suls.Stage(demand=[[1]], **{name: lines[:1] for name, lines in costs.items()})
+    instance = suls.Instance([first, suls.Stage(demand=[[4], [6]], **costs)])
+    run = start_run(instance, method, 1, engine="milp", lagrangian_every=1)
+    solve, outcomes = Solver.solve, []
+
+    def solve_until_the_last(solver, seconds):
+        outcomes.append(solve(solver, seconds))
+        if len(outcomes) < last_solve:
+            return outcomes[-1]
+        run.clock.set_limit(0.0)
+        return outcomes[-1]._replace(optimal=False)
+
+    monkeypatch.setattr(Solver, "solve", solve_until_the_last)
+    run.start_phase_two()
+    run._backward([[0.0, 2.0]])
+    assert len(outcomes) == last_solve
+    assert_cuts_are_valid(instance, run)
 
 
 def test_the_integer_optimality_cut_is_exact_at_its_stock_and_void_elsewhere(example1):

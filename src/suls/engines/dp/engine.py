@@ -86,8 +86,10 @@ class DpEngine:
         value = self._sweep(macro).values[realization]
         return kernels.ascend(value, int(stock), start, *ascent)
 
-    def chord_slope(self, macro: int, realization: int, stock: float, side: int) -> float:
-        return kernels.least_chord(self._sweep(macro).values[realization], int(stock), side)
+    def chord_slope(
+        self, macro: int, realization: int, stock: float, height: float, side: int
+    ) -> float:
+        return kernels.least_chord(self._sweep(macro).values[realization], int(stock), height, side)
 
     def value_functions(self, macro: int) -> Floats:
         """V at every stock, with a line for each realization. No other engine has them."""

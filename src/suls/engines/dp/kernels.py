@@ -33,11 +33,11 @@ def raise_to_relu(psi: Floats, kink: float, peak: float, left: float, right: flo
     return rose
 
 
-@kernel("f8(f8[::1], i8, i8)")
-def least_chord(value: Floats, stock: int, side: int) -> float:
+@kernel("f8(f8[::1], i8, f8, i8)")
+def least_chord(value: Floats, stock: int, height: float, side: int) -> float:
     best = np.inf
     for distance in range(1, len(value) - stock if side > 0 else stock + 1):
-        best = min(best, (value[stock + side * distance] - value[stock]) / distance)
+        best = min(best, (value[stock + side * distance] - height) / distance)
     return best
 
 

@@ -104,10 +104,11 @@ class MilpEngine:
             multipliers = multipliers + shortfall / norm * (state - copy)
         return best
 
-    def chord_slope(self, macro: int, realization: int, stock: float, side: int) -> float:
+    def chord_slope(
+        self, macro: int, realization: int, stock: float, height: float, side: int
+    ) -> float:
         """Dinkelbach's method. Each step proves a slope, so a clock may end it anywhere."""
         subproblem = self._subproblem(macro, realization)
-        height = subproblem.plan(stock, self._clock).bound
         stocks = (stock + 1, float(self._grid.max_stock)) if side > 0 else (0.0, stock - 1)
         slope, proven = 0.0, -height
         for _ in range(DINKELBACH_STEPS):

@@ -10,12 +10,13 @@ from suls.problem.cut import ReluCut
 
 
 def make_cut(engine: Engine, trial: Trial, settings: Settings) -> ReluCut:
-    macro, stock, realizations = trial.macro, trial.stock, range(len(trial.probability))
-    height = trial.mean([engine.value(macro, r, stock) for r in realizations])
+    macro, stock = trial.macro, trial.stock
+    heights = [engine.value(macro, r, stock) for r in range(len(trial.probability))]
+
+    def slope_on(side: int) -> float:
+        chords = [engine.chord_slope(macro, r, stock, h, side) for r, h in enumerate(heights)]
+        return side * trial.mean(chords)
+
     # At an end of the stock's range there is one side, and the cut is a line.
-    slopes = [
-        side * trial.mean([engine.chord_slope(macro, r, stock, side) for r in realizations])
-        for side in (-1, 1)
-        if 0 <= stock + side <= trial.max_stock
-    ] or [0.0]
-    return ReluCut(stock, height, slopes[0], slopes[-1])
+    slopes = [slope_on(side) for side in (-1, 1) if 0 <= stock + side <= trial.max_stock] or [0.0]
+    return ReluCut(stock, trial.mean(heights), slopes[0], slopes[-1])
