@@ -8,6 +8,7 @@ import pytest
 from support import EXAMPLE1_OPTIMUM, SAMPLES
 
 import suls
+from suls import limits
 from suls.methods.sddip import decomposition
 from suls.methods.settings import DECLARED, Settings
 
@@ -162,3 +163,36 @@ def test_false_cuts_saved_by_release_0_1_open_but_prove_nothing(tmp_path):
         assert result.history[-1].lower_bound > suls.solve(instance).lower_bound
         assert (result.lower_bound, result.certified_gap) == (None, None)
         assert "start anew" in result.detail
+
+
+@pytest.fixture
+def dear_production():
+    """The instance of the two samples with ReLU cuts that release 0.3.0 made on the milp engine."""
+    return suls.generate(4, 2, periods=3, production_ratio=40, setup_ratio=2000, seed=1)
+
+
+def test_a_false_relu_cut_saved_at_a_time_limit_proves_nothing(tmp_path, dear_production):
+    for path in (SAMPLES / "saved_run_v1_false_relu.npz", tmp_path / "again"):
+        result = suls.solve(dear_production, resume=path, save=tmp_path / "again", max_iterations=8)
+        assert result.history[-1].lower_bound > suls.solve(dear_production).lower_bound
+        assert (result.lower_bound, result.certified_gap) == (None, None)
+        assert "start anew" in result.detail
+
+
+def test_sound_relu_cuts_of_the_same_release_keep_their_bound(dear_production):
+    """The figure is the one that release 0.3.0 gave on resuming this file."""
+    path = SAMPLES / "saved_run_v1_milp_relu.npz"
+    result = suls.solve(dear_production, resume=path, max_iterations=5)
+    assert result.lower_bound == pytest.approx(29598.803)
+
+
+def test_only_earlier_relu_cuts_need_room_for_a_check(tmp_path, monkeypatch, dear_production):
+    path = SAMPLES / "saved_run_v1_milp_relu.npz"
+    checked = suls.solve(dear_production, resume=path, save=tmp_path / "again", max_iterations=3)
+    monkeypatch.setattr(limits, "STORED_VALUES", 100)
+    earlier, again = (
+        suls.solve(dear_production, resume=saved, max_iterations=3)
+        for saved in (path, tmp_path / "again")
+    )
+    assert (earlier.lower_bound, again.lower_bound) == (None, checked.lower_bound)
+    assert again.lower_bound > 0

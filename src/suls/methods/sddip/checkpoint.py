@@ -16,6 +16,7 @@ from suls.arrays import ArrayBundle
 from suls.errors import InputError
 from suls.files import write_atomically
 from suls.methods.result import Iteration
+from suls.methods.sddip.recheck import relu_cuts_hold
 from suls.methods.sddip.schedule import Schedule
 from suls.methods.settings import RESUMABLE, Settings, tagged
 from suls.methods.stop_reason import StopReason
@@ -74,6 +75,7 @@ def save(run: "Sddip", reason: str, path: Path) -> None:
         "free_settings": _still_in_force(run.settings, reason),
         "scale": run.scale,
         "unproven": run.unproven,
+        "relu_checked": True,
         "schedule": asdict(run.schedule),
         "history": run.history[:-1] if run.was_cut_short else run.history,
     }
@@ -137,3 +139,6 @@ def restore(run: "Sddip", saved: SavedRun) -> None:
                 relaxation.restore(own)
                 if scale != run.scale:
                     relaxation.rescale(scale.stock / run.scale.stock)
+    has_relu_cuts = any(stage.relu_cuts for stage in run.macro_stages)
+    if has_relu_cuts and run.settings.engine == "milp" and not saved.header.get("relu_checked"):
+        run.unproven = run.unproven or not relu_cuts_hold(run.grid, run.macro_stages)

@@ -69,7 +69,7 @@ def solve_decomposed(
     if failure:
         reason, detail = StopReason.SOLVER_FAILURE, str(failure)
     elif run.unproven:
-        detail = "no lower bound: release 0.1.0 could save false cuts in these units; start anew"
+        detail = "no lower bound: an earlier release saved cuts that may be false; start anew"
     elif reason == StopReason.OWN_RULE and run.hooks.stop:
         detail = detail or f"the rule {name_of(run.hooks.stop)} ended the run"
     elif reason in CONVERGED and bounds_meet(run.lower_bound, evaluation.policy_cost):
