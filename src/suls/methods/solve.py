@@ -127,7 +127,7 @@ def _require_decomposable(
     if method.on_bits or options.engine == "milp":
         require_expandable(grid, groups)
     if options.engine == "dp":
-        grid.require_sweep(sum(len(grid.stages[stages[0]].probability) + 1 for stages in groups))
+        grid.require_sweep(grid.stored_arrays(groups))
     elif 2 in method.phases and not grid.integral:
         grid.require_sweep()
     require_simulation(grid.instance, options.scenarios_per_iteration, options.seed)

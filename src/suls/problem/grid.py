@@ -70,6 +70,10 @@ class Grid:
         """`least`, or more where stocks are so large that an LP solver could not resolve it."""
         return max(least, 1e-7 * self.max_stock)
 
+    def stored_arrays(self, groups: list[range]) -> int:
+        """What the dp engine keeps for these macro-stages: ψ, and V for each realization."""
+        return sum(len(self.stages[stages[0]].probability) + 1 for stages in groups)
+
     def room(self, stored_arrays: int = 1) -> int:
         """The most levels that dynamic programming can sweep in reasonable time and memory."""
         records = sum(stage.demand.size for stage in self.stages)

@@ -19,9 +19,10 @@ def relu_cuts_hold(grid: Grid, stages: Sequence[MacroStage]) -> bool:
     """
     from suls.engines.dp.engine import DpEngine  # It loads Numba, which a milp run may not need.
 
-    if grid.levels > grid.room(sum(len(stage.probability) + 1 for stage in stages)):
+    groups = [stage.stages for stage in stages]
+    if grid.levels > grid.room(grid.stored_arrays(groups)):
         return False
-    engine = DpEngine(grid, [stage.stages for stage in stages])
+    engine = DpEngine(grid, groups)
     stocks = np.arange(grid.max_stock + 1.0)
     for macro in reversed(range(len(stages) - 1)):
         expected = stages[macro + 1].probability @ engine.value_functions(macro + 1)
