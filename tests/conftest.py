@@ -8,6 +8,8 @@ import suls
 from suls.cli.main import main
 from suls.experiment.runs import read_runs
 
+pytest.register_assert_rewrite("truth")  # So that a failed check there shows its values.
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -15,6 +15,7 @@ from suls.methods.catalogue import find_method
 from suls.methods.extensive import supervisor, worker
 from suls.methods.sddip.loop import Sddip
 from suls.methods.settings import Settings
+from suls.problem.cut import binary_expansion
 from suls.problem.grid import make_grid
 from suls.problem.subtree import macro_stages
 
@@ -103,6 +104,20 @@ def start_run(instance, method, size, **settings):
     grid = make_grid(instance)
     groups = macro_stages(len(grid.stages), size)
     return Sddip(grid, find_method(method), groups, Settings(**settings), Clock())
+
+
+def assert_cuts_are_valid(instance, run):
+    grid, truth = run.grid, cost_to_go(instance)
+    stocks = range(grid.max_stock + 1)
+    states = np.array([[1, s, *binary_expansion(s, grid.bits)] for s in stocks])
+    for stage in run.macro_stages[:-1]:
+        true_values = np.array(
+            [truth(stage.stages.stop, int(s * float(grid.unit))) for s in stocks]
+        )
+        assert len(stage.cuts) or stage.relu_cuts
+        assert (stage.cuts @ states.T <= true_values + 1e-5).all()
+        heights = np.array(list(stage.cut_set.heights(np.array(stocks, dtype=float))))
+        assert (heights <= true_values + 1e-5).all()
 
 
 def extensive_here(instance, **settings):

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import EXAMPLE1_OPTIMUM, EXAMPLES, SAMPLES
-from truth import cost_to_go, instances, optimum, start_run
+from truth import assert_cuts_are_valid, cost_to_go, instances, optimum, start_run
 
 import suls
 from suls.methods.sddip.cuts import relu
@@ -17,20 +17,11 @@ from suls.policies.rules import RulePolicy
 best_line = runpy.run_path(EXAMPLES / "own_cuts.py")["best_line"]
 
 
-def assert_valid(instance, run):
-    stocks, truth = np.arange(run.grid.max_stock + 1.0), cost_to_go(instance)
-    for stage in run.macro_stages[:-1]:
-        true_values = np.array(
-            [truth(stage.stages.stop, int(s * float(run.grid.unit))) for s in stocks]
-        )
-        assert (np.array(list(stage.cut_set.heights(stocks))) <= true_values + 1e-5).all()
-
-
 @given(instances(min_stages=3), st.integers(1, 2))
 def test_a_relu_cut_is_valid_everywhere_exact_at_its_stock_and_no_slope_is_spare(instance, size):
     run = start_run(instance, "extSDDiP-ReLU", size, max_iterations=6)
     run.run()
-    assert_valid(instance, run)
+    assert_cuts_are_valid(instance, run)
     stocks = np.arange(run.grid.max_stock + 1.0)
     for macro in range(1, len(run.macro_stages)):
         values = run.engine.value_functions(macro)
@@ -66,7 +57,7 @@ def test_relu_cuts_that_a_clock_cuts_short_are_valid(example1, seconds):
     run.start_phase_two()
     for stock in (0.0, 25.0, 90.0):
         run._backward([[0.0, stock]])
-    assert_valid(example1, run)
+    assert_cuts_are_valid(example1, run)
 
 
 @pytest.mark.parametrize(("engine", "pause"), [("dp", 7), ("dp", 20), ("milp", 2)])

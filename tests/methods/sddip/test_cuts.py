@@ -1,28 +1,13 @@
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from truth import cost_to_go, cut_settings, instances, start_run
+from truth import assert_cuts_are_valid, cost_to_go, cut_settings, instances, start_run
 
 import suls
 from suls.engines.milp.interfaces import Solver
 from suls.methods.sddip.cuts import integer_optimality
 from suls.methods.sddip.cuts.trial import Trial
 from suls.problem.cut import binary_expansion
-
-
-def assert_cuts_are_valid(instance, run):
-    grid, truth = run.grid, cost_to_go(instance)
-    stocks = range(grid.max_stock + 1)
-    states = np.array([[1, s, *binary_expansion(s, grid.bits)] for s in stocks])
-    for stage in run.macro_stages[:-1]:
-        true_values = np.array(
-            [truth(stage.stages.stop, int(s * float(grid.unit))) for s in stocks]
-        )
-        assert len(stage.cuts) or stage.relu_cuts
-        assert (stage.cuts @ states.T <= true_values + 1e-5).all()
-        for cut in stage.relu_cuts:
-            assert (cut.at(np.array(stocks)) <= true_values + 1e-5).all()
 
 
 @given(instances(min_stages=3), st.sampled_from(["I-2", "II-0", "I/II-2"]), st.integers(1, 2))
