@@ -1,6 +1,7 @@
 # Two baselines beside the decompositions: the paper's plain extensive form, and the same with
 # rounds of path inequalities. Put archive.yaml before it for the authors' own instances.
 experiment: baselines
+protocol: replay
 instances: { replicates: 1 }
 sets:
   set20: { realizations: [2] } # With R=3 the extensive form fits in no memory.

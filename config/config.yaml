@@ -2,7 +2,6 @@
 # The default experiment: Tables 6-14 of the paper. README.md in this folder explains each key.
 experiment: default
 seed: 2022
-protocol: replay
 solver: highs
 
 instances:
@@ -13,7 +12,6 @@ instances:
 extensive:
   time_limit: 60
   memory_gb: 16
-  root_rounds: 0
 # On Sets 2-4 and on 20 stages, a minute of HiGHS's search seldom improves either bound.
 highs_search_nodes: 100000
 

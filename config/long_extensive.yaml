@@ -1,6 +1,7 @@
 # The extensive form for the paper's 1,800 s, beside the 60 s that it gets by default.
 # It runs on the first instance of four shapes; put archive.yaml before it for the authors' own.
 experiment: long_extensive
+protocol: replay
 instances: { production_ratios: [2], setup_ratios: [200], replicates: 1 }
 sets:
   set1: { realizations: [20] }

@@ -1,6 +1,7 @@
 """Say what this Python lacks before the installation starts. It runs on older Pythons too."""
 
 import os
+import platform
 import shlex
 import shutil
 import sys
@@ -12,6 +13,11 @@ NEWEST_PINNED = (3, 15)
 version = sys.version_info[:2]
 if version < (3, 11):
     sys.exit("suls needs Python 3.11 or later; " + ANOTHER)
+if version >= (3, 14) and (sys.platform, platform.machine()) == ("darwin", "x86_64"):
+    sys.exit(
+        "On an Intel Mac, Numba's llvmlite has no wheel for this Python. Use Python 3.11 to 3.13; "
+        + ANOTHER
+    )
 if version >= (3, 14):
     need = "On this Python, Snakemake's `immutables` has no wheel and is compiled from C"
     compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")[0]

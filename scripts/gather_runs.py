@@ -1,4 +1,4 @@
-"""Check the bounds of finished runs and list them: PLAN_JSON RUNS_CSV HISTORY_CSV COUNT."""
+"""Check the bounds of finished runs and list them: PLAN_JSON COUNT."""
 
 import sys
 
@@ -6,10 +6,9 @@ from suls.experiment.job.process import job_process
 
 with job_process():
     from suls.experiment.gather import gather_finished
+    from suls.experiment.keeping import write_records
     from suls.experiment.plan.plan import Plan
-    from suls.experiment.runs import write_history, write_runs
 
-    text, runs_file, history_file, count = sys.argv[1:]
-    runs = gather_finished(Plan.from_json(text), at_least=int(count))
-    write_runs(runs, runs_file)
-    write_history(runs, history_file)
+    text, count = sys.argv[1:]
+    plan = Plan.from_json(text)
+    write_records(plan, gather_finished(plan, at_least=int(count)))

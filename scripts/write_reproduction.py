@@ -6,6 +6,8 @@ from suls.experiment.job.process import job_process
 
 with job_process():
     from suls.experiment.records import Records
-    from suls.report.paper.reproduction import write_reproduction
+    from suls.report.paper.reproduction import retire_verdicts, write_reproduction
 
-    write_reproduction(Records(*sys.argv[1:]))
+    records = Records(*sys.argv[1:])
+    retire_verdicts(records)
+    write_reproduction(records)

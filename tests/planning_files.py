@@ -33,7 +33,7 @@ class PlanningFile(NamedTuple):
             writer = csv.DictWriter(stream, self.rows[0])
             writer.writeheader()
             writer.writerows(map(in_unit, self.rows))
-        return suls.read_instance(folder / "plan.csv", **in_unit(self.flags))
+        return suls.read_instance(folder / "plan.csv", stock_unit=1, **in_unit(self.flags))
 
     def _converted(self, name, value):
         if value is not None and name in AMOUNTS:

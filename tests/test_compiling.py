@@ -1,7 +1,10 @@
+import ast
 import os
 import resource
 import subprocess
 import sys
+
+from support import ROOT
 
 PROGRAM = """
 from suls.compiling import kernel
@@ -38,13 +41,35 @@ def test_without_a_folder_to_write_to_kernels_are_compiled_each_time(tmp_path):
     assert subprocess.check_output(command, env=os.environ | nowhere).split() == [b"42.0", b"0"]
 
 
-def test_and_so_on_a_full_disk(tmp_path):
+def test_an_edit_takes_effect_after_a_run_on_a_full_disk(tmp_path):
+    def output(room=resource.RLIM_INFINITY):
+        def fill_the_disk():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+        command = [sys.executable, tmp_path / "job.py"]
+        return subprocess.check_output(command, preexec_fn=fill_the_disk).split()
+
     (tmp_path / "job.py").write_text(PROGRAM)
-    output = subprocess.check_output(
-        [sys.executable, tmp_path / "job.py"],
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99)),
-    )
-    assert output.split() == [b"42.0", b"0"]
+    assert output() == [b"42.0", b"0"]
+    (tmp_path / "job.py").write_text(PROGRAM.replace("2 * x", "3 * x"))
+    assert output(room=4096) == output() == [b"63.0", b"0"]
+
+
+def test_a_kernel_borrows_only_what_its_cache_is_named_after():
+    for path in (ROOT / "src/suls").rglob("*.py"):
+        tree = ast.parse(path.read_text())
+        kernels = [
+            node
+            for node in tree.body
+            if any("kernel(" in ast.unparse(d) for d in getattr(node, "decorator_list", ()))
+        ]
+        code = (part for kernel in kernels for line in kernel.body for part in ast.walk(line))
+        used = {part.id for part in code if isinstance(part, ast.Name)}
+        for node in (node for node in tree.body if isinstance(node, ast.ImportFrom)):
+            if used & {alias.name for alias in node.names} and node.module != "suls.arrays":
+                source = ROOT / "src" / f"{node.module.replace('.', '/')}.py"
+                assert source.parent == path.parent
+                assert "@kernel(" in source.read_text()
 
 
 CALLER = """

@@ -2,6 +2,7 @@ import errno
 import os
 
 import pytest
+from support import ROOT
 
 import suls
 from suls.files import write_atomically
@@ -32,3 +33,12 @@ def test_a_full_disk_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch)
     with pytest.raises(suls.InputError, match="result: cannot be written: No space left"):
         write_atomically(tmp_path / "result", "new")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_an_intel_mac_is_told_which_pythons_have_wheels(monkeypatch):
+    monkeypatch.setattr("sys.version_info", (3, 14, 0))
+    monkeypatch.setattr("sys.platform", "darwin")
+    monkeypatch.setattr("platform.machine", lambda: "x86_64")
+    check = compile((ROOT / "envs/check_python.py").read_text(), "check_python.py", "exec")
+    with pytest.raises(SystemExit, match="llvmlite has no wheel"):
+        exec(check, {})

@@ -2,12 +2,15 @@
 
 import hashlib
 import os
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 from suls.errors import InputError
 
 PathLike = str | os.PathLike[str]
+Writer = Callable[[Path, str], None]
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
@@ -44,6 +47,14 @@ def require_writable(path: PathLike) -> None:
         raise InputError(f"{path}: cannot be written: it is a folder")
     if not os.path.exists(target) and not (folder.is_dir() and os.access(folder, os.W_OK)):
         raise InputError(f"{path}: cannot be written: {folder} is not a writable folder")
+
+
+def set_aside(path: Path) -> None:
+    """Copy a file that is about to lose something into `earlier/` beside it, named by its date."""
+    date = time.strftime("%Y%m%d-%H%M%S", time.localtime(path.stat().st_mtime))
+    content = path.read_bytes()
+    name = f"{path.stem}.{date}.{digest(content)[:4]}{path.suffix}"
+    write_atomically(path.parent / "earlier" / name, content)
 
 
 def digest(content: str | bytes) -> str:

@@ -79,7 +79,7 @@ def test_initial_stock_and_a_coarser_unit(command):
 )
 def test_a_bad_flag_gets_one_message_and_loses_nothing(command, tmp_path, flags, message):
     (tmp_path / "kept.csv").write_text("earlier")
-    out, err = command("solve", EXAMPLE1, "--policy", "kept.csv", *flags, status=2)
+    out, err = command("solve", EXAMPLE1, "--policy", "kept.csv", "--force", *flags, status=2)
     assert (out, err.count("\n")) == ("", 1)
     assert message in err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]

@@ -93,7 +93,7 @@ CASES = {
     ),
     "outcomes": (
         table(["1,1,1,1,1e9,1,1,1"]),
-        ["--demand-sd", 1e8],
+        ["--demand-sd", 1e8, "--stock-unit", 1],
         "outcomes of one demand, over the limit of 100,000; count",
     ),
     "stored values": (

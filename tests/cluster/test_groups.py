@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from support import one_table, run_workflow
+from support import make_plan, one_table, run_workflow
 
 PROFILE = ["--workflow-profile", "profiles/slurm", "--executor", "here"]
 OVERLAY = one_table(["SDDiP", "extSDDiP-I-0", "extSDDiP-I-1", "extSDDiP-I-2"])
@@ -23,3 +23,10 @@ def test_a_failed_group_keeps_its_finished_runs_and_is_retried_with_more(tmp_pat
 
     monkeypatch.delenv("SULS_MISCHIEF")
     assert "of 5 jobs" in run_workflow(tmp_path, OVERLAY, "tables")
+
+
+def test_a_whole_config_is_refused_as_it_would_not_reach_the_nodes(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parent / "plugins"))
+    whole = make_plan("tiny", **OVERLAY).config.model_dump(mode="json")
+    arguments = ["tables", *PROFILE, "--replace-workflow-config"]
+    assert "does not reach a cluster's" in run_workflow(tmp_path, whole, *arguments, succeeds=False)

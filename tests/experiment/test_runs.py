@@ -2,9 +2,10 @@ import pytest
 from support import SAMPLES
 
 import suls
+from suls.experiment.csv_file import write_csv
 from suls.experiment.gather import bound_fault
 from suls.experiment.job.result_file import read_result
-from suls.experiment.runs import SINCE_VERSION_4, read_runs, write_csv
+from suls.experiment.runs import SINCE_VERSION_4, read_runs
 from suls.experiment.verify import verify, verify_files
 
 SINCE_VERSION_3 = ["repetition", "production_ratio", "setup_ratio", *SINCE_VERSION_4]
@@ -42,7 +43,7 @@ def test_the_check_of_bounds():
 
 
 def test_verify_ignores_times_and_clocks_and_names_the_rest(runs):
-    own = runs.assign(seconds=99.0)
+    own = runs.assign(seconds=99.0).reset_index(drop=True)
     assert verify(own, runs) == (len(runs) - 1, 1, 0, [])
     own.loc[[0, 1], "lower_bound"] *= 0.9999
     own.loc[1, "stop_reason"] = "time_limit"

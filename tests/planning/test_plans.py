@@ -54,7 +54,7 @@ def test_a_unit_too_coarse_for_max_stock_is_refused():
     ("lines", "flags"),
     [
         (["90000000", "80000000"], ["--distribution", "poisson"]),
-        (["900000", "800000"], ["--demand-sd", 70000]),
+        (["900000", "800000"], ["--demand-sd", 70000, "--stock-unit", 1]),
         (["4000000.5", "3000000"] * 3, ["--backlog-cost", 9]),
     ],
 )

@@ -79,7 +79,7 @@ def test_an_earlier_release_s_reference_is_drawn_again(tmp_path, monkeypatch):
     folder = shutil.copytree(bundle.REFERENCE / "long_extensive", tmp_path / "records")
     (tmp_path / "SULS-IJOC2021").symlink_to(ARCHIVE)
     monkeypatch.chdir(tmp_path)
-    write_report(folder)
+    write_report(folder, force=True)
     note, *lines = (folder / "tables/long_extensive.md").read_text().splitlines()
     committed = (bundle.REFERENCE / "long_extensive/tables/long_extensive.md").read_text()
     assert lines == committed.splitlines()[1:]

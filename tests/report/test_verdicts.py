@@ -7,7 +7,8 @@ import pytest
 import yaml
 from support import ARCHIVE, ROOT, SAMPLES, needs_archive, one_table, run_workflow
 
-from suls.experiment.authors import published
+import suls
+from suls.experiment.authors import fetch, published
 from suls.report.paper.verdicts import judge
 
 ROW = {
@@ -103,15 +104,29 @@ def test_from_a_git_url_to_the_verdicts(tmp_path):
     for words in (["init", "-q"], ["add", "Instances*", "results"], ["commit", "-qm", "Data"]):
         subprocess.run([*git, *words], check=True, cwd=ARCHIVE)
     url, target = (tmp_path / "theirs.git").as_uri(), "results/archive/reproduction.md"
+    (tmp_path / "SULS-IJOC2021").mkdir()  # An empty folder is no clone.
     reproduce(tmp_path, url, target)
     assert "1 are reproduced, 0 differ and 127 cannot" in (tmp_path / target).read_text()
     written = pd.read_csv(tmp_path / "results/archive/verdicts.csv")
     assert len(written) == 128
     assert set(written) >= set(pd.read_csv(SAMPLES / "verdicts_v1.csv"))
 
-    with (tmp_path / "SULS-IJOC2021/Instances_s20/Scenario_Tree_1.txt").open("a") as stream:
-        stream.write("\n")
-    assert "Scenario_Tree_1.txt is not the file" in reproduce(tmp_path, url, target, succeeds=False)
+    clone = tmp_path / "SULS-IJOC2021"
+    instance = clone / "Instances_s20/Scenario_Tree_1.txt"
+    instance.write_bytes(instance.read_bytes().replace(b"\n", b"\r\n"))  # As core.autocrlf does.
+    fetch.provide(str(clone), url)
+    instance.write_bytes(instance.read_bytes() + b"\n")
+    with pytest.raises(suls.InputError, match=r"Scenario_Tree_1\.txt is not the file"):
+        fetch.provide(str(clone), url)
+
+
+def test_a_wrong_repository_is_not_kept(tmp_path):
+    git = ["git", "-C", tmp_path, "-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for words in (["init", "-q"], ["commit", "-qm", "Nothing", "--allow-empty"]):
+        subprocess.run([*git, *words], check=True)
+    with pytest.raises(suls.InputError, match="lacks files of the authors' repository"):
+        fetch.provide(str(tmp_path / "clone"), tmp_path.as_uri())
+    assert [path.name for path in tmp_path.iterdir()] == [".git"]
 
 
 def test_a_clone_that_fails_says_in_one_line_how_to_supply_one(tmp_path):

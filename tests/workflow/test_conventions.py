@@ -129,3 +129,9 @@ def test_the_docs_show_the_true_rule_graph(tmp_path):
     edges = {(names[a], names[b]) for a, b in re.findall(r"(id\d+) --> (id\d+)", graph)}
     shown = re.findall(r"(\w+) --> (\w+)", (ROOT / "docs/workflow.md").read_text())
     assert set(shown) == {edge for edge in edges if edge[1] not in ("report", "pdf")}
+
+
+def test_a_table_cannot_take_the_name_of_a_rule(tmp_path):
+    overlay = {"tables": {"write_reproduction": {"set": "set2", "methods": ["exact"]}}}
+    output = run_workflow(tmp_path, overlay, "--dry-run", succeeds=False)
+    assert output.strip().endswith("is a target of the workflow already; rename yours")

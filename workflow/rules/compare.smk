@@ -106,9 +106,10 @@ rule draw_figures:
     input:
         f"{RESULTS}/runs.csv",
         f"{RESULTS}/history.csv",
+        f"{RESULTS}/config.yaml",
         WORKBOOKS,
         CHANCE,
-        made_of("draw_figures", runs=MADE_OF.runs),
+        made_of("draw_figures", runs=MADE_OF.runs, layout=MADE_OF.layout),
     output:
         [in_report(path, "Figures", "figure") for path in FIGURE_FILES],
     log:

@@ -24,8 +24,9 @@ rule gather_runs:
         gathered_results,
         made_of("gather_runs", runs=lambda: MADE_OF.these_runs(gathered_runs())),
     output:
-        f"{RESULTS}/runs.csv",
-        f"{RESULTS}/history.csv",
+        # They may hold runs that are recorded nowhere else, so they are never taken away.
+        update(f"{RESULTS}/runs.csv"),
+        update(f"{RESULTS}/history.csv"),
     log:
         f"{LOGS}/gather_runs.log",
     localrule: True
@@ -37,7 +38,7 @@ rule gather_runs:
         script=start("gather_runs", plan_json),
         expected=lambda wildcards, output: len(gathered_runs()),
     shell:
-        "exec >{log:q} 2>&1; {params.script} {output:q} {params.expected}"
+        "exec >{log:q} 2>&1; {params.script} {params.expected}"
 
 
 rule write_config:

@@ -9,6 +9,7 @@ REPORTING_SECONDS = {
 
 @cache
 def budget_mb():
+    snakemake_internals.refuse_whole_config_on_cluster(workflow)
     return snakemake_internals.budget_mb(workflow, sets_default=not IS_MODULE)
 
 

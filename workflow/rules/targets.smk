@@ -30,29 +30,19 @@ rule pdf:
         lambda wildcards: PLAN.all_paths(PLAN.rows),
 
 
-# A set or table of the same name keeps it.
-for target, files in {
-    "example_1": EXAMPLE_FILES,
-    "audit": f"{RESULTS}/audit.md",
-    "library": library_files,
-}.items():
-    if target not in (*TABLES, *PLAN.config.sets):
-
-        rule:
-            name:
-                target
-            input:
-                files,
+rule example_1:
+    """The supplement's Example 1."""
+    input:
+        EXAMPLE_FILES,
 
 
-for target, names in {
-    **{name: [name] for name in TABLES},
-    **{name: tables_of(name) for name in PLAN.config.sets},
-}.items():
+rule audit:
+    """The authors' lower bounds that exceed the optimum."""
+    input:
+        f"{RESULTS}/audit.md",
 
-    rule:
-        name:
-            target
-        input:
-            table_files(names),
-            table_prerequisites(names),
+
+rule library:
+    """The instances for other solvers, with their optima."""
+    input:
+        library_files,

@@ -72,11 +72,11 @@ def solve(
 
 def _compose(result: suls.Result, instance: suls.Instance, options: Namespace) -> Answer:
     notes = list(instance.notes)
+    counted = f"counted in multiples of {instance.law_unit:g} (--stock-unit)"
     if "demand_sd" in instance.features:
-        notes.append(
-            f"normal demand is cut off at 0, and counted in multiples of {instance.stock_unit:g} "
-            "(--stock-unit)"
-        )
+        notes.append(f"normal demand is cut off at 0, and {counted}")
+    elif instance.law_unit != 1 and options.stock_unit is None:
+        notes.append(f"Poisson demand is {counted}")
     answer = result.to_dict() | {"stock_unit": options.stock_unit, "produce_now": None}
     answer |= {"notes": notes, "unused_columns": list(instance.unused_columns)}
     answer["read"] = _what_was_read(instance)

@@ -4,7 +4,7 @@ import os
 import sys
 from argparse import Namespace
 
-from suls.cli import inputs
+from suls.cli import inputs, replacing
 from suls.errors import InputError
 from suls.export import export, files_of
 
@@ -13,6 +13,8 @@ def run(options: Namespace) -> None:
     written = files_of(options.output)
     if os.path.realpath(options.file) in map(os.path.realpath, written):
         raise InputError(f"{options.file}: would be overwritten; choose another output")
+    for path in written:
+        replacing.require_replaceable(path, replacing.is_export, options.force)
     instance, _ = inputs.read(options)
     try:
         warnings = export(instance, options.output)

@@ -9,6 +9,7 @@ from typing import Any
 import suls
 from suls import bundle
 from suls.errors import InputError
+from suls.methods.solve import with_unit
 from suls.problem.terms import CHOICES, SETTABLE_TERMS
 
 _PASSED_ON = (
@@ -34,14 +35,14 @@ def read_items(options: Namespace) -> Mapping[str, suls.Instance]:
 def in_stock_units(
     given: suls.Instance, unit: float | None, place: str
 ) -> tuple[suls.Instance, bool]:
-    if unit is None:
-        return given, False
     try:
+        if unit is None:
+            return with_unit(given), False
         instance = suls.coarsen(given, unit)
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise type(error)(f"{place}: {error}") from None
     # A normal demand has no other form than a rounded one, so its unit is part of the problem.
-    if given.distribution != "poisson":
+    if given.distribution != "poisson" or unit == 1:
         given = replace(given, stock_unit=instance.stock_unit)
     return instance, given.fingerprint() != instance.fingerprint()
 

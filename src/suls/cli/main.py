@@ -33,7 +33,14 @@ def build_parser() -> Parser:
     command("examples", "Copy the shipped examples to ./examples, keeping files already there.")
     report = command("report", "Write tables, figures and the page from an experiment's records.")
     report.add_argument("folder", metavar="FOLDER", help="with runs.csv and config.yaml")
+    report.add_argument(
+        "--force", action="store_true", help="also replace files that hold more than can be made"
+    )
     command("workflow", "Run the workflow under this folder; takes Snakemake's arguments.")
+    for name in ("solve", "export", "generate"):
+        commands.choices[name].add_argument(
+            "--force", action="store_true", help="replace a file that suls did not write"
+        )
     return parser
 
 
@@ -72,7 +79,7 @@ def _add_input_flags(parser: argparse.ArgumentParser) -> None:
         choices=("day", "week", "month", "quarter", "year"),
         help="the length of a period; dated lines are added up by it",
     )
-    add("--stock-unit", type=float, metavar="U", help="round demands up to multiples of U")
+    add("--stock-unit", type=float, metavar="U", help="round demands to multiples of U")
     add(
         "--decimal", choices=(".", ","), metavar="MARK", help=". or , where the file leaves it open"
     )

@@ -7,6 +7,7 @@ from typing import Any
 
 import suls
 from suls.cli import answer as answers
+from suls.cli import replacing
 from suls.errors import InputError
 from suls.files import require_writable
 from suls.formats.writer import require_table_name, write_table
@@ -26,6 +27,15 @@ def check_names(options: Namespace) -> None:
         require_table_name(path)
     for path in figures:
         image_format(path)
+    for path, is_ours in (
+        (options.plan, replacing.is_plan),
+        (options.policy, replacing.is_policy),
+        (options.plot, replacing.is_figure),
+        (options.plot_cuts, replacing.is_figure),
+        (options.save, replacing.is_saved_run),
+    ):
+        if path:
+            replacing.require_replaceable(path, is_ours, options.force)
 
 
 def write_plan(rows: list[dict[str, Any]], path: str) -> None:

@@ -8,6 +8,6 @@ from suls.report.folder import write_report
 
 def run(options: argparse.Namespace) -> None:
     folder = Path(options.folder)
-    for sentence in write_report(folder):
+    for sentence in write_report(folder, options.force):
         print(sentence)
     print(f"The tables are in {folder / 'tables'}/, and the page is {folder / 'report.html'}")

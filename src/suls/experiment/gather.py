@@ -66,7 +66,7 @@ def gather_runs(plan: Plan, runs: list[Run], partial: bool = False) -> pd.DataFr
 
     lines, faults = [], []
     for run in runs:
-        line = _as_planned(plan, run)
+        line = as_planned(plan, run)
         # Even in a partial table, a run waits until it can be checked against the optimum.
         if run.case in optima and (record := current_result(plan, run, partial)):
             line = _as_found(record, run) | line | {"optimum": optima[run.case]}
@@ -78,7 +78,8 @@ def gather_runs(plan: Plan, runs: list[Run], partial: bool = False) -> pd.DataFr
     return pd.DataFrame(lines, columns=[*COLUMNS, "history"]).astype(TYPES)
 
 
-def _as_planned(plan: Plan, run: Run) -> dict[str, Any]:
+def as_planned(plan: Plan, run: Run) -> dict[str, Any]:
+    """The columns of runs.csv that are known before the run."""
     case, variant = run.case, run.row.variant
     settings = {} if variant.function else run.settings
     is_own = plan.config.sets[case.set].folder is not None
@@ -96,7 +97,7 @@ def _as_planned(plan: Plan, run: Run) -> dict[str, Any]:
         "function": variant.function or (to_json(variant.hooks) if variant.hooks else None),
         "options": to_json(variant.options) if variant.options else None,
         "settings": to_json({n: value for n, value in settings.items() if value != _DEFAULTS[n]}),
-        "protocol": plan.config.protocol,
+        "protocol": run.row.protocol,
         "seed": run.seed,
         "repetition": run.repetition,
         "budget": run.budget,

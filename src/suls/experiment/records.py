@@ -31,6 +31,12 @@ class Records:
         return read_runs(self.folder / "runs.csv")
 
     @cached_property
+    def paper_runs(self) -> pd.DataFrame:
+        """Those to set against the paper. Beside replayed runs, a user's own tables are not."""
+        is_replay = self.runs["protocol"] == "replay"
+        return self.runs[is_replay] if is_replay.any() else self.runs
+
+    @cached_property
     def runs_with_history(self) -> pd.DataFrame | None:
         path = self.folder / "history.csv"
         return with_history(self.runs, path) if path.exists() else None

@@ -9,17 +9,19 @@ import pandas as pd
 
 from suls.errors import InputError
 from suls.experiment.authors.archive import listed_files
+from suls.experiment.csv_file import read_csv, refuse, require_distinct, require_filled, write_csv
 from suls.experiment.job.result_file import COSTS, FIGURES, NOTES
 from suls.experiment.plan.cases import Shape
 from suls.experiment.plan.protocols import AS_RUN
-from suls.files import PathLike, as_spreadsheet_text, from_spreadsheet_text, write_atomically
+from suls.files import PathLike
 from suls.methods.catalogue import METHODS
 from suls.methods.result import Iteration
 from suls.methods.settings import Settings
 
-RUNS_VERSION, HISTORY_VERSION = 4, 1
+RUNS_VERSION, HISTORY_VERSION = 4, 2
 ROW = ["set", "stages", "periods", "realizations", "G", "method"]
 KEY = ["set", "stages", "periods", "realizations", "instance", "G", "method"]
+RUN = [*KEY, "repetition", "protocol"]
 SET_UP = ["protocol", "seed"]
 SINCE_VERSION_2 = ["level", "budget"]
 RATIOS = ["production_ratio", "setup_ratio"]
@@ -33,11 +35,18 @@ COLUMNS = [
     *(*SINCE_VERSION_2, "repetition", *RATIOS, *SINCE_VERSION_4),
 ]
 _COUNTS = ["G", "sample_size", "iterations", "inequalities", "repetition", *SINCE_VERSION_2]
-_TEXTS = ["set", "instance", "method", *NOTES, "cpu", *SINCE_VERSION_4]
+_TEXTS = ["set", "instance", "method", "protocol", *NOTES, "cpu", *SINCE_VERSION_4]
 TYPES = (
     dict.fromkeys(_TEXTS, "str")
     | dict.fromkeys(["optimum", *FIGURES, *RATIOS], "float64")
     | dict.fromkeys(_COUNTS, "Int64")
+)
+_ALWAYS_WHOLE = ["stages", "periods", "realizations", "format_version"]
+_STORED_TYPES = (
+    TYPES
+    | dict.fromkeys([*_ALWAYS_WHOLE, "peak_memory_mb", "iteration", "phase"], "Int64")
+    | dict.fromkeys(["nodes", "leaves", "seed"], "digits")
+    | {"cpu_seconds": "float64"}
 )
 _GENERATED = r"^S\d+-b\d+-R\d+-g(.+)-f(.+)-\d+$"
 
@@ -58,15 +67,6 @@ def is_as_run(runs: pd.DataFrame) -> pd.Series:
     return runs["protocol"].isin(AS_RUN) & (runs["format_version"] > 1)
 
 
-def write_csv(frame: pd.DataFrame, path: PathLike) -> None:
-    guarded = {}
-    for name in frame.select_dtypes(exclude="number").columns:
-        texts = (value for value in frame[name].unique() if isinstance(value, str))
-        changed = {text: safe for text in texts if (safe := as_spreadsheet_text(text)) != text}
-        guarded[name] = frame[name].replace(changed) if changed else frame[name]
-    write_atomically(path, frame.assign(**guarded).to_csv(index=False, lineterminator="\n"))
-
-
 def write_runs(runs: pd.DataFrame, path: PathLike) -> None:
     write_csv(runs[COLUMNS], path)
 
@@ -75,59 +75,51 @@ def write_history(runs: pd.DataFrame, path: PathLike) -> None:
     """A line for each iteration, with the columns that find its run in runs.csv."""
     entries = [entry for history in runs["history"] for entry in history]
     iterations = pd.DataFrame(entries, columns=Iteration._fields)
-    owners = runs[[*KEY, "repetition", "optimum"]].loc[runs.index.repeat(runs["history"].map(len))]
+    owners = runs[[*RUN, "optimum"]].loc[runs.index.repeat(runs["history"].map(len))]
     lines = pd.concat([owners.reset_index(drop=True), iterations], axis=1)
     write_csv(lines.assign(format_version=HISTORY_VERSION), path)
 
 
 def read_runs(path: PathLike) -> pd.DataFrame:
     """With all of today's columns. A figure that an older version lacks is missing."""
-    frame = _read_csv(path, "runs.csv", RUNS_VERSION)
+    frame = read_csv(path, _STORED_TYPES, RUNS_VERSION)
+    always = ["set", "instance", "method", "stop_reason", *SET_UP, *_ALWAYS_WHOLE]
+    require_filled(frame, always, path)
+    frame = frame.astype(dict.fromkeys(_ALWAYS_WHOLE, int)).assign(seed=frame["seed"].map(int))
     try:
         migrations = (_from_version_1, _from_version_2, _from_version_3)
         for version, migrate in enumerate(migrations, start=1):
             if (frame["format_version"] <= version).all():
                 frame = migrate(frame)
         frame = frame[COLUMNS].astype(TYPES)
-        setting(frame, "seed")
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path}: is not a runs.csv written by this workflow") from None
+    except KeyError as error:
+        raise InputError(f"{path}: line 1: lacks a column: {error.args[0]}") from None
+    require_distinct(frame, RUN, path, "the run")
+    for text in frame["settings"].dropna().unique():
+        try:
+            _settings(text)
+        except (ValueError, TypeError):
+            refuse(path, frame["settings"] == text, "settings is not a JSON object")
     return frame
 
 
 def with_history(runs: pd.DataFrame, path: PathLike) -> pd.DataFrame:
     """The runs, each with its `history` from a history.csv."""
+    lines = read_csv(path, _STORED_TYPES, HISTORY_VERSION)
+    # Version 1 has no protocol, as an experiment then had only one.
+    key = RUN if "protocol" in lines else RUN[:-1]
+    require_filled(lines, [name for name in (*key, *Iteration._fields) if name != "G"], path)
+    require_distinct(lines, [*key, "iteration", "seconds"], path, "the iteration")
 
     def keys(frame: pd.DataFrame) -> Any:
-        return frame[[*KEY, "repetition"]].fillna({"G": 0}).itertuples(index=False, name=None)
+        return frame[key].fillna({"G": 0}).itertuples(index=False, name=None)
 
-    lines = _read_csv(path, "history.csv", HISTORY_VERSION)
     histories = defaultdict(list)
-    try:
-        entries = lines[list(Iteration._fields)].astype(float).itertuples(index=False, name=None)
-        for key, entry in zip(keys(lines), entries, strict=True):
-            histories[key].append(Iteration(*entry))
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path}: is not a history.csv written by this workflow") from None
-    return runs.assign(history=pd.Series([histories[key] for key in keys(runs)], runs.index))
-
-
-def _read_csv(path: PathLike, kind: str, newest: int) -> pd.DataFrame:
-    try:
-        blanks = {"keep_default_na": False, "na_values": [""]}  # A method may be called NA.
-        frame = pd.read_csv(path, dtype=TYPES, **blanks)
-        is_known = frame["format_version"].astype(int).between(1, newest).all()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path}: is not a {kind} written by this workflow") from None
-    if not is_known:
-        raise InputError(f"{path}: has a format version above {newest}; upgrade suls")
-    for name in frame.columns.intersection(_TEXTS):
-        texts = frame[name].dropna().unique()
-        if guarded := {text: from_spreadsheet_text(text) for text in texts if text[0] == "'"}:
-            frame[name] = frame[name].replace(guarded)
-    return frame
+    lines = lines.sort_values(["iteration", "seconds"], kind="stable")
+    entries = lines[list(Iteration._fields)].astype(object).itertuples(index=False, name=None)
+    for run, entry in zip(keys(lines), entries, strict=True):
+        histories[run].append(Iteration(*entry))
+    return runs.assign(history=pd.Series([histories[run] for run in keys(runs)], runs.index))
 
 
 def _from_version_1(frame: pd.DataFrame) -> pd.DataFrame:

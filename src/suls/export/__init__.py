@@ -9,6 +9,7 @@ from suls.export import flat, smps, sof
 from suls.export.warnings import dead_end, extreme_units
 from suls.files import PathLike, require_writable, write_atomically
 from suls.planning.horizon import make_horizon
+from suls.planning.law_unit import with_law_unit
 from suls.planning.program import extensive_form
 from suls.planning.tree import list_nodes
 from suls.problem.instance import Instance
@@ -30,6 +31,7 @@ def files_of(path: PathLike) -> list[Path]:
 def export(instance: Instance, path: PathLike) -> list[str]:
     """Returns warnings for whoever solves the file."""
     *parts, path = files_of(path)
+    instance = with_law_unit(instance)
     horizon, suffix = make_horizon(instance), path.suffix.lower()
     name = re.sub(r"[^\w.-]", "_", path.stem.removesuffix(".sof"), flags=re.ASCII)
     if suffix == ".smps":

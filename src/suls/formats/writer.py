@@ -13,6 +13,8 @@ from suls.files import PathLike, as_spreadsheet_text, write_atomically
 from suls.problem.instance import Instance, Stage
 from suls.problem.terms import OPTIONAL_NAMES, PAPER_NAMES
 
+SHEET = "plan"
+
 
 def format_rows(rows: Iterable[Iterable[object]]) -> str:
     """CSV text in which numbers read back exactly and names stay text."""
@@ -48,7 +50,7 @@ def _as_workbook(rows: list[list[object]]) -> bytes:
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
     book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet("plan")
+    sheet = book.create_sheet(SHEET)
     sheet.freeze_panes = "A2"
 
     def typed(value: object) -> object:

@@ -19,7 +19,13 @@ if TYPE_CHECKING:
 # Okabe and Ito's colours, which stay apart in every common kind of colour blindness.
 BLUE, ORANGE, GREEN, RED, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9"
 PINK = "#CC79A7"
-_UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+CREATOR = "suls, with Matplotlib"
+# A figure names its maker, so that a command knows its own, and has no date, so that it repeats.
+_METADATA: dict[str, dict[str, str | None]] = {
+    "png": {"Software": CREATOR},
+    "svg": {"Creator": CREATOR, "Date": None},
+    "pdf": {"Creator": CREATOR, "CreationDate": None},
+}
 SCENARIOS = 200
 # For figures that are set on a page.
 STYLE: dict[Any, Any] = {
@@ -35,7 +41,7 @@ STYLE: dict[Any, Any] = {
 
 def image_format(path: PathLike) -> str:
     suffix = Path(path).suffix.lower().removeprefix(".")
-    if suffix not in ("png", "svg", "pdf"):
+    if suffix not in _METADATA:
         raise InputError(f"{path}: a figure's name must end in .png, .svg or .pdf")
     return suffix
 
@@ -43,7 +49,7 @@ def image_format(path: PathLike) -> str:
 def save_figure(figure: "Figure", path: PathLike) -> None:
     image = io.BytesIO()
     kind = image_format(path)
-    figure.savefig(image, format=kind, dpi=150, metadata=_UNDATED.get(kind))
+    figure.savefig(image, format=kind, dpi=150, metadata=_METADATA[kind])
     write_atomically(path, image.getvalue())
 
 

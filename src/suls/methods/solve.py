@@ -13,6 +13,7 @@ from suls.methods.result import Progress, Result
 from suls.methods.settings import Settings
 from suls.problem.grid import Grid, make_grid
 from suls.problem.instance import Instance
+from suls.problem.scale import choose_scale
 from suls.problem.scenarios import require_simulation
 from suls.problem.subtree import macro_stages, require_expandable
 from suls.solvers import require_installed
@@ -54,7 +55,7 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise TypeError("solve needs an Instance; see read_instance and from_dataframe")
-    saved = None
+    instance, saved = with_unit(instance), None
     if resume:
         from suls.methods.sddip import checkpoint
 
@@ -98,20 +99,22 @@ def solve(
 
         mip_gap = max(options.mip_gap, (options.gap or 0) / 100)
         result = solve_extensive(instance, replace(options, mip_gap=mip_gap))
-    elif instance.features:
-        raise InputError(
-            f"{chosen.name} serves the paper's model, which has no {', '.join(instance.features)}; "
-            "use the method exact or extensive"
-        )
     else:
-        grid = make_grid(instance)
-        groups = macro_stages(len(grid.stages), size)
-        _require_decomposable(grid, chosen, groups, options)
+        grid, groups = decompose(instance, chosen, size, options)
         from suls.methods.sddip.decomposition import solve_decomposed
 
         target = Path(save) if save else None
         result = solve_decomposed(grid, chosen, groups, options, progress, saved, target, hooks)
     return replace(result, method=chosen.name, G=size, left_out=tuple(instance.left_out))
+
+
+def with_unit(instance: Instance) -> Instance:
+    """With the unit of its normal or Poisson demands. Other instances load no solver here."""
+    if not instance.has_laws:
+        return instance
+    from suls.planning.law_unit import with_law_unit
+
+    return with_law_unit(instance)
 
 
 def _suits_a_milp(instance: Instance) -> bool:
@@ -121,9 +124,16 @@ def _suits_a_milp(instance: Instance) -> bool:
     return not instance.has_laws and instance.nodes <= SHORT_PLAN_NODES and is_resolved
 
 
-def _require_decomposable(
-    grid: Grid, method: Method, groups: list[range], options: Settings
-) -> None:
+def decompose(
+    instance: Instance, method: Method, size: int, options: Settings
+) -> tuple[Grid, list[range]]:
+    """The grid and the macro-stages, unless the method cannot take the instance."""
+    if instance.features:
+        raise InputError(
+            f"{method.name} serves the paper's model, which has no {', '.join(instance.features)}; "
+            "use the method exact or extensive"
+        )
+    grid, groups = make_grid(instance), macro_stages(len(instance.stages), size)
     if method.on_bits or options.engine == "milp":
         require_expandable(grid, groups)
     if options.engine == "dp":
@@ -133,3 +143,5 @@ def _require_decomposable(
     require_simulation(grid.instance, options.scenarios_per_iteration, options.seed)
     if grid.instance.scenarios > options.enumerate_up_to:
         require_simulation(grid.instance, options.scenarios, options.seed)
+    choose_scale(grid)
+    return grid, groups

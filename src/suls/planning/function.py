@@ -10,6 +10,7 @@ import numpy as np
 from suls import limits
 from suls.arrays import Floats
 from suls.planning.horizon import Horizon, Period, make_horizon
+from suls.planning.law_unit import with_law_unit
 from suls.planning.state import State
 from suls.planning.transfer import Transfer, require_feasible
 from suls.policies.base import Moment, Policy
@@ -37,6 +38,7 @@ def expected_cost(instance: Instance, production: Production | Policy) -> float:
     >>> suls.expected_cost(instance, as_needed)
     100.0
     """
+    instance = with_law_unit(instance)
     horizon = make_horizon(instance)
     digits = 12 - math.ceil(math.log10(horizon.largest_quantity or 1))  # The rest is rounding.
     transfer = Transfer(production, horizon) if isinstance(production, Policy) else None

@@ -82,7 +82,7 @@ class Horizon:
         amounts = []
         for state in self.states:
             is_certain = len(state.law.demand) == 1
-            amounts.append(state.law.demand[0] if is_certain else self.instance.stock_unit)
+            amounts.append(state.law.demand[0] if is_certain else self.instance.law_unit)
             for name, value in state.terms.items():
                 if TERMS[name].kind != Kind.COST and value < NEVER:
                     amounts.append(value)

@@ -1,6 +1,7 @@
 """A policy on data that it was not made for. See docs/api.md."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from suls.errors import InputError
 from suls.planning.horizon import Horizon, Period
 from suls.planning.state import State, total
 from suls.policies.base import Moment, Policy
-from suls.problem.instance import Stage
+from suls.problem.instance import Instance, Stage
 
 Path = tuple[Moment, ...]
 
@@ -31,10 +32,7 @@ class Transfer:
             )
         self._policy, self._horizon = policy, horizon
         self.noise = 1e-12 * horizon.largest_quantity
-        self._lines = [
-            _matching_lines(number, *stages, may_be_impossible=not own.features)
-            for number, stages in enumerate(zip(own.stages, other.stages, strict=True), start=1)
-        ]
+        self._lines = [_matching_lines(own, other, index) for index in range(len(own.stages))]
 
     def paths(self, past: Path, period: Period, context: int, state: State) -> list[Path]:
         """The ways on from `past` into a state: one for each of its demands."""
@@ -73,10 +71,13 @@ class Transfer:
         return min(max(amount, state.min_production), state.most_production)
 
 
-def _matching_lines(number: int, own: Stage, other: Stage, may_be_impossible: bool) -> list[int]:
-    """For each of the other's realizations, the policy's of the same name or of nearest demand."""
-    planned = [k for k in range(own.realizations) if may_be_impossible or own.probability[k] > 0]
-    by_name = set(other.names) <= set(own.names) or own.parent is not None
+def _matching_lines(trained_on: Instance, met: Instance, index: int) -> list[int]:
+    """For each realization met, the policy's of the same chosen name, or else the nearest."""
+    own, other = trained_on.stages[index], met.stages[index]
+    planned = [k for k, chance in enumerate(own.probability) if chance or not trained_on.features]
+    is_in_chain = any(stage.parent for stage in trained_on.stages[index : index + 2])
+    are_chosen = not (own.has_automatic_names or other.has_automatic_names)
+    by_name = own.parent or ((is_in_chain or are_chosen) and set(other.names) <= set(own.names))
     lines = []
     for line, name in enumerate(other.names):
         parent = other.parent[line] if other.parent else None
@@ -84,10 +85,16 @@ def _matching_lines(number: int, own: Stage, other: Stage, may_be_impossible: bo
         named = [k for k in choices if by_name and own.names[k] == name]
         if own.parent is not None and not named and other.probability[line] > 0:
             after = f" after {parent!r}" if parent else ""
-            raise InputError(f"the policy has no plan for {name!r}{after} in stage {number}")
-        distance = abs(own.demand - other.demand[line]).sum(axis=1)
-        lines.append(min(named or choices or planned, key=lambda k: distance[k]))
+            raise InputError(f"the policy has no plan for {name!r}{after} in stage {index + 1}")
+        lines.append(min(named or choices or planned, key=partial(_distance, own, other, line)))
     return lines
+
+
+def _distance(own: Stage, other: Stage, met: int, line: int) -> list[float]:
+    """In demand first. The other terms, and then the order of the lines, break a tie."""
+    shared = [name for name in own.tables if name in other.tables]
+    gaps = [np.nansum(abs(own.tables[name][line] - other.tables[name][met])) for name in shared]
+    return [*gaps, abs(line - met)]
 
 
 def require_feasible(

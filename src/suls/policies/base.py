@@ -129,7 +129,7 @@ class Policy(ABC):
             for period in range(stages[number].periods)
         ]
         quantities, costs = self._along(scenario)
-        columns = quantities | {"cost": reduce(np.add, costs.values())}
+        columns = _without_noise(quantities) | {"cost": reduce(np.add, costs.values())}
         trace = {name: values.tolist() for name, values in columns.items()}
         return [
             {"stage": stage, "realization": name, "period": labels[at] if labels else period}
@@ -171,6 +171,23 @@ class Policy(ABC):
 
     def locate(self, scenario: Sequence[str | int]) -> Ints:
         return locate(self.instance, scenario)
+
+
+def _without_noise(quantities: dict[str, Floats]) -> dict[str, Floats]:
+    """A stock is a difference of large amounts, and shows their rounding or a solver's."""
+    span = max(quantities["demand"].sum(), abs(quantities["stock"]).max())
+    if not 1e-200 < span < 1e13:
+        return quantities
+    decimals = 15 - math.ceil(math.log10(span))
+
+    def cleaned(amounts: Floats) -> Floats:
+        # An amount that is round but for its last few digits is taken to be round.
+        short = amounts.round(max(decimals - 7, 0))
+        is_round = abs(amounts - short) < 10.0 ** (4 - max(decimals, 7))
+        return np.where(is_round, short, amounts.round(decimals)) + 0.0
+
+    computed = quantities.keys() & {"production", "stock", "shortage"}
+    return quantities | {name: cleaned(quantities[name]) for name in computed}
 
 
 class GridPolicy(Policy):

@@ -62,3 +62,22 @@ def generate(
     )
     blocks = np.split(np.arange(chains), range(1, chains, realizations))
     return Instance([Stage(demand[b], setup[b], production[b], holding[b]) for b in blocks])
+
+
+def could_have_generated(instance: Instance) -> bool:
+    """Whether it has all the marks of a drawn instance."""
+    stages = instance.stages
+    return (
+        not (instance.features or instance.labels or instance.initial_stock)
+        and instance.has_equal_probabilities
+        and len({stage.demand.shape for stage in stages[1:]}) <= 1
+        and all(stage.has_automatic_names for stage in stages)
+        and all(stage.holding_cost.max() <= MAX_HOLDING_COST for stage in stages)
+        and not any((table % 1).any() for stage in stages for table in stage.tables.values())
+        # A planner's costs are mostly the same throughout, and drawn ones hardly ever.
+        and (len(stages) == 1 or len({_first_costs(stage) for stage in stages}) > 1)
+    )
+
+
+def _first_costs(stage: Stage) -> tuple[float, ...]:
+    return stage.setup_cost[0, 0], stage.production_cost[0, 0], stage.holding_cost[0, 0]

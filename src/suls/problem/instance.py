@@ -110,6 +110,11 @@ class Stage:
         object.__setattr__(self, "parent", None if parent is None else parents)
 
     @property
+    def has_automatic_names(self) -> bool:
+        """Names 1, 2, ... only number the realizations, and say nothing of them."""
+        return self.names == tuple(map(str, range(1, self.realizations + 1)))
+
+    @property
     def realizations(self) -> int:
         return int(self.demand.shape[0])
 
@@ -179,8 +184,9 @@ class Reading(NamedTuple):
 class Instance:
     """A lot-sizing problem: its stages, and a starting stock.
 
-    `stock_unit` is what a normal or Poisson demand is rounded to. The fields from `labels` on
-    change no answer: a name for each period, and what the reader of a file has to say about it.
+    `stock_unit` is what a normal or Poisson demand is rounded to; without one, `solve` finds one
+    that suits its spread. The fields from `labels` on change no answer: a name for each period,
+    and what the reader of a file has to say about it.
     `left_out` names each part of the file that holds numbers which were not used.
 
     >>> instance = suls.Instance([suls.Stage(10, 50, 0, 1), suls.Stage([5, 15], 50, 0, 1)])
@@ -194,7 +200,7 @@ class Instance:
     final_value: float = 0.0
     decide: str = "after"
     distribution: str | None = None
-    stock_unit: float = 1.0
+    stock_unit: float | None = None
     labels: Sequence[str] = ()
     notes: Sequence[str] = ()
     unused_columns: Sequence[str] = ()
@@ -210,7 +216,7 @@ class Instance:
             "left_out": tuple(self.left_out),
             "initial_stock": checked_amount("initial_stock", self.initial_stock),
             "final_value": checked_amount("final_value", self.final_value),
-            "stock_unit": checked_amount("stock_unit", self.stock_unit),
+            "stock_unit": self.stock_unit and checked_amount("stock_unit", self.stock_unit),
         }
         for name, value in tidied.items():
             object.__setattr__(self, name, value)
@@ -221,7 +227,7 @@ class Instance:
         if not self.stages or (self.stages[0].realizations != 1 and self.decide == "after"):
             raise InputError("an instance starts with a stage of exactly one realization")
         require_size(len(self.stages), sum(stage.demand.size for stage in self.stages))
-        if not self.stock_unit or len(self.labels) not in (0, self.periods):
+        if self.stock_unit == 0 or len(self.labels) not in (0, self.periods):
             raise InputError("an instance needs a stock unit above 0, and a label for each period")
         _check_parents(self.stages)
         _check_terms(self)
@@ -229,6 +235,11 @@ class Instance:
     @cached_property
     def periods(self) -> int:
         return sum(stage.periods for stage in self.stages)
+
+    @property
+    def law_unit(self) -> float:
+        """Until a unit is chosen, a normal or Poisson demand counts whole ones."""
+        return self.stock_unit or 1.0
 
     @property
     def has_equal_probabilities(self) -> bool:
@@ -305,7 +316,7 @@ class Instance:
 
     def _law_arguments(self, stage: Stage, at: tuple[int, int]) -> tuple[float, float, bool, float]:
         deviation = float(stage.terms["demand_sd"][at]) if "demand_sd" in stage.terms else 0.0
-        return float(stage.demand[at]), deviation, self.distribution == "poisson", self.stock_unit
+        return float(stage.demand[at]), deviation, self.distribution == "poisson", self.law_unit
 
     def _widths(self) -> Iterator[int]:
         """The number of nodes in each period."""
@@ -332,9 +343,8 @@ class Instance:
         if features := self.features:
             terms = [[table.tolist() for table in s.terms.values()] for s in self.stages]
             parents = [(stage.names, stage.parent) for stage in self.stages]
-            digest.update(
-                repr([features, terms, parents, self.final_value, self.stock_unit]).encode()
-            )
+            singles = [self.final_value, self.stock_unit]
+            digest.update(repr([features, terms, parents, *singles]).encode())
         return digest.hexdigest()[:16]
 
 

@@ -1,52 +1,114 @@
-"""A whole report from the records in one folder, with nothing solved."""
+"""A whole report from the records in one folder, with nothing solved and nothing lost."""
 
 from pathlib import Path
+from typing import NamedTuple
 
+from suls import bundle
 from suls.errors import InputError
 from suls.experiment.gather import bound_fault
 from suls.experiment.records import Records
+from suls.files import write_atomically
 from suls.report.figures.campaign import draw_figures
 from suls.report.figures.sensitivity import draw_sensitivities
+from suls.report.outputs import CONTROL, EXAMPLE_TABLES
 from suls.report.page import write_page
 from suls.report.paper.claims import write_claims
 from suls.report.paper.comparison import write_comparison
-from suls.report.paper.reproduction import write_reproduction
+from suls.report.paper.reproduction import NO_CONTROL, write_reproduction
 from suls.report.pdf import can_typeset, typeset
-from suls.report.tables.table import build_table, write_table
+from suls.report.render import render
+from suls.report.tables.table import ResultTable, build_tables, write_table
 
 
-def write_report(folder: Path) -> list[str]:
-    """Returns a sentence for each part that had to be left out."""
-    config = Records(folder).config
-    records, left_out = Records(folder, config.archive), []
+class Lack(NamedTuple):
+    """Something that this folder cannot give. A file that was made with it holds one of `signs`."""
+
+    sentence: str
+    signs: tuple[str, ...]
+
+
+class CarefulWriter:
+    """Keeps a file that holds what its replacement would lack, and its other formats with it."""
+
+    def __init__(self, lacks: list[Lack]) -> None:
+        self._signs = [sign for lack in lacks for sign in lack.signs]
+        self.kept: list[Path] = []
+
+    def __call__(self, path: Path, text: str) -> None:
+        earlier = _text_of(path)
+        if any(sign in earlier and sign not in text for sign in self._signs):
+            self.kept.append(path)
+        elif path.with_suffix(".md") not in self.kept:
+            write_atomically(path, text)
+
+
+def write_report(folder: Path, force: bool = False) -> list[str]:
+    """Returns a sentence for each part that had to be left out, or was kept as it is."""
+    records = Records(folder, Records(folder).config.archive)
     _require_valid_bounds(records)
+    lacks, tables = _lacks(records), build_tables(records)
+    left_out = [lack.sentence for lack in lacks if lack.sentence]
+    if absent := [name for name in records.config.tables if name not in (t.name for t in tables)]:
+        left_out.append(f"Tables with no run in runs.csv are left out: {', '.join(absent)}.")
+
+    write = CarefulWriter([] if force else lacks)
+    has_settings = records.runs["settings"].notna().all()
+    for table in tables:
+        if force or has_settings or not _differs_in_its_note_alone(table, folder / "tables"):
+            write_table(table, folder / "tables")
+    write_comparison(records, write)
+    write_claims(records, write)
+    write_reproduction(records, write)
+    about_pdf = [] if folder / "reproduction.md" in write.kept else _typeset_reproduction(folder)
+    draw_figures(records)
+    draw_sensitivities(records)
+    write_page(records, tables, left_out, write)
+    if write.kept:
+        names = ", ".join(path.name for path in write.kept)
+        left_out.append(f"These hold more than can be made here, and are kept: {names}.")
+    return left_out + about_pdf
+
+
+def _lacks(records: Records) -> list[Lack]:
+    folder, archive, lacks = records.folder, records.config.archive, []
     if records.runs_with_history is None:
-        left_out.append(
+        sentence = (
             "There is no history.csv, so the convergence figures and the performance profile are "
             "left out."
         )
-    if config.archive and not records.theirs:
-        left_out.append(
-            f"The authors’ workbooks are not in {config.archive}, so the verdicts and the "
-            "scorecard are left out."
+        lacks.append(Lack(sentence, ("Dolan and Moré",)))
+    if archive and not records.theirs:
+        sentence = (
+            f"The authors’ workbooks are not in {archive}, so no verdicts and no scorecard are "
+            "made."
         )
-    try:
-        tables = {name: build_table(config, name, records.runs) for name in config.table_names}
-    except InputError as error:
-        raise InputError(f"{folder / 'config.yaml'}: {error}") from None
-    for table in filter(None, tables.values()):
-        write_table(table, folder / "tables")
-    if absent := [name for name, table in tables.items() if table is None]:
-        left_out.append(f"Tables with no run in runs.csv are left out: {', '.join(absent)}.")
-    write_comparison(records)
-    write_claims(records)
-    write_reproduction(records)
-    if can_typeset():
-        typeset((folder / "reproduction.tex").read_text("utf-8"), folder / "reproduction.pdf")
-    draw_figures(records)
-    draw_sensitivities(records)
-    write_page(records, left_out)
-    return left_out
+        lacks.append(Lack(sentence, ("are reproduced", "Runs that agree", "take the same test")))
+    if records.theirs and not (bundle.REFERENCE / CONTROL).exists():
+        lacks.append(Lack(NO_CONTROL, ("The rule can fail",)))
+    if records.second_seed_runs.empty:
+        lacks.append(Lack("", ("Against another seed",)))
+    if not (folder / "example_1" / EXAMPLE_TABLES).exists():
+        lacks.append(Lack("", ('id="example"',)))
+    return lacks
+
+
+def _differs_in_its_note_alone(table: ResultTable, folder: Path) -> bool:
+    """Records before version 4 hold no settings, so the note of their day said more than ours."""
+    heading, _, lines = render("table.md.j2", table=table).partition("\n")
+    earlier_heading, _, earlier_lines = _text_of(folder / f"{table.name}.md").partition("\n")
+    captions = (text.partition(" Means over ")[0] for text in (heading, earlier_heading))
+    return lines == earlier_lines and len(set(captions)) == 1
+
+
+def _text_of(path: Path) -> str:
+    return path.read_text("utf-8", errors="replace") if path.is_file() else ""
+
+
+def _typeset_reproduction(folder: Path) -> list[str]:
+    if not can_typeset():
+        return ["The PDF is left out, as it needs pdflatex with booktabs, geometry and graphicx."]
+    typeset((folder / "reproduction.tex").read_text("utf-8"), folder / "reproduction.pdf")
+    return []
 
 
 def _require_valid_bounds(records: Records) -> None:
@@ -54,7 +116,6 @@ def _require_valid_bounds(records: Records) -> None:
     runs, path = records.runs, records.folder / "runs.csv"
     if runs.empty:
         raise InputError(f"{path}: holds no run")
-    lines = runs.astype(object).where(runs.notna(), None).to_dict("records")
-    for number, line in enumerate(lines, start=2):
+    for number, line in runs.astype(object).where(runs.notna(), None).to_dict("index").items():
         if fault := bound_fault(line):
             raise InputError(f"{path}: line {number}: {fault}")

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from suls.experiment.csv_file import write_csv
 from suls.experiment.gather import current_result, optimum_in
 from suls.experiment.plan.plan import Plan
-from suls.experiment.runs import write_csv
 from suls.files import PathLike
 
 VERSION = 1

@@ -10,21 +10,26 @@ import yaml
 from suls.experiment.authors import published
 from suls.experiment.records import Records
 from suls.experiment.runs import ROW
-from suls.files import write_atomically
+from suls.files import Writer, write_atomically
 from suls.report.figures.captions import captions
 from suls.report.outputs import EXAMPLE_FIGURES, EXAMPLE_TABLES
 from suls.report.paper import claims, reproduction, scorecard
 from suls.report.provenance import provenance
 from suls.report.render import PlainTable, render
-from suls.report.tables.table import build_table
+from suls.report.tables.table import ResultTable
 
 
-def write_page(records: Records, left_out: Sequence[str] = ()) -> None:
+def write_page(
+    records: Records,
+    tables: Sequence[ResultTable],
+    left_out: Sequence[str] = (),
+    write: Writer = write_atomically,
+) -> None:
     """It embeds the figures in the records' folder, and Example 1 if that is there too."""
-    config, runs = records.config, records.runs
-    is_published = published.has_any(runs[ROW].itertuples(index=False, name=None))
+    config, runs, paper_runs = records.config, records.runs, records.paper_runs
+    is_published = published.has_any(paper_runs[ROW].itertuples(index=False, name=None))
     before, after = reproduction.sections(records) if is_published else ([], [])
-    judged = claims.sections(runs, records.theirs)
+    judged = claims.sections(paper_runs, records.theirs)
     page = render(
         "report.html.j2",
         experiment=config.experiment,
@@ -34,10 +39,10 @@ def write_page(records: Records, left_out: Sequence[str] = ()) -> None:
         reproduction=before,
         claims=judged if is_published or len(judged) > 1 else [],
         errors=after,
-        scorecard=scorecard.score(runs, records.theirs, records.second_seed_runs),
+        scorecard=scorecard.score(paper_runs, records.theirs, records.second_seed_runs),
         figures=_embedded(records.folder / "figures", captions(records)),
         example=_example(records.folder / "example_1") if is_published else None,
-        tables=list(filter(None, (build_table(config, name, runs) for name in config.table_names))),
+        tables=tables,
         provenance=provenance(runs),
         config=yaml.safe_dump(
             config.model_dump(exclude_defaults=True),
@@ -46,7 +51,7 @@ def write_page(records: Records, left_out: Sequence[str] = ()) -> None:
             sort_keys=False,
         ),
     )
-    write_atomically(records.folder / "report.html", page)
+    write(records.folder / "report.html", page)
 
 
 def _example(folder: Path) -> dict[str, object] | None:

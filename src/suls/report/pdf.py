@@ -9,21 +9,28 @@ from pathlib import Path
 
 from suls.errors import InputError
 from suls.files import PathLike, write_atomically
+from suls.report.render import render
 
 
 @cache
 def can_typeset() -> bool:
-    if not (shutil.which("pdflatex") and shutil.which("kpsewhich")):
-        return False
-    return subprocess.run(["kpsewhich", "booktabs.sty"], capture_output=True).returncode == 0
+    """Whether this machine's TeX, if it has one, sets our preamble."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "text.tex").write_text("Text")
+        try:
+            document = render("document.tex.j2", count=1)
+            typeset(document, Path(folder, "trial.pdf"), [Path(folder, "text.tex")])
+        except InputError:
+            return False
+    return True
 
 
 def typeset(document: str, output: PathLike, parts: Sequence[PathLike] = ()) -> None:
     """`document` may input the `parts` as part0, part1 and so on."""
     if shutil.which("pdflatex") is None:
         raise InputError(
-            "the PDF needs pdflatex with booktabs (on Debian, texlive-latex-recommended); "
-            "each table is also written as Markdown"
+            "the PDF needs pdflatex with booktabs and geometry (on Debian, "
+            "texlive-latex-recommended); each table is also written as Markdown"
         )
     with tempfile.TemporaryDirectory() as folder:
         for index, part in enumerate(parts):

@@ -163,9 +163,11 @@ class _Cplex(Solver):
     def _solve(self, seconds: float, integer: bool) -> SolverOutcome:
         self._solver.options["timelimit"] = seconds
         results = self._solver.solve(load_solutions=False, save_results=False)
-        optimal = self._finished(results.solver.termination_condition.name)
-        # The results object gives no bound when a limit leaves no incumbent.
+        # When a limit leaves no incumbent, Pyomo reports an error and gives no bound.
         solution = self._solver._solver_model.solution
+        is_late = solution.get_status() == solution.status.MIP_time_limit_infeasible
+        condition = "maxTimeLimit" if is_late else results.solver.termination_condition.name
+        optimal = self._finished(condition)
         if not (optimal or integer):
             return SolverOutcome()
         feasible = solution.is_primal_feasible()

@@ -24,6 +24,7 @@ PARTS = {
     "dp": "suls.engines.dp",
     "milp": "suls.engines.milp",
     "pyomo_tree": "suls.methods.extensive.pyomo_tree",
+    "law_unit": "suls.planning.law_unit",
     "own_code": "suls.experiment.job.own_code",
     "generator": "suls.problem.generator",
     "writer": "suls.formats.writer",
@@ -61,8 +62,8 @@ def _parts_of(job: Mapping[str, Any], is_generated: bool) -> tuple[str, ...]:
     if "engine" in settings:
         parts = ["sddip", "inequalities", settings["engine"]]
     else:
-        parts = [job.get("base", job["method"])]
-        if parts == ["extensive"]:
+        parts = [job.get("base", job["method"]), "law_unit"]
+        if parts[0] == "extensive":
             parts.append("inequalities")
         if settings.get("solver", "highs") != "highs":
             parts.append("pyomo_tree")

@@ -91,7 +91,8 @@ def _checked(result: Result, name: str, function: str) -> Any:
 def _checked_history(result: Result, function: str) -> tuple[Iteration, ...]:
     kinds = Iteration.__annotations__.values()
     try:
-        entries = [[kind(v) for kind, v in zip(kinds, e, strict=True)] for e in result.history]
+        given = [Iteration(**e) if isinstance(e, Mapping) else e for e in result.history]
+        entries = [[kind(v) for kind, v in zip(kinds, e, strict=True)] for e in given]
         if all(math.isfinite(value) for entry in entries for value in entry):
             return tuple(Iteration(*entry) for entry in entries)
     except (TypeError, ValueError, OverflowError):

@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from suls.experiment.authors.archive import Archive, listed_files
 from suls.experiment.plan.config import Config
 from suls.files import digest
 from suls.formats import read_instance
+from suls.methods.solve import with_unit
 from suls.problem.generator import generate
 from suls.problem.grid import make_grid
 from suls.problem.instance import Instance, Stage, count_nodes, require_size
@@ -60,6 +61,16 @@ class Case:
     @property
     def key(self) -> str:
         return f"{self.set}/{slug(self.name)}"
+
+    @cached_property
+    def instance(self) -> Instance:
+        source = self.source
+        return read_instance(source["file"]) if "file" in source else generate(**source)
+
+
+def draw_of(name: str) -> str:
+    """An instance's name, less the ratios if it shares its draws with those of other ratios."""
+    return re.sub(r"^(S\d+-b\d+-R\d+)-g.+-f.+?(-\d+(?:-d\d+)?-paired)$", r"\1\2", name)
 
 
 def slug(name: str) -> str:
@@ -154,7 +165,7 @@ def _folder_cases(set_name: str, folder: Path) -> list[Case]:
         raise InputError(f"sets.{set_name}.folder: found no {', '.join(SUFFIXES)} file in {folder}")
     cases = []
     for path in paths:
-        instance = read_instance(path)
+        instance = with_unit(read_instance(path))
         shape = Shape(
             len(instance.stages),
             max(stage.periods for stage in instance.stages),

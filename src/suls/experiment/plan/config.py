@@ -21,30 +21,16 @@ from pydantic import (
 
 from suls import bundle, latex, limits
 from suls.errors import InputError
-from suls.experiment.plan.columns import PAPER_COLUMNS, SPLITS, parse_column
+from suls.experiment.plan.columns import OWN_COLUMNS, PAPER_COLUMNS, SPLITS, parse_column
 from suls.experiment.plan.yaml_file import read_yaml
 from suls.methods.catalogue import EXACT, METHODS, find_method
 from suls.methods.hooks import Hooks
 from suls.methods.settings import DECLARED, Settings, Tag, tagged
 
-TARGETS = ("tables", "pdf", "partial_tables", "report")
-_RULES = (
-    "prepare_instance",
-    "solve_run",
-    "write_table",
-    "gather_runs",
-    "write_config",
-    "gather_chance_runs",
-    "build_pdf",
-    "compare_with_paper",
-    "check_claims",
-    "draw_figures",
-    "write_report",
-    "write_example",
-    "audit_authors",
-    "export_instance",
-    "index_library",
-)
+# The set of each of the paper's tables, by its number.
+PAPER_TABLES = {14: "set20"} | {
+    first + place: f"set{place + 1}" for first in (1, 6, 10) for place in range(4)
+}
 SETTING_TYPES = {name: declared.type for name, declared in DECLARED.items() if name != "seed"}
 
 
@@ -62,8 +48,6 @@ def _target(name: str) -> str:
             f"{name!r} names a target and files, so it takes letters, digits and _ only; "
             "free text goes in title or caption"
         )
-    if name.lower() in TARGETS + _RULES:
-        raise ValueError(f"{name!r} is a target of the workflow already")
     return name
 
 
@@ -177,6 +161,7 @@ def _not_boolean(value: object) -> object:
 
 EXTENSIVE_ONLY = tagged(Tag.EXTENSIVE_ONLY)
 EXTENSIVE_SETTINGS = tagged(Tag.EXTENSIVE_TOO, Tag.EXTENSIVE_ONLY)
+Protocol = Literal["replay", "as_described", "converged", "paper"]
 Text = Annotated[str, AfterValidator(_printable)]
 Target = Annotated[str, AfterValidator(_target)]
 Count = Annotated[int, Field(ge=1, le=1_000_000), BeforeValidator(_not_boolean)]
@@ -235,6 +220,7 @@ class TableConfig(Strict):
     caption: Text = "Performance of each method"
     methods: Annotated[list[str], AfterValidator(_distinct)]
     G: Counts | None = None
+    protocol: Protocol | None = None
     columns: Annotated[list[Annotated[str, AfterValidator(_column)]], AfterValidator(_distinct)] = (
         PAPER_COLUMNS
     )
@@ -310,7 +296,7 @@ class Override(Strict):
 class Config(Strict):
     experiment: Annotated[str, AfterValidator(_folder_name)]
     seed: Annotated[int, Field(ge=0), BeforeValidator(_not_boolean)]
-    protocol: Literal["replay", "as_described", "converged", "paper"]
+    protocol: Protocol = "replay"
     solver: Literal["highs", "gurobi", "cplex"]
     repetitions: Annotated[Count, Field(le=1000)] = 1
     unpublished_budget: Count = 100
@@ -332,6 +318,10 @@ class Config(Strict):
         """The paper's by their numbers, and then the others."""
         return sorted(self.tables, key=lambda name: table_number(name) or math.inf)
 
+    def for_table(self, name: str) -> Self:
+        """With the protocol that this table follows."""
+        return self.model_copy(update={"protocol": self.tables[name].protocol or self.protocol})
+
     def method_name(self, name: str, place: str = "methods") -> str:
         """The proper spelling of a built-in method or of one of the user's own."""
         known = [*self.methods, *(method.name for method in METHODS)]
@@ -342,7 +332,7 @@ class Config(Strict):
 
     @model_validator(mode="after")
     def _references_hold(self) -> Self:
-        # Two names are newer than configs that may have taken them, and then keep them.
+        # A stored config may have given the name of a ReLU method to one of its own.
         ours = [method.name for method in METHODS if method.on_bits]
         for group in ([*self.sets, *self.tables], [*ours, *self.methods]):
             folded = [name.casefold() for name in group]
@@ -383,11 +373,33 @@ def _own_tables(tables: Any) -> Any:
     return {name: table for name, table in tables.items() if table != default.get(name)}
 
 
+def _with_defaults_of_own_tables(config: Config) -> Config:
+    """Only the paper's tables replay the paper and show its gap, unless the config says so."""
+    own = [
+        name
+        for name, table in config.tables.items()
+        if table.sets != [PAPER_TABLES.get(table_number(name) or 0)]
+    ]
+    names_protocol = "protocol" in config.model_fields_set
+    is_all_own = len(own) == len(config.tables)
+    tables = dict(config.tables)
+    for name in own:
+        table, changes = tables[name], dict[str, Any]()
+        if not (names_protocol or is_all_own or table.protocol):
+            changes["protocol"] = "converged"
+        if "columns" not in table.model_fields_set:
+            changes["columns"] = OWN_COLUMNS
+            changes["bold"] = [OWN_COLUMNS[PAPER_COLUMNS.index(column)] for column in table.bold]
+        tables[name] = table.model_copy(update=changes)
+    protocol = "converged" if is_all_own and not names_protocol else config.protocol
+    return config.model_copy(update={"protocol": protocol, "tables": tables})
+
+
 def validate(raw: Mapping[str, Any]) -> Config:
     if not _has_paper_tables(raw):
         raw = {**raw, "tables": _own_tables(raw.get("tables"))}
     try:
-        return Config.model_validate(dict(raw))
+        return _with_defaults_of_own_tables(Config.model_validate(dict(raw)))
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(str(part) for part in first["loc"] if part != "[key]")

@@ -96,14 +96,14 @@ class Plan:
         self.config = config
         self.keeps_old_code = keeps_old_code
         self.folder = f"results/{config.experiment}"
-        self._rows: dict[tuple[str, Shape, int | None, str], Row] = {}
+        self._rows: dict[tuple[str, Shape, int | None, str], dict[str, Row]] = {}
         self._maker = RowMaker(config)
         self._shapes: dict[str, dict[Shape, list[Case]]] = {}
         for name in {name: None for table in config.tables.values() for name in table.sets}:
             for case in list_cases(config, name):
                 self._shapes.setdefault(name, {}).setdefault(case.shape, []).append(case)
         self.tables = {name: self._table_rows(name) for name in config.table_names}
-        self.rows = list(self._rows.values())
+        self.rows = [row for twins in self._rows.values() for row in twins.values()]
         if unused := self._maker.unused_overrides:
             raise InputError(f"overrides.{min(unused)}: matches no row that takes these settings")
 
@@ -114,7 +114,7 @@ class Plan:
             run.case: run
             for set_name, shapes in self._shapes.items()
             for shape in shapes
-            for run in self._make_runs(self._row(set_name, shape, shape.stages, exact))
+            for run in self._make_runs(self._row(config, set_name, shape, shape.stages, exact))
         }
         self.cases = {case.key: case for case in self.exact_runs}
         self.second_seed_runs = [
@@ -155,27 +155,29 @@ class Plan:
         return [Run(row, case, self.config.seed, n) for case in row.cases for n in repetitions]
 
     def _table_rows(self, name: str) -> list[Row]:
-        config, table = self.config, self.config.tables[name]
+        config, table = self.config.for_table(name), self.config.tables[name]
         listed = table_variants(config, name)
         rows = []
         for set_name, shape in ((s, shape) for s in table.sets for shape in self._shapes[s]):
             wanted = table.G or config.sets[set_name].G
             own = [
-                self._row(set_name, shape, size, variant)
+                self._row(config, set_name, shape, size, variant)
                 for variant in listed
                 for size in variant.sizes(wanted, shape.stages)
             ]
             rows += sorted(own, key=lambda row: row.G or shape.stages + 1)
         return rows
 
-    def _row(self, set_name: str, shape: Shape, size: int | None, variant: MethodVariant) -> Row:
-        key = set_name, shape, size, variant.name
-        if key not in self._rows:
-            cases = tuple(self._shapes[set_name][shape])
-            self._rows[key] = self._maker.make(cases, size, variant)
-        if self._rows[key].variant.declared_as != variant.declared_as:
+    def _row(
+        self, config: Config, set_name: str, shape: Shape, size: int | None, variant: MethodVariant
+    ) -> Row:
+        twins = self._rows.setdefault((set_name, shape, size, variant.name), {})
+        if config.protocol not in twins:
+            row = self._maker.make(config, tuple(self._shapes[set_name][shape]), size, variant)
+            twins[config.protocol] = replace(row, is_twin=bool(twins) and variant.name != EXACT)
+        if twins[config.protocol].variant.declared_as != variant.declared_as:
             raise InputError(f"methods: the name {variant.name!r} is taken already")
-        return self._rows[key]
+        return twins[config.protocol]
 
 
 def _require_few_enough_jobs(config: Config) -> None:

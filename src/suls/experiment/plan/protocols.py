@@ -44,6 +44,17 @@ def protocol_settings(
     return settings
 
 
+def extensive_settings(config: Config, set_name: str, shape: Shape, solver: str) -> dict[str, Any]:
+    """Beside the paper's rows it is the plain model, and spares a search that gains nothing."""
+    if config.protocol == "converged":
+        return {}
+    most = config.highs_search_nodes
+    # A user's own files may need the search for any plan, and the paper's protocol has one.
+    may_skip = config.protocol in BUDGETED and config.sets[set_name].folder is None
+    skips_search = may_skip and solver == "highs" and most is not None and shape.nodes > most
+    return {"root_rounds": 0, "search": not skips_search}
+
+
 def is_budgeted(config: Config, shape: Shape, size: int, method: Method) -> bool:
     """Whether the row's `max_iterations` stands in for the paper's clock."""
     return config.protocol in BUDGETED and (

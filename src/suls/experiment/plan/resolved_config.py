@@ -10,7 +10,7 @@ from suls import bundle
 from suls.errors import InputError
 from suls.experiment.plan.config import Config, validate
 from suls.experiment.plan.yaml_file import read_yaml
-from suls.files import PathLike, write_atomically
+from suls.files import PathLike, set_aside, write_atomically
 
 HEADING = "# All that this experiment was run with. Give it to --configfile to run it again.\n"
 
@@ -22,6 +22,8 @@ def write_config(config_json: str, path: PathLike) -> None:
     for key in ("sets", "tables"):
         config[key] |= {name: None for name in default[key] if name not in config[key]}
     text = yaml.safe_dump(config, allow_unicode=True, default_flow_style=None, sort_keys=False)
+    if Path(path).exists() and not Path(path).read_bytes().startswith(HEADING.strip().encode()):
+        set_aside(Path(path))  # It is the user's own.
     write_atomically(path, HEADING + text)
 
 

@@ -1,6 +1,6 @@
 """A row of a table: one method with one G on the instances of one shape, and its settings."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +8,7 @@ from suls.errors import InputError
 from suls.experiment.plan.cases import Case, Shape, slug
 from suls.experiment.plan.config import EXTENSIVE_ONLY, EXTENSIVE_SETTINGS, Config, Override
 from suls.experiment.plan.protocols import (
+    extensive_settings,
     is_budgeted,
     own_budgets,
     own_sample_sizes,
@@ -17,6 +18,7 @@ from suls.experiment.plan.variants import MethodVariant
 from suls.methods.catalogue import EXACT, EXTENSIVE, Method
 from suls.methods.sddip.parts import settings_read
 from suls.methods.settings import DECLARED, Settings
+from suls.methods.solve import decompose
 from suls.solvers import require_installed
 
 
@@ -26,7 +28,7 @@ class Row:
 
     `budget` is the iteration count that stands in for the paper's clock, if one does; on the
     authors' instances, `own_budgets` take its place run by run, as `own_sample_sizes` do that of
-    `scenarios`.
+    `scenarios`. A row `is_twin` if an earlier table has it under another protocol.
     """
 
     set: str
@@ -35,6 +37,8 @@ class Row:
     variant: MethodVariant
     settings: dict[str, Any]
     cases: tuple[Case, ...]
+    protocol: str
+    is_twin: bool = False
     budget: int | None = None
     own_budgets: dict[Case, int | None] = field(default_factory=dict)
     own_sample_sizes: dict[Case, int] = field(default_factory=dict)
@@ -56,7 +60,8 @@ class Row:
     @cached_property
     def folder(self) -> str:
         label = slug(self.name) if self.variant.declared_as else self.name.replace("/", "_")
-        return f"{self.set}/{label}" + (f"-G{self.G}" if self.method.chooses_g else "")
+        label += f"-G{self.G}" if self.method.chooses_g else ""
+        return f"{self.set}/{label}" + (f".{self.protocol}" if self.is_twin else "")
 
 
 class RowMaker:
@@ -66,22 +71,26 @@ class RowMaker:
         self._config = config
         self.unused_overrides = set(range(len(config.overrides)))
 
-    def make(self, cases: tuple[Case, ...], size: int | None, variant: MethodVariant) -> Row:
-        config, method = self._config, variant.method
-        set_name, shape = cases[0].set, cases[0].shape
+    def make(
+        self, config: Config, cases: tuple[Case, ...], size: int | None, variant: MethodVariant
+    ) -> Row:
+        """`config` has the protocol of the row's table."""
+        set_name, shape, method = cases[0].set, cases[0].shape, variant.method
         variant.module_digests()  # A module that is missing is a fault of the config.
+        row = Row(set_name, shape, size, variant, {}, cases, config.protocol)
         if variant.function:
-            return Row(set_name, shape, size, variant, variant.options, cases)
+            return replace(row, settings=variant.options)
         if method.name == EXACT:
-            return Row(set_name, shape, size, variant, {}, cases)
+            return row
 
         assert size
         chosen = self._chosen(set_name, shape, size, variant)
-        has_own_limit, given = "max_iterations" in chosen, {}
+        has_own_limit = "max_iterations" in chosen
         if method.phases:
             given = protocol_settings(config, set_name, shape, size, method, has_own_limit)
-        elif chosen["solver"] == "highs" and _is_beyond_search(config, set_name, shape):
-            given = {"search": False}
+            _require_decomposable(row, Settings(**given | chosen))
+        else:
+            given = extensive_settings(config, set_name, shape, chosen["solver"])
         settings = _read_by(variant, Settings(**given | chosen))
         if "cuts" in variant.hooks and settings["engine"] != "dp":
             raise InputError(f"methods.{variant.name}: cuts of your own need the dp engine")
@@ -90,7 +99,9 @@ class RowMaker:
         budget = settings["max_iterations"] if is_budgeted(config, shape, size, method) else None
         own = {} if has_own_limit else own_budgets(config, cases, size, method)
         samples = {} if "scenarios" in chosen else own_sample_sizes(config, cases, size, method)
-        return Row(set_name, shape, size, variant, settings, cases, budget, own, samples)
+        return replace(
+            row, settings=settings, budget=budget, own_budgets=own, own_sample_sizes=samples
+        )
 
     def _chosen(
         self, set_name: str, shape: Shape, size: int, variant: MethodVariant
@@ -129,11 +140,16 @@ class RowMaker:
         return settings
 
 
-def _is_beyond_search(config: Config, set_name: str, shape: Shape) -> bool:
-    """A user's own files may need the search for any plan, and the paper's protocol has one."""
-    most = config.highs_search_nodes
-    is_generated = config.sets[set_name].folder is None
-    return most is not None and shape.nodes > most and is_generated and config.protocol != "paper"
+def _require_decomposable(row: Row, settings: Settings) -> None:
+    """Drawn instances of one shape are alike in size, so the first stands for all."""
+    assert row.G
+    for case in row.cases if row.cases[0].setup_ratio is None else row.cases[:1]:
+        try:
+            decompose(case.instance, row.method, row.G, settings)
+        except InputError as error:
+            raise InputError(
+                f"sets.{row.set}: {row.name} cannot take {case.name}: {error}"
+            ) from None
 
 
 def _matches(override: Override, row: dict[str, Any]) -> bool:

@@ -74,6 +74,15 @@ def refuse_prefix(workflow: Any, folder: str) -> None:
         refuse("this module takes no prefix; its config's `experiment` names its folder")
 
 
+def refuse_whole_config_on_cluster(workflow: Any) -> None:
+    """Snakemake does not pass the flag on, so a node would plan other jobs than were sent."""
+    if workflow.config_settings.replace_workflow_config and workflow.non_local_exec:
+        refuse(
+            "--replace-workflow-config does not reach a cluster's jobs; leave it out, and remove "
+            "what you do not want with `paper_tables: false` or `NAME: null`"
+        )
+
+
 def budget_mb(workflow: Any, sets_default: bool) -> int | None:
     """The memory that local jobs share, or None on a cluster: when submitting, or on a node."""
     if workflow.non_local_exec or workflow.remote_exec:

@@ -43,8 +43,8 @@ class Ingredients:
     def these_runs(self, runs: list[Run]) -> object:
         plan = self._plan
         jobs = " ".join(run.job_json + plan.exact_runs[run.case].job_json for run in runs)
-        budgets = [run.budget for run in runs]
-        return [digest(jobs), budgets, plan.config.protocol, bool(plan.config.archive)]
+        budgets = [(run.budget, run.row.protocol) for run in runs]
+        return [digest(jobs), budgets, bool(plan.config.archive)]
 
     def layout(self, table: str | None = None) -> object:
         """Of one table, or of all."""

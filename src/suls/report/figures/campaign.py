@@ -28,6 +28,7 @@ def _colour(method: str) -> str:
 
 
 def gap_against_g(runs: pd.DataFrame) -> Figure:
+    titles = runs.groupby(ROW[:4])["panel"].first()
     rows = compare(selection.decompositions(runs))
     looks, shapes = drawing.looks(list(runs["method"].unique())), rows.groupby(ROW[:4], sort=False)
     figure, panels = drawing.panels(len(shapes))
@@ -36,7 +37,8 @@ def gap_against_g(runs: pd.DataFrame) -> Figure:
             label = drawing.literal(method)
             axes.plot(line["G"], line["gap"], ms=3.5, label=label, **looks[method])
         sizes = block["G"].unique().tolist()
-        axes.set(title=drawing.panel_title(key), xticks=sizes, ylim=(0, None))
+        axes.set(xticks=sizes, ylim=(0, None))
+        drawing.set_title(axes, titles[key])
     figure.supxlabel("stages per macro-stage, G", size=8)
     figure.supylabel("mean gap (%)", size=8)
     return drawing.with_legend(figure)
@@ -96,17 +98,18 @@ def paired_differences(pairs: pd.DataFrame, chance: pd.DataFrame) -> Figure:
 
 
 def draw_figures(records: Records) -> None:
-    runs, theirs, histories = records.runs, records.theirs, records.runs_with_history
+    runs, theirs, histories = records.paper_runs, records.theirs, records.runs_with_history
+    drawn = selection.as_drawn(records.runs if histories is None else histories, records.config)
     drawings: dict[str, Callable[[], Figure]] = {
         "paired_differences": lambda: paired_differences(
             pair_runs(runs[runs["repetition"] == 1], theirs),
             pair_runs(records.second_seed_runs, theirs),
         ),
         "ours_against_published": lambda: ours_against_published(runs),
-        "gap_against_g": lambda: gap_against_g(runs),
-        "bounds_against_iterations": lambda: convergence(histories, "iteration"),
-        "bounds_against_time": lambda: convergence(histories, "seconds"),
-        "performance_profile": lambda: performance_profile(histories),
+        "gap_against_g": lambda: gap_against_g(drawn),
+        "bounds_against_iterations": lambda: convergence(drawn, "iteration"),
+        "bounds_against_time": lambda: convergence(drawn, "seconds"),
+        "performance_profile": lambda: performance_profile(drawn),
     }
     with drawing.style():
         for name in selection.drawable(records):

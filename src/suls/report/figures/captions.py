@@ -3,6 +3,7 @@
 import pandas as pd
 
 from suls.experiment.records import Records
+from suls.methods.catalogue import EXACT
 from suls.report.figures import selection, sensitivity
 from suls.report.outputs import sensitivities
 from suls.report.render import in_words
@@ -20,6 +21,7 @@ def captions(records: Records) -> dict[str, str]:
     """By name, for the figures that these records allow."""
     texts = dict(_FIXED)
     if (runs := records.runs_with_history) is not None:
+        runs = selection.as_drawn(runs, records.config)
         texts["bounds_against_iterations"] = _convergence(runs)
         texts["bounds_against_time"] = (
             "The same by time. A method that keeps no history is a point, where it stopped."
@@ -36,11 +38,11 @@ def _convergence(runs: pd.DataFrame) -> str:
     drawn = selection.for_convergence(runs)
     text = (
         "How the lower bound approaches the optimum, as a mean over the instances of each shape, "
-        "with each method’s smallest G. A method that has no iterations is a point."
+        "with a panel for each G. A method that has no iterations is a point."
     )
     if drawn["repetition"].nunique() > 1:
         text += " The band runs from the best seed to the worst."
-    if count := len(selection.with_smallest_size(runs)) - len(drawn):
+    if count := (runs["method"] != EXACT).sum() - len(drawn):
         text += f" Runs that could not start, or have no optimum above 0, are left out: {count}."
     return text
 
@@ -64,6 +66,6 @@ def _profile(runs: pd.DataFrame) -> str:
         text += f" Left out, so that all methods meet the same instances: {in_words(absent)}."
     at_the_end = drawn[~drawn["history"].map(bool) & drawn["lower_bound"].notna()]
     if len(at_the_end):
-        names = in_words(list(at_the_end["method"].unique()))
+        names = in_words(list(at_the_end["label"].unique()))
         text += f" Without a history of its bounds, {names} is charged its whole time."
     return text

@@ -41,18 +41,31 @@ def steps_of(run: pd.Series, by: Progress) -> tuple[Floats, Floats]:
 
 def convergence(runs: pd.DataFrame, by: Progress) -> Figure:
     runs = selection.for_convergence(runs)
-    looks, shapes = drawing.looks(list(runs["method"].unique())), runs.groupby(ROW[:4], sort=False)
-    figure, panels = drawing.panels(len(shapes), height=2.0 if len(shapes) > 2 else 2.6)
-    for axes, (key, block) in zip(panels, shapes, strict=True):
+    looks, blocks = drawing.looks(list(runs["method"].unique())), _by_panel(runs)
+    figure, panels = drawing.panels(len(blocks), height=2.0 if len(blocks) > 2 else 2.6)
+    for axes, (title, block) in zip(panels, blocks, strict=True):
         for method, own in block.groupby("method", sort=False):
             draw = _draw_curve if all(_has_curve(h, by) for h in own["history"]) else _draw_point
-            draw(axes, own, by, looks[method] | {"label": drawing.literal(method)})
-        axes.set_title(drawing.panel_title(key))
+            draw(axes, own, by, looks[method] | {"label": drawing.literal(own["label"].iloc[0])})
+        drawing.set_title(axes, title)
         drawing.logarithmic(axes, "x")
         _scale_percents(axes)
     figure.supxlabel("iterations" if by == "iteration" else "seconds", size=8)
     figure.supylabel("distance from the optimum (%)", size=8)
     return drawing.with_legend(figure)
+
+
+def _by_panel(runs: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """A panel for each shape and G. A method that has no choice of G stands in each."""
+    panels = []
+    for _, block in runs.groupby(ROW[:4], sort=False):
+        title, has_choice = block["panel"].iloc[0], selection.chooses_g(block)
+        for size in sorted(block.loc[has_choice, "G"].unique()):
+            is_drawn = ~has_choice | (block["G"].fillna(0) == size)
+            panels.append((f"{title}, G={size}", block[is_drawn]))
+        if not has_choice.any():
+            panels.append((title, block))
+    return panels
 
 
 def _draw_curve(axes: Axes, runs: pd.DataFrame, by: Progress, look: drawing.Look) -> None:

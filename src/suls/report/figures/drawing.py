@@ -10,12 +10,11 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from suls.methods.catalogue import EXTENSIVE, METHODS, Method
 from suls.methods.plots import BLUE, GREEN, ORANGE, PINK, RED, SKY, STYLE, save_figure
 from suls.report.outputs import FORMATS
-from suls.report.paper.comparison import shape_title
 
 PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
 SHORT = FuncFormatter(lambda value, _: f"{value / 1000:g}k" if value >= 1000 else f"{value:g}")
@@ -95,15 +94,20 @@ def with_legend(figure: Figure) -> Figure:
 
 
 def logarithmic(axes: Axes, which: str) -> None:
+    """Or linear, where the values lie so close that no two round ones would be labelled."""
     for name in which:
-        axes.set(**{f"{name}scale": "log"})
         axis = axes.xaxis if name == "x" else axes.yaxis
-        axis.set(major_formatter=PLAIN, minor_formatter=NullFormatter())
+        axes.set(**{f"{name}scale": "log"})
         low, high = axis.get_view_interval()
-        if high < 30 * low:
-            steps = (1, 2, 5) if high > 5 * low else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
-            axis.set_major_locator(LogLocator(subs=steps))
+        if high < 10 * low:
+            axes.set(**{f"{name}scale": "linear"})
+            axis.set_major_locator(MaxNLocator(5, integer=high - low > 2))
+        elif high < 300 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1, 3)))
+        axis.set(major_formatter=PLAIN, minor_formatter=NullFormatter())
 
 
-def panel_title(key: tuple[str, int, int, int]) -> str:
-    return shape_title(*key).replace(" = ", "=")
+def set_title(axes: Axes, title: str) -> None:
+    """A long one breaks between the set and its shape."""
+    name, colon, shape = title.rpartition(": ")
+    axes.set_title(literal(f"{name}:\n{shape}" if colon and len(title) > 36 else title))

@@ -15,6 +15,11 @@ def _time_to_target(run: pd.Series) -> float:
     return float(seconds[below <= selection.PROFILE_PERCENT].min(initial=math.inf))
 
 
+def _label(runs: pd.DataFrame) -> str:
+    sizes = " or ".join(map(str, sorted(runs.loc[selection.chooses_g(runs), "G"].unique())))
+    return str(runs["label"].iloc[0]) + (f", G={sizes}" if sizes else "")
+
+
 def performance_profile(runs: pd.DataFrame) -> Figure:
     runs = selection.for_profile(runs)
     looks = drawing.looks(list(runs["method"].unique()))
@@ -31,7 +36,8 @@ def performance_profile(runs: pd.DataFrame) -> Figure:
         steps = np.append(steps, 1.1 * steps[-1])
         for method, own in ratios.items():
             shares = 100 * np.sort(own).searchsorted(steps, side="right") / len(own)
-            look: drawing.Look = looks[method] | {"marker": "", "label": drawing.literal(method)}
+            label = drawing.literal(_label(runs[runs["method"] == method]))
+            look: drawing.Look = looks[method] | {"marker": "", "label": label}
             axes.step(steps, shares, where="post", clip_on=False, **look)
         axes.set(xlim=(1, steps[-1]), ylim=(0, 100), ylabel=f"share of {len(times)} runs (%)")
         drawing.logarithmic(axes, "x")

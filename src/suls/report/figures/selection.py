@@ -2,9 +2,11 @@
 
 import pandas as pd
 
+from suls import solvers
+from suls.experiment.plan.config import Config
 from suls.experiment.records import Records
 from suls.experiment.runs import ROW
-from suls.methods.catalogue import EXACT
+from suls.methods.catalogue import EXACT, EXTENSIVE, METHODS, OWN_CUTS
 from suls.report.outputs import FROM_HISTORY, figure_names
 
 PROFILE_PERCENT = 5
@@ -17,6 +19,30 @@ def drawable(records: Records) -> list[str]:
     names = figure_names(rows, set(decompositions(runs)["G"]), bool(records.theirs))
     has_history = records.runs_with_history is not None
     return [name for name in names if has_history or name not in FROM_HISTORY]
+
+
+def as_drawn(runs: pd.DataFrame, config: Config) -> pd.DataFrame:
+    """With each `panel`'s title, and each method's `label` as its table has it.
+
+    A method that ran under two protocols becomes two.
+    """
+    by_protocol = runs.groupby([*ROW[:4], "method"])["protocol"].transform("nunique") > 1
+    suffix = (" (" + runs["protocol"] + ")").where(by_protocol, "")
+    solver = runs["solver"].map(solvers.NAMES).where(runs["method"] == EXTENSIVE)
+    titles = {name: described.title or name for name, described in config.sets.items()}
+    panels = [
+        f"{titles.get(name, name)}: Σ={stages}, b={periods}, R={branches}"
+        for name, stages, periods, branches in runs[ROW[:4]].itertuples(index=False)
+    ]
+    return runs.assign(
+        method=runs["method"] + suffix.where(runs["protocol"] != config.protocol, ""),
+        label=solver.fillna(runs["method"]) + suffix,
+        panel=[title[0].upper() + title[1:] for title in panels],
+    )
+
+
+def chooses_g(runs: pd.DataFrame) -> pd.Series:
+    return runs["base"].isin([method.name for method in (*METHODS, OWN_CUTS) if method.chooses_g])
 
 
 def decompositions(runs: pd.DataFrame) -> pd.DataFrame:
@@ -32,8 +58,7 @@ def with_smallest_size(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def for_convergence(runs: pd.DataFrame) -> pd.DataFrame:
-    runs = with_smallest_size(runs)
-    return runs[(runs["optimum"] > 0) & runs["gap"].notna()]
+    return runs[(runs["method"] != EXACT) & (runs["optimum"] > 0) & runs["gap"].notna()]
 
 
 def for_profile(runs: pd.DataFrame) -> pd.DataFrame:

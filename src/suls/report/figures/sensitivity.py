@@ -36,7 +36,8 @@ def points(records: Records, table: str, key: str) -> Iterator[Point]:
             place = facts.pop(key, None)
             panel = ", ".join(f"{SPLITS[name]}={value}" for name, value in facts.items())
             if len(described.sets) > 1:
-                panel = f"{shape.instances['set'].iloc[0]}: {panel}"
+                set_name = shape.instances["set"].iloc[0]
+                panel = f"{records.config.sets[set_name].title or set_name}: {panel}"
             part = [row.on(instances) for row in shape.rows]
             for row in part:
                 own = spell_setting(row.variant.swept[key]) if key in row.variant.swept else place
@@ -44,7 +45,7 @@ def points(records: Records, table: str, key: str) -> Iterator[Point]:
 
 
 def _line(row: TableRow, key: str, has_sizes: bool) -> str:
-    variant, name = row.variant, row.variant.name
+    variant, name = row.variant, row.label
     if key in variant.swept:
         others = (spell_setting(value) for name, value in variant.swept.items() if name != key)
         name = "-".join([str(variant.declared_as), *others])
@@ -80,7 +81,7 @@ def _draw(records: Records, table: str, key: str) -> Figure:
         for label, line in lines.items():
             _draw_line(axes, line, ticks, looks[label] | {"label": drawing.literal(label)})
         axes.set_xticks(list(ticks.values()), list(map(drawing.literal, ticks)))
-        axes.set_title(drawing.literal(title))
+        drawing.set_title(axes, title)
     column = parse_column(records.config.tables[table].columns[0])
     figure.supxlabel(drawing.literal(SPLITS.get(key, key)), size=8)
     figure.supylabel(heading_of(None, column), size=8)

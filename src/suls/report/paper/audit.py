@@ -9,7 +9,8 @@ import pandas as pd
 
 from suls.experiment.authors.archive import Archive
 from suls.experiment.authors.workbooks import read_cplex_runs, read_their_runs
-from suls.experiment.runs import ROW, write_csv
+from suls.experiment.csv_file import write_csv
+from suls.experiment.runs import ROW
 from suls.files import PathLike, write_atomically
 from suls.formats import read_instance
 from suls.methods.exact import on_grid

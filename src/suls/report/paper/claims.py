@@ -9,7 +9,7 @@ from suls.experiment.authors import published
 from suls.experiment.authors.workbooks import TheirRuns
 from suls.experiment.records import Records
 from suls.experiment.runs import ROW
-from suls.files import write_atomically
+from suls.files import Writer, write_atomically
 from suls.methods.catalogue import EXTENSIVE
 from suls.methods.extensive import ROUNDING
 from suls.report.paper.paired_test import (
@@ -34,8 +34,8 @@ HOW = (
 )
 WITH_THEIRS = " The authors’ runs on the same instances take the same test."
 TOO_FEW = (
-    "With one instance a row, no claim is judged. The claims are judged in the report that comes "
-    "with suls, results/reference/archive/reproduction.md."
+    "With one instance a row, no claim is judged. The source repository of suls has a report that "
+    "judges them, as results/reference/archive/reproduction.md; an installed package lacks it."
 )
 
 
@@ -218,6 +218,6 @@ def sections(runs: pd.DataFrame, theirs: TheirRuns) -> list[Section]:
     return [Section("The paper’s claims", [opening]), *parts]
 
 
-def write_claims(records: Records) -> None:
-    page = render("sections.md.j2", sections=sections(records.runs, records.theirs), depth=1)
-    write_atomically(records.folder / "claims.md", page)
+def write_claims(records: Records, write: Writer = write_atomically) -> None:
+    parts = sections(records.paper_runs, records.theirs)
+    write(records.folder / "claims.md", render("sections.md.j2", sections=parts, depth=1))

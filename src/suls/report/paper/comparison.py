@@ -3,9 +3,10 @@
 import pandas as pd
 
 from suls.experiment.authors import published
+from suls.experiment.csv_file import write_csv
 from suls.experiment.records import Records
-from suls.experiment.runs import ROW, write_csv
-from suls.files import write_atomically
+from suls.experiment.runs import ROW
+from suls.files import Writer, write_atomically
 from suls.report.paper.scorecard import score
 from suls.report.render import render
 
@@ -37,13 +38,8 @@ def compare(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def shape_title(set_name: str, stages: int, periods: int, realizations: int) -> str:
-    return f"{set_name}: Σ = {stages}, b = {periods}, R = {realizations}"
-
-
-def write_comparison(records: Records) -> None:
-    rows = compare(records.runs)
-    write_csv(rows.round(4), records.folder / "comparison.csv")
-    scorecard = score(records.runs, records.theirs, records.second_seed_runs)
-    page = render("comparison.md.j2", scorecard=scorecard)
-    write_atomically(records.folder / "comparison.md", page)
+def write_comparison(records: Records, write: Writer = write_atomically) -> None:
+    runs = records.paper_runs
+    write_csv(compare(runs).round(4), records.folder / "comparison.csv")
+    scorecard = score(runs, records.theirs, records.second_seed_runs)
+    write(records.folder / "comparison.md", render("comparison.md.j2", scorecard=scorecard))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from suls.experiment.authors.workbooks import TheirRuns
+from suls.experiment.plan.cases import draw_of
 from suls.experiment.runs import KEY
 from suls.report.render import DASH, PlainTable, figure
 from suls.report.statistics import confidence_interval, percent_below
@@ -61,10 +62,9 @@ def compare(runs: pd.DataFrame, case: Contrast) -> Comparison | None:
     sides = [side.figures(runs, case.column) for side in (case.first, case.second)]
     if len(shared := sides[0].index.intersection(sides[1].index)):
         sides = [side[shared] for side in sides]  # Methods that choose their G meet at equal G.
-    # An instance counts once, since its runs are not independent.
-    pairs = pd.concat(
-        [side.groupby(level=[0, 1]).mean() for side in sides], axis=1, keys=[0, 1]
-    ).dropna()
+    # An instance counts once, since its runs are not independent, and so do those of one draw.
+    pairs = pd.concat([side.groupby(level=[0, 1]).mean() for side in sides], axis=1, keys=[0, 1])
+    pairs = pairs.dropna().rename(index=draw_of, level=1).groupby(level=[0, 1]).mean()
     if pairs.empty:
         return None
     interval = confidence_interval((pairs[0] - pairs[1]).to_numpy())

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pandas as pd
 
 from suls.experiment.authors import published
-from suls.experiment.plan.cases import Shape
+from suls.experiment.plan.cases import Shape, draw_of
 from suls.experiment.runs import ROW
 from suls.methods.catalogue import EXTENSIVE
 from suls.report.paper.verdicts import DIFFERS, NOT_COMPARABLE, REPRODUCED
@@ -96,12 +96,12 @@ def not_their_means(rows: pd.DataFrame) -> pd.DataFrame:
 
 def unjudged(number: int, rows: pd.DataFrame, runs: pd.DataFrame) -> Section:
     """Our mean gap with its 95% interval, and a * where the printed one lies outside."""
-    by_instance = runs.groupby([*ROW, "instance"])["gap"].mean()
-    gaps = {key: own.to_numpy(float) for key, own in by_instance.groupby(level=ROW)}
+    by_draw = runs.groupby([*ROW, runs["instance"].map(draw_of)])["gap"].mean()
+    gaps = {key: own.to_numpy(float) for key, own in by_draw.groupby(level=ROW)}
     lines = []
     for _, row in rows.iterrows():
         ours, theirs = figure(row["gap"], 2), figure(row["published_gap"], 2)
-        if row["instances"] > 1 and pd.notna(row["gap"]):
+        if pd.notna(row["gap"]) and len(gaps[tuple(row[ROW])]) > 1:
             low, high = confidence_interval(gaps[tuple(row[ROW])])
             ours += f" ± {figure((high - low) / 2, 2)}"
             theirs += " *" if row["published_gap"] < low or row["published_gap"] > high else ""

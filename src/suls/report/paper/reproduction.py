@@ -4,10 +4,11 @@ import pandas as pd
 
 from suls import bundle
 from suls.experiment.authors.workbooks import TheirRuns
+from suls.experiment.csv_file import write_csv
 from suls.experiment.plan.as_run import SETTINGS_AS_RUN, is_held_out
 from suls.experiment.records import Records
-from suls.experiment.runs import ROW, is_as_run, read_runs, write_csv
-from suls.files import write_atomically
+from suls.experiment.runs import ROW, is_as_run, read_runs
+from suls.files import Writer, set_aside, write_atomically
 from suls.report.outputs import CONTROL
 from suls.report.paper import claims, findings, printed_tables, verdicts
 from suls.report.paper.verdicts import DIFFERS, NOT_COMPARABLE, REPRODUCED
@@ -22,8 +23,13 @@ EVIDENCE = {
     "fitted": "Fitted to some of the rows that are scored here",
 }
 COMMITTED = (
-    "The report for the authors’ own instances comes with suls, as "
-    "results/reference/archive/reproduction.md, and make reproduce writes it anew."
+    "The source repository of suls has the report for the authors’ own instances, as "
+    "results/reference/archive/reproduction.md; an installed package lacks it. In a clone, "
+    "make reproduce writes it anew."
+)
+NO_CONTROL = (
+    "The control is left out: it needs results/reference/as_described/ from the source repository "
+    "of suls, which an installed package lacks."
 )
 MARKS = (
     "Gap is in percent. A † marks a count that was a budget: the run was given as many iterations "
@@ -32,26 +38,33 @@ MARKS = (
 )
 
 
-def write_reproduction(records: Records) -> None:
-    runs, folder = records.runs, records.folder
+def write_reproduction(records: Records, write: Writer = write_atomically) -> None:
+    runs, folder = records.paper_runs, records.folder
     if verdicts.can_judge(runs, records.theirs):
         rows = verdicts.judge(runs, records.theirs)
         write_csv(rows[verdicts.CSV_COLUMNS].round(4), folder / "verdicts.csv")
         before, after = _with_verdicts(runs, records.theirs, rows)
     else:
-        (folder / "verdicts.csv").unlink(missing_ok=True)  # It would be an earlier config's.
         before, after = _without_verdicts(runs), []
     machine = [f"{name}: {value}." for name, value in provenance(runs).items()]
     every = [*before, *claims.sections(runs, records.theirs), *after]
     every.append(Section("Commit and machine", notes=machine))
     for suffix in ("md", "tex"):
         page = render(f"reproduction.{suffix}.j2", sections=every)
-        write_atomically(folder / f"reproduction.{suffix}", page)
+        write(folder / f"reproduction.{suffix}", page)
+
+
+def retire_verdicts(records: Records) -> None:
+    """Verdicts that the workflow cannot renew from its own runs are an earlier config's."""
+    path = records.folder / "verdicts.csv"
+    if path.exists() and not verdicts.can_judge(records.paper_runs, records.theirs):
+        set_aside(path)
+        path.unlink()
 
 
 def sections(records: Records) -> tuple[list[Section], list[Section]]:
     """Those before the claims, and those after them."""
-    runs, theirs = records.runs, records.theirs
+    runs, theirs = records.paper_runs, records.theirs
     if not verdicts.can_judge(runs, theirs):
         return _without_verdicts(runs), []
     return _with_verdicts(runs, theirs, verdicts.judge(runs, theirs))
@@ -142,7 +155,9 @@ def _tests_of_the_settings(runs: pd.DataFrame, theirs: TheirRuns) -> Section:
             f"article’s Tables 1-4, and {len(held_out) - in_article} in Table 14. The same "
             f"rule is met by {_passing(held_out)}."
         )
-    if is_as_run(runs).all() and (bundle.REFERENCE / CONTROL).exists():
+    if is_as_run(runs).all() and not (bundle.REFERENCE / CONTROL).exists():
+        paragraphs.append(NO_CONTROL)
+    elif is_as_run(runs).all():
         control = read_runs(bundle.REFERENCE / CONTROL)
         control = control.merge(runs[[*ROW, "instance"]].drop_duplicates())
         both = [control, runs.merge(control[[*ROW, "instance"]])]

@@ -27,16 +27,37 @@ BUDGET_SOURCES = {
     "mean": "the mean count in the authors’ raw runs",
     "config": "set in the config",
 }
-NO_ESTIMATE, NO_SEARCH = "‡", "§"
+NO_ESTIMATE, NO_SEARCH, NOT_PROVEN = "‡", "§", "¶"
+# A run that a clock ended with less of a core than this did less work than it might have.
+FAIR_SHARE = 0.8
+BY_RECURSION = (
+    "The dp engine solves the subproblems by a recursion over the stock and not as MILPs, so its "
+    "times say nothing of a MILP solver’s; the setting engine: milp gives those."
+)
 
 
-def marks(row: TableRow, shows_upper_bound: bool) -> list[str]:
+def marks(row: TableRow, columns: list[TableColumn]) -> list[str]:
     applies = {
         "*": target_gap(row) is not None and not row.runs["stop_reason"].isin(PROVEN).all(),
-        NO_ESTIMATE: shows_upper_bound and _has_no_estimate(row),
+        NO_ESTIMATE: _shows_upper_bound(row, columns) and _has_no_estimate(row),
         NO_SEARCH: _without_search(row) > 0,
+        NOT_PROVEN: _shows(columns, "proven_gap") and _lacks_exact_cost(row),
     }
     return [mark for mark in applies if applies[mark]]
+
+
+def _shows(columns: list[TableColumn], *measures: str) -> bool:
+    return any(column.measure_name in measures for column in columns)
+
+
+def _shows_upper_bound(row: TableRow, columns: list[TableColumn]) -> bool:
+    stands_in = _shows(columns, "proven_gap") and _lacks_exact_cost(row)
+    return stands_in or _shows(columns, "gap", "upper_bound")
+
+
+def _lacks_exact_cost(row: TableRow) -> bool:
+    bounded = row.runs.dropna(subset=["lower_bound", "upper_bound"])
+    return bool(bounded["certified_gap"].isna().any())
 
 
 def _has_no_estimate(row: TableRow) -> bool:
@@ -71,13 +92,17 @@ def table_notes(
     for variant in dict.fromkeys(row.variant for row in rows if row.variant.has_base):
         notes.append(_variant_note(config, variant, runs[runs["method"] == variant.name]))
 
-    shows_iterations = any(column.measure_name == "iterations" for column in columns)
+    if _shows(columns, "gap") and not _shows(columns, "certified_gap", "proven_gap"):
+        notes.append(_proven_gap_note(rows))
+    if _shows(columns, "seconds", "cpu_seconds") and (decomposed["engine"] == "dp").any():
+        notes.append(BY_RECURSION)
+    shows_iterations = _shows(columns, "iterations")
     if shows_iterations:
         notes.append(_counting_note(decomposed))
     notes += _budget_notes(rows, shows_iterations)
     for row in rows:
-        notes += _row_notes(row, shows_upper_bound(columns))
-    return list(filter(None, dict.fromkeys([*notes, *_code_notes(runs)])))
+        notes += _row_notes(row, columns)
+    return list(filter(None, dict.fromkeys([*notes, _core_note(runs), *_code_notes(runs)])))
 
 
 def _opening(runs: pd.DataFrame, decomposed: pd.DataFrame, counts: list[int], partial: bool) -> str:
@@ -96,8 +121,27 @@ def _opening(runs: pd.DataFrame, decomposed: pd.DataFrame, counts: list[int], pa
     return f"Means over {coverage} per row; {protocol} protocol{engine}."
 
 
-def shows_upper_bound(columns: list[TableColumn]) -> bool:
-    return any(column.measure_name in ("gap", "upper_bound") for column in columns)
+def _proven_gap_note(rows: list[TableRow]) -> str:
+    shown = [row.runs for row in rows if row.is_decomposition and target_gap(row) is None]
+    runs = pd.concat(shown).dropna(subset="certified_gap") if shown else pd.DataFrame()
+    if runs.empty:
+        return ""
+    return (
+        f"Over the {len(runs):,} runs of decompositions with an exact cost, the mean proven gap, "
+        f"from the lower bound to that cost, is {runs['certified_gap'].mean():.2f}, and the mean "
+        f"Gap {runs['gap'].mean():.2f}."
+    )
+
+
+def _core_note(runs: pd.DataFrame) -> str:
+    timed = runs[runs["stop_reason"] == StopReason.TIME_LIMIT]
+    count = (timed["cpu_seconds"] < FAIR_SHARE * timed["seconds"]).sum()
+    if not count:
+        return ""
+    return (
+        f"Of the {len(timed)} runs that a clock ended, {count} had under {FAIR_SHARE:.0%} of a "
+        "core, and would get further on an idle machine."
+    )
 
 
 def _column_notes(column: TableColumn) -> list[str]:
@@ -151,7 +195,7 @@ def _counting_note(decomposed: pd.DataFrame) -> str:
 
 
 def _budget_notes(rows: list[TableRow], shows_iterations: bool) -> list[str]:
-    budgeted = [row for row in rows if row.runs["budget"].notna().any()]
+    budgeted = [row for row in rows if not row.budgeted.empty]
     if not budgeted:
         return []
     sources = {source for row in budgeted for source in row.runs["budget_source"]}
@@ -195,8 +239,9 @@ def _code_notes(runs: pd.DataFrame) -> list[str]:
     return notes
 
 
-def _row_notes(row: TableRow, shows_upper_bound: bool) -> list[str]:
+def _row_notes(row: TableRow, columns: list[TableColumn]) -> list[str]:
     label, runs, notes = row.label, row.runs, []
+    shows_upper_bound = _shows_upper_bound(row, columns)
     if runs.empty:
         return []
     nodes = runs["nodes"].dropna()
@@ -219,6 +264,11 @@ def _row_notes(row: TableRow, shows_upper_bound: bool) -> list[str]:
     elif row.is_decomposition and (runs["stop_reason"] == StopReason.TIME_LIMIT).any():
         limit = f"limit of {limits[0]:,g} s" if limits else "time limit"
         notes.append(f"Some decomposition runs were ended by their {limit}.")
+    if NOT_PROVEN in marks(row, columns):
+        notes.append(
+            f"{NOT_PROVEN} Where a run has no exact cost, its gap runs to its upper bound, which "
+            "may rest on a sample and is then not proven."
+        )
     if shows_upper_bound and row.is_decomposition:
         notes += _sample_notes(runs)
     if shows_upper_bound and _has_no_estimate(row):

@@ -10,6 +10,7 @@ from suls.experiment.plan.config import Config, InstanceSet
 from suls.experiment.plan.variants import MethodVariant, table_variants
 from suls.experiment.runs import setting
 from suls.methods.catalogue import EXTENSIVE
+from suls.methods.stop_reason import StopReason
 
 SHAPE = ["stages", "periods", "realizations"]
 
@@ -24,6 +25,12 @@ class TableRow(NamedTuple):
     @property
     def runs(self) -> pd.DataFrame:
         return self.planned[self.planned["stop_reason"].notna()]
+
+    @property
+    def budgeted(self) -> pd.DataFrame:
+        """The runs with a budget, less those that their own clock or rule ended before it."""
+        is_early = self.runs["stop_reason"].isin([StopReason.OWN_RULE, StopReason.TIME_LIMIT])
+        return self.runs[self.runs["budget"].notna() & ~is_early]
 
     @property
     def is_extensive(self) -> bool:
@@ -64,6 +71,8 @@ def table_shapes(config: Config, name: str, runs: pd.DataFrame) -> list[ShapeRow
     """In the config's order. `runs` may hold those of other tables too."""
     table, variants, shapes = config.tables[name], table_variants(config, name), []
     runs = runs[runs["method"].isin([variant.name for variant in variants])]
+    if len({config.for_table(other).protocol for other in config.tables}) > 1:
+        runs = runs[runs["protocol"] == config.for_table(name).protocol]
     for set_name in table.sets:
         described = config.sets[set_name]
         for stages, block in _by_shape(described, runs[runs["set"] == set_name]):

@@ -7,16 +7,20 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from suls.errors import InputError
+from suls.experiment.plan.cases import draw_of
 from suls.experiment.plan.columns import MEASURES, SPLITS, TableColumn, parse_column
 from suls.experiment.plan.config import Config, table_number
+from suls.experiment.records import Records
 from suls.files import PathLike, write_atomically
-from suls.methods.stop_reason import StopReason
 from suls.report.render import DASH, figure, in_words, render
 from suls.report.statistics import confidence_interval
 from suls.report.tables import notes
 from suls.report.tables.rows import TableRow, table_shapes
 
 SHAPE = ("stages", "realizations", "periods")
+# A float cannot break, so a table of more lines is set as several. A rule counts as half a line.
+LINES_PER_PAGE = 40
 
 
 class Cell(NamedTuple):
@@ -57,9 +61,45 @@ class ResultTable(NamedTuple):
 
 def write_table(table: ResultTable, folder: PathLike) -> None:
     stem = f"{folder}/{table.name}"
-    write_atomically(f"{stem}.tex", render("table.tex.j2", table=table))
+    write_atomically(f"{stem}.tex", render("table.tex.j2", pages=_pages(table)))
     write_atomically(f"{stem}.tabular.tex", render("tabular.tex.j2", table=table))
     write_atomically(f"{stem}.md", render("table.md.j2", table=table))
+
+
+def _pages(table: ResultTable) -> list[ResultTable]:
+    """A block stays on one page if it can, and is otherwise led anew on the next."""
+    pages: list[list[Block]] = [[]]
+    room = float(LINES_PER_PAGE)
+    for block in table.blocks:
+        for piece in _pieces(block):
+            height = sum(len(group) + 0.5 for group in piece.groups)
+            if height > room and pages[-1]:
+                pages.append([])
+                room = LINES_PER_PAGE
+            pages[-1].append(piece)
+            room -= height
+    return [table._replace(blocks=blocks) for blocks in pages]
+
+
+def _pieces(block: Block) -> list[Block]:
+    lines = [line for group in block.groups for line in group]
+    size = 3 * LINES_PER_PAGE // 4  # The rest is room for the rules between its groups.
+    parts = (lines[start : start + size] for start in range(0, len(lines), size))
+    return [Block(block.lead, _by_size(part)) for part in parts]
+
+
+def _by_size(lines: list[TableLine]) -> list[list[TableLine]]:
+    return [list(same) for _, same in groupby(lines, key=lambda line: line.G)]
+
+
+def build_tables(records: Records) -> list[ResultTable]:
+    """Those that have any run in the records."""
+    try:
+        config = records.config
+        tables = [build_table(config, name, records.runs) for name in config.table_names]
+    except InputError as error:
+        raise InputError(f"{records.folder / 'config.yaml'}: {error}") from None
+    return list(filter(None, tables))
 
 
 def build_table(
@@ -85,8 +125,8 @@ def build_table(
                 _mark_best(lines, place, columns[place])
             for row, line in zip(part, lines, strict=True) if partial else ():
                 line.cells.append(Cell(f"{len(row.runs)}/{max(len(row.planned), len(instances))}"))
-            groups = [list(same) for _, same in groupby(lines, key=lambda line: line.G)]
-            blocks.append(Block([*lead, _size(first["nodes"]), _size(first["leaves"])], groups))
+            sizes = _size(first["nodes"]), _size(first["leaves"])
+            blocks.append(Block([*lead, *sizes], _by_size(lines)))
             counts.append(len(instances))
 
     title = in_words([config.sets[name].title or name for name in described.sets])
@@ -137,7 +177,7 @@ def heading_of(before: TableColumn | None, column: TableColumn) -> str:
 
 
 def _line(row: TableRow, part: list[TableRow], columns: list[TableColumn]) -> TableLine:
-    label = " ".join([row.label, *notes.marks(row, notes.shows_upper_bound(columns))])
+    label = " ".join([row.label, *notes.marks(row, columns)])
     return TableLine(str(row.G or DASH), label, [cell_of(row, part, column) for column in columns])
 
 
@@ -147,7 +187,7 @@ def _values(row: TableRow, column: TableColumn) -> tuple[pd.Series | None, int]:
     If any run lacks it there is none, as a mean would cover fewer runs than it claims.
     """
     runs, measure, digits = row.runs, column.measure, column.measure.digits
-    if column.measure_name == "gap" and notes.target_gap(row) is not None:
+    if column.measure_name in ("gap", "proven_gap") and notes.target_gap(row) is not None:
         # A gap that a run was asked to prove is shown as proven, and may be small.
         measure, digits = MEASURES["certified_gap"], 3
     values = measure.of(runs.set_index(["instance", "repetition"])).astype(float)
@@ -166,11 +206,14 @@ def cell_of(row: TableRow, part: list[TableRow], column: TableColumn) -> Cell:
         "sd": values.std(),
         "seed_sd": values.groupby(level=0).var().mean() ** 0.5,
     }[column.statistic]
-    budgeted = row.runs["budget"].notna() & (row.runs["stop_reason"] != StopReason.OWN_RULE)
-    is_budget = column.name == "iterations" and bool(budgeted.any())
-    # The seeds of one instance are not independent draws.
-    margin = _margin(values.groupby(level=0).mean()) if column.statistic == "mean" else math.nan
+    is_budget = column.name == "iterations" and not row.budgeted.empty
+    margin = _margin(_by_draw(values)) if column.statistic == "mean" else math.nan
     return Cell(figure(value, digits), round(value, digits), is_budget, margin=margin)
+
+
+def _by_draw(values: pd.Series) -> pd.Series:
+    """The seeds of one instance are not independent, nor are instances that share their draws."""
+    return values.groupby(level=0).mean().groupby(draw_of).mean()
 
 
 def _margin(values: pd.Series) -> float:
@@ -191,11 +234,10 @@ def _difference(
     theirs, _ = _values(rivals[0], column)
     if theirs is None:
         return Cell(DASH)
-    # The seeds of one instance are not independent draws, unless it is the only instance.
     differences = (values.groupby(level=0).mean() - theirs.groupby(level=0).mean()).dropna()
-    if len(differences) == 1 and len(values) == len(theirs):
-        differences = (values - theirs).dropna()
-    mean, margin = differences.mean(), _margin(differences)
+    mean, margin = differences.mean(), _margin(_by_draw(differences))
+    if len(differences) == 1 and len(values) == len(theirs):  # Only the seeds vary.
+        margin = _margin((values - theirs).dropna())
     text = figure(mean, digits) + ("" if math.isnan(margin) else f" ± {figure(margin, digits)}")
     return Cell(text, round(mean, digits), margin=margin)
 
