@@ -1,5 +1,6 @@
 """A whole report from the records in one folder, with nothing solved and nothing lost."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -93,11 +94,12 @@ def _lacks(records: Records) -> list[Lack]:
 
 
 def _differs_in_its_note_alone(table: ResultTable, folder: Path) -> bool:
-    """Records before version 4 hold no settings, so the note of their day said more than ours."""
+    """Records before version 4 hold no settings, so the notes of their day said more than ours."""
     heading, _, lines = render("table.md.j2", table=table).partition("\n")
     earlier_heading, _, earlier_lines = _text_of(folder / f"{table.name}.md").partition("\n")
     captions = (text.partition(" Means over ")[0] for text in (heading, earlier_heading))
-    return lines == earlier_lines and len(set(captions)) == 1
+    unmarked = (re.sub(" [‡§]", "", text) for text in (lines, earlier_lines))
+    return len(set(unmarked)) == 1 and len(set(captions)) == 1
 
 
 def _text_of(path: Path) -> str:
