@@ -90,7 +90,7 @@ def test_a_stray_value_is_refused_named_or_used(tmp_path, layout, suffix, seed):
     assert not clean.left_out
     save(with_stray(LAYOUTS[layout], random.Random(seed)), path)
     try:
-        instance = suls.read_instance(path, **costs)
+        instance = suls.read_instance(path, ignore_rest=True, **costs)
     except suls.InputError:
         return
     if not instance.left_out:
@@ -98,20 +98,22 @@ def test_a_stray_value_is_refused_named_or_used(tmp_path, layout, suffix, seed):
         assert instance.periods == clean.periods + 1
         return
     assert instance.fingerprint() == clean.fingerprint()
+    with pytest.raises(suls.InputError, match="--ignore-rest"):
+        suls.read_instance(path, **costs)
     ignored = dict.fromkeys(instance.left_out, "ignore")
     assert not suls.read_instance(path, columns=ignored, **costs).left_out
 
 
-def test_what_is_left_out_is_said_beside_the_cost_until_it_is_ignored(command, tmp_path):
+def test_what_is_not_understood_is_asked_about_or_said_beside_the_cost(command, tmp_path):
     rows = [["Press 7 makes 60 at most"], ["Month", "Forecast", "Zork"]]
     save(rows + [[m, d, d % 7] for m, d in zip(MONTHS, DEMANDS, strict=True)], tmp_path / "a.csv")
-    printed = command("solve", "a.csv", *COSTS).out
+    printed = command("solve", "a.csv", *COSTS, "--ignore-rest").out
     assert "proven" not in printed
     assert re.search(r"465.00 .*left out: 'cell A1 .*60 at most.*'Zork'", cost_line(printed))
-    assert json.loads(command("solve", "a.csv", *COSTS, "--json").out)["left_out"][1] == "Zork"
-    result = suls.solve(suls.read_instance("a.csv", setup_cost=120, holding_cost=1.5))
-    assert result.left_out[1] == "Zork"
-    flags = shlex.split(re.search(r"give (--column.*)", printed)[1])
+    answer = command("solve", "a.csv", *COSTS, "--ignore-rest", "--json").out
+    assert json.loads(answer)["left_out"][1] == "Zork"
+    question = command("solve", "a.csv", *COSTS, status=2).err
+    flags = shlex.split(re.search(r"regardless, give (--column.*), or", question)[1])
     assert cost_line(command("solve", "a.csv", *COSTS, *flags).out).endswith("(proven optimal)")
 
 
@@ -134,7 +136,7 @@ def test_numbers_that_cannot_matter_need_no_caveat(command, tmp_path, header, ce
 
 def test_numbers_that_rise_by_one_beside_the_periods_are_named(command, tmp_path):
     (tmp_path / "a.csv").write_text("Month,Demand,Zork\nJan,40,41\nFeb,15,42\nMar,70,43")
-    assert "left out: 'Zork'" in cost_line(command("solve", "a.csv", *COSTS).out)
+    assert "'Zork' is not understood" in command("solve", "a.csv", *COSTS, status=2).err
 
 
 def test_lines_marked_as_actual_are_the_past(command, tmp_path):
@@ -142,7 +144,7 @@ def test_lines_marked_as_actual_are_the_past(command, tmp_path):
     (tmp_path / "a.csv").write_text(lines)
     printed = command("solve", "a.csv", *COSTS).out
     assert "135.00  (proven optimal)" in printed
-    assert "have 'Actual' are taken for the past" in printed
+    assert "that 'Type' shows to be past" in printed
 
 
 @pytest.mark.parametrize(
@@ -152,7 +154,7 @@ def test_lines_marked_as_actual_are_the_past(command, tmp_path):
         ("Demand (units/week)", 2, "is per week, and a period is a month"),
         ("Demand per month", 0, "135.00  (proven optimal)"),
         ("Demand (this year)", 0, "135.00  (proven optimal)"),
-        ("Demand (000s)", 0, "is not multiplied out"),
+        ("Demand (000s)", 2, "comes with '000s'"),
     ],
 )
 def test_a_demands_unit_must_fit_its_periods(command, tmp_path, header, status, said):
@@ -163,7 +165,7 @@ def test_a_demands_unit_must_fit_its_periods(command, tmp_path, header, status, 
 def test_a_total_that_does_not_add_up_is_named(command, tmp_path):
     for total, ending in ((235, "(proven optimal)"), (280, "left out: 'Total')")):
         save([*LAYOUTS["down"], ["Total", total]], tmp_path / "a.csv")
-        assert cost_line(command("solve", "a.csv", *COSTS).out).endswith(ending)
+        assert cost_line(command("solve", "a.csv", *COSTS, "--ignore-rest").out).endswith(ending)
 
 
 def test_another_sheet_with_numbers_is_named(command, tmp_path):
@@ -171,13 +173,13 @@ def test_another_sheet_with_numbers_is_named(command, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     book.create_sheet("Limits").append(["Capacity", 60])
     book.save(tmp_path / "a.xlsx")
-    assert "sheet Limits" in cost_line(command("solve", "a.xlsx", *COSTS).out)
+    assert "sheet Limits" in command("solve", "a.xlsx", *COSTS, status=2).err
     for flags in (["--sheet", "Sheet"], ["--column", "sheet Limits=ignore"]):
         assert "(proven optimal)" in command("solve", "a.xlsx", *COSTS, *flags).out
 
 
 def test_intervals_are_named_beside_the_service(command):
-    flags = [*COSTS, "--backlog-cost", 99]
+    flags = [*COSTS, "--backlog-cost", 99, "--ignore-rest"]
     printed = command("solve", SAMPLES / "own_words/r_forecast.csv", *flags).out
     assert "100.00% of demand is met on time, leaving out 'Lo 80', 'Hi 80'" in printed
 
@@ -193,18 +195,22 @@ def test_the_answer_opens_with_what_was_read(command):
     assert "Read sheet 'Current', periods Jan to Jun" in printed
 
 
-def test_one_run_names_all_the_faults(command, tmp_path):
-    rows = [["Month", "Demand", "Lead time", "Pack size", "Capacity"], ["Jan", "x", 2, 6, "#REF!"]]
+def test_one_question_names_all_that_is_not_understood(command, tmp_path):
+    rows = [["Month", "Demand", "Lead time", "Pack size", "Capacity"], ["Jan", 5, 2, 6, 9]]
     save(rows, tmp_path / "a.csv")
     message = command("solve", "a.csv", "--setup-cost", 1, status=2).err
-    for part in ("5 faults", "'Lead time'", "'Pack size'", "'x' is", "#REF!", "--holding-cost"):
-        assert part in message
+    assert "--column 'Lead time'=ignore --column 'Pack size'=ignore" in message
 
 
 def advice(message):
     """The flags that a message offers, other than to leave something out."""
     offered = re.findall(r"--every \w+|--column (?:'[^']*'|\S+)=\w+", message)
-    return [word for flag in offered if "=ignore" not in flag for word in shlex.split(flag)]
+    return [
+        word
+        for flag in offered
+        if not re.search("=ignore|HEADER", flag)
+        for word in shlex.split(flag)
+    ]
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,7 @@ def test_a_bad_item_is_named_and_loses_no_other(command, tmp_path):
 
 def test_what_is_left_out_is_said_of_its_item_alone(command, tmp_path):
     (tmp_path / "a.csv").write_text("Item,t,Demand,Zork\na,1,5,\nb,1,6,44")
-    printed = command("solve", "a.csv", *COSTS, "--each", "Item").out
+    printed = command("solve", "a.csv", *COSTS, "--each", "Item", "--ignore-rest").out
     assert "(proven optimal)\nb " in printed
     assert "left out: 'Zork')" in printed
     assert "240.00  (each as its line says)" in printed

@@ -15,19 +15,20 @@ ASKED_ABOUT = {
     *("german_newest_first.csv", "merged_down.xlsx"),
     *("formulas_never_calculated.xlsx", "formulas_saved_as_zero.xlsx"),
     *("mrp_records_stacked.csv", "web_export.xls", "bare_instance.txt", "periode_header.csv"),
-    *("formula_capacity.xls", "strict_ooxml.xlsx", "last_period_named.csv"),
+    *("formula_capacity.xls", "strict_ooxml.xlsx", "last_period_named.csv", "growth_ceiling.csv"),
+    *(path.name for path in (SAMPLES / "asked").iterdir()),
 }
 
 
 def lines(folder):
     with (SAMPLES / folder / "expected.csv").open(encoding="utf-8") as stream:
         return [
-            pytest.param(SAMPLES / folder / name, shlex.split(flags), *rest, id=name)
+            pytest.param(SAMPLES / folder / name, shlex.split(flags), *[*rest, ""][:2], id=name)
             for name, flags, *rest in list(csv.reader(stream))[1:]
         ]
 
 
-FOLDERS = ("inputs", "models", "misread", "own_words", "guesses")
+FOLDERS = ("inputs", "models", "misread", "own_words", "guesses", "asked")
 each_sample = pytest.mark.parametrize(
     ("path", "flags", "expected", "about"), [line for folder in FOLDERS for line in lines(folder)]
 )
@@ -42,11 +43,12 @@ def cost_in(answer):
 @each_sample
 def test_each_sample(command, path, flags, expected, about):
     if expected.startswith("named: "):
-        printed = command("solve", path, *flags).out
+        printed = command("solve", path, *flags, "--ignore-rest").out
         assert re.search(rf"^Expected cost .*left out: .*{expected[7:]}", printed, re.MULTILINE)
-        return
+        expected = f"refused: {expected[7:]}"
     if either := re.fullmatch(r"either: (\S+) or (.*)", expected):
-        expected = f"refused: {either[2]}" if path.name in ASKED_ABOUT else either[1]
+        is_asked = path.name in ASKED_ABOUT - {"period_named_average.csv", "periode_header.csv"}
+        expected = f"refused: {either[2]}" if is_asked else either[1]
     if expected.startswith("refused: "):
         out, err = command("solve", path, *flags, status=2)
         assert (out, err.count("\n")) == ("", 1)
@@ -63,7 +65,7 @@ def test_each_sample(command, path, flags, expected, about):
 def advice_in(message):
     """Each run of flags that a message offers, if it needs nothing filled in."""
     word = r"""(?:'[^']*'|[^\s,;.']|\.(?=\S))+"""
-    flag = rf"--(?:each-column|(?:column|each|only|every|decimal) {word})"
+    flag = rf"--(?:each-column|(?:column|each|only|every|decimal|sheet) {word}|ignore-rest)"
     runs = re.findall(rf"(?<!in place of ){flag}(?: {flag})*", message)
     return [shlex.split(run) for run in runs if "HEADER" not in run]
 
@@ -86,7 +88,9 @@ def test_advice_leads_to_the_right_cost_or_to_a_further_question(
         out, err = capsys.readouterr()
         if status == 0:
             # To leave something out, or to take one item, is to ask another question.
-            if not re.search(r"=ignore|--only", " ".join(flags)) or not asked:
+            # So is taking figures as written, which the samples in asked/ would need converted.
+            is_other = path.parent.name == "asked" or re.search("ignore|--only", " ".join(flags))
+            if not (is_other and asked):
                 costs.append(cost_in(json.loads(out)))
             return
         assert status == 2
@@ -95,7 +99,8 @@ def test_advice_leads_to_the_right_cost_or_to_a_further_question(
         for advice in advice_in(err) if len(asked) < 3 else ():
             follow([*flags, *advice], [*asked, err])
 
-    follow(without_the_hints(flags), [])
+    for given in {tuple(flags), tuple(without_the_hints(flags))}:
+        follow(list(given), [])
     if right:
         assert costs == pytest.approx([float(right[2])] * len(costs), rel=5e-4)
 

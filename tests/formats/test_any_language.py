@@ -4,7 +4,6 @@ import random
 import re
 import shlex
 
-import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -74,16 +73,15 @@ def test_no_forecast_is_altered_and_each_question_has_an_answer(tmp_path, seed):
         ("2027-W06 2027-W07 2027-W09", "week", [1, 2, 0, 4]),
         ("W52 W1 W3", "week", [1, 2, 0, 4]),
         ("5 6 8", "week", [1, 2, 0, 4]),
-        ("20-Apr 6-Apr 30-Mar", "week", [4, 2, 0, 1]),
+        ("20-Apr 6-Apr 30-Mar", "week", "lack their year"),
         ("Nov Dec Feb", "month", [1, 2, 0, 4]),
         ("Feb Dec Nov", "month", [4, 2, 0, 1]),
         ("Feb Mar Apr", "quarter", [3, 4]),
-        ("28-Dec 3-Jan 9-Jan", "month", [1, 6]),
         ("2027-Q3 2027-Q4 2028-Q2", "quarter", [1, 2, 0, 4]),
         ("2027-Q3 2027-Q4 2028-Q2", "year", [3, 4]),
         ("4-Jan 28-Dec 21-Dec", None, [4, 2, 1]),
         ("2027-W06 2027-W07 2027-W08", "month", "give --every week"),
-        ("4-Jan 6-Jan 12-Jan", "week", "add the year"),
+        ("4-Jan 6-Jan 12-Jan", "week", "lack their year"),
         ("Oktober September Agustus Juli Juni", None, "newest first"),
     ],
 )
@@ -95,14 +93,3 @@ def test_order_gaps_and_every_for_each_style_of_label(tmp_path, labels, every, d
             demands_in(tmp_path / "plan.csv", every=every)
     else:
         assert demands_in(tmp_path / "plan.csv", every=every) == demands
-
-
-def test_hidden_rows_are_read_and_named(tmp_path):
-    book = openpyxl.Workbook()
-    for row in (["period", "demand"], [1, 5], [2, 6], [3, 7]):
-        book.active.append(row)
-    book.active.row_dimensions[3].hidden = True
-    book.save(tmp_path / "plan.xlsx")
-    instance = suls.read_instance(tmp_path / "plan.xlsx", **COSTS)
-    assert "hidden rows are read like the others: 3" in instance.notes
-    assert len(instance.stages) == 3

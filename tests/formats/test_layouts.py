@@ -73,7 +73,7 @@ def test_layouts(tmp_path, text):
 )
 def test_a_column_that_changes_the_problem_is_refused_until_it_is_ignored(tmp_path, header):
     text = f"t,demand,{header}\n1,40,2\n2,5,2"
-    with pytest.raises(suls.InputError, match=f"line 1: the column '{header[:7]}.*=ignore"):
+    with pytest.raises(suls.InputError, match=f"line 1: '{header[:7]}.*=ignore"):
         read(tmp_path, text)
     assert read(tmp_path, text, columns={header: "ignore"}).unused_columns == (header,)
 
@@ -85,7 +85,7 @@ def test_a_column_that_changes_the_problem_is_refused_until_it_is_ignored(tmp_pa
         ("holding cost,2\nt,demand\n1,40", "line 1: 2 contradicts --holding-cost"),
         ("t,demand\n1,40\n3,5", "line 3, column period: '3' does not follow straight on '1'"),
         ("month,demand,h (per year)\nJan,4,1.5", "line 1: .* is per year, and a period is a month"),
-        ("t,realization,p,demand\n1,a,1,4\n2,a,0.9,1\n2,b,0.1,9", "'p' may say how likely"),
+        ("t,realization,p,demand\n1,a,1,4\n2,a,0.9,1\n2,b,0.1,9", "--column p=probability"),
         ("t,demand,I0\n1,40,3", "--column I0=initial_stock"),
         ("1,40\n2,5", "has no header line"),
     ],

@@ -115,3 +115,14 @@ def test_a_table_that_mixes_versions_says_so():
     runs = gather(plan, plan.tables["t"]).assign(version=["0.4.0", "0.5.0"])
     notes = build_table(plan.config, "t", runs).notes
     assert "The runs mix versions 0.4.0 and 0.5.0 of suls." in notes
+
+
+def test_a_set_asks_about_its_files_or_its_table_says_what_was_left_out(tmp_path):
+    (tmp_path / "own").mkdir()
+    (tmp_path / "own/a.csv").write_text("t,d,f,h,Zork\n1,4,9,1,17\n2,5,9,1,3")
+    with pytest.raises(
+        InputError, match=r"'Zork' is not understood.*ignore_rest: true in sets\.own"
+    ):
+        small_table(table={"set": "own"}, sets={"own": {"folder": "own"}})
+    table = small_table(table={"set": "own"}, sets={"own": {"folder": "own", "ignore_rest": True}})
+    assert "All figures for a.csv are without what was not understood: Zork." in table.notes

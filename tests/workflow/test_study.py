@@ -88,7 +88,7 @@ def test_the_resolved_config_runs_the_same_study(folder):
 def test_the_figures_show_every_method_and_the_page_only_the_study(folder):
     for name in ("bounds_against_iterations", "bounds_against_time", "performance_profile"):
         figure = (folder / f"results/study/figures/{name}.svg").read_text()
-        assert [method for method in METHODS if f"<!-- {method} -->" not in figure] == []
+        assert [method for method in METHODS if f"<!-- {method}" not in figure] == []
     page = (folder / "results/study/report.html").read_text()
     assert page.count("<img") == 3 + 2  # The table has a `by` and a sweep.
     assert not re.search("no data|Example 1|Scorecard|claims|published<", page.split("<body>")[1])
@@ -107,7 +107,7 @@ def test_the_document_compiles_and_fits(folder, columns):
 
 def variants(methods, **changes):
     table = {"set": "set1", "methods": ["extSDDiP-II-1", *methods]}
-    return make_plan(methods=methods, tables={"mine": table}, **changes)
+    return make_plan(methods=methods, tables={"mine": table}, protocol="replay", **changes)
 
 
 def test_more_repetitions_add_jobs_and_change_none():

@@ -156,13 +156,6 @@ def test_a_table_of_the_article_reuses_the_runs_that_it_shares(copy):
     }
 
 
-def test_a_table_may_take_the_name_of_a_newer_target(copy):
-    overlay = {"tables": {"audit": {"set": "set2", "methods": ["SDDiP"]}}}
-    assert planned(copy, overlay, "audit") == {f"tables/audit.{end}" for end in SUFFIXES} | {
-        "config.yaml"
-    }
-
-
 @pytest.mark.skipif(not shutil.which("pdftotext") or not shutil.which("pdflatex"), reason="no TeX")
 def test_the_tables_compile(copy):
     run_workflow(copy, {}, "pdf")

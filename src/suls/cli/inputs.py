@@ -14,7 +14,7 @@ from suls.problem.terms import CHOICES, SETTABLE_TERMS
 
 _PASSED_ON = (
     *(term.name for term in SETTABLE_TERMS),
-    *(*CHOICES, "decimal", "encoding", "sheet", "every"),
+    *(*CHOICES, "decimal", "encoding", "sheet", "every", "ignore_rest"),
 )
 
 

@@ -48,6 +48,8 @@ def run(options: Namespace) -> None:
         if options.plan:
             plan += [{"item": name} | row for row in answers.plan_rows(instance, answer)]
 
+    if not solved and len(set(failed.values())) == 1:  # The fault is the file's.
+        raise InputError(f"{options.file}: {next(iter(failed.values()))}")
     if any(answer["rounded_problem"] for answer in solved.values()):
         inputs.note_rounding(options.stock_unit)
     if options.json:
@@ -101,7 +103,7 @@ def _describe(file: str, solved: dict[str, Answer], failed: dict[str, str]) -> s
     entries = [("Expected cost", f"{total}  ({kind})")]
     left_out = [name for answer in solved.values() for name in answer["left_out"]]
     if left_out:
-        entries.append(("Left out", summary.how_to_clear(list(dict.fromkeys(left_out)))))
+        entries.append(("Left out", ", ".join(dict.fromkeys(left_out))))
     notes = Counter(note for answer in solved.values() for note in answer["notes"])
     entries.append(("Note", INDEPENDENT))
     for note, items in notes.most_common(summary.NOTES_SHOWN):

@@ -79,6 +79,7 @@ def _add_input_flags(parser: argparse.ArgumentParser) -> None:
         choices=("day", "week", "month", "quarter", "year"),
         help="the length of a period; dated lines are added up by it",
     )
+    add("--ignore-rest", action="store_true", help="solve without all that was not understood")
     add("--stock-unit", type=float, metavar="U", help="round demands to multiples of U")
     add(
         "--decimal", choices=(".", ","), metavar="MARK", help=". or , where the file leaves it open"

@@ -10,6 +10,7 @@ from typing import Any
 from suls.errors import InputError
 from suls.files import PathLike
 from suls.formats import read_instance, writer
+from suls.formats.layout.sums import is_total
 from suls.methods.plots import CREATOR
 from suls.policies.base import RuleLine
 from suls.problem.generator import could_have_generated
@@ -89,6 +90,8 @@ def _header(path: Path) -> tuple[Any, ...]:
         header, *lines = book[writer.SHEET].values
     else:
         header, *lines = csv.reader(path.read_text("utf-8").splitlines(keepends=True))
-    periods = header.index("period")
-    is_alone = all(len(line) == len(header) and line[periods] not in (None, "") for line in lines)
+    period = header.index("period")
+    is_alone = all(
+        len(line) == len(header) and not {None, ""} & {*line[period : period + 3]} for line in lines
+    ) and not any(is_total(line[0]) for line in lines[-1:] if header[0] != "item")
     return tuple(header) if is_alone else ("",)

@@ -9,7 +9,6 @@ from typing import Any
 from suls.cli.answer import Answer, plan_rows
 from suls.cli.wording import aligned, count, money, percent, quantity
 from suls.errors import SolverError
-from suls.formats.text.names import IGNORE, as_argument
 from suls.formats.text.numbers import listed
 from suls.methods.result import Iteration, Result
 from suls.methods.stop_reason import StopReason
@@ -84,14 +83,6 @@ def kind_of_cost(answer: Answer) -> str:
     return f"{kind}; left out: {listed(answer['left_out'], 4, 60)}" if answer["left_out"] else kind
 
 
-def how_to_clear(left_out: list[str]) -> str:
-    # A cell goes by its address, which is shorter to type than its text.
-    handles = [name.split()[1] if name.startswith("cell ") else name for name in left_out]
-    flags = " ".join(f"--column {as_argument(handle)}={IGNORE}" for handle in handles[:8])
-    more = f" and {len(handles) - 8} more" if len(handles) > 8 else ""
-    return f"these numbers may change the plan; if they do not, give {flags}{more}"
-
-
 def describe(file: str, instance: Instance, answer: Answer) -> str:
     sizes = [(instance.periods, "period"), (instance.scenarios, "scenario")]
     if len(instance.stages) < instance.periods or not instance.labels:
@@ -134,7 +125,7 @@ def _entries(answer: Answer) -> list[tuple[str, str]]:
         cost = money(answer["policy_cost"])
         entries.append(("Expected cost", f"{cost}  ({kind_of_cost(answer)})"))
     if answer["left_out"]:
-        entries.append(("Left out", how_to_clear(answer["left_out"])))
+        entries.append(("Left out", ", ".join(answer["left_out"])))
     if not (optimal or (rounded and answer["certified_gap"] == 0)):
         if (bound := answer["lower_bound"]) is not None:
             kind = scope or "proven: no plan costs less"

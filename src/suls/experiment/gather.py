@@ -103,6 +103,7 @@ def as_planned(plan: Plan, run: Run) -> dict[str, Any]:
         "budget": run.budget,
         "budget_source": _budget_source(run) if run.budget else None,
         "sample_source": "own" if case in run.row.own_sample_sizes else None,
+        "left_out": "; ".join(case.instance.left_out) or None if is_own else None,
         "format_version": RUNS_VERSION,
     }
 

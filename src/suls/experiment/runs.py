@@ -18,7 +18,7 @@ from suls.methods.catalogue import METHODS
 from suls.methods.result import Iteration
 from suls.methods.settings import Settings
 
-RUNS_VERSION, HISTORY_VERSION = 4, 2
+RUNS_VERSION, HISTORY_VERSION = 5, 2
 ROW = ["set", "stages", "periods", "realizations", "G", "method"]
 KEY = ["set", "stages", "periods", "realizations", "instance", "G", "method"]
 RUN = [*KEY, "repetition", "protocol"]
@@ -30,12 +30,22 @@ SINCE_VERSION_4 = [
     *("nodes", "leaves", "origin", "base", "function", "options", "settings", "budget_source"),
     *("sample", "sample_source", "version", "commit", "code", "libraries"),
 ]
+SINCE_VERSION_5 = ["left_out"]
 COLUMNS = [
     *(*KEY, "optimum", *FIGURES, *NOTES, *SET_UP, *COSTS, "format_version"),
-    *(*SINCE_VERSION_2, "repetition", *RATIOS, *SINCE_VERSION_4),
+    *(*SINCE_VERSION_2, "repetition", *RATIOS, *SINCE_VERSION_4, *SINCE_VERSION_5),
 ]
 _COUNTS = ["G", "sample_size", "iterations", "inequalities", "repetition", *SINCE_VERSION_2]
-_TEXTS = ["set", "instance", "method", "protocol", *NOTES, "cpu", *SINCE_VERSION_4]
+_TEXTS = [
+    "set",
+    "instance",
+    "method",
+    "protocol",
+    *NOTES,
+    "cpu",
+    *SINCE_VERSION_4,
+    *SINCE_VERSION_5,
+]
 TYPES = (
     dict.fromkeys(_TEXTS, "str")
     | dict.fromkeys(["optimum", *FIGURES, *RATIOS], "float64")
@@ -87,7 +97,7 @@ def read_runs(path: PathLike) -> pd.DataFrame:
     require_filled(frame, always, path)
     frame = frame.astype(dict.fromkeys(_ALWAYS_WHOLE, int)).assign(seed=frame["seed"].map(int))
     try:
-        migrations = (_from_version_1, _from_version_2, _from_version_3)
+        migrations = (_from_version_1, _from_version_2, _from_version_3, _from_version_4)
         for version, migrate in enumerate(migrations, start=1):
             if (frame["format_version"] <= version).all():
                 frame = migrate(frame)
@@ -157,3 +167,8 @@ def _from_version_3(frame: pd.DataFrame) -> pd.DataFrame:
         "base": frame["method"].where(frame["method"].isin([method.name for method in METHODS])),
     }
     return frame.assign(**dict.fromkeys(SINCE_VERSION_4) | known)
+
+
+def _from_version_4(frame: pd.DataFrame) -> pd.DataFrame:
+    """Columns that are there already stay: a later release may have carried these lines over."""
+    return frame.assign(**{name: None for name in SINCE_VERSION_5 if name not in frame})

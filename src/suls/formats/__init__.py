@@ -5,7 +5,7 @@ A table is read in steps, a folder each, and a `ledger` of the cells used runs t
 1. `cells`: from bytes to lines of cells;
 2. `layout`: where the table is, which way it runs, and the lines to keep;
 3. `headers`: which column gives which field;
-4. `build`: values, records and stages.
+4. `build`: the words that qualify a number, and then values, records and stages.
 
 `steps` takes them in turn. They share `text`, for what one cell says, and `time`, for periods.
 """
@@ -22,7 +22,7 @@ from suls.files import PathLike, write_atomically
 from suls.formats import authors, items, writer
 from suls.formats.cells import sheets
 from suls.formats.cells.sheets import Line, Sheet
-from suls.formats.layout.table import completeness
+from suls.formats.layout.table import has_table
 from suls.formats.request import Request, make_request
 from suls.formats.steps import build_instance, instance_of
 from suls.problem.instance import Instance
@@ -42,6 +42,7 @@ def read_instance(
     columns: Mapping[str, str] | None = None,
     only: Mapping[str, str] | None = None,
     every: str | None = None,
+    ignore_rest: bool = False,
     **values: float | str | None,
 ) -> Instance:
     """Read a table, as text or in a workbook, or a file in the authors' format.
@@ -50,13 +51,13 @@ def read_instance(
     `columns` maps a header to its field or to "ignore", and `only` a header to the value of the
     lines to keep. `every`, such as "month", says how long a period is. `decimal` ("." or ","),
     `encoding` and `sheet` are needed only where the file leaves them open, and the error then says
-    so. Numbers that were not used are named in the instance's `left_out`.
+    so. It asks about all that it does not understand; with `ignore_rest`, `left_out` names that.
 
     >>> instance = suls.read_instance("examples/forecast.csv", setup_cost=120, holding_cost=1.5)
     >>> instance.labels, instance.left_out
     (('Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun'), ())
     """
-    request = make_request(columns, only, values, decimal, every)
+    request = make_request(columns, only, values, decimal, every, ignore_rest)
     with _naming(path):
         most_rows = limits.ITEM_ROWS if only else limits.ROWS
         found = _load(Path(path), request, encoding, sheet, most_rows)
@@ -73,6 +74,7 @@ def read_items(
     columns: Mapping[str, str] | None = None,
     only: Mapping[str, str] | None = None,
     every: str | None = None,
+    ignore_rest: bool = False,
     **values: float | str | None,
 ) -> Mapping[str, Instance]:
     """Read a file of several items, whose names stand under the header `each`.
@@ -84,7 +86,7 @@ def read_items(
     >>> {name: suls.solve(instance).policy_cost for name, instance in items.items()}
     {'bolt': 300.0, 'nut': 339.0}
     """
-    request = make_request(columns, only, values, decimal, every)
+    request = make_request(columns, only, values, decimal, every, ignore_rest)
     with _naming(path):
         found = _load(Path(path), request, encoding, sheet, limits.ITEM_ROWS)
         if isinstance(found, Instance):
@@ -118,6 +120,7 @@ def from_dataframe(
     columns: Mapping[str, str] | None = None,
     only: Mapping[str, str] | None = None,
     every: str | None = None,
+    ignore_rest: bool = False,
     **values: float | str | None,
 ) -> Instance:
     """Build an instance from a DataFrame, as `read_instance` does from a file.
@@ -133,7 +136,7 @@ def from_dataframe(
     rows = enumerate(zip(frame.index, cells, strict=True), start=2)
     lines = [Line("the header", list(frame.columns), 1)]
     lines += [Line(f"row {label}", row, number) for number, (label, row) in rows]
-    request = make_request(columns, only, values, every=every)
+    request = make_request(columns, only, values, every=every, ignore_rest=ignore_rest)
     return build_instance(Sheet(sheets.collect(lines, limits.ITEM_ROWS)), request)
 
 
@@ -175,10 +178,10 @@ def _load(
     if data.startswith(_WORKBOOK_SIGNATURES):
         from suls.formats.cells.workbook import read_workbook
 
-        return read_workbook(data, sheet, partial(completeness, names=request.names), most_rows)
+        return read_workbook(data, sheet, partial(has_table, names=request.names), most_rows)
     text = sheets.decode(data, encoding)
     if not authors.is_authors_format(text):
-        return sheets.read_delimited(text, request.names, most_rows)
+        return sheets.read_delimited(text, most_rows)
     instance = authors.parse(text)
     if not request.changes_anything:
         return instance

@@ -1,17 +1,17 @@
 """A file of several items, split into a table for each."""
 
-import math
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
+from typing import TypeVar
 
 from suls import limits
 from suls.errors import InputError
 from suls.formats.cells.sheets import Line, Sheet, is_blank
 from suls.formats.headers.columns import refuse_year_grid
 from suls.formats.layout.selection import position_of
-from suls.formats.layout.sums import adds_up, is_total, without_totals
+from suls.formats.layout.sums import adds_up, amounts_of, is_total, without_totals
 from suls.formats.layout.surroundings import Setting
 from suls.formats.layout.table import Table, transposed
 from suls.formats.request import Request
@@ -24,13 +24,24 @@ from suls.formats.text.names import (
     USUAL,
     Names,
     as_argument,
+    hint,
     is_harmless,
-    objection,
     series_kind,
 )
-from suls.formats.text.numbers import listed, looks_like_value, quote, rough_numbers, spell_name
+from suls.formats.text.numbers import (
+    SCALE,
+    listed,
+    looks_like_value,
+    quote,
+    rough_numbers,
+    spell_name,
+)
+from suls.problem.terms import TERMS, Kind
 
 Items = dict[str, Table]
+Item = TypeVar("Item")
+# One of these above several items may be meant for each, or for all together.
+_SHAREABLE = {"initial_stock", *(name for name, t in TERMS.items() if t.kind == Kind.LIMIT)}
 
 
 def split_long(sheet: Sheet, request: Request, header: str) -> Items:
@@ -51,13 +62,22 @@ def split_long(sheet: Sheet, request: Request, header: str) -> Items:
             raise InputError(f"{line.place}: {quote(header)} is empty, so this line has no item")
         groups[spellings.setdefault(_however_typed(name), name)].append(line)
 
-    outside, items = table.ledger.without(table.lines), {}
-    for name, lines in groups.items():
-        if not is_total(name):
-            own = table._replace(lines=lines, selecting=(*table.selecting, position))
-            items[name] = own._replace(ledger=outside.joined_by(lines))
-            items[name].ledger.settle(own.keys(position))
-    return items
+    outside = table.ledger.without(table.lines)
+    shared = _shared(table, [], len(groups), request.names)
+    table = table._replace(selecting=(*table.selecting, position), shared=shared)
+    fields = [request.names.field(cell) for cell in table.header.cells]
+    demand = fields.index("demand") if "demand" in fields else position
+    totals = [[sum(amounts_of([ln.at(demand) for ln in lines]))] for lines in groups.values()]
+    return {
+        name: table._replace(lines=groups[name], ledger=outside.joined_by(groups[name]))
+        for name in _without_total(dict(zip(groups, totals, strict=True)), is_total)
+    }
+
+
+def _shared(table: Table, columns: list[int], items: int, names: Names) -> tuple[object, ...]:
+    once = [*(setting.name for setting in table.settings), *map(table.header.at, columns)]
+    limits = (name for name in once if names.field(name) in _SHAREABLE)
+    return tuple(name for name in limits if items > 1 and not names.is_assigned(name))
 
 
 def split_wide(sheet: Sheet, request: Request) -> Items:
@@ -100,26 +120,19 @@ def _has_periods_across(table: Table) -> bool:
 
 def _has_items_down(table: Table, names: Names) -> bool:
     """Where the user has not named the items' header. P1, P2, P3 may be periods or products."""
-    corner, first = table.header.at(0), table.column(0)
-    is_of_items = series_kind(corner) == "item"
-    if names.field(corner) == "period" or any(map(labels.is_time, first)):
+    corner, headers = table.header.at(0), table.header.cells[1:]
+    if names.field(corner) == "period" or any(map(labels.is_time, table.column(0))):
         return False
-    if not _has_periods_across(table):
-        return is_of_items and sum(map(labels.is_label, table.header.cells)) > 1
-    words = {count.word for count in _numbered(table.header.cells[1:])}
-    if (
-        is_of_items
-        or any(map(labels.is_time, table.header.cells))
-        or names.fields(words) == {"period"}
-    ):
+    if series_kind(corner) == "item" or not _has_periods_across(table):
+        return series_kind(corner) == "item"
+    words = {count.word for count in _numbered(headers)}
+    if any(map(labels.is_time, headers)) or words == {""} or names.fields(words) == {"period"}:
         return True
-    if _counts(first) or any(series_kind(word) == "item" for word in words):
+    if is_blank(corner) or any(series_kind(word) == "item" for word in words):
         return False
-    if words == {""} or is_blank(corner):
-        return words == {""}
     header = as_argument(corner)
     raise InputError(
-        f"{table.header.place}: the headers {listed(table.header.cells[1:], 3)} may be periods or "
+        f"{table.header.place}: the headers {listed(headers, 3)} may be periods or "
         f"items. If the items stand under {quote(corner)}, give --each {header} in place of "
         f"--each-column; if the periods do, --column {header}=period"
     )
@@ -137,7 +150,7 @@ def _with_items_across(table: Table, named_at: int, names: Names) -> Table:
     kept = [p for p in range(table.width) if p in numeric or labels.is_label(table.header.at(p))]
     positions = [named_at, *(position for position in kept if position != named_at)]
     header, *lines = transposed([table.header, *table.lines], positions)
-    table.ledger.settle(header.all_keys)
+    table.ledger.settle(header.all_keys)  # The names of the items.
     header = header._replace(cells=["period", *header.cells[1:]])
     turned = table._replace(header=header, lines=lines, units=Line("", []), across="row")
     return without_totals(turned, names)
@@ -152,11 +165,17 @@ def _wide_items(table: Table, names: Names) -> Items:
         if _names_a_term(first[max(n - 2, 0) : n + 1], names)
     ]
     table = table._replace(lines=[line for line in table.lines if line not in of_terms])
-    positions, notes = _without_total(table, list(_item_positions(table, names)))
+    every_item = {p: amounts_of(table.column(p)) for p in _item_positions(table, names)}
+    # Among three or more, a first or last column that adds up the others needs no name for it.
+    ends = {min(every_item), max(every_item)} if len(every_item) > 2 else set()
+    positions = _without_total(every_item, lambda p: p in ends or is_total(table.header.at(p)))
     if not positions:
         raise InputError(f"{table.header.place}: no {table.across} holds the demands of an item")
-    every_item = set(_item_positions(table, names))
     shared = [position for position in range(table.width) if position not in every_item]
+    table = table._replace(shared=_shared(table, shared, len(positions), names))
+    # An item's name may be any number, but a scale in it is asked about.
+    numbered = (p for p in every_item if not SCALE.search(str(table.header.at(p)).casefold()))
+    table.ledger.settle(map(table.header.key, numbered))
     outside, items = table.ledger.without([*table.lines, *of_terms]), {}
     for position in positions:
         name = _item_name(table.header.at(position))
@@ -170,11 +189,12 @@ def _wide_items(table: Table, names: Names) -> Items:
             if not is_blank(line.at(position))
         ]
         items[name] = table._replace(
-            header=header._replace(cells=[*header.cells[:-1], "demand"]),
+            header=header._replace(
+                cells=[*header.cells[:-1], "demand"], keys=[*header.keys[:-1], (0, 0)]
+            ),
             lines=lines,
             units=table.units.picked(picked),
             settings=[*table.settings, *settings],
-            notes=[*table.notes, *notes],
             ledger=outside.joined_by([*lines, *(line.picked(picked[1:]) for line in of_terms)]),
         )
     return items
@@ -185,7 +205,7 @@ def _names_a_term(cells: list[object], names: Names) -> bool:
     cell = cells[-1]
     if not isinstance(cell, str) or labels.is_label(cell) or labels.is_in_alphabet(cells):
         return False
-    return names.field(cell) in SETTABLE or objection(cell, ()) is not None
+    return names.field(cell) in SETTABLE or hint(cell) is not None
 
 
 def _item_positions(table: Table, names: Names) -> Iterator[int]:
@@ -212,15 +232,10 @@ def _counts(cells: list[object]) -> bool:
     return 3 * steps.count(1) >= 2 * len(steps) > 0
 
 
-def _without_total(table: Table, positions: list[int]) -> tuple[list[int], list[str]]:
-    """A total says so, or else is the first or last column and adds up all the others."""
-    totals = [position for position in positions if is_total(table.header.at(position))]
-    if not totals and len(positions) > 2:
-        values = [rough_numbers(table.column(position)) for position in positions]
-        rows = [[0.0 if math.isnan(v) else v for v in row] for row in zip(*values, strict=True)]
-        if all(adds_up(row[-1], row[:-1]) for row in rows) and any(values[-1]):
-            totals = positions[-1:]
-        elif all(adds_up(row[0], row[1:]) for row in rows) and any(values[0]):
-            totals = positions[:1]
-    notes = [f"{quote(table.header.at(p))} is taken for the items' total" for p in totals]
-    return [position for position in positions if position not in totals], notes
+def _without_total(items: dict[Item, list[float]], may_be: Callable[[Item], bool]) -> list[Item]:
+    """Less the first that may be a total, and adds up all the others."""
+    for item in filter(may_be, items):
+        others = zip(*(values for other, values in items.items() if other != item), strict=True)
+        if len(items) > 1 and any(items[item]) and all(map(adds_up, items[item], others)):
+            return [other for other in items if other != item]
+    return list(items)

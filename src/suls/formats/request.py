@@ -18,6 +18,7 @@ class Request(NamedTuple):
     values: Mapping[str, Any]
     decimal: str | None = None
     every: str | None = None
+    ignore_rest: bool = False
 
     @property
     def changes_anything(self) -> bool:
@@ -30,6 +31,7 @@ def make_request(
     values: Mapping[str, Any],
     decimal: str | None = None,
     every: str | None = None,
+    ignore_rest: bool = False,
 ) -> Request:
     if decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark must be '.' or ',', not {decimal!r}")
@@ -43,4 +45,4 @@ def make_request(
         for name, value in values.items()
         if value is not None
     }
-    return Request(Names(columns or {}), only or {}, given, decimal, every)
+    return Request(Names(columns or {}), only or {}, given, decimal, every, ignore_rest)

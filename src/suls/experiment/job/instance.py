@@ -17,7 +17,7 @@ def load_instance(source: Mapping[str, Any]) -> Instance:
         return generate(**source)
     from suls.formats import read_instance  # The readers are a tenth of a short job's time.
 
-    instance = read_instance(source["file"])
+    instance = read_instance(source["file"], ignore_rest=True)  # The plan has seen to any doubt.
     if digest(Path(source["file"]).read_bytes()) != source["digest"]:
         raise InputError(f"{source['file']}: has changed since the workflow began; run it again")
     return instance

@@ -65,7 +65,12 @@ class Case:
     @cached_property
     def instance(self) -> Instance:
         source = self.source
-        return read_instance(source["file"]) if "file" in source else generate(**source)
+        # Any doubt about the file was raised when its set was listed.
+        return (
+            read_instance(source["file"], ignore_rest=True)
+            if "file" in source
+            else generate(**source)
+        )
 
 
 def draw_of(name: str) -> str:
@@ -91,7 +96,7 @@ def count_cases(config: Config, set_name: str) -> int:
 def list_cases(config: Config, set_name: str) -> list[Case]:
     described, wanted = config.sets[set_name], config.instances
     if described.folder is not None:
-        return _folder_cases(set_name, Path(described.folder).expanduser())
+        return _folder_cases(set_name, Path(described.folder).expanduser(), described.ignore_rest)
     assert described.stages
     assert described.realizations
     archive = Archive(config.archive) if config.archive else None
@@ -159,13 +164,17 @@ def _branches(stage: Stage) -> int:
     return max(Counter(stage.parent).values()) if stage.parent else stage.realizations
 
 
-def _folder_cases(set_name: str, folder: Path) -> list[Case]:
+def _folder_cases(set_name: str, folder: Path, ignore_rest: bool) -> list[Case]:
     paths = _instance_files(folder)
     if not paths:
         raise InputError(f"sets.{set_name}.folder: found no {', '.join(SUFFIXES)} file in {folder}")
     cases = []
     for path in paths:
-        instance = with_unit(read_instance(path))
+        try:
+            instance = with_unit(read_instance(path, ignore_rest=ignore_rest))
+        except InputError as error:
+            advice = f"ignore_rest: true in sets.{set_name}, which takes no flags"
+            raise InputError(str(error).replace("--ignore-rest", advice)) from None
         shape = Shape(
             len(instance.stages),
             max(stage.periods for stage in instance.stages),

@@ -203,6 +203,7 @@ class InstanceSet(Strict):
     periods: Counts = [1]
     realizations: Counts | None = None
     folder: str | None = None
+    ignore_rest: bool = False
     G: Counts = [2]
     settings: DecompositionSettings = {}
     extensive: ExtensiveSettings = {}

@@ -6,7 +6,7 @@ from typing import Any
 from suls.errors import InputError
 from suls.formats.build.timeline import place_in_time
 from suls.formats.build.values import Cells, contradiction
-from suls.formats.faults import Faults
+from suls.formats.ledger import Doubt, ask
 from suls.formats.text import numbers
 from suls.formats.text.names import AMOUNTS, IGNORE, SINGLES, as_argument, flag
 from suls.formats.text.numbers import listed, spell_name
@@ -19,26 +19,17 @@ Stated = dict[str, tuple[str, Any]]
 _ALTERNATIVES = (("holding_cost", "holding_rate"), ("demand_sd", "demand_cv", "demand_variance"))
 
 
-def read_records(cells: Cells, faults: Faults) -> tuple[list[Record], dict[str, Any]]:
-    """The records, and the values that hold for the whole instance. Raises all `faults` so far."""
+def read_records(cells: Cells, doubts: list[Doubt]) -> tuple[list[Record], dict[str, Any]]:
+    """The records, and the values that hold for the whole instance."""
     records = [Record(line.place, n, "", "", None) for n, line in enumerate(cells.table.lines)]
-    with faults.gathering():
-        _name_realizations(records, cells)
-    stated = cells.stated(faults)
-    present = [name for name in AMOUNTS if name in cells or name in stated]
-    for name in present:
-        with faults.gathering():
-            _fill(name, records, cells, stated)
-    with faults.gathering():
-        _check_complete(present, cells, faults)
-    by_span, singles = None, {}
-    with faults.gathering():
-        by_span = place_in_time(records, cells)
-    for name in SINGLES:
-        if name in cells or name in stated:
-            with faults.gathering():
-                singles[name] = _single(name, records, cells, stated)
-    faults.raise_any()
+    _name_realizations(records, cells)
+    by_span, stated = place_in_time(records, cells), cells.stated()
+    present = [name for name in (*AMOUNTS, *SINGLES) if name in cells or name in stated]
+    for name in filter(AMOUNTS.__contains__, present):
+        _fill(name, records, cells, stated)
+    ask(doubts)  # After the faults that no flag mends, and before a cost is said to be lacking.
+    _check_complete(present, cells)
+    singles = {name: _single(name, records, cells, stated) for name in present if name in SINGLES}
 
     if "production_cost" not in present:
         cells.notes.append("there is no production cost, so it is 0")
@@ -58,14 +49,12 @@ def _name_realizations(records: list[Record], cells: Cells) -> None:
         record.probability = share
 
 
-def _check_complete(present: list[str], cells: Cells, faults: Faults) -> None:
+def _check_complete(present: list[str], cells: Cells) -> None:
     for names in _ALTERNATIVES:
         if len(given := [name for name in names if name in present]) > 1:
             raise InputError(f"give {given[0]} or {given[1]}, not both")
     needed = ("setup_cost", "production_cost" if "holding_rate" in present else "holding_cost")
-    # A header that has been asked about may be the one that seems to be lacking.
-    asked = [name for name in needed if faults.mention(f"if it is {name}")]
-    if missing := [name for name in needed if name not in (*present, *asked)]:
+    if missing := [name for name in needed if name not in present]:
         header = cells.table.header
         raise InputError(
             f"{header.place}: the header lacks the {cells.table.across} {', '.join(missing)}; it "
@@ -76,8 +65,6 @@ def _check_complete(present: list[str], cells: Cells, faults: Faults) -> None:
 
 def _fill(name: str, records: list[Record], cells: Cells, stated: Stated) -> None:
     values, (source, everywhere) = cells.amounts(name), stated.get(name, ("", None))
-    if name in stated and not source:
-        return  # Its one value was faulty, and that has been said.
     is_needed = name in (*PAPER_NAMES, "holding_rate")
     # An empty cost is one that is not given, but an empty limit says that there is none.
     blanks_speak = not is_needed and any(value is not None for value in values)

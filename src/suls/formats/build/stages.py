@@ -10,17 +10,16 @@ import numpy as np
 from suls import limits
 from suls.arrays import Floats
 from suls.errors import InputError
-from suls.formats.build.timeline import adding_up, is_no_parent
+from suls.formats.build.timeline import UNCERTAIN, adding_up, is_no_parent
 from suls.formats.build.values import Cells
-from suls.formats.text import labels
-from suls.formats.text.names import series_kind
+from suls.formats.text.names import column_flag, series_kind
 from suls.formats.text.numbers import quote, spell_name
 from suls.formats.time.record import Record
 from suls.problem.instance import Stage, require_size
 
 Chain = list[Record]  # The periods of one realization.
-# So much of a law may be cut off, and its probabilities are still scaled up to 1.
-TAIL = 0.01 - 1e-9
+# A law whose far tail is cut off still adds up to 100.0%.
+TAIL = 0.0005
 
 
 def build_stages(
@@ -32,8 +31,6 @@ def build_stages(
         by_stage[record.stage].append(record)
     require_size(len(by_stage), len(records))
     _check_counting({n: group[0] for n, group in by_stage.items()}, "stage", "", cells)
-    if len(by_stage) == len(records) and all(map(_is_certain, records)) and "path" not in cells:
-        return _certain_stages([by_stage[number][0] for number in sorted(by_stage)])
     layers = [_chains(by_stage[number], cells) for number in sorted(by_stage)]
     if "path" in cells:
         layers = _merge_paths(layers, cells)
@@ -45,11 +42,11 @@ def build_stages(
             "stages, or fix production before demand is seen with --decide before",
         )
 
-    stages, chances, totals = [], {"": 1.0}, dict[int, float]()
+    stages, chances = [], {"": 1.0}
     for chains in layers:
         heads = [chain[0] for chain in chains]
         parents = _parents(heads, chances, cells)
-        shares = _probabilities(chains, parents, chances, totals, cells)
+        shares = _probabilities(chains, parents, chances, cells)
         amounts: dict[str, Any] = {
             n: [[r.amounts[n] for r in chain] for chain in chains] for n in heads[0].amounts
         }
@@ -59,29 +56,7 @@ def build_stages(
         earlier, chances = chances, defaultdict(float)
         for index, name in enumerate(names):
             chances[name] += stage.probability[index] * (earlier[parents[index]] if parents else 1)
-    if totals:
-        worst = max(totals, key=lambda number: abs(totals[number] - 1))
-        others = f", and likewise in {len(totals) - 1} more" if len(totals) > 1 else ""
-        cells.notes.append(
-            f"the probabilities add up to {totals[worst]:.6g} in stage {worst}{others}; they are "
-            "scaled to 1"
-        )
     titles = [record.label for chains in layers for record in chains[0]]
-    return stages, titles if all(titles) else []
-
-
-def _is_certain(record: Record) -> bool:
-    is_unnamed = not record.realization and not record.parent
-    return is_unnamed and record.probability is None and record.period == 1
-
-
-def _certain_stages(records: list[Record]) -> tuple[list[Stage], list[str]]:
-    """A plain forecast needs none of the checks below, and a file may hold a thousand of them."""
-    stages = []
-    for record in records:
-        amounts: dict[str, Any] = {name: [[value]] for name, value in record.amounts.items()}
-        stages.append(Stage(**amounts))
-    titles = [record.label for record in records]
     return stages, titles if all(titles) else []
 
 
@@ -134,7 +109,8 @@ def _lists_a_law(records: list[Record], cells: Cells) -> bool:
 def _differing(one: Record, other: Record, cells: Cells) -> list[int]:
     """The unused columns that tell two lines apart, a scenario's or an item's first."""
     first, second = (cells.table.lines[record.line] for record in (one, other))
-    found = [p for p in cells.idle if spell_name(first.at(p)) != spell_name(second.at(p))]
+    found = [p for p in cells.columns.idle if spell_name(first.at(p)) != spell_name(second.at(p))]
+    found = [p for p in found if not cells.request.names.is_assigned(cells.columns.title(p))]
     return sorted(found, key=lambda position: not series_kind(cells.columns.title(position)))
 
 
@@ -144,14 +120,9 @@ def _duplicate(record: Record, earlier: Record, cells: Cells) -> InputError:
     if "stage" not in cells:
         what, keys = quote(record.label), " period"
     message = f"{record.place}, {cells.table.across}{keys}: duplicate of {earlier.place} ({what})"
-    differing = _differing(record, earlier, cells)
-    names = [spell_name(cell) for cell in cells.table.column(differing[0])] if differing else []
-    if differing and len(set(names)) < len(names):
-        return cells.columns.several_series(differing[0], message)
-    # A column with another entry on every line numbers orders, and names no series.
-    periods = cells.read("period", lambda cell, _: labels.spell(cell))
-    advice = None if "stage" in cells else adding_up([period or "" for period in periods])
-    if differing and not advice:
+    # Dated lines may be orders, which add up. A column that groups lines was asked about before.
+    advice = None if cells.columns.positions.keys() & UNCERTAIN else adding_up(cells.times)
+    if not advice and (differing := _differing(record, earlier, cells)):
         return cells.columns.several_series(differing[0], message)
     return InputError(f"{message}; {advice}" if advice else message)
 
@@ -218,10 +189,9 @@ def _probabilities(
     chains: list[Chain],
     parents: list[str] | None,
     earlier: dict[str, float],
-    totals: dict[int, float],
     cells: Cells,
 ) -> Floats | None:
-    """Given each parent, or None for equal shares. A sum that had to be scaled joins `totals`."""
+    """Given each parent, or None for equal shares."""
     heads, stage = [chain[0] for chain in chains], chains[0][0].stage
     if (shares := _stated(chains, cells)) is None:
         # With equal shares, only a gap in the numbering can show that a row was lost.
@@ -239,10 +209,10 @@ def _probabilities(
             excess = sums / scale - whole
             is_near = abs(excess) < _rounding_allowance(shares / scale, sizes)
             if (is_near | ((excess < 0) & (-excess < TAIL * whole))).all():
-                if abs(excess).max() > 1e-9:
-                    totals[stage] = 1 + excess[abs(excess).argmax()]
                 return _scaled(shares / scale, sums / scale, sizes, parents is None)
-    if "weight" in cells and sums.all():
+    if "weight" in cells:
+        if not sums.all():
+            raise cells.fault(heads[int(sums.argmin())].line, "weight", "the weights are all 0")
         return _scaled(shares, sums, sizes, parents is None)
     worst = len(heads) - 1 - int(abs(sums / (100 if sums.max() > 50 else 1) - 1)[::-1].argmax())
     after = f" after {quote(parents[worst])}" if parents else ""
@@ -250,7 +220,8 @@ def _probabilities(
         heads[worst].line,
         "probability",
         f"the probabilities of stage {stage}{after} add up to {sums[worst]:.10g}, not to 1 or 100%"
-        + (", nor all to their parents' own" if parents else ""),
+        + (", nor all to their parents' own" if parents else "")
+        + f"; to scale them, give {column_flag(cells.columns.header('probability'), 'weight')}",
     )
 
 

@@ -5,12 +5,12 @@ from collections import Counter
 from suls.errors import InputError
 from suls.formats.build.values import Cells
 from suls.formats.text import labels, numbers
-from suls.formats.text.names import IGNORE, as_argument, time_unit
+from suls.formats.text.names import IGNORE, as_argument
 from suls.formats.text.numbers import is_empty, listed, quote
 from suls.formats.time import periods, spans
 from suls.formats.time.record import Record
 
-_UNCERTAIN = {"stage", "realization", "path", "parent", "probability"}
+UNCERTAIN = {"stage", "realization", "path", "parent", "probability"}
 
 
 def _parse_count(cell: object, mark: str | None) -> int:
@@ -54,7 +54,7 @@ def place_in_time(records: list[Record], cells: Cells) -> spans.Spans | None:
 
 
 def _place_in_spans(records: list[Record], cells: Cells) -> spans.Spans | None:
-    if "period" not in cells or cells.columns.positions.keys() & _UNCERTAIN:
+    if "period" not in cells or cells.columns.positions.keys() & UNCERTAIN:
         return None
     names, header, years = _labels(cells)
     try:
@@ -70,7 +70,8 @@ def _place_in_spans(records: list[Record], cells: Cells) -> spans.Spans | None:
 def _labels(cells: Cells) -> tuple[list[str], str, list[str] | None]:
     """The periods' labels, their header, and their years if those have a column."""
     years = [year or "" for year in cells.read("year", _parse_label)] if "year" in cells else None
-    return cells.required("period", _parse_label), str(cells.columns.header("period")), years
+    cells.required("period", _parse_label)
+    return cells.times, str(cells.columns.header("period")), years
 
 
 def _parse_label(cell: object, mark: str | None) -> str:
@@ -92,7 +93,7 @@ def _ranks(records: list[Record], cells: Cells) -> list[int]:
         raise cells.fault(0, "period", error) from None
     if not is_known and max(places):
         cells.notes.append("the periods are taken in the order of the lines")
-    for record, label in zip(records, names, strict=True):
+    for record, label in zip(records, cells.required("period", _parse_label), strict=True):
         year = years[record.line] if years and len(label) < 10 else ""
         record.label = label if year in label else f"{label} {year}"
     return places
@@ -100,7 +101,7 @@ def _ranks(records: list[Record], cells: Cells) -> list[int]:
 
 def _way_out(error: periods.LabelError, names: list[str], cells: Cells) -> str:
     """It never offers to ignore the labels, which would take the lines in whatever order."""
-    if cells.columns.positions.keys() & _UNCERTAIN:
+    if cells.columns.positions.keys() & UNCERTAIN:
         return "give each period its lines, if need be with a demand of 0"
     if error.is_odd:
         label = as_argument(names[error.line])
@@ -109,7 +110,7 @@ def _way_out(error: periods.LabelError, names: list[str], cells: Cells) -> str:
             f"if not, --column {label}={IGNORE}"
         )
     filling = "give each period in between a line, if need be with a demand of 0"
-    if own := spans.span_of(names) or time_unit(cells.columns.header("period")):
+    if own := cells.line_span:
         filling = f"if a {own} with no line has no demand, give --every {own}; otherwise {filling}"
     return adding_up(names) or filling
 
@@ -119,7 +120,10 @@ def adding_up(names: list[str]) -> str | None:
     if not (days := spans.dates_of(names)):
         return None
     is_dated = not all(map(labels.year_part, map(labels.plain, names)))
-    span = (None if is_dated else spans.span_of(names)) or spans.likely_span(days)
+    # The shortest span of which at least half would have a line.
+    spread = {span: {spans.place_of(day, span) for day in days} for span in spans.PER_YEAR}
+    dense = (span for span, own in spread.items() if 2 * len(own) > max(own) - min(own))
+    span = (None if is_dated else spans.span_of(names)) or next(dense, "year")
     return (
         f"if a period is a {span}, give --every {span}, which adds up the lines of each {span} and "
         "takes one with no line to have no demand"

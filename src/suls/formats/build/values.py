@@ -6,25 +6,22 @@ from typing import Any, TypeVar
 
 from suls.errors import InputError
 from suls.formats.cells.sheets import is_blank
-from suls.formats.faults import Faults
 from suls.formats.headers.columns import Columns
 from suls.formats.request import Request
 from suls.formats.text import labels, numbers
 from suls.formats.text.names import (
     AMOUNTS,
-    ASSIGNED,
+    DATE_ORDERS,
     IGNORE,
     SHARES,
     SINGLES,
-    as_argument,
+    column_flag,
     flag,
     is_called,
-    is_in_multiples,
-    rate_unit,
-    time_unit,
 )
 from suls.formats.text.numbers import is_empty, quote, spell_name
-from suls.formats.time import spans
+from suls.formats.text.words import time_unit
+from suls.formats.time import dates, spans
 from suls.problem.terms import CHOICES, OPTIONAL_TERMS, PAPER_NAMES, Kind
 
 Value = TypeVar("Value")
@@ -42,7 +39,7 @@ class Cells:
 
     def __init__(self, columns: Columns, request: Request) -> None:
         self.columns, self.request, self.table = columns, request, columns.table
-        self.notes, self.idle = list(self.table.notes), columns.idle
+        self.notes = list(self.table.notes)
         self.sources: dict[str, str] = {}
         self._cells = {name: self.table.column(p) for name, p in columns.positions.items()}
         cells = [numbers.without_unit([setting.value])[0] for _, setting in columns.settings]
@@ -87,10 +84,8 @@ class Cells:
         if name not in self:
             return self.read(name, numbers.parse_number)
         position = self.columns.positions[name]
-        if name in _OF_ONE_PERIOD:
-            if self.table.sheet.copies:
-                self._check_unmerged(name, position)
-            self._check_unit(name, self.columns.header(name))
+        if name in _OF_ONE_PERIOD and self.table.sheet.copies:
+            self._check_unmerged(name, position)
         values = self.read(name, self._parser(name, self.columns.header(name), position))
         if any(value is not None for value in values):
             self.sources[name] = (
@@ -98,17 +93,14 @@ class Cells:
             )
         return values
 
-    def stated(self, faults: Faults) -> dict[str, tuple[str, Any]]:
+    def stated(self) -> dict[str, tuple[str, Any]]:
         """Each value that stands once, as a flag or beside the table, and where."""
         found = {name: (flag(name), value) for name, value in self.request.values.items()}
-        for name, (place, header, cell, _) in self.columns.settings:
-            found.setdefault(name, ("", None))  # Even a faulty one is not also missing.
-            with faults.gathering():
-                value = self._single_value(name, place, header, cell)
-                source, earlier = found[name] if found[name][0] else (place, value)
-                if value != earlier:
-                    raise InputError(f"{place}: {contradiction(header, value, source, earlier)}")
-                found[name] = source, value
+        for name, (place, header, cell, *_) in self.columns.settings:
+            value = self._single_value(name, place, header, cell)
+            source, earlier = found.setdefault(name, (place, value))
+            if value != earlier:
+                raise InputError(f"{place}: {contradiction(header, value, source, earlier)}")
         for name, (source, value) in found.items():
             if value is not None:
                 shown = value if isinstance(value, str) else f"{value:,.12g}"
@@ -137,30 +129,14 @@ class Cells:
                     "for all together; unmerge it, and give each period its own figure",
                 )
 
-    def _check_unit(self, name: str, header: object) -> None:
-        """A demand per day is not that of a month, and one in thousands is not multiplied out."""
-        if is_in_multiples(header):
-            self.notes.append(
-                f"{quote(header)} is not multiplied out, so unit costs must be for one of its units"
-            )
-        span = rate_unit(header)
-        is_assigned = self.request.names.meaning(header) == (name, ASSIGNED)
-        if not span or is_assigned or self.request.every or "period" not in self:
-            return
-        period = self._span_of_labels
-        if period and period != span:
-            raise InputError(
-                f"{self.table.header.place}: {quote(header)} is per {span}, and a period is a "
-                f"{period}; give the {name} of each {period}"
-            )
-
     def _parser(self, name: str, header: object, position: int | None = None) -> Parser[Any]:
         if name in CHOICES:
             return lambda cell, _: spell_name(cell).casefold()
         unit = None if position is None else self.table.units.at(position)
         is_in_percent = any(word in f"{header} {unit}".casefold() for word in ("%", "percent"))
-        is_assigned = self.request.names.meaning(header) == (name, ASSIGNED)
-        per_period = self._share_of_span(name, header, time_unit(f"{header} {unit}"), is_assigned)
+        is_assigned = self.request.names.is_assigned(header)
+        span = time_unit(f"{header} {unit}") if name == "holding_rate" else None
+        per_period = self._share_of(span, header) if span else 1.0
 
         def parse(cell: object, mark: str | None) -> float | None:
             if name not in PAPER_NAMES and is_empty(cell):
@@ -176,47 +152,43 @@ class Cells:
         return parse
 
     @cached_property
-    def _period_span(self) -> str | None:
-        if self.request.every or "period" not in self:
-            return self.request.every
-        return time_unit(self.columns.header("period")) or self._span_of_labels
+    def times(self) -> list[str]:
+        """Each line's period, with a date such as 01/02/2027 spelt so that it reads one way."""
+        names = [labels.spell(cell) for cell in self._cells.get("period", ())]
+        try:
+            return dates.in_one_way(names, self.request.names.date_order, self.request.every)
+        except dates.TwoWaysError as error:
+            flags = (column_flag(self.columns.header("period"), way) for way in DATE_ORDERS)
+            raise self.fault(0, "period", f"{error} {' or '.join(flags)}") from None
 
     @cached_property
-    def _span_of_labels(self) -> str | None:
-        return spans.span_of([labels.spell(cell) for cell in self._cells["period"]])
+    def line_span(self) -> str | None:
+        """The time that a line covers, if its label or its header says."""
+        if "period" not in self:
+            return None
+        return spans.span_of(self.times) or time_unit(self.columns.header("period"))
 
-    def _share_of_span(
-        self, name: str, header: object, span: str | None, is_assigned: bool
-    ) -> float:
-        """A cost per year is not one per period, if the periods are months."""
-        if not span or name not in ("holding_cost", "holding_rate", "backlog_cost"):
-            return 1.0
-        period, place = self._period_span, self.table.header.place
-        if span == period:
-            return 1.0
-        if name == "holding_rate" and period:
-            self.notes.append(f"{quote(header)} is per {span}, and is scaled to a {period}")
-            return spans.PER_YEAR[span] / spans.PER_YEAR[period]
-        if name == "holding_rate":
+    @property
+    def period_span(self) -> str | None:
+        return self.request.every or self.line_span
+
+    def _share_of(self, span: str, header: object) -> float:
+        """The share of a rate for a `span` that falls on one period."""
+        if not self.period_span:
             raise InputError(
-                f"{place}: {quote(header)} is per {span}; say how long a period is with --every, "
-                f"which takes {', '.join(spans.PER_YEAR)}"
+                f"{self.table.header.place}: {quote(header)} is per {span}; say how long a period "
+                f"is with --every, which takes {', '.join(spans.PER_YEAR)}"
             )
-        if period and not is_assigned:
-            raise InputError(
-                f"{place}: {quote(header)} is per {span}, and a period is a {period}; give the "
-                f"cost per {period}"
-            )
-        self.notes.append(f"{quote(header)} is charged in each period, as if that were a {span}")
-        return 1.0
+        self.notes.append(f"{quote(header)} is per {span}, and is scaled to a {self.period_span}")
+        return spans.PER_YEAR[span] / spans.PER_YEAR[self.period_span]
 
 
 def _about_percentage(name: str, header: object, share: float) -> str:
     for field, (stands_for, whole) in SHARES.items():
         if stands_for == name:
             return (
-                f"{100 * share:.10g}% may be a share of {whole}; if so, give --column "
-                f"{as_argument(header)}={field}, and otherwise write the amount with no % sign"
+                f"{100 * share:.10g}% may be a share of {whole}; if so, give "
+                f"{column_flag(header, field)}, and otherwise write the amount with no % sign"
             )
     return f"{100 * share:.10g}% may be a share, and {name} is an amount; write it with no % sign"
 
@@ -228,5 +200,5 @@ def contradiction(header: object, value: object, source: str, stated: object) ->
     )
     return (
         f"{here} contradicts {source}, which gives {there}; drop one of the two, as with "
-        f"--column {as_argument(header)}={IGNORE}"
+        f"{column_flag(header, IGNORE)}"
     )

@@ -1,29 +1,18 @@
 """From a file's bytes to lines of cells: encodings and delimiters."""
 
-import codecs
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Sequence
-from contextlib import suppress
-from itertools import islice
 from typing import NamedTuple
 
 from suls import limits
 from suls.errors import InputError
-from suls.formats.text.names import Names
 from suls.formats.text.numbers import looks_numeric
 
 SEARCHED_LINES = 100
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-
+# Numbers are the same in every code page, so one stands for all; only a name's letters can differ.
+_ENCODINGS = ["ascii", "utf_8", "utf_32", "utf_16", "cp1252", "latin_1"]
 
 # A cell's row in its file, counted from 1, and its column, counted from 0.
 Key = tuple[int, int]
@@ -65,16 +54,16 @@ class Line(NamedTuple):
 class Sheet(NamedTuple):
     """The lines that are not empty. `delimiter` is None where cells carry their own type.
 
-    In a workbook, `copies` are the cells that a merged one covers, and `unread_sheets` the other
-    visible sheets that hold numbers.
+    In a workbook, `copies` are the cells that a merged one covers, `hidden` those in hidden rows
+    and columns, and `unread` names the other parts that hold values.
     """
 
     lines: list[Line]
     delimiter: str | None = None
-    notes: Sequence[str] = ()
     name: str | None = None
     copies: frozenset[Key] = frozenset()
-    unread_sheets: Sequence[str] = ()
+    hidden: frozenset[Key] = frozenset()
+    unread: Sequence[str] = ()
 
 
 def is_blank(cell: object) -> bool:
@@ -82,26 +71,16 @@ def is_blank(cell: object) -> bool:
 
 
 def decode(data: bytes, encoding: str | None) -> str:
-    """Decode by the byte-order mark, else as UTF-16 or UTF-8, else as Windows-1252."""
-    encoding = encoding or next((e for mark, e in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    start = data[:400]
-    if encoding is None and start.count(0) > len(start) / 4:
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    from charset_normalizer import from_bytes
+
+    # The library takes a few signs among many digits for a mess, so the first that fits wins.
+    fitting = from_bytes(data, cp_isolation=_ENCODINGS, threshold=100)
+    names = (name for match in fitting for name in match.could_be_from_charset)
     try:
-        text = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"the encoding {encoding!r} is unknown") from None
-    except UnicodeError as error:
-        if encoding is not None:
-            place = (
-                f", from byte {error.start + 1}" if isinstance(error, UnicodeDecodeError) else ""
-            )
-            raise InputError(f"is not valid {encoding} text{place}") from None
-        # Numbers are the same in every code page; only the letters of a name can differ.
-        text = data.decode("cp1252", errors="backslashreplace")
-    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
-    if "\x00" in text:
-        raise InputError("is not a text file or a workbook")
+        text = data.decode(encoding or min(names, key=_ENCODINGS.index, default="latin_1"))
+    except (LookupError, UnicodeError) as error:
+        raise InputError(f"cannot be read with the encoding {encoding!r}: {error}") from None
+    text = re.sub("[\ufeff\x00\x1a]", "", text)
     if markup := re.match(
         r"\s*(<!doctype html|<html|<table|<meta|MIME-Version)|\s*<\?xml", text, re.I
     ):
@@ -126,14 +105,13 @@ def collect(lines: Iterable[Line], most_rows: int = limits.ROWS) -> list[Line]:
     return kept
 
 
-def _split(text: str, delimiter: str, is_trial: bool = False) -> Iterator[Line]:
-    """A trial of a delimiter cuts a line that is too wide, or the right one would lose."""
+def _split(text: str, delimiter: str) -> Iterator[Line]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     first_line = 1
     try:
         for cells in reader:
             place = f"line {first_line}"
-            if not is_trial and any(cells[limits.COLUMNS :]):
+            if any(cells[limits.COLUMNS :]):
                 limits.require(len(cells), limits.COLUMNS, f"columns on {place}", "delete some")
             if reader.line_num > first_line and _swallows_rows(cells, delimiter):
                 raise InputError(f"{place}: a quotation mark is opened and not closed")
@@ -155,28 +133,11 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     )
 
 
-def _fitness(text: str, delimiter: str, names: Names) -> tuple[int, int]:
-    """How many fields a delimiter brings out, and how many lines it splits below a header."""
-    lines: list[Line] = []
-    # A fault may come of the wrong delimiter; the right one reports what is really wrong.
-    with suppress(InputError):
-        first_lines = islice(_split(text, delimiter, is_trial=True), 10 * SEARCHED_LINES)
-        lines.extend(islice((line for line in first_lines if line.filled), SEARCHED_LINES))
-    split = [line for line in lines if len(line.cells) > 1]
-    if delimiter == " ":  # It also splits any title, which no line of its width follows.
-        widths = Counter(len(line.filled) for line in split)
-        even = (line for line in split if 2 * widths[len(line.filled)] > len(lines))
-        return max((len(names.fields(line.cells)) for line in even), default=0), 0
-    down = len(names.fields(line.filled[0] for line in lines))
-    fields = max([down, *(len(names.fields(line.cells)) for line in lines)])
-    has_words = not all(looks_numeric(cell) for line in split for cell in line.filled)
-    return fields, len(split) if has_words else 0
+def read_delimited(text: str, most_rows: int) -> Sheet:
+    from clevercsv import Sniffer
 
-
-def read_delimited(text: str, names: Names, most_rows: int) -> Sheet:
-    """Split text at the delimiter that brings out the header best."""
-    fitness = {candidate: _fitness(text[:200_000], candidate, names) for candidate in ",;\t| "}
-    delimiter = max(fitness, key=fitness.__getitem__)
-    if delimiter == "," and not fitness[","][1] and "," in text.replace(",\n", ""):
-        delimiter = ";"  # One column, whose commas are in its numbers.
+    dialect = Sniffer().sniff(text[:20_000], delimiters=",;\t| ")
+    delimiter = (dialect and dialect.delimiter) or ";"  # One column may have commas in its numbers.
+    if delimiter == " ":  # A unit in brackets stays with its header.
+        text = re.sub(r" +\(.*?\)", lambda unit: unit[0].replace(" ", "\xa0"), text)
     return Sheet(collect(_split(text, delimiter), most_rows), delimiter)

@@ -8,21 +8,11 @@ from suls.formats.cells.sheets import is_blank
 from suls.formats.layout.surroundings import Setting
 from suls.formats.layout.table import Table
 from suls.formats.text import labels
-from suls.formats.text.names import (
-    IGNORE,
-    LOOSE,
-    OWN,
-    SETTABLE,
-    TIME,
-    TIMES,
-    Meaning,
-    Names,
-    as_argument,
-    is_called,
-    is_harmless,
-    series_kind,
-)
+from suls.formats.text import names as headers
+from suls.formats.text.names import IGNORE, OWN, TIME, Meaning, Names, as_argument, column_flag
 from suls.formats.text.numbers import listed, looks_numeric, quote, spell_name
+from suls.formats.text.spellings import TIMES
+from suls.formats.time import spans
 
 YEAR = Meaning("period", TIME + len(TIMES) - 1)
 EACH_COLUMN = "if each is an item, suls solve plans them all with --each-column"
@@ -30,17 +20,13 @@ EACH_COLUMN = "if each is an item, suls solve plans them all with --each-column"
 
 @dataclass(frozen=True)
 class Columns:
-    """`positions` has a column for each field, and "year" for one that completes the periods.
-
-    `forecast_extras` are the columns that a forecasting tool wrote beside its forecast.
-    """
+    """`positions` has a column for each field, and "year" for one that completes the periods."""
 
     table: Table
     positions: dict[str, int]
     ranks: dict[str, int]
     settings: list[tuple[str, Setting]]
     idle_settings: list[str]
-    forecast_extras: frozenset[int]
 
     def header(self, field: str) -> object:
         return self.table.header.at(self.positions[field])
@@ -81,34 +67,43 @@ class Columns:
         header = as_argument(self.table.header.at(position) or "")
         found = f"{place}: the {self.table.across} {quote(self.title(position))} tells apart "
         found += listed(list(dict.fromkeys(cells)), 3)
-        if series_kind(self.title(position)) == "scenario":
+        if headers.series_kind(self.title(position)) == "scenario":
             return InputError(
                 f"{found}. If each is a whole scenario, which goes on as it began, give --column "
                 f"{header}=path; if each stage draws anew among them, --column {header}=realization"
             )
-        # Where periods repeat, ignoring the column would chain the items into one.
-        can_be_one = "stage" not in self.positions and not self.repeats_a_period
-        one_series = f"; if the lines are one item's periods, --column {header}={IGNORE}"
-        return InputError(
-            f"{found}. If these are items, suls solve plans them all with --each {header}, or one "
-            f"with --only {header}={as_argument(cells[0])}; if they are outcomes of one item's "
-            f"demand, give --column {header}=realization{one_series if can_be_one else ''}"
+        one = f"--only {header}={as_argument(cells[0])}"
+        ways = (
+            f"If these are items, suls solve plans them all with --each {header}, or one with {one}"
         )
+        if self.table.selecting:
+            ways = f"To plan one of them, give {one}"
+        ways += f"; if they are outcomes of one demand, give --column {header}=realization"
+        # Ignoring the column is no way on if it would chain the items into one long forecast.
+        span = spans.span_of([time[0] for time in self.times]) if self.repeats_a_period else None
+        if "stage" not in self.positions and (span or not self.repeats_a_period):
+            adding = f" --every {span}" if span else ""
+            ways += f"; if all lines are one item's demand, --column {header}={IGNORE}{adding}"
+        return InputError(f"{found}. {ways}")
 
 
 def choose_columns(table: Table, names: Names) -> Columns:
-    meanings = {p: m for p, cell in enumerate(table.header.cells) if (m := names.meaning(cell))}
-    extras = _forecast_extras(table, meanings)
-    meanings = {position: m for position, m in meanings.items() if position not in extras}
+    cells = table.header.cells
+    meanings = {p: m for p, cell in enumerate(cells) if (m := names.meaning(cell))}
+    for position, meaning in list(meanings.items()):
+        is_letter = meaning == ("demand", OWN) and labels.is_in_alphabet(cells[: position + 1])
+        if is_letter or cells[position] in table.shared:
+            del meanings[position]
     positions = _best_positions(table, meanings)
     ranks = {field: meanings[position].rank for field, position in positions.items()}
     if "demand" not in positions:
         refuse_year_grid(table)
-        unknown = [p for p in range(1, table.width) if p not in meanings]
-        numeric = [p for p in unknown if any(map(looks_numeric, table.column(p)))]
+        unknown = [p for p, cell in enumerate(cells) if p not in meanings and not is_blank(cell)]
+        numeric = [cells[p] for p in unknown if any(map(looks_numeric, table.column(p)))]
+        flags = " or ".join(column_flag(cell, "demand") for cell in numeric[:5] or ["HEADER"])
         raise InputError(
             f"{table.header.place}: none of the headers {listed(table.header.filled)} is known to "
-            "mean demand; name the one that does with --column HEADER=demand"
+            f"mean demand; name the one that does with {flags}"
             + (f", or {EACH_COLUMN}" if len(numeric) > 1 else "")
         )
     if "parent" not in positions and ranks.get("realization", OWN) > OWN:
@@ -121,40 +116,27 @@ def choose_columns(table: Table, names: Names) -> Columns:
         if meaning == YEAR and position != positions["period"]:
             positions["year"] = position
 
-    settings = [(names.field(setting.name) or "", setting) for setting in table.settings]
-    used = [(field, setting) for field, setting in settings if field in SETTABLE]
-    idle = [setting.name for field, setting in settings if field not in SETTABLE]
-    guesses = [
-        f"{quote(table.header.at(positions[field]))} is taken for {field}"
-        for field, rank in ranks.items()
-        if rank == LOOSE
-    ]
-    table = table._replace(notes=[*table.notes, *guesses])
-    return Columns(table, positions, ranks, used, idle, extras)
+    used, idle = [], []
+    for setting in table.settings:
+        field = names.field(setting.name)
+        if field in headers.SETTABLE and setting.name not in table.shared:
+            used.append((field, setting))
+        else:
+            idle.append(setting.name)
+    return Columns(table, positions, ranks, used, idle)
 
 
 def refuse_year_grid(table: Table) -> None:
     """A line for each year and a column for each month are one forecast, and not twelve items."""
     parts = [cell for cell in table.header.cells[1:] if labels.is_time(cell)]
     first = table.column(0)
-    are_codes = is_harmless(table.header.at(0), ())
+    are_codes = headers.is_harmless(table.header.at(0), ())
     if len(parts) > 1 and all(labels.kind(cell) == "year" for cell in first) and not are_codes:
         raise InputError(
             f"{table.header.place}: the {table.across}s {listed(parts, 3)} are parts of the years "
             f"{listed(first, 3)}; give each period a line of its own, under headers such as "
             "year, month and demand"
         )
-
-
-def _forecast_extras(table: Table, meanings: dict[int, Meaning]) -> frozenset[int]:
-    """Beside Prophet's yhat, `cap` is the ceiling of a growth curve, and no capacity."""
-    if not any(is_called(cell, "yhat") for cell in table.header.cells):
-        return frozenset()
-    return frozenset(
-        position
-        for position, cell in enumerate(table.header.cells)
-        if is_called(cell, "cap") and meanings[position].rank >= OWN
-    )
 
 
 def _best_positions(table: Table, meanings: dict[int, Meaning]) -> dict[str, int]:

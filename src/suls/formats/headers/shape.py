@@ -1,30 +1,28 @@
-"""Checks on a forecast's shape, in any language: what repeats, counts down or is over."""
+"""Checks on a forecast's shape, in any language: its calendar, what repeats, and what is over."""
 
-import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
-from itertools import compress, pairwise
+from itertools import compress
 
 from suls.errors import InputError
 from suls.formats.cells.sheets import is_blank
 from suls.formats.headers.columns import Columns
 from suls.formats.layout.sums import without_sums
 from suls.formats.layout.surroundings import Setting
+from suls.formats.ledger import Doubt
+from suls.formats.request import Request
 from suls.formats.text import labels
-from suls.formats.text.names import IGNORE, LOOSE, Names, as_argument, is_actuals, series_kind
-from suls.formats.text.numbers import (
-    is_empty,
-    is_zero,
-    looks_like_value,
-    looks_numeric,
-    quote,
-    spell_name,
-)
+from suls.formats.text.names import LOOSE, Names, is_actuals, series_kind
+from suls.formats.text.numbers import is_empty, is_zero, looks_numeric, quote, spell_name
+from suls.formats.time import periods
+
+_CALENDAR = ("date", "month", "weekday", "4 a year", "count q", "count fy")
 
 
-def check_shape(columns: Columns, names: Names) -> Columns:
+def check_shape(columns: Columns, request: Request) -> Columns:
     """Resolves what is sure, and asks about the rest. A file with stages says all this itself."""
-    given = set(columns.positions)
+    given, names = set(columns.positions), request.names
     if "stage" in given:
         return columns
     if not given & {"period", "period_label"}:
@@ -34,12 +32,11 @@ def check_shape(columns: Columns, names: Names) -> Columns:
     columns = _without_opening_line(columns)
     period = columns.positions.get("period")
     if period is None and "period_label" not in given:
-        _check_counting_down(columns, names)
         period = _word_labels(columns, names)
     if period is not None:
         table = without_sums(columns.table, period, columns.positions["demand"], names)
         columns = replace(columns, table=table)
-    _check_one_series(columns, names)
+    _check_one_series(columns, request)
     return _without_past(columns, names)
 
 
@@ -79,7 +76,7 @@ def _without_opening_line(columns: Columns) -> Columns:
     others = [p for field, p in columns.positions.items() if field not in ("period", "year")]
     if len(table.lines) < 2 or not all(is_empty(first.at(p)) for p in others if p != stock):
         return columns
-    if stock is None or not looks_like_value(first.at(stock)):
+    if stock is None or is_empty(first.at(stock)):
         period = columns.positions.get("period")
         is_period_zero = period is not None and is_zero(first.at(period))
         if is_period_zero and any(field == "initial_stock" for field, _ in columns.settings):
@@ -91,46 +88,22 @@ def _without_opening_line(columns: Columns) -> Columns:
     return replace(columns, table=table._replace(lines=table.lines[1:]), settings=settings)
 
 
-def _check_counting_down(columns: Columns, names: Names) -> None:
-    for position in _unknown(columns, names):
-        texts = [labels.plain(labels.spell(cell)) for cell in columns.table.column(position)]
-        numbers = [counted.number for text in texts if (counted := labels.count(text))]
-        steps = [after - before for before, after in pairwise(numbers)]
-        if len(numbers) == len(texts) > 2 and 3 * steps.count(-1) >= 2 * len(steps):
-            header = as_argument(columns.title(position))
-            raise InputError(
-                f"{columns.table.header.place}: the {columns.table.across} "
-                f"{quote(columns.title(position))} counts down from {numbers[0]}. If it numbers "
-                f"the periods, newest first, give --column {header}=period; if the lines are in "
-                f"order of time, --column {header}={IGNORE}"
-            )
-
-
-def _check_one_series(columns: Columns, names: Names) -> None:
-    """Items that are stacked or interleaved must not pass for one long forecast."""
-    table, times = columns.table, columns.times
-    has_one_line_a_period = bool(times) and not columns.repeats_a_period
-    for position in sorted(
-        _unknown(columns, names), key=lambda p: not series_kind(columns.title(p))
-    ):
-        is_named = series_kind(columns.title(position)) is not None
-        if has_one_line_a_period and not is_named:
-            continue
-        groups = _filled_down(table.column(position))
-        sizes = Counter(groups)
-        if len(sizes) < 2 or all(
-            labels.kind(group) == "year" or _is_short_year(group) for group in sizes
-        ):
-            continue
-        is_equal = len(set(sizes.values())) == 1 and len(sizes) < len(groups)
-        if times:
-            is_split = len(set(zip(groups, times, strict=True))) == len(times)
-            is_series = is_split and min(sizes.values()) > 1 and (is_equal or _is_stacked(groups))
-        else:
-            is_text = not any(map(looks_numeric, sizes))
-            is_series = is_equal and (is_text or _comes_round(groups))
-        if is_named or is_series:
-            raise columns.several_series(position, table.header.place)
+def _check_one_series(columns: Columns, request: Request) -> None:
+    """Items that are stacked, interleaved or added up must not pass for one long forecast."""
+    has_one_line_a_period = bool(columns.times) and not (columns.repeats_a_period or request.every)
+    unknown = _unknown(columns, request.names)
+    for position in sorted(unknown, key=lambda p: not series_kind(columns.title(p))):
+        cells = columns.table.column(position)
+        sizes = Counter(_filled_down(cells))
+        is_text = all(
+            name and not (looks_numeric(name) or labels.kind(name) in _CALENDAR) for name in sizes
+        )
+        repeats = (max if request.every else min)(sizes.values()) > 1
+        is_series = (
+            is_text and repeats and not (has_one_line_a_period or any(map(is_actuals, cells)))
+        )
+        if len(sizes) > 1 and (is_series or series_kind(columns.title(position))):
+            raise columns.several_series(position, columns.table.header.place)
 
 
 def _filled_down(cells: list[object]) -> list[str]:
@@ -141,39 +114,22 @@ def _filled_down(cells: list[object]) -> list[str]:
     return names[1:]
 
 
-def _is_short_year(text: str) -> bool:
-    return re.fullmatch(r"(fy|y|yr|year) ?\d\d?", text) is not None
-
-
-def _is_stacked(groups: list[str]) -> bool:
-    return sum(before != after for before, after in pairwise(groups)) == len(set(groups)) - 1
-
-
-def _comes_round(groups: list[str]) -> bool:
-    """Whether they count up by one, and then start again."""
-    size = len(set(groups))
-    if size < 3 or not all(map(str.isdigit, groups)):
-        return False
-    return all(int(group) == int(groups[0]) + n % size for n, group in enumerate(groups))
-
-
 def _without_past(columns: Columns, names: Names) -> Columns:
-    """Where only the first periods have actual figures, or are marked so, they are over."""
+    """The earliest periods are over if they alone have actual figures, or are marked as actual."""
     table = columns.table
     for position in _unknown(columns, names):
-        cells, mark = table.column(position), columns.title(position)
-        if is_actuals(mark):
-            is_over = [looks_numeric(cell) for cell in cells]
-        else:
-            # A single letter, which a header may be, says too little in a cell.
-            is_over = [len(str(cell)) > 1 and is_actuals(cell) for cell in cells]
-            mark = next((str(cell) for cell in compress(cells, is_over)), mark)
-        changes = sum(before != after for before, after in pairwise(is_over))
-        if changes == 1:
-            past = [line for line, over in zip(table.lines, is_over, strict=True) if over]
-            note = (
-                f"the {len(past)} lines that have {quote(mark)} are taken for the past, "
-                "and are not planned"
-            )
+        cells, title = table.column(position), columns.title(position)
+        is_over = list(map(looks_numeric if is_actuals(title) else is_actuals, cells))
+        if all(is_over) or not any(is_over):
+            continue
+        places = list(range(len(cells)))
+        with suppress(InputError):  # What is wrong with the labels is said later.
+            times = [time[0] for time in columns.times] or list(map(str, places))
+            places = periods.rank(times, "", None, [""] * len(times), names.is_a_period)[0]
+        if set(compress(places, is_over)) == set(sorted(places)[: sum(is_over)]):
+            past = list(compress(table.lines, is_over))
+            note = f"the {len(past)} lines that {quote(title)} shows to be past are not planned"
             return replace(columns, table=table.less(past, note))
+        question = f"{table.header.place}: {quote(title)} has actual periods after others"
+        table.ledger.doubt(table.keys(position), Doubt.about(title, question))
     return columns

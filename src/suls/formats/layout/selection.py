@@ -1,16 +1,35 @@
-"""The headers that a user names with --column and --only, and the lines that --only keeps."""
+"""What the user picks: headers with --column, lines with --only, and a workbook's hidden cells."""
 
 import re
 from collections.abc import Mapping
 
 from suls.errors import InputError
+from suls.formats.cells.sheets import Sheet
 from suls.formats.layout.table import Table
+from suls.formats.ledger import Doubt, address, ask
 from suls.formats.request import Request
-from suls.formats.text.names import IGNORE, is_called
+from suls.formats.text.names import IGNORE, column_flag, is_called
 from suls.formats.text.numbers import listed, quote, spell_name
 
-# The names that the ledger gives to what has no header.
+HIDDEN = "hidden cells"
+# The names that a question gives to what has no header.
 _PLACE = re.compile(r"(cell )?[a-z]{1,3}\d+( \(.*)?|unnamed (column|row) \d+|sheet .*", re.I)
+
+
+def without_hidden(sheet: Sheet, request: Request) -> Sheet:
+    if not sheet.hidden or request.names.is_a_period(HIDDEN):
+        return sheet
+    if not (request.ignore_rest or request.names.is_assigned(HIDDEN)):
+        question = (
+            f"sheet {sheet.name!r}: {listed([*map(address, sorted(sheet.hidden))], 4)} are hidden; "
+            f"to read them like the others, give {column_flag(HIDDEN, 'period')}"
+        )
+        ask([Doubt.about(HIDDEN, question)])
+    lines = (
+        line.blanked({p for p, key in enumerate(line.all_keys) if key in sheet.hidden})
+        for line in sheet.lines
+    )
+    return sheet._replace(lines=[ln for ln in lines if ln.filled], unread=[*sheet.unread, HIDDEN])
 
 
 def position_of(table: Table, header: str) -> int:
@@ -25,7 +44,8 @@ def position_of(table: Table, header: str) -> int:
 
 def check_headers_named(table: Table, request: Request) -> None:
     """A mistyped header must not pass unnoticed."""
-    names = [*(setting.name for setting in table.settings), *table.sheet.unread_sheets]
+    names = [*(setting.name for setting in table.settings), HIDDEN]
+    names += [name.removeprefix("sheet ") for name in table.sheet.unread]
     for header, field in request.names.assigned.items():
         if any(is_called(name, header) for name in (*table.header.cells, *names)):
             continue

@@ -10,15 +10,18 @@ from suls.formats.cells.sheets import SEARCHED_LINES, Key, Line, Sheet, is_blank
 from suls.formats.layout.surroundings import Setting, find_settings
 from suls.formats.ledger import Ledger
 from suls.formats.text import labels
-from suls.formats.text.names import AMOUNTS, IGNORE, OWN, SETTABLE, Names, objection
-from suls.formats.text.numbers import is_empty, is_error, looks_like_value, looks_numeric
-from suls.problem.terms import OPTIONAL_NAMES, PAPER_NAMES, TERMS, Kind
+from suls.formats.text.names import AMOUNTS, IGNORE, SETTABLE, Names, hint
+from suls.formats.text.numbers import is_error, looks_like_value, looks_numeric
+from suls.problem.terms import OPTIONAL_NAMES, TERMS, Kind
+
+_OVER_WORDS = r"\W*|(units?|uom|remarks?|notes?|comments?|description)\W*|[(\[].*"
 
 
 class Table(NamedTuple):
     """A line for each record. `across` is what a header names: a "column", or else a "row".
 
-    `selecting` are the columns by which its lines were picked from among others.
+    `selecting` are the columns by which its lines were picked from among others. `shared` are the
+    names of the limits that stand once for several items.
     """
 
     sheet: Sheet
@@ -30,6 +33,7 @@ class Table(NamedTuple):
     notes: list[str]
     ledger: Ledger
     selecting: tuple[int, ...] = ()
+    shared: tuple[object, ...] = ()
 
     @property
     def width(self) -> int:
@@ -51,12 +55,8 @@ class Table(NamedTuple):
         return self._replace(lines=kept, notes=[*self.notes, note] if note else self.notes)
 
 
-def completeness(lines: list[Line], names: Names) -> int:
-    """0 without a table, 2 for one with a stage and all three costs, and else 1."""
-    if (index := _header_index(lines, names)) is not None:
-        meanings = filter(None, map(names.meaning, lines[index].cells))
-        return 1 + ({"stage", *PAPER_NAMES} <= {field for field, rank in meanings if rank <= OWN})
-    return int(_demand_row(lines, names) is not None)
+def has_table(lines: list[Line], names: Names) -> bool:
+    return (_header_index(lines, names), _demand_row(lines, names)) != (None, None)
 
 
 def find_table(sheet: Sheet, names: Names, has_item_headers: bool = False) -> Table:
@@ -91,14 +91,14 @@ def find_table(sheet: Sheet, names: Names, has_item_headers: bool = False) -> Ta
     if len(body) > 1 and amounts and _is_wording(body[0], body[1], keys, amounts):
         units = body.pop(0)
         notes.append(f"{units.place} is taken for a line of units")
-    while across == "row" and len(body) > 1 and _is_wording(body[-1], body[0], keys, amounts):
+    while across == "row" and len(body) > 1 and _is_wording(body[-1], body[-1], keys, amounts):
         notes.append(f"{body.pop().place} is taken for remarks")
     end = _end_of_table(body, keys, amounts, names, has_item_headers, across)
     around, body = around + body[end:], body[:end]
     if not body:
         raise InputError(f"{header.place}: there are no rows below the header")
-    if sheet.delimiter == "," and across == "column":
-        _check_widths(body, header)
+    if sheet.delimiter in (",", " ") and across == "column":
+        _check_widths(body, header, sheet.delimiter)
     settings = list(find_settings(around, names))
     return Table(sheet, header, body, units, settings, across, notes, ledger)
 
@@ -198,7 +198,7 @@ def _turned(
     header, *body = transposed(rows, [named_at, *span])
     if rows[0] is top and not names.fields(header.cells) & {"stage", "period"}:
         title = header.cells[0]
-        if not names.meaning(title) and (is_blank(title) or not objection(title, ())):
+        if not names.meaning(title) and (is_blank(title) or not hint(title)):
             # The corner holds a title, or nothing.
             header = header._replace(cells=["period", *header.cells[1:]])
     return [line for line in lines if not is_row(line)], [header, *body]
@@ -241,17 +241,13 @@ def _is_comment(line: Line) -> bool:
 def _is_wording(line: Line, record: Line, keys: list[int], amounts: list[int]) -> bool:
     """Whether it has words where a `record` has its period and its numbers."""
     cells = [line.at(position) for position in amounts]
-    if any(map(looks_like_value, cells)) or any(labels.is_label(line.at(p)) for p in keys):
+    if any(map(looks_like_value, cells)) or any(map(looks_numeric, line.cells)):
         return False
-    if any(map(looks_numeric, line.cells)):
+    if all(map(is_blank, cells)) or any(labels.is_label(line.at(p)) for p in keys):
         return False
-    if all(map(is_empty, cells)):  # A dash is no unit, unless the line also lacks a period.
-        return not all(map(is_blank, cells)) and any(labels.is_label(record.at(p)) for p in keys)
     # Where periods are words, a line that has one is a period, whatever stands for its demand.
-    return not any(
-        not is_blank(line.at(p)) and not labels.is_label(record.at(p)) and " " in str(line.at(p))
-        for p in keys
-    )
+    words = (str(line.at(p) or "").strip() for p in keys if not labels.is_label(record.at(p)))
+    return all(re.fullmatch(_OVER_WORDS, word, re.IGNORECASE) for word in words)
 
 
 def _end_of_table(
@@ -282,8 +278,10 @@ def _is_footer(
         return False
     if labels.is_in_alphabet([earlier.filled[0] for earlier in (*above[-2:], line)]):
         return False
-    if names.field(first) in (*SETTABLE, IGNORE) or objection(first, ()):
-        return len(line.filled) <= (2 if is_wide else 3)
+    if names.field(first) in (*SETTABLE, IGNORE) or hint(first):
+        # Below a line that gives each item its own value, a single value is the first item's.
+        terms = [t for t in above[-1:] if is_wide and names.field(t.filled[0]) in SETTABLE]
+        return all(len(term.filled) <= (2 if is_wide else 3) for term in (*terms, line))
     is_prose = isinstance(first, str) and re.search(r"\w[ :] ?\w|:$", first) is not None
     if not is_prose or any(looks_like_value(line.at(position)) for position in amounts):
         return False
@@ -291,13 +289,16 @@ def _is_footer(
     has_word_periods = bool(above and keys) and not labels.is_label(above[0].at(keys[0]))
     is_adjacent = bool(above) and line.row <= above[-1].row + 1
     is_short = ":" not in str(first) and len(str(first).split()) <= 3
-    return not (has_word_periods and is_adjacent and is_short)
+    has_amounts = not all(is_blank(line.at(position)) for position in amounts)
+    return not ((has_word_periods or has_amounts) and is_adjacent and is_short)
 
 
-def _check_widths(lines: list[Line], header: Line) -> None:
+def _check_widths(lines: list[Line], header: Line, delimiter: str) -> None:
+    """Where a cell may hold the delimiter, a line of another width would shift its columns."""
     for line in lines:
-        if not all(map(is_blank, line.cells[len(header.cells) :])):
+        is_short = delimiter == " " and len(line.filled) < len(header.filled)
+        if is_short or not all(map(is_blank, line.cells[len(header.cells) :])):
             raise InputError(
                 f"{line.place}: has {len(line.cells)} cells where the header has "
-                f"{len(header.cells)}; a number or name with a comma in it needs quotation marks"
+                f"{len(header.cells)}; a cell with {delimiter!r} in it needs quotation marks"
             )

@@ -1,33 +1,19 @@
 """What one label of a period is: a month, a weekday, a date, a part of a year or a count."""
 
+import calendar
 import re
 import unicodedata
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
-from functools import lru_cache
+from functools import cache, lru_cache
 from string import ascii_lowercase
 from typing import NamedTuple
 
 from suls.formats.text.numbers import spell_name
 
-# In English and the languages nearest to it, without accents. Any start of 3 letters will do.
-_MONTHS = (
-    "january januar januari janvier janeiro janner enero gennaio",
-    "february februar februari fevrier fevereiro febrero febbraio",
-    "march marz maerz mars marzo marco maart marts maret mrz mrt",
-    "april avril abril aprile",
-    "may mai mayo maio maggio maj mei",
-    "june juni juin junio junho giugno",
-    "july juli juillet julio julho luglio",
-    "august augustus augusti aout agosto",
-    "september septembre septiembre setembro settembre",
-    "october oktober octobre octubre outubro ottobre",
-    "november novembre noviembre novembro",
-    "december dezember decembre desember dezembro diciembre dicembre",
-)
-_DAYS = ("monday", "tuesday", "wednesday weds", "thursday", "friday", "saturday", "sunday")
+_LANGUAGES = ("en", "de", "de_AT", "nl", "fr", "es", "pt", "it", "da", "sv", "no")
 _CYCLES = {r"w|wk|.*week.*|[ck]w": 52, r"m|months?.*": 12, r"q|qtr|quarter.*": 4}
 _COUNTED = re.compile(r"([^\W\d]*)[\s.=#_-]*?((?<!\w)-)?(\d{1,13})")
 _YEAR = r"(?:fy ?)?((?:19|20|21)\d\d)"
@@ -71,14 +57,11 @@ def kind(cell: object) -> str:
 def kinds(cells: Sequence[object]) -> list[str]:
     """Of labels that stand together, since one alone can look like what it is not.
 
-    Among words, a word is not a month because it is spelt like one. Beside 1899, 1900 is a count.
+    Among words, a word is not a month because it is spelt like one.
     """
     found = list(map(kind, cells))
     if any(own == "word" and spell(cell) for own, cell in zip(found, cells, strict=True)):
         found = ["word" if own in ("month", "weekday") else own for own in found]
-    counts = {spell(cell) for own, cell in zip(found, cells, strict=True) if own == "count "}
-    if counts & {"1899", "2200"}:
-        found = ["count " if own == "year" else own for own in found]
     return found
 
 
@@ -141,20 +124,25 @@ def count(text: str) -> Count | None:
 @lru_cache(maxsize=4096)
 def month(text: str) -> int:
     """From 1, or 0 for a word that is no month, however it starts."""
-    return _place_among(text, _MONTHS)
+    return _place_among(text, _month_names()) if text.isalpha() else 0
 
 
 def weekday(text: str) -> int:
-    return _place_among(text, _DAYS)
+    return _place_among(text, enumerate(map(plain, calendar.day_name), start=1))
 
 
-def _place_among(text: str, spellings: tuple[str, ...]) -> int:
-    places = [
-        place
-        for place, names in enumerate(spellings, start=1)
-        if len(text) >= 3 and any(name.startswith(text) for name in names.split())
-    ]
-    return places[0] if len(places) == 1 else 0
+@cache
+def _month_names() -> list[tuple[int, str]]:
+    from babel.dates import get_month_names
+
+    lists = (get_month_names(w, locale=one) for one in _LANGUAGES for w in ("wide", "abbreviated"))
+    return [(number, plain(name)) for names in lists for number, name in names.items()]
+
+
+def _place_among(text: str, names: Iterable[tuple[int, str]]) -> int:
+    """Any start of three letters will do, if it fits one name alone."""
+    places = {place for place, name in names if len(text) >= 3 and name.startswith(text)}
+    return places.pop() if len(places) == 1 else 0
 
 
 @lru_cache(maxsize=4096)
@@ -177,7 +165,7 @@ def year_part(text: str) -> YearPart | None:
 
 
 @lru_cache(maxsize=4096)
-def moment(text: str, is_day_first: bool) -> datetime | None:
+def moment(text: str, is_day_first: bool = False) -> datetime | None:
     """A date that names no year gets that of `NO_YEAR`."""
     if text.isascii() and text.isdigit() and len(text) != 8:
         if 20_000 < int(text) < 80_000:  # A spreadsheet's day number.
@@ -189,7 +177,7 @@ def moment(text: str, is_day_first: bool) -> datetime | None:
     from dateutil import parser
 
     def in_english(word: re.Match[str]) -> str:
-        return _MONTHS[month(word[0]) - 1][:3] if month(word[0]) else word[0]
+        return dict(reversed(_month_names())).get(month(word[0]), word[0])
 
     is_day_first &= not re.match(r"\d{4}", text)
     with suppress(ValueError, OverflowError, ArithmeticError), warnings.catch_warnings():

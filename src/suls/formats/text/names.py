@@ -1,22 +1,15 @@
 """What a header means, however it is spelt."""
 
 import re
+import shlex
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 from suls.errors import InputError
-from suls.formats.text.numbers import quote
-from suls.formats.text.spellings import SPELLINGS, STOCK, resemblances
-from suls.problem.terms import (
-    CHOICES,
-    INSTANCE_TERMS,
-    OPTIONAL_NAMES,
-    OPTIONAL_TERMS,
-    PAPER_NAMES,
-    PAPER_TERMS,
-)
+from suls.formats.text.spellings import HINTS, LOOSE_HEADERS, TIMES, USUAL_HEADERS
+from suls.problem.terms import CHOICES, INSTANCE_TERMS, OPTIONAL_NAMES, PAPER_NAMES
 
 KEYS = ("stage", "realization", "period", "parent", "path", "period_label")
 # Fields that give a term as a share: that term, and what it is a share of.
@@ -30,6 +23,8 @@ SINGLES = (*(term.name for term in INSTANCE_TERMS), "stock_unit", *CHOICES)
 SETTABLE = (*AMOUNTS[1:], *SINGLES)
 FIELDS = (*KEYS, "probability", "weight", *AMOUNTS, *SINGLES)
 IGNORE = "ignore"
+# Either says that a column has the periods, as dates to be read this way.
+DAY_FIRST, MONTH_FIRST = DATE_ORDERS = "day_first", "month_first"
 
 # Where two headers give one field, the lower rank wins. Words for time follow, finest first.
 ASSIGNED, OWN, USUAL, LOOSE, TIME = range(5)
@@ -51,63 +46,11 @@ _SPELLINGS = {
     for spelling in (field.replace("_", ""), *_OWN.get(field, "").split())
 }
 
-# In a pattern, a space is one that a header may leave out.
+# Words that do not change which field a header gives. text/words.py says what they do change.
 _FILLER = (
-    r"\b((per|each|a) (unit|item|piece|period|week|month|day|order|setup|run)|in|of|usd|eur|gbp"
-    r"|units|pcs|qty|quantity|level|t|i)\b"
+    r"\b((per|each|a) (unit|item|piece|period|order|setup|run|day|week|month|quarter|year|annum)"
+    r"|daily|weekly|monthly|yearly|annual|in|of|usd|eur|gbp|units|pcs|qty|quantity|level|t|i)\b"
 )
-_USUAL = {name: spelling.usual for name, spelling in SPELLINGS.items()} | {
-    "probability": "((scenario|realization|node|branch|transition|conditional|demand) )?"
-    "(prob(a|ability)?|pmf|likelihood|chance)",
-    "weight": "((scenario|realization) )?weights?",
-    "realization": "nodes?( id)?|reali[sz]ation (id|name)",
-    "parent": "(parent|predecessor|ancestor)( node)?( id)?",
-}
-_LOOSE = {
-    "demand": "(total|net) (demand|requirements?)|sales|sold|orders|usage|consumption|qty|quantity"
-    "|units|volume|mean|yhat"
-}
-TIMES = (
-    "((period|start|end|due|order|delivery) )?date|ds|timestamp|datetime",
-    "day",
-    "(calendar |iso )?(weeks?|wk|cw|kw)( (start(ing)?|end(ing)?|commencing))?",
-    "months?",
-    "quarter|qtr",
-    "(time |planning )?(period|bucket|step)|time|t",
-    "years?",
-)
-
-_NO_PLACE = "changes the problem in a way that the model has no place for"
-_SHORT = (
-    "may be a cost for demand that is owed, or for demand that is lost; say which with --column "
-    "{header}=backlog_cost or =lost_sale_cost"
-)
-_ODDS = "may say how likely each realization is; if so, give --column {header}=weight"
-# What a header that gives no field may still be about: a pattern, and the field it resembles.
-_WARNINGS = {
-    "(lead|delivery|transit|set up|processing|cycle) (times?|days|weeks)|lt$|delay|shelf life"
-    "|expir|perish|spoil|deteriorat|life time|(batch|lot|pack|case) (size|qty|quantity|multiple)"
-    f"|batch$|pack$|multiple|increment|per (case|pack|pallet|box)|(target|final|terminal) {STOCK}"
-    "|service( level| target)?$|service level|csl$|fill rate"
-    "|discount|interest|yield|scrap|subcontract|outsourc": _NO_PLACE,
-    "short(age|fall)|stock out|penalty|unmet": _SHORT,
-    "(cv|cov|coefficient of variation)$": "demand_cv",
-    "variance": "demand_variance",
-    # "Overtime capacity" is about the more special of the two, which is declared later.
-    **resemblances(reversed(OPTIONAL_TERMS)),
-    r"prob(a|s?\b)|likelihood|pmf": "probability",
-    "^(p|pr|pct|percent(age)?|freq(uency)?|count|share|odds)$": _ODDS,
-    "parent|predecessor": "parent",
-    **resemblances(reversed(PAPER_TERMS)),
-    **resemblances(INSTANCE_TERMS),
-}
-_SPANS = {
-    "day": "days?|daily",
-    "week": "weeks?|weekly|wk",
-    "month": "months?|monthly",
-    "quarter": "quarters?|quarterly",
-    "year": "years?|yearly|yr|annual|annum|p a",
-}
 _SERIES = {
     "scenario": "(scenario|path|sample|case)s?( (id|name|no|number))?",
     "item": "(item|product|sku|material|part|article|location|store|site|plant)s?"
@@ -115,7 +58,7 @@ _SERIES = {
 }
 _IDENTIFIER = r"(.* )?(id|no|nr|code)|index|row|line|page|version|rev(ision)?|unnamed \d+"
 _REVENUE = "(selling|sales|list|retail) price|revenue|turnover"
-_ACTUALS = "(actuals?|historic(al)?|history|observed|reali[sz]ed)( (demand|sales|qty))?|y|ist|reel"
+_ACTUALS = "(actuals?|historic(al)?|history|observed|reali[sz]ed)( (demand|sales|qty))?|ist|reel"
 
 
 class Meaning(NamedTuple):
@@ -131,16 +74,17 @@ class Names:
             str(header): str(field).strip().casefold() for header, field in assigned.items()
         }
         for header, field in self.assigned.items():
-            if field not in (*FIELDS, IGNORE):
+            if field not in (*FIELDS, *DATE_ORDERS, IGNORE):
                 raise InputError(
                     f"--column {header}={field}: the field must be {IGNORE} or one of "
                     f"{', '.join(FIELDS)}"
                 )
+        self.date_order = next((f for f in self.assigned.values() if f in DATE_ORDERS), None)
 
     def meaning(self, cell: object) -> Meaning | None:
         for header, field in self.assigned.items():
             if is_called(cell, header):
-                return Meaning(field, ASSIGNED)
+                return Meaning("period" if field in DATE_ORDERS else field, ASSIGNED)
         return _meaning(cell[:200]) if isinstance(cell, str) else None
 
     def field(self, cell: object) -> str | None:
@@ -150,10 +94,9 @@ class Names:
         """Whether the user has said so of a line's label."""
         return self.meaning(label) == ("period", ASSIGNED)
 
-    def ignores(self, *titles: str) -> bool:
-        """Whether the user has said to ignore what goes by any of these names."""
-        ignored = [header for header, field in self.assigned.items() if field == IGNORE]
-        return any(is_called(title, header) for title in titles for header in ignored)
+    def is_assigned(self, cell: object) -> bool:
+        """Whether the user has said what it means. Its numbers are then taken as written."""
+        return any(is_called(cell, header) for header in self.assigned)
 
     def fields(self, cells: Iterable[object]) -> set[str]:
         return {field for cell in cells if (field := self.field(cell))} - {IGNORE}
@@ -192,7 +135,7 @@ def _meaning(text: str) -> Meaning | None:
         return Meaning(field, OWN)
     plain = _words(text)
     spellings = _words(text, True), plain, " ".join(re.sub(_FILLER, "", plain).split())
-    for rank, patterns in ((USUAL, _USUAL), (LOOSE, _LOOSE)):
+    for rank, patterns in ((USUAL, USUAL_HEADERS), (LOOSE, LOOSE_HEADERS)):
         for words in spellings:
             for field, pattern in patterns.items():
                 if _is(pattern, words):
@@ -221,72 +164,20 @@ def is_actuals(cell: object) -> bool:
     return _is(_ACTUALS, _words(str(cell)))
 
 
-def time_unit(cell: object) -> str | None:
-    """The span of time that a header names, as in "Month" or "holding cost per year"."""
+def hint(cell: object) -> str | None:
+    """The field that an unknown header may be about, or NOT_MODELLED."""
     words = _words(str(cell), True)
-    return next((unit for unit, word in _SPANS.items() if re.search(rf"\b({word})\b", words)), None)
-
-
-def rate_unit(cell: object) -> str | None:
-    """The span in "per day", "/day" or "daily", but not in "this year" or "week 1"."""
-    rate = re.search(r"(\bper |/ ?)\w+|\b\w+ly\b", str(cell).casefold())
-    return time_unit(rate[0]) if rate else None
-
-
-def is_in_multiples(cell: object) -> bool:
-    return re.search(r"\b(000s?|thousands?|millions?)\b", _words(str(cell), True)) is not None
-
-
-def objection(cell: object, given: Collection[str], is_share: bool = False) -> str | None:
-    """Why a header that gives no field cannot be passed over, with the way to go on."""
-    from difflib import get_close_matches
-
-    header, words = as_argument(cell), _words(str(cell), True)
-    ignoring = f"To solve without it, give --column {header}={IGNORE}"
-    # Taking "probabilty" for an extra column would quietly solve another problem.
-    known = _SPELLINGS.keys() - {*CHOICES, "periodlabel"} | {"leadtime", "shelflife", "batchsize"}
-    for match in get_close_matches(_letters(str(cell)), sorted(known), n=1, cutoff=0.85):
-        if match not in _SPELLINGS:
-            return f"{quote(cell)} {_NO_PLACE}. {ignoring}"
-        if _SPELLINGS[match] not in given:
-            meant = _SPELLINGS[match]
-            return (
-                f"{quote(cell)} is unknown; did you mean {meant}? If so, give --column "
-                f"{header}={meant}. {ignoring}"
-            )
-    for pattern, about in _WARNINGS.items():
-        pattern = rf"\b({pattern.replace(' ', ' ?')})"
-        if not (re.search(pattern, words) or re.search(pattern, _words(str(cell)))):
-            continue
-        if about in (*PAPER_NAMES, "probability") and about in given:
-            return None
-        if about == _ODDS and ("realization" not in given or {"probability", "weight"} & {*given}):
-            return None
-        if about in FIELDS:
-            is_share = (
-                is_share or re.search(r"%|\b(rate|percent)", str(cell).casefold()) is not None
-            )
-            about = _advice(about, is_share)
-        return f"{quote(cell)} {about.format(header=header)}. {ignoring}"
-    return None
-
-
-def _advice(field: str, is_share: bool) -> str:
-    """Never offers to take a percentage for an amount."""
-    meaning = field
-    for share, (term, whole) in SHARES.items():
-        if field == share or (field == term and is_share):
-            field, meaning = share, f"{term} as a share of {whole}"
-    if is_share and field not in (*SHARES, "probability"):
-        return f"may change the problem; if it is {field}, write it as an amount, and not in %"
-    return f"may change the problem; if it is {meaning}, give --column {{header}}={field}"
+    patterns = ((about, pattern.replace(" ", " ?")) for about, pattern in HINTS.items())
+    return next((about for about, word in patterns if re.search(rf"\b({word})", words)), None)
 
 
 def as_argument(cell: object) -> str:
     """As one would type it in a shell."""
-    import shlex
+    return shlex.quote(" ".join(str(cell).split())[:200])
 
-    return shlex.quote(" ".join(str(cell).split())[:60])
+
+def column_flag(cell: object, field: str) -> str:
+    return f"--column {as_argument(cell)}={field}"
 
 
 def flag(field: str) -> str:

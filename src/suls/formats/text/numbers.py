@@ -25,11 +25,12 @@ _SPELLING = {
 }
 _NOTHING = ("", "-", "–", "—", "na", "n/a", "nan", "null", "none", "inf", "∞", "unlimited")
 _WITH_UNIT = re.compile(r"(.*\d) ?((?:[^\W\d_]|[$€£¥/])[^\d%]*)")
-# After a number these change its value, or its period.
-_NO_UNIT = re.compile(
-    r"^([kmbe]|mm|mn|mio|mln|bn|tsd|[km](eur|usd))\b|thousand|illion|cent|year|yr|ann|p\.?a\b"
+# Words that change the value of the numbers that they speak of.
+SCALE = re.compile(
+    r"\b(thousand|[mb]illion|hundred|dozen|lakh|crore|cent|pence|tausend|millier|cumulat\w+|ytd|tsd"
+    r"|mio|mln|mn|bn|[km] ?(eur|usd|gbp|unit|pc))s?\b|(?<![\d.,])000s?\b"
+    r"|\b(in|x|of) ?(k|1[,.]?000s?)\b|\b[km] ?[$€£]|[$€£] ?[km]\b|\([km]\)"
 )
-
 _ERROR = re.compile(
     r"#[¡¿]?[A-ZÄÖÜ/0_]{2,}[!?]|#N/?[ABDV]|#{3,}|Err:\d{3}|=[\w(\['$+-].*", re.DOTALL
 )
@@ -107,7 +108,7 @@ def without_unit(cells: list[object]) -> list[object]:
             return cells
         numbers[text] = match[1]
         units.add(match[2].casefold().removesuffix("s"))
-    if len(units) != 1 or _NO_UNIT.search(units.pop()):
+    if len(units) != 1 or SCALE.search(unit := units.pop()) or unit in ("k", "m", "mm", "b", "e"):
         return cells
     return [numbers.get(cell, cell) if isinstance(cell, str) else cell for cell in cells]
 

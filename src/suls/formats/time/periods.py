@@ -38,13 +38,13 @@ def rank(
     texts = list(map(labels.plain, names))
     readings = []
     for places in _readings(texts, labels.plain(header), years, series):
-        if not _gaps(places):
+        if not gaps(places):
             start = min(places)
             return [place - start for place in places], True
         readings.append(places)
     if readings:
-        places = _likeliest(readings)
-        before, after = (places.index(place) for place in _gaps(places)[0])
+        places = likeliest(readings)
+        before, after = (places.index(place) for place in gaps(places)[0])
         raise LabelError(
             after,
             f"{quote(names[after])} does not follow straight on {quote(names[before])}",
@@ -63,11 +63,11 @@ def counted(names: list[str], header: str, years: list[str] | None) -> Places | 
     """The likeliest places of labels that count, with any gaps. January is 1, or 12 more."""
     texts = list(map(labels.plain, names))
     readings = list(_counts(texts, labels.plain(header), years, [""] * len(names)))
-    return _likeliest(readings) if readings else None
+    return likeliest(readings) if readings else None
 
 
-def _likeliest(readings: list[Places]) -> Places:
-    return min(readings, key=lambda places: (len(_gaps(places)), np.ptp(places)))
+def likeliest(readings: list[Places]) -> Places:
+    return min(readings, key=lambda places: (len(gaps(places)), np.ptp(places)))
 
 
 def _require_forwards(texts: list[str]) -> None:
@@ -81,7 +81,7 @@ def _require_forwards(texts: list[str]) -> None:
         )
 
 
-def _gaps(places: Places) -> list[tuple[int, int]]:
+def gaps(places: Places) -> list[tuple[int, int]]:
     return [(a, b) for a, b in pairwise(sorted(set(places))) if b - a > 1]
 
 
@@ -92,7 +92,7 @@ def _readings(
     yield from _counts(texts, header, years, series)
     for is_day_first in (False, True):
         if all(moments := [labels.moment(text, is_day_first) for text in texts]):
-            yield from _spaced([moment for moment in moments if moment], series)
+            yield from spaced([moment for moment in moments if moment], series)
 
 
 def _counts(
@@ -133,7 +133,7 @@ def come_round(numbers: list[int], cycle: int, series: list[str]) -> Places:
         return places
 
     forwards, backwards = running(1), running(-1)
-    is_likelier = not _gaps(backwards) or np.ptp(forwards) >= 0.9 * cycle
+    is_likelier = not gaps(backwards) or np.ptp(forwards) >= 0.9 * cycle
     return backwards if is_likelier and np.ptp(backwards) < np.ptp(forwards) else forwards
 
 
@@ -146,7 +146,7 @@ def _through_years(pairs: list[tuple[int, int]], cycle: int | None) -> Places:
     return [starts[year] + part for year, part in pairs]
 
 
-def _spaced(moments: list[datetime], series: list[str]) -> Iterator[Places]:
+def spaced(moments: list[datetime], series: list[str]) -> Iterator[Places]:
     """In steps of months, weeks, working days or any fixed time, where these keep them apart."""
     scales: list[Callable[[datetime], int]] = [
         lambda moment: 12 * moment.year + moment.month,
@@ -155,13 +155,14 @@ def _spaced(moments: list[datetime], series: list[str]) -> Iterator[Places]:
         lambda moment: round((moment - datetime.min).total_seconds()),
     ]
     candidates = [list(map(scale, moments)) for scale in scales]
+    workdays, has_weekend = candidates[2], any(moment.weekday() > 4 for moment in moments)
     if {moment.year for moment in moments} == {labels.NO_YEAR.year}:
         # The year runs on from December to January.
         months, days = candidates[0], [moment.toordinal() for moment in moments]
         candidates = [come_round(months, 12, series), come_round(days, 365, series), *candidates]
     for places in candidates:
         distinct = sorted(set(places))
-        if len(distinct) >= len(set(moments)):
+        if len(distinct) >= len(set(moments)) and not (places is workdays and has_weekend):
             step = min((b - a for a, b in pairwise(distinct)), default=1)
             steps = np.cumsum([0, *(1 + (b - a != step) for a, b in pairwise(distinct))]).tolist()
             yield list(map(dict(zip(distinct, steps, strict=True)).__getitem__, places))

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from suls.errors import InputError
 from suls.formats.text import labels
-from suls.formats.text.names import time_unit
 from suls.formats.text.numbers import quote
+from suls.formats.text.words import time_unit
 from suls.formats.time import periods
 from suls.formats.time.record import Record
 from suls.problem.instance import require_size
@@ -31,21 +31,15 @@ class Spans(NamedTuple):
 
 
 def dates_of(names: list[str]) -> list[date] | None:
-    """None unless each label names its year, and it is sure which figure is the day."""
+    """None unless each label names its year."""
     texts = list(map(labels.plain, names))
     parts = [labels.year_part(text) for text in texts]
     if all(parts) and len({part.cycle for part in parts if part}) == 1:
         with suppress(ValueError):
             return [_first_day(part) for part in parts if part]
-    leading = [int(match[1]) for text in texts if (match := re.match(r"(\d\d?)\D+\d\d?\D", text))]
-    is_day_first = max(leading, default=0) > 12
-    moments = [labels.moment(text, is_day_first) for text in texts]
-    if not all(moment and moment.year != labels.NO_YEAR.year for moment in moments):
-        return None
-    found = [moment.date() for moment in moments if moment]
-    if leading and not is_day_first and max(day.day for day in found) <= 12:
-        return None
-    return found
+    moments = filter(None, map(labels.moment, texts))
+    days = [moment.date() for moment in moments if moment.year != labels.NO_YEAR.year]
+    return days if len(days) == len(names) else None
 
 
 def _first_day(part: labels.YearPart) -> date:
@@ -62,15 +56,15 @@ def spans_of(names: list[str], header: str, years: list[str] | None, span: str) 
             _require_nested(own, span)
         places = [place_of(day, span) for day in days]
         return Spans(places, lambda place: label_of(place, span))
-    if counts := periods.counted(names, header, years):
-        if own and PER_YEAR[own] < PER_YEAR[span]:
-            return None
-        _require_nested(own or span, span)
-        places = [(count - 1) * PER_YEAR[span] // PER_YEAR[own or span] for count in counts]
-        if len(set(counts)) < len(counts):
-            return None  # Without a date, a label that comes twice may be another item's.
-    elif not (places := _without_year(names, span)):
+    counts = periods.counted(names, header, years)
+    if not counts and all(map(labels.is_time, names)) and own != span:
+        raise InputError(f"these dates lack their year, so their {span}s are not known; add it")
+    if not counts or (own and PER_YEAR[own] < PER_YEAR[span]):
         return None
+    _require_nested(own or span, span)
+    if len(set(counts)) < len(counts):
+        return None  # Without a date, a label that comes twice may be another item's.
+    places = [(count - 1) * PER_YEAR[span] // PER_YEAR[own or span] for count in counts]
     return Spans(places, partial(_own_label, names, places))
 
 
@@ -80,21 +74,6 @@ def _require_nested(own: str, span: str) -> None:
             f"the periods are {own}s, and these labels do not say which {span} each belongs to; "
             f"give --every {own}, or label the lines with dates"
         )
-
-
-def _without_year(names: list[str], span: str) -> list[int]:
-    """Of dates such as 6-Apr. Without the year, nothing says where a week starts."""
-    moments = [labels.moment(labels.plain(name), False) for name in names]
-    known = [moment for moment in moments if moment and moment.year == labels.NO_YEAR.year]
-    if len(known) < len(names) or not all(re.search(r"[^\W\d]", name) for name in names):
-        return []
-    days = periods.come_round([moment.toordinal() for moment in known], 365, [""] * len(names))
-    if span == "week" and len({day % 7 for day in days}) > 1:
-        raise InputError("these dates lack their year, so their weeks are not known; add the year")
-    years = [(day - labels.NO_YEAR.toordinal()) // 365 for day in days]
-    if span in ("day", "week"):
-        return [day // 7 if span == "week" else day for day in days]
-    return [place_of(m, span) + year * PER_YEAR[span] for m, year in zip(known, years, strict=True)]
 
 
 def _own_label(names: list[str], places: list[int], place: int) -> str:
@@ -119,15 +98,6 @@ def span_of(names: list[str]) -> str | None:
     days = sorted(dates_of(texts) or ())
     step = min(((after - before).days for before, after in pairwise(days)), default=0)
     return next((span for span, (least, most) in _DAYS.items() if least <= step <= most), None)
-
-
-def likely_span(days: list[date]) -> str:
-    """For advice: the shortest span of which at least half would have a line."""
-    for span in PER_YEAR:
-        places = {place_of(day, span) for day in days}
-        if 2 * len(places) > max(places) - min(places):
-            return span
-    return "year"
 
 
 def place_of(day: date, span: str) -> int:

@@ -88,6 +88,8 @@ def table_notes(
     runs = pd.concat([row.planned for row in rows])
     decomposed = pd.concat([runs[:0], *(row.planned for row in rows if row.is_decomposition)])
     notes = [_opening(runs, decomposed, counts, partial)]
+    for name, left_out in runs.groupby("instance")["left_out"].first().dropna().items():
+        notes.append(f"All figures for {name} are without what was not understood: {left_out}.")
     notes += [note for column in columns for note in _column_notes(column)]
     for variant in dict.fromkeys(row.variant for row in rows if row.variant.has_base):
         notes.append(_variant_note(config, variant, runs[runs["method"] == variant.name]))

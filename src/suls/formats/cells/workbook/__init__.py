@@ -10,18 +10,20 @@ from suls import limits
 from suls.errors import InputError
 from suls.formats.cells.sheets import SEARCHED_LINES, Key, Line, Sheet, collect, is_blank
 from suls.formats.cells.workbook.page import Page
+from suls.formats.text.names import as_argument
 from suls.formats.text.numbers import looks_numeric
+from suls.formats.text.words import holds_value, misleading_words
 
 
 def read_workbook(
-    data: bytes, name: str | None, completeness: Callable[[list[Line]], int], most_rows: int
+    data: bytes, name: str | None, has_table: Callable[[list[Line]], bool], most_rows: int
 ) -> Sheet:
     """Read the sheet called `name`, or else the one visible sheet that holds a table."""
     try:
         with warnings.catch_warnings(action="ignore"):
             pages = _open(data)
             if name is None:
-                return _read_best(pages, completeness, most_rows)
+                return _read_best(pages, has_table, most_rows)
             if name not in pages:
                 raise InputError(f"has no sheet {name!r}, only {list(pages)}")
             return _read(name, pages[name], most_rows)
@@ -53,29 +55,22 @@ def _open(data: bytes) -> dict[str, Page]:
 
 
 def _read_best(
-    pages: dict[str, Page], completeness: Callable[[list[Line]], int], most_rows: int
+    pages: dict[str, Page], has_table: Callable[[list[Line]], bool], most_rows: int
 ) -> Sheet:
-    heads = {
-        title: collect(islice(_lines(title, page), 10 * SEARCHED_LINES))
-        for title, page in pages.items()
-    }
     visible = [title for title in pages if not pages[title].is_hidden] or list(pages)
-    scores = {title: (completeness(heads[title]), bool(heads[title])) for title in visible}
-    best = max(scores, key=scores.__getitem__)
-    tables = [title for title, score in scores.items() if score == scores[best]]
-    if len(tables) > 1 and scores[best][0]:
-        raise InputError(f"the sheets {tables} each hold a table; pick one with --sheet")
+    heads = {t: collect(islice(_lines(t, pages[t]), 10 * SEARCHED_LINES)) for t in visible}
+    tables = [title for title in visible if has_table(heads[title])]
+    if len(tables) > 1:
+        flags = " or ".join(f"--sheet {as_argument(title)}" for title in tables)
+        raise InputError(f"several sheets hold a table; pick one with {flags}")
+    best = next(iter(tables or filter(heads.get, visible)), visible[0])
 
-    others = [title for title in pages if heads[title] and title != best]
-    named = [f"{title!r}" if title in visible else f"the hidden {title!r}" for title in others]
-    with_numbers = [
-        title
-        for title in others
-        if title in visible and any(looks_numeric(c) for line in heads[title] for c in line.cells)
-    ]
-    notes = [f"only the sheet {best!r} is read, not {', '.join(named)}"] if others else []
-    sheet = _read(best, pages[best], most_rows)
-    return sheet._replace(notes=[*notes, *sheet.notes], unread_sheets=with_numbers)
+    def matters(title: str) -> bool:
+        cells = (cell for line in heads[title] for cell in line.filled)
+        return any(holds_value(cell) or misleading_words(str(cell), None) for cell in cells)
+
+    unread = [f"sheet {title}" for title in visible if title != best and matters(title)]
+    return _read(best, pages[best], most_rows)._replace(unread=unread)
 
 
 def _lines(title: str, page: Page) -> Iterator[Line]:
@@ -91,7 +86,7 @@ def _read(title: str, page: Page, most_rows: int) -> Sheet:
     lines = collect(_lines(title, page), most_rows)
     by_row = {line.row: index for index, line in enumerate(lines)}
     copies: set[Key] = set()
-    for rows, columns in page.merged():
+    for rows, columns in page.merged:
         value = lines[by_row[rows.start]].at(columns.start) if rows.start in by_row else None
         if is_blank(value):
             continue
@@ -102,7 +97,6 @@ def _read(title: str, page: Page, most_rows: int) -> Sheet:
             cells[covered.start : covered.stop] = [value] * len(covered)
             lines[by_row[row]] = line._replace(cells=cells)
             copies |= {(row, column) for column in covered} - {(rows.start, columns.start)}
-    hidden = [str(row) for row in sorted(page.hidden_rows()) if row in by_row]
-    shown = ", ".join(hidden[:5]) + (f" and {len(hidden) - 5} more" if hidden[5:] else "")
-    notes = [f"hidden rows are read like the others: {shown}"] if hidden else []
-    return Sheet(lines, notes=notes, name=title, copies=frozenset(copies))
+    filled = (line.key(p) for line in lines for p, c in enumerate(line.cells) if not is_blank(c))
+    hidden = (key for key in filled if key[0] in page.hidden_rows or key[1] in page.hidden_columns)
+    return Sheet(lines, name=title, copies=frozenset(copies), hidden=frozenset(hidden))

@@ -26,9 +26,10 @@ def open_ods(archive: zipfile.ZipFile) -> dict[str, Page]:
     return {
         table.get(f"{TABLE}name", ""): Page(
             partial(_rows, table),
-            partial(_merged, table),
+            _merged(table),
             table.get(f"{TABLE}style-name") in hidden_styles,
-            partial(_hidden_rows, table),
+            set(_hidden(table, "row", first=1)),
+            set(_hidden(table, "column", first=0)),
         )
         for table in document.iter(f"{TABLE}table")
     }
@@ -72,12 +73,12 @@ def _merged(table: Element) -> Iterator[Merged]:
         number += _count(row, "rows-repeated")
 
 
-def _hidden_rows(table: Element) -> Iterator[int]:
-    number = 1
-    for row in table.iter(f"{TABLE}table-row"):
-        if row.get(f"{TABLE}visibility", "visible") != "visible":
-            yield from range(number, number + min(_count(row, "rows-repeated"), limits.ROWS))
-        number += _count(row, "rows-repeated")
+def _hidden(table: Element, kind: str, first: int) -> Iterator[int]:
+    for element in table.iter(f"{TABLE}table-{kind}"):
+        repeats = _count(element, f"{kind}s-repeated")
+        if element.get(f"{TABLE}visibility", "visible") != "visible":
+            yield from range(first, first + min(repeats, limits.ROWS))
+        first += repeats
 
 
 def _value(cell: Element) -> object:

@@ -1,7 +1,7 @@
 """One sheet of a workbook, as each kind of workbook hands it over."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from typing import NamedTuple
 
 from suls.formats.text.numbers import Percentage
@@ -14,9 +14,10 @@ class Page(NamedTuple):
     """An error is its text, such as #REF!, and so is a formula that has no saved value."""
 
     rows: Callable[[], Iterable[Sequence[object]]]
-    merged: Callable[[], Iterable[Merged]]
+    merged: Iterable[Merged]
     is_hidden: bool
-    hidden_rows: Callable[[], Iterable[int]]
+    hidden_rows: Container[int]
+    hidden_columns: Container[int]
 
 
 def as_shown(number: float, number_format: str) -> float:

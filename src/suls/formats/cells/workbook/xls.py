@@ -7,7 +7,7 @@ from typing import Any
 
 import xlrd
 
-from suls.formats.cells.workbook.page import Merged, Page, as_shown
+from suls.formats.cells.workbook.page import Page, as_shown
 
 # xlwt cannot calculate, and saves empty text as every formula's value. A spreadsheet program
 # saves the same for a formula that gives "", so the record of the file's author decides.
@@ -36,19 +36,13 @@ def open_xls(data: bytes) -> dict[str, Page]:
     def rows(sheet: Any) -> Iterator[Sequence[object]]:
         return ([value(cell) for cell in cells] for cells in sheet.get_rows())
 
-    def merged(sheet: Any) -> Iterator[Merged]:
-        for top, below, left, past in sheet.merged_cells:
-            yield range(top + 1, below + 1), range(left, past)
-
-    def hidden_rows(sheet: Any) -> Iterator[int]:
-        return (index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden)
-
     return {
         sheet.name: Page(
             partial(rows, sheet),
-            partial(merged, sheet),
+            [(range(a + 1, b + 1), range(*columns)) for a, b, *columns in sheet.merged_cells],
             sheet.visibility != 0,
-            partial(hidden_rows, sheet),
+            {index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden},
+            {index for index, column in sheet.colinfo_map.items() if column.hidden},
         )
         for sheet in book.sheets()
     }
