@@ -1,4 +1,4 @@
-"""Check the bounds of finished runs and list them: PLAN_JSON COUNT."""
+"""Check the bounds of finished runs and list them: CAMPAIGN_JSON COUNT."""
 
 import sys
 
@@ -7,8 +7,8 @@ from suls.experiment.job.process import job_process
 with job_process():
     from suls.experiment.gather import gather_finished
     from suls.experiment.keeping import write_records
-    from suls.experiment.plan.plan import Plan
+    from suls.experiment.plan.campaign import Campaign
 
     text, count = sys.argv[1:]
-    plan = Plan.from_json(text)
-    write_records(plan, gather_finished(plan, at_least=int(count)))
+    campaign = Campaign.from_json(text)
+    write_records(campaign, gather_finished(campaign, at_least=int(count)))

@@ -1,4 +1,4 @@
-"""Check the bounds of one table and write it: PLAN_JSON FOLDER TABLE."""
+"""Check the bounds of one table and write it: CAMPAIGN_JSON FOLDER TABLE."""
 
 import sys
 
@@ -6,11 +6,11 @@ from suls.experiment.job.process import job_process
 
 with job_process():
     from suls.experiment.gather import gather
-    from suls.experiment.plan.plan import Plan
+    from suls.experiment.plan.campaign import Campaign
     from suls.report.tables.table import build_table, write_table
 
     text, folder, name = sys.argv[1:]
-    plan = Plan.from_json(text)
-    table = build_table(plan.config, name, gather(plan, plan.tables[name]))
+    campaign = Campaign.from_json(text)
+    table = build_table(campaign.config, name, gather(campaign, campaign.tables[name]))
     assert table
     write_table(table, folder)

@@ -11,8 +11,8 @@ import pytest
 import yaml
 from snakemake.utils import update_config
 
+from suls.experiment.plan.campaign import Campaign
 from suls.experiment.plan.config import validate
-from suls.experiment.plan.plan import Plan
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
@@ -74,7 +74,7 @@ def make_plan(overlay=None, **changes):
     if overlay:
         update_config(config, yaml.safe_load((ROOT / f"config/{overlay}.yaml").read_text()))
     update_config(config, changes)
-    return Plan(validate(config))
+    return Campaign(validate(config))
 
 
 def jobs(plan):

@@ -11,13 +11,14 @@ from hypothesis import strategies as st
 import suls
 from suls import Instance, Stage
 from suls.clock import Clock
+from suls.hooks import Hooks
 from suls.methods.catalogue import find_method
 from suls.methods.extensive import supervisor, worker
-from suls.methods.sddip.loop import Sddip
+from suls.methods.sddip.lot_sizing import LotSizing
 from suls.methods.settings import Settings
-from suls.problem.cut import binary_expansion
-from suls.problem.grid import make_grid
-from suls.problem.subtree import macro_stages
+from suls.paper_model.grid import make_grid
+from suls.paper_model.subtree import macro_stages
+from suls.problem.cut import CutSet
 
 
 @st.composite
@@ -103,20 +104,30 @@ def scenarios(instance):
 def start_run(instance, method, size, **settings):
     grid = make_grid(instance)
     groups = macro_stages(len(grid.stages), size)
-    return Sddip(grid, find_method(method), groups, Settings(**settings), Clock())
+    return LotSizing(grid, groups, find_method(method), Settings(**settings), Hooks()).start(
+        Clock()
+    )
+
+
+def at(stock):
+    """The state with this stock."""
+    return np.array([float(stock)])
+
+
+def cut_at(run, *stocks):
+    """Make the cuts of Phase II for the second macro-stage at each of these stocks."""
+    run.engine.start_phase_two(run.method.on_bits)
+    for stock in stocks:
+        run.backward([[(0, at(0)), (1, at(stock))]])
 
 
 def assert_cuts_are_valid(instance, run):
-    grid, truth = run.grid, cost_to_go(instance)
-    stocks = range(grid.max_stock + 1)
-    states = np.array([[1, s, *binary_expansion(s, grid.bits)] for s in stocks])
-    for stage in run.macro_stages[:-1]:
-        true_values = np.array(
-            [truth(stage.stages.stop, int(s * float(grid.unit))) for s in stocks]
-        )
-        assert len(stage.cuts) or stage.relu_cuts
-        assert (stage.cuts @ states.T <= true_values + 1e-5).all()
-        heights = np.array(list(stage.cut_set.heights(np.array(stocks, dtype=float))))
+    grid, truth = run.engine.grid, cost_to_go(instance)
+    stocks = np.arange(grid.max_stock + 1.0)
+    for stages, pool in zip(run.engine.groups[1:], run.engine.pools[1:], strict=False):
+        true_values = np.array([truth(stages.start, int(s * float(grid.unit))) for s in stocks])
+        heights = np.array(list(CutSet(pool.linear, pool.bent).heights(stocks)))
+        assert len(heights)
         assert (heights <= true_values + 1e-5).all()
 
 

@@ -40,7 +40,8 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
         # The profiles hide reasons, so whoever asks for them wants to see each job.
         self._is_brief = "reason" in quiet and not (given.verbose or given.printshellcmds)
         self._is_silent = "all" in quiet
-        self._progress = Progress(hidden=bool(quiet & {"all", "progress"}))
+        self._hides_progress = bool(quiet & {"all", "progress"})
+        self._progress = Progress({}, hidden=True)
         self._is_running = self._has_ended = False
         self._failures: set[str] = set()
         self._why_due: dict[str, str] = {}
@@ -77,13 +78,11 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
 
     def _emit_briefly(self, record: Any, event: Any, message: str) -> None:
         if hasattr(record, "expected_work"):
-            self._progress.begin(record.expected_work, record.at_once)
-        elif event == LogEvent.JOB_INFO:
-            self._progress.start(record.jobid)
+            self._progress = Progress(record.expected_work, self._hides_progress)
         elif event == LogEvent.JOB_FINISHED:
             self._progress.finish(record.job_id)
         elif event == LogEvent.JOB_ERROR:
-            self._progress.finish(record.jobid, succeeded=False)
+            self._progress.finish(record.jobid)
             self._show_failure(record)
         elif hasattr(record, "is_last_word"):
             self._progress.close()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from truth import cut_settings, instances, start_run
+from truth import at, cut_settings, instances, start_run
 
 import suls
 from suls.engines.dp import kernels
@@ -12,7 +12,7 @@ from suls.engines.protocol import Ascent
 from suls.experiment.plan.as_run import as_run
 from suls.methods.catalogue import find_method
 from suls.methods.sddip import cuts
-from suls.problem.cut import Cut, binary_expansion
+from suls.problem.cut import Cut
 
 
 def both_engines(instance, size, **mix):
@@ -20,10 +20,10 @@ def both_engines(instance, size, **mix):
     run = start_run(instance, "extSDDiP-II-1", size, max_iterations=3, **mix)
     run.run()
     twin = start_run(instance, "extSDDiP-II-1", size, engine="milp", mip_gap=0)
-    twin.start_phase_two()
-    for macro, stage in enumerate(run.macro_stages):
-        for line in stage.cuts:
-            twin.add_cut(macro, Cut.from_array(line))
+    twin.engine.start_phase_two(True)
+    for node, pool in enumerate(run.engine.pools):
+        for line in pool.linear:
+            twin.engine.add_cut(node, Cut.from_array(line))
     return run, twin
 
 
@@ -31,18 +31,18 @@ def both_engines(instance, size, **mix):
 @given(instances(min_stages=3), st.integers(1, 2), st.integers(0, 999))
 def test_subproblem_and_lagrangian_values(instance, size, seed):
     run, twin = both_engines(instance, size)
-    dp, milp, grid = run.engine, twin.engine, run.grid
+    dp, milp, grid = run.engine, twin.engine, run.engine.grid
     generator = np.random.default_rng(seed)
-    for macro, stage in enumerate(run.macro_stages):
-        at = macro, int(generator.integers(len(stage.probability)))
-        stock, slope = float(generator.integers(grid.max_stock + 1)), generator.normal(-3, 5)
-        assert milp.value(*at, stock) == pytest.approx(dp.value(*at, stock), abs=1e-4)
-        assert milp.benders_intercept(*at, slope) == pytest.approx(
-            dp.benders_intercept(*at, slope), abs=1e-4
+    for node in range(len(dp.groups)):
+        where = node, int(generator.integers(len(dp.probabilities(node))))
+        stock, slope = at(generator.integers(grid.max_stock + 1)), generator.normal(-3, 5, 1)
+        assert milp.value(*where, stock) == pytest.approx(dp.value(*where, stock), abs=1e-4)
+        assert milp.benders_intercept(*where, slope) == pytest.approx(
+            dp.benders_intercept(*where, slope), abs=1e-4
         )
         pi = generator.normal(0, 4, grid.bits) * 2.0 ** np.arange(grid.bits)
-        assert milp.lagrangian_dual(*at, stock, pi, Ascent(1))[0] == pytest.approx(
-            dp.lagrangian_dual(*at, stock, pi, Ascent(1))[0], abs=1e-4
+        assert milp.lagrangian_dual(*where, stock, pi, Ascent(1))[0] == pytest.approx(
+            dp.lagrangian_dual(*where, stock, pi, Ascent(1))[0], abs=1e-4
         )
 
 
@@ -50,7 +50,7 @@ def test_subproblem_and_lagrangian_values(instance, size, seed):
 @given(instances(min_stages=3), st.integers(1, 2), cut_settings, st.integers(0, 999))
 def test_the_cuts_of_phase_two_under_any_mix_of_settings(instance, size, mix, seed):
     run, twin = both_engines(instance, size, **mix)
-    trial = run.trial(1, float(seed % (run.grid.max_stock + 1)), 2)
+    trial = run.trial(1, at(seed % (run.engine.grid.max_stock + 1)), 2)
     dp, milp = (
         np.concatenate(
             [
@@ -107,14 +107,14 @@ def test_whole_runs_as_the_authors_ran_them(example1):
 
 def test_both_engines_average_a_step_that_reaches_the_value_alike(example1):
     run, twin = both_engines(example1, 2)
-    start = np.zeros(run.grid.bits)
+    start = np.zeros(run.engine.grid.bits)
 
     def cut(engine, steps, rejected):
-        intercept, pi = engine.lagrangian_dual(1, 1, 0.0, start, Ascent(steps, True, rejected))
+        intercept, pi = engine.lagrangian_dual(1, 1, at(0), start, Ascent(steps, True, rejected))
         return np.append(pi, intercept)
 
     reaching = next(
-        n for n in range(2, 31) if cut(run.engine, n, 0)[-1] > run.engine.value(1, 1, 0) - 1e-6
+        n for n in range(2, 31) if cut(run.engine, n, 0)[-1] > run.engine.value(1, 1, at(0)) - 1e-6
     )
     expected = 0.65 * cut(run.engine, reaching, 0) + 0.35 * cut(run.engine, reaching - 1, 0)
     for engine in (run.engine, twin.engine):
@@ -124,12 +124,12 @@ def test_both_engines_average_a_step_that_reaches_the_value_alike(example1):
 @pytest.mark.parametrize("doubled", [False, True])
 def test_both_engines_climb_the_lagrangian_dual_alike(example1, doubled):
     run, twin = both_engines(example1, 2)
-    state, heights = binary_expansion(40, run.grid.bits), []
-    start = -np.linspace(7, 9, run.grid.bits) * 2.0 ** np.arange(run.grid.bits)
+    state, heights = run.engine.code.bits_of(at(40)), []
+    start = -np.linspace(7, 9, run.engine.grid.bits) * 2.0 ** np.arange(run.engine.grid.bits)
     for engine, steps in ((run.engine, 1), (run.engine, 4), (twin.engine, 4)):
-        intercept, pi = engine.lagrangian_dual(1, 1, 40.0, start, Ascent(steps, doubled))
+        intercept, pi = engine.lagrangian_dual(1, 1, at(40), start, Ascent(steps, doubled))
         heights.append(intercept + pi @ state)
-    assert heights[0] < heights[1] <= run.engine.value(1, 1, 40.0) + 1e-6
+    assert heights[0] < heights[1] <= run.engine.value(1, 1, at(40)) + 1e-6
     assert heights[2] == pytest.approx(heights[1])
 
 
@@ -138,9 +138,6 @@ def test_tabulating_a_cut(seed, levels):
     bits = (levels - 1).bit_length()
     cut = Cut.from_array(np.random.default_rng(seed).normal(0, 9, bits + 2))
     psi = np.zeros(levels)
-    kernels.raise_to_cut(psi, *cut)
-    heights = [
-        cut.intercept + cut.slope * s + cut.bit_slopes @ binary_expansion(s, bits)
-        for s in range(levels)
-    ]
+    kernels.raise_to_cut(psi, cut.intercept, *cut.slopes, cut.bit_slopes)
+    heights = [cut.to_array() @ [1, s, *(s >> k & 1 for k in range(bits))] for s in range(levels)]
     assert psi == pytest.approx(np.maximum(heights, 0))

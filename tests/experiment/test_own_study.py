@@ -14,8 +14,8 @@ from suls.experiment.gather import gather, gather_finished
 from suls.experiment.job.own_code import _checked_history
 from suls.experiment.job.solve_run import solve_run
 from suls.experiment.keeping import write_records
+from suls.experiment.plan.campaign import Campaign
 from suls.experiment.plan.config import validate
-from suls.experiment.plan.plan import Plan
 from suls.experiment.plan.resolved_config import write_config
 from suls.experiment.records import Records
 from suls.experiment.runs import read_runs, with_history
@@ -78,7 +78,7 @@ def test_a_row_that_both_kinds_of_table_have_runs_both_ways_and_its_config_repea
     assert "by a recursion over the stock" in notes
 
     stored = yaml.safe_load(Path(plan.folder, "config.yaml").read_text())
-    assert jobs(Plan(validate(stored))) == jobs(plan)
+    assert jobs(Campaign(validate(stored))) == jobs(plan)
 
 
 def two_tables(**changes):

@@ -8,7 +8,7 @@ from support import ARCHIVE, ROOT, jobs, make_plan, needs_archive
 
 import suls
 from suls.errors import InputError
-from suls.experiment.plan.plan import Plan
+from suls.experiment.plan.campaign import Campaign
 from suls.experiment.runs import ROW, read_runs
 from suls.experiment.scheduling import resources
 from suls.methods.sddip.sampling.glibc import rand
@@ -274,7 +274,7 @@ def test_a_study_can_start_without_the_papers_tables():
     own = {"t": {"set": "set1", "methods": ["SDDiP"]}, "table_07": {"methods": ["SDDiP"]}}
     plan = make_plan(paper_tables=False, tables=own)
     assert list(plan.tables) == ["table_07", "t"]
-    assert list(Plan.from_json(f"[{plan.config.model_dump_json()},false]").tables) == [
+    assert list(Campaign.from_json(f"[{plan.config.model_dump_json()},false]").tables) == [
         "table_07",
         "t",
     ]

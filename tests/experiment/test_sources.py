@@ -1,4 +1,4 @@
-"""An edit reruns the jobs that use the file, and no others."""
+"""An edit reruns every job that uses the file, and an edit of a report solves nothing again."""
 
 import ast
 import json
@@ -14,37 +14,28 @@ from support import EXAMPLES, ROOT, jobs, make_plan
 import suls
 from suls import bundle
 from suls.experiment.digests import sources
-from suls.experiment.digests.code_digest import code_of
+from suls.experiment.digests.code_digest import code_digest
 from suls.experiment.plan import cases
 
-SOLVERS = {"exact", "extensive", "dp", "milp"}
-REPORTS = {"write_table", "check_claims", "write_report", "write_example"}
-DECOMPOSED = {"dp", "milp", "write_example"}
+REPORTS = {"reports"}
+EVERYTHING = {"exact", "workbook", "dp", "reports"}
 USERS = {
     "src/suls/cli/main.py": set(),
-    "src/suls/report/paper/claims.py": {"check_claims", "write_report"},
-    "src/suls/export/sof.py": {"export_instance"},
-    "src/suls/experiment/job/solve_run.py": SOLVERS | {"workbook"},
-    "src/suls/experiment/digests/sources.py": set(),
-    "src/suls/methods/exact/fractional_demand.py": {"exact", "workbook"},
-    "src/suls/methods/sddip/stopping.py": DECOMPOSED,
-    "src/suls/methods/sddip/cuts/lagrangian.py": DECOMPOSED,
-    "src/suls/methods/extensive/worker.py": {"extensive"},
-    "src/suls/methods/extensive/pyomo_tree.py": set(),
-    "src/suls/engines/dp/kernels.py": {"dp", "write_example"},
-    "src/suls/engines/milp/model.py": {"milp"},
-    "src/suls/relaxation/inequalities/trees.py": DECOMPOSED | {"extensive"},
-    "src/suls/policies/trees.py": {"exact", "workbook", "extensive", "milp"},
-    "src/suls/formats/text/spellings.py": set(),
-    "scripts/write_table.py": {"write_table"},
-    "workflow/templates/wording.j2": {"write_example", "write_report"},
+    "src/suls/report/paper/claims.py": REPORTS,
+    "src/suls/formats/text/spellings.py": REPORTS,
+    "scripts/write_table.py": REPORTS,
+    "workflow/templates/wording.j2": REPORTS,
+    "config/published.csv": REPORTS,
+    "scripts/solve_run.py": EVERYTHING,
+    "src/suls/clock.py": EVERYTHING,
+    "src/suls/experiment/job/solve_run.py": EVERYTHING,
+    "src/suls/methods/sddip/cuts/lagrangian.py": EVERYTHING,
 }
 
 
-def forget(is_parsed_again=True):
-    for function in vars(sources).values():
-        if is_parsed_again or function not in (sources._code, sources._uses):
-            getattr(function, "cache_clear", lambda: None)()
+def forget():
+    sources.solver_code.cache_clear()
+    sources.all_code.cache_clear()
 
 
 @pytest.fixture
@@ -62,39 +53,27 @@ def checkout(tmp_path, monkeypatch):
     forget()
 
 
-def digests(checkout, is_parsed_again=True):
+def digests(checkout):
     """All that decides whether a job of each kind runs again."""
-    forget(is_parsed_again)
+    forget()
     plan = make_plan(
         "tiny",
         sets={"own": {"folder": str(checkout / "own")}},
         tables={"own_table": {"set": "own", "methods": ["SDDiP"]}},
-        overrides=[{"method": "extSDDiP-I-0", "settings": {"engine": "milp"}}],
     )
-    rows = {"exact": "set2/exact", "extensive": "set2/extensive", "workbook": "own/exact"}
-    rows |= {"dp": "set2/SDDiP", "milp": "set2/extSDDiP-I-0-G2"}
+    rows = {"exact": "set2/exact", "workbook": "own/exact", "dp": "set2/SDDiP"}
     by_row = {key.rpartition("/")[0]: job for key, job in jobs(plan).items()}
-    parts = {"write_example": ("sddip", "inequalities", "dp")}
-    reports = {
-        script: sources.script_code(script, *parts.get(script, ()))
-        for script in (*REPORTS, "export_instance")
-    }
-    return {kind: by_row[row] for kind, row in rows.items()} | reports
+    return {kind: by_row[row] for kind, row in rows.items()} | {"reports": sources.all_code()}
 
 
 def test_an_edit_of_one_file(checkout, monkeypatch):
-    """Parsing takes the time, so each file is parsed once, and an edit only changes its digest."""
-    before, parsed, found = digests(checkout), sources._code, {}
+    """Parsing takes the time, so here a file's bytes stand for its code."""
+    monkeypatch.setattr(f"{code_digest.__module__}.code_digest", lambda path: path.read_text())
+    before, found = digests(checkout), {}
     for edited in USERS:
-        assert (checkout / edited).exists()
-
-        def code(path, edited=checkout / edited):
-            return parsed(path)._replace(digest="edited") if path == edited else parsed(path)
-
-        with monkeypatch.context() as patch:
-            patch.setattr(sources, "_code", code)
-            after = digests(checkout, is_parsed_again=False)
-        found[edited] = {kind for kind in before if before[kind] != after[kind]}
+        (checkout / edited).write_text((checkout / edited).read_text() + "\n")
+        after = digests(checkout)
+        found[edited], before = {kind for kind in before if before[kind] != after[kind]}, after
     assert found == USERS
 
 
@@ -131,7 +110,7 @@ def test_comments_docstrings_layout_and_the_version_rerun_nothing(checkout):
 def test_code_that_means_something_else_has_another_digest(tmp_path, one, other):
     for name, text in (("one.py", one), ("other.py", other)):
         (tmp_path / name).write_text(text)
-    assert code_of(tmp_path / "one.py").digest != code_of(tmp_path / "other.py").digest
+    assert code_digest(tmp_path / "one.py") != code_digest(tmp_path / "other.py")
 
 
 def test_a_file_reruns_its_jobs_only_if_the_instance_read_from_it_changes(checkout, monkeypatch):
@@ -139,11 +118,11 @@ def test_a_file_reruns_its_jobs_only_if_the_instance_read_from_it_changes(checko
     workbook = openpyxl.load_workbook(checkout / "own/plan.xlsx")
     workbook.active.column_dimensions["A"].width = 30
     workbook.save(checkout / "own/plan.xlsx")
-    assert digests(checkout, False) == before
+    assert digests(checkout) == before
 
     misread = suls.generate(stages=4, realizations=3)
-    monkeypatch.setattr(cases, "read_instance", lambda path: misread)
-    after = digests(checkout, False)
+    monkeypatch.setattr(cases, "read_instance", lambda path, **_: misread)
+    after = digests(checkout)
     assert {kind for kind in before if before[kind] != after[kind]} == {"workbook"}
 
 
@@ -155,23 +134,17 @@ runpy.run_path(sys.argv[0])
 """
 
 
-@pytest.mark.parametrize(
-    ("method", "parts"),
-    [("exact", ["exact"]), ("SDDiP", ["sddip", "inequalities", "dp"])],
-)
-def test_the_files_of_a_digest_are_those_that_the_job_loads(tmp_path, method, parts):
-    settings = {"engine": parts[-1], "max_iterations": 1} if method != "exact" else {}
+@pytest.mark.parametrize("method", ["exact", "extSDDiP-II-2"])
+def test_the_solvers_digest_has_every_file_that_a_job_loads(tmp_path, method):
+    settings = {"max_iterations": 1}
     job = {"method": method, "G": None, "function": None, "seed": 0, "settings": settings}
     script = ROOT / "scripts/solve_run.py"
     source = {"stages": 3, "realizations": 2}
     arguments = [script, json.dumps(job), json.dumps(source), tmp_path / "out.json"]
     output = subprocess.check_output([sys.executable, "-c", LOADED, *arguments], text=True)
     loaded = {script, *map(Path, output.splitlines()[-1].split())}
-    counted = sources.files_behind("solve_run", "generator", *parts)
-    # A part counts whole: `exact` with the wider model, and SDDiP with every family.
-    assert loaded - counted <= {
-        bundle.PACKAGE / "bundle.py",
+    shaping_nothing = {
         *bundle.PACKAGE.glob("*/digests/*.py"),
+        bundle.PACKAGE / "experiment/__init__.py",
     }
-    unused = {"relu.py", "paths.py", "trees.py", "_kernels.py", "_shortest_paths.py"}
-    assert method == "exact" or {path.name for path in counted - loaded} == unused
+    assert loaded - shaping_nothing <= set(sources.solver_files())

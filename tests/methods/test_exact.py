@@ -10,7 +10,7 @@ from truth import extensive_here, instances, optimum, scenarios
 
 import suls
 from suls.methods.exact import fractional_demand, on_grid
-from suls.problem.grid import make_grid
+from suls.paper_model.grid import make_grid
 
 
 def test_example_1(example1):

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from truth import instances
 
 from suls.highs import set_options
-from suls.problem.grid import make_grid
-from suls.problem.subtree import expand
+from suls.paper_model.grid import make_grid
+from suls.paper_model.subtree import expand
 from suls.relaxation.inequalities import paths, trees
 from suls.relaxation.inequalities._shortest_paths import truncated_predecessors
 from suls.relaxation.model import Layout, build

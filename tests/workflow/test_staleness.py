@@ -84,7 +84,7 @@ from suls.experiment.digests import sources
 from suls.experiment.scheduling.launch import job_variables
 
 job = {"method": "exact", "G": None, "function": None, "seed": 0, "settings": {}}
-variables, job["code"] = job_variables(), sources.job_code(job, is_generated=True)
+variables, job["code"] = job_variables(), sources.solver_code()
 with (bundle.PACKAGE / sys.argv[1]).open("a") as stream:
     stream.write(sys.argv[2])
 words = [bundle.ROOT / "scripts/solve_run.py", json.dumps(job), '{"stages": 2, "realizations": 2}']

@@ -1,14 +1,13 @@
 import shlex
 from functools import cache
 
-from suls.experiment.staleness import current
+from suls.experiment import staleness
 from suls.experiment.scheduling import launch
 from suls.experiment.scheduling import resources
 from suls.experiment.scheduling import snakemake_internals
-from suls.experiment.digests import sources, stamp
-from suls.experiment.staleness.ingredients import EXAMPLE_1, Ingredients
+from suls.experiment.digests import sources
 from suls.experiment.scheduling.launch import has_flag
-from suls.experiment.plan.plan import to_json
+from suls.experiment.plan.campaign import to_json
 from suls.methods.catalogue import EXTENSIVE
 from suls.report.outputs import (
     CONTROL,
@@ -21,19 +20,18 @@ from suls.report.outputs import (
 )
 from suls.report.pdf import can_typeset
 
-snakemake_internals.require_known_release()
 launch.require_profile(snakemake_internals.started_in(workflow), Path(workflow.main_snakefile))
 VARIABLES = launch.job_variables()
-PLAN = launch.load_plan(
+CAMPAIGN = launch.load_campaign(
     config,
     workflow.config_settings.configfiles,
     is_whole=workflow.config_settings.replace_workflow_config,
 )
-snakemake_internals.refuse_prefix(workflow, PLAN.folder)
-MADE_OF = Ingredients(PLAN)
+snakemake_internals.refuse_prefix(workflow, CAMPAIGN.folder)
+CONFIG_JSON = CAMPAIGN.config.model_dump_json()
 IS_COUNTING = snakemake_internals.only_counts_jobs(workflow)
 IS_MODULE = snakemake_internals.is_module(workflow)
-RESULTS = PLAN.folder
+RESULTS = CAMPAIGN.folder
 LOGS = f"{RESULTS}/logs"
 EXAMPLE = f"{RESULTS}/example_1"
 LIBRARY = f"{RESULTS}/library"
@@ -44,25 +42,25 @@ EXAMPLE_FILES = [
     f"{EXAMPLE}/{EXAMPLE_TABLES}",
     *(f"{EXAMPLE}/{name}.{suffix}" for name in EXAMPLE_FIGURES for suffix in FORMATS),
 ]
-WORKBOOKS = launch.workbooks(PLAN)
-CLONE = [PLAN.config.archive] if WORKBOOKS else []
+WORKBOOKS = launch.workbooks(CAMPAIGN)
+CLONE = [CAMPAIGN.config.archive] if WORKBOOKS else []
 CONTROL_RUNS = [path for path in [bundle.REFERENCE / CONTROL] if WORKBOOKS and path.exists()]
-CHANCE = [f"{RESULTS}/chance.csv"] if PLAN.second_seed_runs else []
+CHANCE = [f"{RESULTS}/chance.csv"] if CAMPAIGN.second_seed_runs else []
 FIGURES = figure_names(
-    {row.key for row in PLAN.rows},
-    {row.G for row in PLAN.rows if row.method.phases},
+    {row.key for row in CAMPAIGN.rows},
+    {row.G for row in CAMPAIGN.rows if row.method.phases},
     has_their_runs=bool(WORKBOOKS),
 )
 FIGURE_FILES = [f"{RESULTS}/figures/{name}.{suffix}" for name in FIGURES for suffix in FORMATS]
 SENSITIVITY_FILES = [
     f"{RESULTS}/figures/{name}.{suffix}"
-    for name in sensitivities(PLAN.config)
+    for name in sensitivities(CAMPAIGN.config)
     for suffix in FORMATS
 ]
 ALL_FIGURES = [*FIGURE_FILES, *SENSITIVITY_FILES]
 TABLE_SUFFIXES = ("tex", "tabular.tex", "md")
 RECORDS = [f"{RESULTS}/{name}" for name in ("runs.csv", "history.csv", "config.yaml")]
-TABLES = list(PLAN.tables)
+TABLES = list(CAMPAIGN.tables)
 UNDER_CONDA = "conda" in map(str, workflow.deployment_settings.deployment_method)
 # --archive would build the environment, and so need conda, even where no job uses it.
 HAS_ENVIRONMENT = UNDER_CONDA or not has_flag("--archive")
@@ -82,9 +80,9 @@ def ignores_code():
 
 
 @cache
-def plan_json():
+def campaign_json():
     """A function, since --rerun-triggers is known only after all rules are read."""
-    return f"[{MADE_OF.config()},{to_json(ignores_code())}]"
+    return f"[{CONFIG_JSON},{to_json(ignores_code())}]"
 
 
 def python(script, *arguments):
@@ -110,5 +108,5 @@ def table_files(names):
 
 
 def library_files(wildcards):
-    exported = [f"{LIBRARY}/{key}{suffix}" for key in PLAN.cases for suffix in LIBRARY_SUFFIXES]
+    exported = [f"{LIBRARY}/{key}{suffix}" for key in CAMPAIGN.cases for suffix in LIBRARY_SUFFIXES]
     return [f"{LIBRARY}/index.csv", *exported]

@@ -1,8 +1,8 @@
 rule gather_chance_runs:
     input:
-        [PLAN.result_path(run) for run in PLAN.second_seed_runs],
-        [PLAN.result_path(PLAN.exact_runs[run.case]) for run in PLAN.second_seed_runs],
-        made_of("gather_chance_runs", runs=MADE_OF.runs),
+        [CAMPAIGN.result_path(run) for run in CAMPAIGN.second_seed_runs],
+        [CAMPAIGN.result_path(CAMPAIGN.exact_runs[run.case]) for run in CAMPAIGN.second_seed_runs],
+        made_again_if_outdated("gather_chance_runs"),
     output:
         f"{RESULTS}/chance.csv",
     log:
@@ -13,7 +13,7 @@ rule gather_chance_runs:
     resources:
         **REPORTING,
     params:
-        script=start("gather_chance_runs", plan_json),
+        script=start("gather_chance_runs", campaign_json),
     shell:
         "exec >{log:q} 2>&1; {params.script} {output:q}"
 
@@ -23,7 +23,7 @@ rule compare_with_paper:
         f"{RESULTS}/runs.csv",
         WORKBOOKS,
         CHANCE,
-        made_of("compare_with_paper", runs=MADE_OF.runs),
+        made_again_if_outdated("compare_with_paper"),
     output:
         f"{RESULTS}/comparison.csv",
         in_report(f"{RESULTS}/comparison.md", "Comparison", "comparison"),
@@ -44,7 +44,7 @@ rule check_claims:
     input:
         f"{RESULTS}/runs.csv",
         WORKBOOKS,
-        made_of("check_claims", runs=MADE_OF.runs),
+        made_again_if_outdated("check_claims"),
     output:
         in_report(f"{RESULTS}/claims.md", "Comparison", "comparison"),
     log:
@@ -65,11 +65,11 @@ rule write_reproduction:
         f"{RESULTS}/runs.csv",
         WORKBOOKS,
         CONTROL_RUNS,
-        made_of("write_reproduction", runs=MADE_OF.runs),
+        made_again_if_outdated("write_reproduction"),
     output:
         in_report(f"{RESULTS}/reproduction.md", "Comparison", "comparison"),
         f"{RESULTS}/reproduction.tex",
-        [f"{RESULTS}/verdicts.csv"] if has_verdicts(PLAN) else [],
+        [f"{RESULTS}/verdicts.csv"] if has_verdicts(CAMPAIGN) else [],
     log:
         f"{LOGS}/write_reproduction.log",
     localrule: True
@@ -86,7 +86,7 @@ rule write_reproduction:
 rule typeset_reproduction:
     input:
         f"{RESULTS}/reproduction.tex",
-        made_of("typeset_reproduction", runs=MADE_OF.runs),
+        made_again_if_outdated("typeset_reproduction"),
     output:
         f"{RESULTS}/reproduction.pdf",
     log:
@@ -109,7 +109,7 @@ rule draw_figures:
         f"{RESULTS}/config.yaml",
         WORKBOOKS,
         CHANCE,
-        made_of("draw_figures", runs=MADE_OF.runs, layout=MADE_OF.layout),
+        made_again_if_outdated("draw_figures"),
     output:
         [in_report(path, "Figures", "figure") for path in FIGURE_FILES],
     log:
@@ -129,7 +129,7 @@ rule draw_sensitivities:
     input:
         f"{RESULTS}/runs.csv",
         f"{RESULTS}/config.yaml",
-        made_of("draw_sensitivities", runs=MADE_OF.runs, layout=MADE_OF.layout),
+        made_again_if_outdated("draw_sensitivities"),
     output:
         [in_report(path, "Figures", "figure") for path in SENSITIVITY_FILES],
     log:
@@ -152,7 +152,7 @@ rule write_report:
         CHANCE,
         CONTROL_RUNS,
         [path for path in (*ALL_FIGURES, *EXAMPLE_FILES) if path.endswith((".svg", ".json"))],
-        made_of("write_report", runs=MADE_OF.runs, layout=MADE_OF.layout),
+        made_again_if_outdated("write_report"),
     output:
         f"{RESULTS}/report.html",
     log:

@@ -1,6 +1,6 @@
 rule export_instance:
     input:
-        made_of("export_instance", instance=MADE_OF.instance),
+        made_again_if_outdated("export_instance"),
     output:
         sof=f"{LIBRARY}/{{case}}.sof.json",
         smps=f"{LIBRARY}/{{case}}.smps",
@@ -14,15 +14,15 @@ rule export_instance:
         **REPORTING,
     params:
         script=start("export_instance"),
-        source=lambda wildcards, output: to_json(PLAN.cases[wildcards.case].source),
+        source=lambda wildcards, output: to_json(CAMPAIGN.cases[wildcards.case].source),
     shell:
         "exec >{log:q} 2>&1; {params.script} {params.source:q} {output.sof:q} {output.smps:q}"
 
 
 rule index_library:
     input:
-        [PLAN.result_path(run) for run in PLAN.exact_runs.values()],
-        made_of("index_library", optima=MADE_OF.optima),
+        [CAMPAIGN.result_path(run) for run in CAMPAIGN.exact_runs.values()],
+        made_again_if_outdated("index_library"),
     output:
         f"{LIBRARY}/index.csv",
     log:
@@ -33,6 +33,6 @@ rule index_library:
     resources:
         **REPORTING,
     params:
-        script=start("index_library", plan_json),
+        script=start("index_library", campaign_json),
     shell:
         "exec >{log:q} 2>&1; {params.script} {output:q}"

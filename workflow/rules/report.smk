@@ -1,7 +1,7 @@
 rule write_table:
     input:
-        lambda wildcards: PLAN.result_paths(PLAN.tables[wildcards.table]),
-        made_of("write_table", runs=MADE_OF.runs, layout=MADE_OF.layout),
+        lambda wildcards: CAMPAIGN.result_paths(CAMPAIGN.tables[wildcards.table]),
+        made_again_if_outdated("write_table"),
     output:
         tex=in_report(f"{RESULTS}/tables/{{table}}.tex", "Tables", "table"),
         tabular=f"{RESULTS}/tables/{{table}}.tabular.tex",
@@ -14,7 +14,7 @@ rule write_table:
     resources:
         **REPORTING,
     params:
-        script=start("write_table", plan_json, f"{RESULTS}/tables"),
+        script=start("write_table", campaign_json, f"{RESULTS}/tables"),
     shell:
         "exec >{log:q} 2>&1; {params.script} {wildcards.table}"
 
@@ -22,7 +22,7 @@ rule write_table:
 rule gather_runs:
     input:
         gathered_results,
-        made_of("gather_runs", runs=lambda: MADE_OF.these_runs(gathered_runs())),
+        made_again_if_outdated("gather_runs"),
     output:
         # They may hold runs that are recorded nowhere else, so they are never taken away.
         update(f"{RESULTS}/runs.csv"),
@@ -35,7 +35,7 @@ rule gather_runs:
     resources:
         **REPORTING,
     params:
-        script=start("gather_runs", plan_json),
+        script=start("gather_runs", campaign_json),
         expected=lambda wildcards, output: len(gathered_runs()),
     shell:
         "exec >{log:q} 2>&1; {params.script} {params.expected}"
@@ -43,7 +43,7 @@ rule gather_runs:
 
 rule write_config:
     input:
-        made_of("write_config", config=MADE_OF.config),
+        made_again_if_outdated("write_config"),
     output:
         # It may be this very run's --configfile, so it is never taken away.
         update(f"{RESULTS}/config.yaml"),
@@ -55,7 +55,7 @@ rule write_config:
     resources:
         **REPORTING,
     params:
-        script=start("write_config", MADE_OF.config()),
+        script=start("write_config", CONFIG_JSON),
     shell:
         "exec >{log:q} 2>&1; {params.script} {output:q}"
 
@@ -70,7 +70,7 @@ rule partial_tables:
     resources:
         **REPORTING,
     params:
-        script=lambda wildcards: python("partial_tables", plan_json, f"{RESULTS}/partial"),
+        script=lambda wildcards: python("partial_tables", campaign_json, f"{RESULTS}/partial"),
     shell:
         "exec >{log:q} 2>&1; {params.script}"
 
@@ -78,7 +78,7 @@ rule partial_tables:
 rule build_pdf:
     input:
         [f"{RESULTS}/tables/{name}.tex" for name in TABLES],
-        made_of("build_pdf", runs=MADE_OF.runs, layout=MADE_OF.layout),
+        made_again_if_outdated("build_pdf"),
     output:
         f"{RESULTS}/tables.pdf",
     log:

@@ -15,16 +15,16 @@ def budget_mb():
 
 @cache
 def row_request(row, attempt):
-    return resources.request(PLAN.config, row, budget_mb(), attempt)
+    return resources.request(CAMPAIGN.config, row, budget_mb(), attempt)
 
 
 @cache
 def likely_seconds(row):
-    return resources.likely_seconds(PLAN.config, row)
+    return resources.likely_seconds(CAMPAIGN.config, row)
 
 
 def request(wildcards, attempt=1):
-    return row_request(PLAN.runs[wildcards.run].row, attempt)
+    return row_request(CAMPAIGN.runs[wildcards.run].row, attempt)
 
 
 def allowance(run, attempt):
@@ -37,14 +37,11 @@ def cluster_group(wildcards):
 
 
 def expected_work():
-    """For the progress bar: each job's kind, and how long it should take."""
+    """For the progress bar: how long each job should take."""
     work = {}
     for job in snakemake_internals.jobs_to_run(workflow):
         if "run" in job.wildcards.keys():
-            row = PLAN.runs[job.wildcards.run].row
-            work[job.jobid] = resources.kind_of_work(row), likely_seconds(row)
-        elif job.log:
-            work[job.jobid] = job.rule.name, REPORTING_SECONDS.get(job.rule.name, 1.2)
+            work[job.jobid] = likely_seconds(CAMPAIGN.runs[job.wildcards.run].row)
         else:
-            work[job.jobid] = "target", 0.01
+            work[job.jobid] = REPORTING_SECONDS.get(job.rule.name, 1.2) if job.log else 0.01
     return work

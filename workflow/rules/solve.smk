@@ -1,6 +1,6 @@
 rule prepare_instance:
     input:
-        made_of("prepare_instance", "writer", instance=MADE_OF.instance),
+        made_again_if_outdated("prepare_instance"),
     output:
         f"{RESULTS}/instances/{{case}}.csv",
     log:
@@ -14,7 +14,7 @@ rule prepare_instance:
         runtime=2,
     params:
         script=start("prepare_instance"),
-        source=lambda wildcards, output: to_json(PLAN.cases[wildcards.case].source),
+        source=lambda wildcards, output: to_json(CAMPAIGN.cases[wildcards.case].source),
     shell:
         "exec >{log:q} 2>&1; {params.script} {params.source:q} {output:q}"
 

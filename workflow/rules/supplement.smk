@@ -3,8 +3,7 @@
 
 rule write_example:
     input:
-        EXAMPLE_1,
-        made_of("write_example", "sddip", "inequalities", "dp", instance=MADE_OF.example),
+        made_again_if_outdated("write_example"),
     output:
         [in_report(path, "Example 1", "example") for path in EXAMPLE_FILES],
     log:
@@ -22,8 +21,8 @@ rule write_example:
 
 rule audit_authors:
     input:
-        lambda wildcards: launch.audited_files(PLAN),
-        made_of("audit_authors", instances=MADE_OF.authors_instances),
+        lambda wildcards: launch.audited_files(CAMPAIGN),
+        made_again_if_outdated("audit_authors"),
     output:
         f"{RESULTS}/audit.md",
         f"{RESULTS}/authors_means.csv",
@@ -35,6 +34,6 @@ rule audit_authors:
     resources:
         **REPORTING,
     params:
-        script=start("audit_authors", PLAN.config.archive),
+        script=start("audit_authors", CAMPAIGN.config.archive),
     shell:
         "exec >{log:q} 2>&1; {params.script} {output:q}"

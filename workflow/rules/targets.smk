@@ -6,7 +6,7 @@ rule tables:
     input:
         table_files(TABLES),
         RECORDS,
-        PLAN.all_paths(PLAN.rows),
+        CAMPAIGN.all_paths(CAMPAIGN.rows),
 
 
 rule report:
@@ -27,7 +27,7 @@ rule pdf:
     input:
         f"{RESULTS}/tables.pdf",
         RECORDS,
-        lambda wildcards: PLAN.all_paths(PLAN.rows),
+        lambda wildcards: CAMPAIGN.all_paths(CAMPAIGN.rows),
 
 
 rule example_1:

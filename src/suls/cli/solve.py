@@ -9,7 +9,7 @@ from suls.cli import inputs, items, outputs, summary
 from suls.errors import InputError
 from suls.methods.catalogue import EXACT, find_method
 from suls.methods.cut_plot import require_cuts_after
-from suls.problem.grid import make_grid
+from suls.paper_model.grid import make_grid
 
 
 def run(options: Namespace) -> None:

@@ -1,12 +1,16 @@
-"""All that the SDDiP loop knows of an engine."""
+"""All that the SDDiP loop knows of a model, and of what solves its subproblems."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
-from suls.arrays import Floats
+from suls.arrays import ArrayBundle, Floats
 from suls.clock import Clock
-from suls.policies.base import Policy
-from suls.problem.cut import Cut, ReluCut
+from suls.problem.cut import BentCut, BinaryCode, Cut, CutPool
+
+# For each round of separation, the names of the families of inequalities that it looks for.
+Rounds = Sequence[Sequence[str]]
+# A node, and the state that it is entered with.
+Visit = tuple[int, Floats]
 
 
 class Ascent(NamedTuple):
@@ -22,46 +26,70 @@ class Ascent(NamedTuple):
 
 
 class Engine(Protocol):
-    """Solves integer subproblems. V is the value of subproblem (`macro`, `realization`).
+    """A node is a macro-stage in one state of a Markov chain, and the first is numbered 0.
 
-    Every value returned is a proven lower bound, even if a clock cuts the solve short.
+    V is the value of a node's subproblem in one of its realizations, given the entering state.
+    Every value returned is a proven lower bound, even if the run's clock cuts the solve short.
     """
+
+    groups: Sequence[range]  # The stages of each macro-stage.
+    initial: Floats
+    code: BinaryCode
+    pools: Sequence[CutPool]  # By node. A last one stands for the end, and stays empty.
 
     @property
     def effort(self) -> int:
         """The MILPs solved in this phase: a measure of work that is the same on any machine."""
 
-    def start_phase_two(self, bits: int) -> None:
-        """From now on stocks are whole, and are written in so many `bits`, if any."""
+    @property
+    def inequalities(self) -> int:
+        """How many valid inequalities its subproblems hold."""
 
-    def add_cut(self, macro: int, cut: Cut | ReluCut) -> None:
-        """Add a cut to ψ, which bounds the cost after `macro`."""
+    def floor(self, node: int) -> float:
+        """A bound on the expected cost from `node` on, whatever the state."""
 
-    def leaving_stock(self, macro: int, realizations: Sequence[int], stock: float) -> float:
-        """The stock left at the end of `macro`, given one realization for each of its stages."""
+    def probabilities(self, node: int) -> Floats:
+        """Of the node's realizations."""
 
-    def value(self, macro: int, realization: int, stock: float) -> float:
-        """V(stock)."""
+    def lower_bound(self) -> float:
+        """The expected V of the first node, at the initial state."""
 
-    def benders_intercept(self, macro: int, realization: int, slope: float) -> float:
-        """The minimum of V(z) - slope · z over all entering stocks z."""
+    def start_phase_two(self, on_bits: bool) -> None:
+        """From now on cuts may be bent, or depend on the state's bits."""
+
+    def add_cut(self, node: int, cut: Cut | BentCut) -> None:
+        """Add a cut to ψ, which bounds the expected cost from `node` on."""
+
+    def step(self, node: int, outcomes: Sequence[int], state: Floats) -> Visit:
+        """Where the subproblem's plan leads, given an outcome for each stage of the node."""
+
+    def value(self, node: int, realization: int, state: Floats) -> float:
+        """V(state)."""
+
+    def relax(self, node: int, state: Floats, rounds: Rounds) -> Floats:
+        """Algorithm 1. Returns the LPs' slopes in the state, with a line for each realization."""
+
+    def benders_intercept(self, node: int, realization: int, slopes: Floats) -> float:
+        """The minimum of V(z) - slopes · z over all entering states z."""
 
     def lagrangian_dual(
-        self, macro: int, realization: int, stock: float, start: Floats, ascent: Ascent
+        self, node: int, realization: int, state: Floats, start: Floats, ascent: Ascent
     ) -> tuple[float, Floats]:
-        """Maximise min [V(z) - π · (z - û)] from π = `start`, û being the bits of `stock`.
+        """Maximise min [V(z) - π · (z - û)] from π = `start`, û being the bits of `state`.
 
         Returns the intercept min [V(z) - π · z] and the multipliers π of the best step.
         """
 
-    def chord_slope(
-        self, macro: int, realization: int, stock: float, height: float, side: int
-    ) -> float:
-        """The least (V(z) - `height`) / |z - stock| over the whole z on one `side`: -1 or 1.
+    def relu_cuts(self, node: int, state: Floats) -> list[BentCut]:
+        """For each realization, a cut below V that touches it at `state`. None if ψ does so."""
 
-        `height` is what `value` gave. Under a clock, asking again could give a lower bound than
-        that, and a slope from there would be false.
-        """
+    def policy_cost(self, clock: Clock) -> float | None:
+        """The exact cost of following the present cuts, unless that takes too much work."""
 
-    def policy(self, clock: Clock) -> Policy:
-        """The policy that solves each subproblem with the present cuts, while `clock` runs."""
+    def weak_paths(self) -> list[list[Visit]]:
+        """Paths to the states where that policy costs more than ψ says, if the engine can tell."""
+
+    def export(self) -> ArrayBundle:
+        """What a resumed run needs besides the cuts."""
+
+    def restore(self, arrays: ArrayBundle) -> None: ...

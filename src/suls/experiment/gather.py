@@ -8,27 +8,30 @@ import pandas as pd
 
 from suls.errors import InputError
 from suls.experiment.job.result_file import read_result
-from suls.experiment.plan.plan import Plan, Run, to_json
+from suls.experiment.plan.campaign import Campaign, Run, to_json
 from suls.experiment.plan.protocols import published_budget
 from suls.experiment.plan.rows import Row
 from suls.experiment.runs import COLUMNS, RUNS_VERSION, TYPES
-from suls.experiment.staleness.current import why_outdated
+from suls.experiment.staleness import why_outdated
 from suls.methods.result import TOLERANCE
 from suls.methods.sddip.sampling.upper_bound import sample_kind
 from suls.methods.settings import Settings
 from suls.methods.stop_reason import StopReason
-from suls.problem.subtree import macro_stages
+from suls.paper_model.subtree import macro_stages
 
 _DEFAULTS = Settings().as_dict()
 
 
-def current_result(plan: Plan, run: Run, partial: bool = False) -> dict[str, Any] | None:
+def current_result(campaign: Campaign, run: Run, partial: bool = False) -> dict[str, Any] | None:
     """The run's record. A partial table passes over one that is missing or out of date."""
-    path = plan.result_path(run)
+    path = campaign.result_path(run)
     if partial and not Path(path).exists():
         return None
     record = read_result(path)
-    reason = why_outdated(record, run, plan.keeps_old_code)
+    reason = why_outdated(record, run, ignores_code=False)
+    record["code"] = "earlier" if reason else "current"
+    if reason and campaign.keeps_old_code:
+        reason = why_outdated(record, run, ignores_code=True)
     if reason and not partial:
         raise InputError(f"{path}: is out of date, as {reason}; run the workflow again")
     return None if reason else record
@@ -40,55 +43,55 @@ def optimum_in(record: dict[str, Any]) -> float | None:
     return result["lower_bound"] if result["stop_reason"] == StopReason.OPTIMAL else None
 
 
-def gather(plan: Plan, rows: list[Row], partial: bool = False) -> pd.DataFrame:
-    return gather_runs(plan, plan.runs_of(rows), partial)
+def gather(campaign: Campaign, rows: list[Row], partial: bool = False) -> pd.DataFrame:
+    return gather_runs(campaign, campaign.runs_of(rows), partial)
 
 
-def gather_finished(plan: Plan, at_least: int) -> pd.DataFrame:
+def gather_finished(campaign: Campaign, at_least: int) -> pd.DataFrame:
     """All runs that are current. The workflow has seen to `at_least` so many."""
-    planned = plan.runs_of(plan.rows)
-    runs = gather_runs(plan, planned, partial=at_least < len(planned))
+    planned = campaign.runs_of(campaign.rows)
+    runs = gather_runs(campaign, planned, partial=at_least < len(planned))
     finished = runs[runs["stop_reason"].notna()]
     if len(finished) < at_least:
         raise InputError("code or data changed while the workflow ran; run it again")
     return finished
 
 
-def gather_runs(plan: Plan, runs: list[Run], partial: bool = False) -> pd.DataFrame:
+def gather_runs(campaign: Campaign, runs: list[Run], partial: bool = False) -> pd.DataFrame:
     """The lines of runs.csv, each with its `history`.
 
     If `partial`, a run that has not finished has a line too, without a `stop_reason`.
     """
     optima = {}
     for case in {run.case for run in runs}:
-        if record := current_result(plan, plan.exact_runs[case], partial):
+        if record := current_result(campaign, campaign.exact_runs[case], partial):
             optima[case] = optimum_in(record)
 
     lines, faults = [], []
     for run in runs:
-        line = as_planned(plan, run)
+        line = as_planned(campaign, run)
         # Even in a partial table, a run waits until it can be checked against the optimum.
-        if run.case in optima and (record := current_result(plan, run, partial)):
+        if run.case in optima and (record := current_result(campaign, run, partial)):
             line = _as_found(record, run) | line | {"optimum": optima[run.case]}
             if fault := bound_fault(line):
-                faults.append(f"{plan.result_path(run)}: {fault}")
+                faults.append(f"{campaign.result_path(run)}: {fault}")
         lines.append(line)
     if faults:
         raise InputError("\n  ".join([f"INVALID BOUNDS in {len(faults)} run(s):", *faults[:20]]))
     return pd.DataFrame(lines, columns=[*COLUMNS, "history"]).astype(TYPES)
 
 
-def as_planned(plan: Plan, run: Run) -> dict[str, Any]:
+def as_planned(campaign: Campaign, run: Run) -> dict[str, Any]:
     """The columns of runs.csv that are known before the run."""
     case, variant = run.case, run.row.variant
     settings = {} if variant.function else run.settings
-    is_own = plan.config.sets[case.set].folder is not None
+    is_own = campaign.config.sets[case.set].folder is not None
     return case.shape._asdict() | {
         "set": case.set,
         "instance": case.name,
         "nodes": str(case.shape.nodes),
         "leaves": str(case.shape.leaves),
-        "origin": "own" if is_own else "authors" if plan.config.archive else "generated",
+        "origin": "own" if is_own else "authors" if campaign.config.archive else "generated",
         "production_ratio": case.production_ratio,
         "setup_ratio": case.setup_ratio,
         "G": run.row.G,
@@ -119,7 +122,7 @@ def _as_found(record: dict[str, Any], run: Run) -> dict[str, Any]:
         "sample": _sample(run) if result["sample_size"] else None,
         "version": versions.get("suls"),
         "libraries": ", ".join(f"{n} {number}" for n, number in versions.items() if n != "suls"),
-        "code": "earlier" if why_outdated(record, run, ignores_code=False) else "current",
+        "code": record["code"],
     }
 
 

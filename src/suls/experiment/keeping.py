@@ -8,7 +8,7 @@ import pandas as pd
 
 from suls.errors import InputError
 from suls.experiment.gather import as_planned
-from suls.experiment.plan.plan import Plan
+from suls.experiment.plan.campaign import Campaign
 from suls.experiment.records import Records
 from suls.experiment.runs import RUN, write_history, write_runs
 from suls.files import set_aside
@@ -17,19 +17,19 @@ from suls.files import set_aside
 SAME_WORK = [*RUN, "seed", "settings", "function", "options"]
 
 
-def write_records(plan: Plan, finished: pd.DataFrame) -> None:
+def write_records(campaign: Campaign, finished: pd.DataFrame) -> None:
     """A recorded run that has no result file stays, as long as the plan still asks for it.
 
     Before any other line goes, the files are set aside.
     """
-    folder = Path(plan.folder)
+    folder = Path(campaign.folder)
     runs, loses_lines = finished, True
     try:
         recorded = _recorded(folder)
     except InputError:
         pass  # What cannot be read may still be mended by hand.
     else:
-        runs = pd.concat([finished, _still_wanted(plan, recorded, finished)], ignore_index=True)
+        runs = pd.concat([finished, _still_wanted(campaign, recorded, finished)], ignore_index=True)
         loses_lines = not set(_work(recorded)) <= set(_work(runs))
     for path in (folder / "runs.csv", folder / "history.csv") if loses_lines else ():
         if path.exists():
@@ -45,10 +45,12 @@ def _recorded(folder: Path) -> pd.DataFrame:
     return records.runs.assign(history=[[] for _ in records.runs.index])
 
 
-def _still_wanted(plan: Plan, recorded: pd.DataFrame, finished: pd.DataFrame) -> pd.DataFrame:
-    planned = plan.runs_of(plan.rows)
-    without_file = (run for run in planned if not Path(plan.result_path(run)).exists())
-    wanted = set(_work_of(as_planned(plan, run) for run in without_file))
+def _still_wanted(
+    campaign: Campaign, recorded: pd.DataFrame, finished: pd.DataFrame
+) -> pd.DataFrame:
+    planned = campaign.runs_of(campaign.rows)
+    without_file = (run for run in planned if not Path(campaign.result_path(run)).exists())
+    wanted = set(_work_of(as_planned(campaign, run) for run in without_file))
     kept = recorded.loc[[work in wanted for work in _work(recorded)]]
     # Another optimum shows that an instance's file has changed.
     optima = finished.groupby(["set", "instance"])["optimum"].first().rename("now")

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from suls import limits
 from suls.errors import InputError
 from suls.planning.horizon import Horizon, Period
+from suls.planning.period_data import PeriodData
 from suls.planning.program import Column, Constraint, Program, Terms, negated, program_reaches
 from suls.planning.reach import Reach
-from suls.planning.state import State
 from suls.problem.terms import NEVER
 
 
@@ -80,7 +80,9 @@ def steps(horizon: Horizon) -> list[Step]:
     return found
 
 
-def _provide(program: Program, supply: Terms, states: list[State], reach: Reach, tag: int) -> None:
+def _provide(
+    program: Program, supply: Terms, states: list[PeriodData], reach: Reach, tag: int
+) -> None:
     """Deciding first, the next stage cannot mend what this one makes. So it must suit any demand.
 
     The whole model implies these rows, but a solver that takes a stage at a time needs them.
@@ -96,7 +98,7 @@ def _provide(program: Program, supply: Terms, states: list[State], reach: Reach,
 
 def _outcomes(
     periods: Sequence[Period],
-) -> Iterator[tuple[Sequence[State], list[float], dict[int, float]]]:
+) -> Iterator[tuple[Sequence[PeriodData], list[float], dict[int, float]]]:
     first = periods[0]
     for index, states in enumerate(zip(*(period.states for period in periods), strict=True)):
         if any(len(state.law.demand) > 1 for state in states[1:]):

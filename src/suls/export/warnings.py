@@ -3,8 +3,8 @@
 import math
 
 from suls.planning.horizon import Horizon
+from suls.planning.period_data import PeriodData
 from suls.planning.reach import Reach, highest_level, reaches
-from suls.planning.state import State
 from suls.problem.terms import NEVER, TERMS, Kind
 
 # On random models, HiGHS and SCIP began to miss the optimum a factor of ten or more beyond these.
@@ -31,7 +31,9 @@ def dead_end(horizon: Horizon) -> str | None:
     return None
 
 
-def _obstacle(state: State, reach: Reach, least: float, most: float, spread: float) -> str | None:
+def _obstacle(
+    state: PeriodData, reach: Reach, least: float, most: float, spread: float
+) -> str | None:
     if reach.low + state.most_production - most < state.least_level:
         return "its capacity, with no cost for a shortage or for overtime"
     if reach.high - least > state.max_stock:

@@ -24,7 +24,7 @@ LEVELS: tuple[tuple[str, ...], ...] = (
 class Method:
     """`level` is the paper's λ, which names the families of inequalities in `LEVELS`.
 
-    Without `on_bits`, Phase II keeps the stock as its state, and solves no LP.
+    Without `on_bits`, Phase II keeps the state as it is.
     """
 
     name: str
@@ -37,6 +37,10 @@ class Method:
     def __post_init__(self) -> None:
         if self.level not in range(len(LEVELS)):
             raise InputError(f"{self.name}: there is no level {self.level}; see LEVELS")
+
+    @property
+    def solves_lps(self) -> bool:
+        return self.on_bits or 1 in self.phases
 
     def stages_per_macro_stage(self, requested: int | None, stages: int) -> int:
         """The G that the method runs with, on an instance of so many stages."""

@@ -8,7 +8,7 @@ from suls.errors import InputError
 from suls.files import PathLike
 from suls.methods.plots import BLUE, SKY, save_figure
 from suls.methods.result import Result
-from suls.problem.grid import make_grid
+from suls.paper_model.grid import make_grid
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,7 +1,8 @@
 """Everything that can be set about a run. The defaults are the `converged` protocol.
 
-A setting's type says what it may be, and its tags who reads it. Pydantic would check the same, but
-importing it would slow the start of each of thousands of jobs.
+A setting's type says what it may be, and its tags who reads it. A tag that is text names a family
+of cuts or inequalities, and only such families then get the setting. Pydantic would check the
+same, but importing it would slow the start of each of thousands of jobs.
 """
 
 import math
@@ -30,7 +31,6 @@ class Tag(Enum):
     RESUMABLE = auto()  # It may change when a saved run resumes, as it shapes no cut.
     EXTENSIVE_TOO = auto()
     EXTENSIVE_ONLY = auto()
-    FAMILY = auto()  # Only the cuts or inequalities that list it in their `SETTINGS` read it.
     # A decomposition reads it only if it has this.
     MILP_ENGINE = auto()
     PHASE_ONE = auto()
@@ -38,20 +38,37 @@ class Tag(Enum):
     INEQUALITIES = auto()
 
 
-(
-    RESUMABLE,
-    EXTENSIVE_TOO,
-    EXTENSIVE_ONLY,
-    FAMILY,
-    MILP_ENGINE,
-    PHASE_ONE,
-    PHASE_TWO,
-    INEQUALITIES,
-) = Tag
+RESUMABLE, EXTENSIVE_TOO, EXTENSIVE_ONLY, MILP_ENGINE, PHASE_ONE, PHASE_TWO, INEQUALITIES = Tag
 
 
 @dataclass(frozen=True)
-class Settings:
+class Imitation:
+    """The settings that exist to imitate the authors' program. The defaults follow their text."""
+
+    training_stream: Literal["numpy", "glibc"] = "numpy"
+    count_iterations_from: Annotated[int, AtLeast(0), RESUMABLE] = 0
+    last_iteration: Annotated[Literal["whole", "cut_short"], RESUMABLE] = "whole"
+    level_stall_rule: Annotated[Literal["each", "together"], PHASE_ONE] = "each"
+    phase_one_stocks: Annotated[Literal["whole", "fractional"], PHASE_ONE] = "whole"
+    kink_slopes: Literal["right", "cplex"] = "right"
+    separation: Annotated[Literal["together", "in_turn"], INEQUALITIES] = "together"
+    repeated_paths: Annotated[bool, "paths"] = False
+    tree_distances: Annotated[Literal["exact", "whole"], "trees"] = "exact"
+    trees_at_level_one: Annotated[bool, PHASE_TWO, INEQUALITIES] = False
+    second_tree_round: Annotated[bool, PHASE_TWO, INEQUALITIES] = True
+    bit_duals: Annotated[
+        Literal["proportional", "clipped"], "strengthened_benders", "lagrangian"
+    ] = "proportional"
+    lagrangian_count: Annotated[Literal["phase_two", "both_phases"], "lagrangian"] = "phase_two"
+    lagrangian_step_rule: Annotated[Literal["polyak", "doubled"], "lagrangian"] = "polyak"
+    lagrangian_rejected: Annotated[float, AtLeast(0), AtMost(1), "lagrangian"] = 0.0
+    upper_bound_sample: Annotated[
+        Literal["independent", "batches", "listed_batches"], RESUMABLE
+    ] = "independent"
+
+
+@dataclass(frozen=True)
+class Settings(Imitation):
     """See config/README.md for what each setting means. Times are in seconds.
 
     A saved run that is older than a setting resumes with its default, so a new setting's default
@@ -61,35 +78,17 @@ class Settings:
     engine: Literal["dp", "milp"] = "dp"
     solver: Annotated[Literal["highs", "gurobi", "cplex"], EXTENSIVE_TOO, MILP_ENGINE] = "highs"
     seed: Annotated[int, AtLeast(0)] = 0
-    training_stream: Literal["numpy", "glibc"] = "numpy"
     scenarios_per_iteration: int = 1
     max_iterations: Annotated[int, RESUMABLE] = 1000
-    count_iterations_from: Annotated[int, AtLeast(0), RESUMABLE] = 0
     time_limit: Annotated[float | None, RESUMABLE, EXTENSIVE_TOO] = None
     gap: Annotated[float | None, AtLeast(0), RESUMABLE] = None
     stall_iterations: Annotated[int | None, RESUMABLE, PHASE_TWO] = 30
     level_stall_iterations: Annotated[int, PHASE_ONE] = 10
     level_stall_gain: Annotated[float | None, AtLeast(0), PHASE_ONE] = None
-    level_stall_rule: Annotated[Literal["each", "together"], PHASE_ONE] = "each"
-    lagrangian_every: Annotated[int, FAMILY] = 1
-    lagrangian_count: Annotated[Literal["phase_two", "both_phases"], FAMILY] = "phase_two"
-    lagrangian_steps: Annotated[int, FAMILY] = 30
-    lagrangian_step_rule: Annotated[Literal["polyak", "doubled"], FAMILY] = "polyak"
-    lagrangian_rejected: Annotated[float, AtLeast(0), AtMost(1), FAMILY] = 0.0
-    bit_duals: Annotated[Literal["proportional", "clipped"], FAMILY] = "proportional"
-    trees_at_level_one: Annotated[bool, PHASE_TWO, INEQUALITIES] = False
-    separation: Annotated[Literal["together", "in_turn"], INEQUALITIES] = "together"
-    tree_distances: Annotated[Literal["exact", "whole"], FAMILY] = "exact"
-    second_tree_round: Annotated[bool, PHASE_TWO, INEQUALITIES] = True
-    repeated_paths: Annotated[bool, FAMILY] = False
-    kink_slopes: Literal["right", "cplex"] = "right"
-    phase_one_stocks: Annotated[Literal["whole", "fractional"], PHASE_ONE] = "whole"
-    last_iteration: Annotated[Literal["whole", "cut_short"], RESUMABLE] = "whole"
+    lagrangian_every: Annotated[int, "lagrangian"] = 1
+    lagrangian_steps: Annotated[int, "lagrangian"] = 30
     violation: Annotated[float, EXTENSIVE_TOO] = 1e-3
     scenarios: Annotated[int, AtLeast(2), RESUMABLE] = 1000
-    upper_bound_sample: Annotated[
-        Literal["independent", "batches", "listed_batches"], RESUMABLE
-    ] = "independent"
     enumerate_up_to: Annotated[int, AtLeast(0), RESUMABLE] = 10_000
     evaluation_time_limit: Annotated[float | None, RESUMABLE, MILP_ENGINE] = None
     mip_gap: Annotated[float, AtLeast(0), EXTENSIVE_TOO, MILP_ENGINE] = 1e-7
@@ -112,6 +111,9 @@ class Settings:
     def as_dict(self) -> dict[str, Any]:
         return dict(vars(self))
 
+    def read_by(self, family: str) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in tagged(family)}
+
 
 class Declaration(NamedTuple):
     """One field of `Settings`, with its type apart from its tags."""
@@ -123,6 +125,10 @@ class Declaration(NamedTuple):
     @property
     def choices(self) -> tuple[str, ...]:
         return get_args(self.type) if get_origin(self.type) is Literal else ()
+
+    @property
+    def families(self) -> list[str]:
+        return [tag for tag in self.tags if isinstance(tag, str)]
 
     def checked(self, value: Any) -> Any:
         if self.choices:
@@ -165,6 +171,6 @@ def _declaration(name: str, annotation: Any) -> Declaration:
 DECLARED = {field.name: _declaration(field.name, field.type) for field in fields(Settings)}
 
 
-def tagged(*tags: Tag) -> list[str]:
+def tagged(*tags: Tag | str) -> list[str]:
     """The names of the settings that have any of these tags."""
     return [name for name, declared in DECLARED.items() if set(tags) & set(declared.tags)]

@@ -7,15 +7,15 @@ from typing import Any
 from suls import limits
 from suls.errors import InputError, LimitError
 from suls.files import PathLike, require_writable
+from suls.hooks import Hook, Hooks
 from suls.methods.catalogue import EXACT, EXTENSIVE, OWN_CUTS, Method, find_method
-from suls.methods.hooks import Hook, Hooks
 from suls.methods.result import Progress, Result
 from suls.methods.settings import Settings
-from suls.problem.grid import Grid, make_grid
+from suls.paper_model.grid import Grid, make_grid
+from suls.paper_model.scale import choose_scale
+from suls.paper_model.subtree import macro_stages, require_expandable
 from suls.problem.instance import Instance
-from suls.problem.scale import choose_scale
 from suls.problem.scenarios import require_simulation
-from suls.problem.subtree import macro_stages, require_expandable
 from suls.solvers import require_installed
 
 SHORT_PLAN_NODES = 200
@@ -59,7 +59,7 @@ def solve(
     if resume:
         from suls.methods.sddip import checkpoint
 
-        saved = checkpoint.load(Path(resume), instance)
+        saved = checkpoint.load(Path(resume), instance.fingerprint())
         method, G, settings = method or saved.method, G or saved.G, saved.settings | settings
     options = Settings.from_mapping(settings)
     chosen = find_method(method or (OWN_CUTS.name if cuts else EXACT))
@@ -102,9 +102,10 @@ def solve(
     else:
         grid, groups = decompose(instance, chosen, size, options)
         from suls.methods.sddip.decomposition import solve_decomposed
+        from suls.methods.sddip.lot_sizing import LotSizing
 
-        target = Path(save) if save else None
-        result = solve_decomposed(grid, chosen, groups, options, progress, saved, target, hooks)
+        problem = LotSizing(grid, groups, chosen, options, hooks)
+        result = solve_decomposed(problem, options, progress, saved, Path(save) if save else None)
     return replace(result, method=chosen.name, G=size, left_out=tuple(instance.left_out))
 
 
@@ -134,7 +135,7 @@ def decompose(
             "use the method exact or extensive"
         )
     grid, groups = make_grid(instance), macro_stages(len(instance.stages), size)
-    if method.on_bits or options.engine == "milp":
+    if method.solves_lps or options.engine == "milp":
         require_expandable(grid, groups)
     if options.engine == "dp":
         grid.require_sweep(grid.stored_arrays(groups))

@@ -8,10 +8,10 @@ import numpy as np
 from suls.arrays import Floats
 from suls.planning.convolution import convolve, is_long
 from suls.planning.horizon import Horizon
-from suls.planning.levels import Levels
+from suls.planning.period_data import PeriodData, total
 from suls.planning.policy import Expectations
 from suls.planning.recursion import Lookup
-from suls.planning.state import State, total
+from suls.planning.stock_levels import StockLevels
 from suls.problem.laws import Law
 
 # Shares of the largest chance. Tails of tails would widen a distribution without end, and change
@@ -25,7 +25,7 @@ class Spread(NamedTuple):
     stocks: Floats
     chances: Floats
 
-    def less(self, law: Law, levels: Levels, by_fourier: bool) -> "Spread":
+    def less(self, law: Law, levels: StockLevels, by_fourier: bool) -> "Spread":
         if len(law.demand) == 1:
             return Spread(self.stocks - law.demand[0], self.chances)
         indices = levels.index_of(self.stocks)
@@ -65,7 +65,7 @@ def _merged(spreads: list[Spread]) -> Spread:
 
 
 def _step(
-    horizon: Horizon, state: State, lookup: Lookup, stock: Spread, by_fourier: bool
+    horizon: Horizon, state: PeriodData, lookup: Lookup, stock: Spread, by_fourier: bool
 ) -> tuple[Spread, Expectations]:
     def after_demand(spread: Spread) -> Spread:
         return spread.less(state.outflow, horizon.levels, by_fourier)
@@ -88,7 +88,7 @@ def _step(
     return Spread(state.leaving(end.stocks), end.chances), figures
 
 
-def _still_owed(state: State, stock: Spread, seen: Floats, made: Floats) -> float:
+def _still_owed(state: PeriodData, stock: Spread, seen: Floats, made: Floats) -> float:
     """The mean of the old debt that production does not make up, where demand is seen first.
 
     At the rising levels `seen`, which are the stock less the outflow, the period makes `made`.

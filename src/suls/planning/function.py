@@ -11,7 +11,7 @@ from suls import limits
 from suls.arrays import Floats
 from suls.planning.horizon import Horizon, Period, make_horizon
 from suls.planning.law_unit import with_law_unit
-from suls.planning.state import State
+from suls.planning.period_data import PeriodData
 from suls.planning.transfer import Transfer, require_feasible
 from suls.policies.base import Moment, Policy
 from suls.problem.instance import Instance
@@ -77,7 +77,7 @@ def expected_cost(instance: Instance, production: Production | Policy) -> float:
 
 
 def _ask(
-    horizon: Horizon, period: Period, state: State, context: int, stock: float, ask: Production
+    horizon: Horizon, period: Period, state: PeriodData, context: int, stock: float, ask: Production
 ) -> Floats:
     """The production for each of the state's demands."""
     demands, line = state.law.demand.tolist(), state.lines[0]

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, Self
 
 from suls.errors import InputError
-from suls.planning.levels import Levels
-from suls.planning.state import State
+from suls.planning.period_data import PeriodData
+from suls.planning.stock_levels import StockLevels
 from suls.problem.instance import Instance, Stage
 from suls.problem.terms import NEVER, TERMS, Kind, require_handled
 from suls.problem.units import Unit
 
-_STATE_TERMS = [TERMS[item.name] for item in fields(State) if item.name in TERMS]
+_STATE_TERMS = [TERMS[item.name] for item in fields(PeriodData) if item.name in TERMS]
 # The other terms reach the recursion as each state's law, and as the horizon's initial stock.
 HANDLED = {"demand", "demand_sd", "initial_stock", *(term.name for term in _STATE_TERMS)}
 
@@ -28,7 +28,7 @@ class Period(NamedTuple):
     title: str
     stage: int
     step: int
-    states: list[State]
+    states: list[PeriodData]
     contexts: list[str]
     branches: list[Branches]
 
@@ -40,7 +40,7 @@ class Period(NamedTuple):
     def least_outflow(self) -> float:
         return min(float(state.outflow.demand[0]) for state in self.states)
 
-    def deciding_state(self, context: int) -> State:
+    def deciding_state(self, context: int) -> PeriodData:
         """Deciding first, all the states that can follow a context produce on the same terms."""
         return self.states[self.branches[context][0][0]]
 
@@ -53,14 +53,14 @@ class Horizon:
     periods: list[Period]
     initial_stock: float
     unit: Unit = field(default_factory=Unit)
-    levels: Levels = field(default_factory=Levels)
+    levels: StockLevels = field(default_factory=StockLevels)
 
     @property
     def decides_first(self) -> bool:
         return self.instance.decide == "before"
 
     @property
-    def states(self) -> list[State]:
+    def states(self) -> list[PeriodData]:
         return [state for period in self.periods for state in period.states]
 
     @property
@@ -93,7 +93,7 @@ class Horizon:
             for period in self.periods
         ]
         stock = float(unit.count(self.initial_stock))
-        levels = Levels(pitch, int(stock) % pitch)
+        levels = StockLevels(pitch, int(stock) % pitch)
         return replace(self, periods=periods, initial_stock=stock, unit=unit, levels=levels)
 
     def name_of(self, period: Period, line: int) -> str:
@@ -156,14 +156,14 @@ def _equal_lines(stage: Stage, contexts: list[str]) -> tuple[list[list[int]], li
 
 def _state(
     instance: Instance, stage: Stage, lines: list[int], step: int, context: int, final_value: float
-) -> State:
+) -> PeriodData:
     at = lines[0], step
     terms: dict[str, Any] = {term.name: term.default for term in _STATE_TERMS}
     terms["final_value"] = final_value
     for name, table in stage.tables.items():
         if name in terms and not math.isnan(table[at]):
             terms[name] = float(table[at])
-    return State(tuple(lines), context, instance.law(stage, at), **terms)
+    return PeriodData(tuple(lines), context, instance.law(stage, at), **terms)
 
 
 def _check_deciding_first(horizon: Horizon) -> None:

@@ -9,10 +9,10 @@ import numpy as np
 from suls.arrays import Floats, Ints
 from suls.planning import distribution
 from suls.planning.horizon import Horizon, Period
+from suls.planning.period_data import PeriodData
 from suls.planning.policy import Expectations, PlanningPolicy
 from suls.planning.reach import Reach, reaches
 from suls.planning.recursion import NO_WAY, Lookup
-from suls.planning.state import State
 from suls.policies.base import NET, Moment, RuleLine
 
 
@@ -77,7 +77,7 @@ class LookupPolicy(PlanningPolicy):
 
     def _case(
         self, period: Period, reach: Reach, index: int, lookup: Lookup
-    ) -> tuple[list[str], State, Floats, Floats]:
+    ) -> tuple[list[str], PeriodData, Floats, Floats]:
         """A lookup as a planner reads it: its names, its terms, and an amount for each stock."""
         horizon, levels = self._horizon, self._horizon.levels
         if horizon.decides_first:
@@ -93,7 +93,7 @@ class LookupPolicy(PlanningPolicy):
         return names, state, stocks, lookup.at(stocks - state.outflow.demand[0])
 
 
-def _runs(state: State, stocks: Floats, amounts: Floats) -> Iterator[tuple[float, ...]]:
+def _runs(state: PeriodData, stocks: Floats, amounts: Floats) -> Iterator[tuple[float, ...]]:
     """Runs of stock that produce up to one level, or one amount: the capacity or the minimum."""
     is_fixed = np.isin(amounts, [NO_WAY, 0, state.capacity, state.min_production])
     key = np.where(is_fixed, amounts, stocks + amounts)

@@ -1,7 +1,7 @@
 """The model as a MILP: the rows of one period, and the extensive form that strings them together.
 
-It reads a state's terms, and none of the costs that planning/state.py makes of them. It knows no
-solver.
+It reads a period's terms, and none of the costs that planning/period_data.py makes of them. It
+knows no solver.
 """
 
 from dataclasses import dataclass, field
@@ -9,8 +9,8 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from suls.planning.horizon import Horizon
+from suls.planning.period_data import PeriodData
 from suls.planning.reach import Reach, reaches
-from suls.planning.state import State
 from suls.planning.tree import Node
 from suls.problem.scale import Scale
 from suls.problem.terms import NEVER, PAPER_NAMES, require_handled
@@ -58,7 +58,7 @@ class Program:
     ) -> None:
         self.rows[name] = Constraint(terms, sense, bound)
 
-    def produce(self, tag: object, state: State, reach: Reach, weight: float = 1.0) -> Terms:
+    def produce(self, tag: object, state: PeriodData, reach: Reach, weight: float = 1.0) -> Terms:
         """Add a decision, with its costs times `weight`. Returns the amount made."""
         most = reach.most_made
         if state.overtime_cost == NEVER:
@@ -81,7 +81,7 @@ class Program:
     def meet(
         self,
         tag: object,
-        state: State,
+        state: PeriodData,
         reach: Reach,
         supply: Terms,
         demand: float,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from suls.errors import InputError
 from suls.planning.horizon import Horizon, Period
-from suls.planning.state import State
+from suls.planning.period_data import PeriodData
 from suls.problem.terms import NEVER
 
 
@@ -34,7 +34,7 @@ class Outlook(NamedTuple):
     """For a decision on the terms of `state`: what a spare unit earns, kept to the end, and the
     level from which it would break a later `max_stock`."""
 
-    state: State
+    state: PeriodData
     worth: float
     ceiling: float
 

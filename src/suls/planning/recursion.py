@@ -11,9 +11,9 @@ from suls.compiling import kernel
 from suls.errors import InputError, LimitError
 from suls.planning.convolution import convolve
 from suls.planning.horizon import Horizon, Period
-from suls.planning.levels import Levels
+from suls.planning.period_data import PeriodData, total
 from suls.planning.reach import Reach, highest_level, reaches
-from suls.planning.state import State, total
+from suls.planning.stock_levels import StockLevels
 from suls.problem.laws import Law
 from suls.problem.rounding import coarsen
 from suls.problem.terms import NEVER
@@ -27,7 +27,7 @@ WHOLE_FLOATS = 2**53
 class Lookup(NamedTuple):
     """What to produce at the levels of `indices`, or NO_WAY where nothing avoids a fault."""
 
-    levels: Levels
+    levels: StockLevels
     indices: range
     amounts: Floats
 
@@ -115,7 +115,9 @@ def _mix(period: Period, values: list[Floats]) -> list[Floats]:
     return [sum((p * values[k] for k, p in branches), zero) for branches in period.branches]
 
 
-def _decide(state: State, levels: Levels, heights: Floats, ahead: Floats) -> tuple[Floats, Floats]:
+def _decide(
+    state: PeriodData, levels: StockLevels, heights: Floats, ahead: Floats
+) -> tuple[Floats, Floats]:
     """At each of the levels `heights`, the least of making(x) + ahead(level + x), and that x."""
     value = ahead.copy()
     amounts = np.where(ahead < NEVER, 0.0, NO_WAY)
@@ -162,7 +164,7 @@ def _improve(
 
 
 def _expect(
-    value: Floats, ends: range, stocks: range, outflow: Law, levels: Levels, by_fourier: bool
+    value: Floats, ends: range, stocks: range, outflow: Law, levels: StockLevels, by_fourier: bool
 ) -> Floats:
     """For each of the `stocks`, the mean of value(stock - outflow). `value` runs over `ends`."""
     first = stocks.start - levels.steps(outflow.demand[-1]) - ends.start

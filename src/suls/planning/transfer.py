@@ -8,7 +8,7 @@ import numpy as np
 from suls.arrays import Floats
 from suls.errors import InputError
 from suls.planning.horizon import Horizon, Period
-from suls.planning.state import State, total
+from suls.planning.period_data import PeriodData, total
 from suls.policies.base import Moment, Policy
 from suls.problem.instance import Instance, Stage
 
@@ -34,7 +34,7 @@ class Transfer:
         self.noise = 1e-12 * horizon.largest_quantity
         self._lines = [_matching_lines(own, other, index) for index in range(len(own.stages))]
 
-    def paths(self, past: Path, period: Period, context: int, state: State) -> list[Path]:
+    def paths(self, past: Path, period: Period, context: int, state: PeriodData) -> list[Path]:
         """The ways on from `past` into a state: one for each of its demands."""
         parents = self._horizon.instance.stages[period.stage].parent
         after = (k for k in state.lines if parents and parents[k] == period.contexts[context])
@@ -98,7 +98,7 @@ def _distance(own: Stage, other: Stage, met: int, line: int) -> list[float]:
 
 
 def require_feasible(
-    horizon: Horizon, period: Period, state: State, made: Floats, level: Floats
+    horizon: Horizon, period: Period, state: PeriodData, made: Floats, level: Floats
 ) -> Floats:
     """The period's cost for each amount and ending level, if it has one."""
     is_sane = bool(((made >= 0) & np.isfinite(made)).all())

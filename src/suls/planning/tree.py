@@ -7,8 +7,8 @@ import numpy as np
 
 from suls.arrays import Floats, Ints
 from suls.planning.horizon import Horizon
+from suls.planning.period_data import PeriodData, total
 from suls.planning.policy import Expectations, PlanningPolicy
-from suls.planning.state import State, total
 
 
 class Node(NamedTuple):
@@ -18,7 +18,7 @@ class Node(NamedTuple):
     decision: int
     probability: float
     demand: float
-    state: State
+    state: PeriodData
     key: tuple[int, int]
 
 

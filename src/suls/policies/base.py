@@ -10,7 +10,7 @@ import numpy as np
 
 from suls.arrays import Floats, Ints
 from suls.errors import InputError
-from suls.problem.grid import Grid
+from suls.paper_model.grid import Grid
 from suls.problem.instance import Instance
 from suls.problem.scenarios import draw, locate, nearest_scenario, require_simulation
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from suls.arrays import Floats, Ints
 from suls.compiling import kernel
+from suls.paper_model.grid import Grid
 from suls.policies.base import GridPolicy, Moment, RuleLine
-from suls.problem.grid import Grid
 
 NO_PRODUCTION = -1
 

@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 
 from suls.arrays import Floats, Ints
+from suls.paper_model.grid import Grid
+from suls.paper_model.subtree import Subtree, node_costs
 from suls.policies.base import GridPolicy
-from suls.problem.grid import Grid
-from suls.problem.subtree import Subtree, node_costs
 
 # From (macro-stage, realization, entering stock) to the subtree, its production and its stock.
 Planner = Callable[[int, int, float], tuple[Subtree, Floats, Floats]]

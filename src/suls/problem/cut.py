@@ -1,6 +1,6 @@
 """Cuts: lower bounds on the expected cost after a macro-stage."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,22 +9,34 @@ from suls.arrays import Floats
 
 
 class Cut(NamedTuple):
-    """θ ≥ intercept + slope · stock + Σ bit_slopes[k] · (bit k of the stock)."""
+    """θ ≥ intercept + slopes · x + bit_slopes · (the bits of x)."""
 
     intercept: float
-    slope: float
+    slopes: Floats
     bit_slopes: Floats
 
     @classmethod
-    def on_stock(cls, intercept: float, slope: float, bits: int) -> "Cut":
-        return cls(intercept, slope, np.zeros(bits))
-
-    @classmethod
-    def from_array(cls, array: Floats) -> "Cut":
-        return cls(float(array[0]), float(array[1]), array[2:].copy())
+    def from_array(cls, array: Floats, states: int = 1) -> "Cut":
+        return cls(float(array[0]), array[1 : 1 + states].copy(), array[1 + states :].copy())
 
     def to_array(self) -> Floats:
-        return np.concatenate(([self.intercept, self.slope], self.bit_slopes))
+        return np.hstack(self)
+
+
+class BentCut(NamedTuple):
+    """θ ≥ height + left · min(x - state, 0) + right · max(x - state, 0): a ReLU cut on a vector."""
+
+    state: Floats
+    height: float
+    left: Floats
+    right: Floats
+
+    @classmethod
+    def from_array(cls, array: Floats, states: int = 1) -> "BentCut":
+        return cls(array[:states], float(array[states]), *np.split(array[states + 1 :], 2))
+
+    def to_array(self) -> Floats:
+        return np.hstack(self)
 
 
 class ReluCut(NamedTuple):
@@ -46,18 +58,55 @@ class ReluCut(NamedTuple):
 
 
 class CutSet(NamedTuple):
-    """The cuts after one macro-stage: a `Cut`, or a `ReluCut`, to a line."""
+    """The cuts after one macro-stage: a `Cut`, or a `BentCut`, to a line."""
 
     linear: Floats
     relu: Floats
 
     def heights(self, stocks: Floats) -> Iterator[Floats]:
-        """Each cut at these whole stocks."""
+        """Each cut at these whole stocks, where a stock is the only state."""
         bits = (stocks.astype(np.int64)[:, None] >> np.arange(self.linear.shape[1] - 2)) & 1
         yield from (line[0] + line[1] * stocks + bits @ line[2:] for line in self.linear)
         yield from (ReluCut(*line).at(stocks) for line in self.relu)
 
 
-def binary_expansion(stock: float, bits: int) -> Floats:
-    """The bits of a whole stock, lowest first."""
-    return ((round(stock) >> np.arange(bits)) & 1).astype(np.float64)
+class BinaryCode:
+    """Whole states in binary: each as its excess over `lower`, in `widths` bits, lowest first."""
+
+    def __init__(self, lower: Sequence[float], widths: Sequence[int]) -> None:
+        self.lower = np.array(lower)
+        self.owners = np.repeat(np.arange(len(widths)), widths)
+        self._places = np.array([place for width in widths for place in range(width)], np.int64)
+        self.weights = 2.0**self._places
+        self.size = len(self.owners)
+
+    def bits_of(self, state: Floats) -> Floats:
+        excess = (state - self.lower).round().astype(np.int64)
+        return np.array((excess[..., self.owners] >> self._places) & 1, np.float64)
+
+
+class CutPool:
+    """ψ, which bounds the cost from a node on: its `linear` and its `bent` cuts, one to a line.
+
+    Linear cuts count as the same if they differ by a billionth of themselves, or of `unit`.
+    """
+
+    def __init__(self, unit: Cut) -> None:
+        self._unit = unit.to_array()
+        self.linear = np.empty((0, len(self._unit)))
+        self.bent = np.empty((0, 3 * len(unit.slopes) + 1))
+
+    def __len__(self) -> int:
+        return len(self.linear) + len(self.bent)
+
+    def add(self, cut: Cut | BentCut) -> bool:
+        """Add a cut unless it is there already. Returns whether it was new."""
+        line = cut.to_array()
+        if isinstance(cut, BentCut):
+            if is_new := not (self.bent == line).all(axis=1).any():
+                self.bent = np.vstack((self.bent, line))
+            return is_new
+        is_close = abs(self.linear - line) <= 1e-9 * (self._unit + abs(line))
+        if is_new := not is_close.all(axis=1).any():
+            self.linear = np.vstack((self.linear, line))
+        return is_new

@@ -1,7 +1,7 @@
 """Every term of the planning model, declared once.
 
 The flags, the arguments, the readers, the writer, rounding and the manual's table follow from this
-list. What a term means is stated in planning/state.py and, as MILP rows, in planning/program.py.
+list. planning/period_data.py states what a term means, and planning/program.py its MILP rows.
 """
 
 import math

@@ -10,7 +10,7 @@ import numpy as np
 
 from suls.arrays import ArrayBundle, Floats
 from suls.clock import Clock
-from suls.problem.subtree import Subtree
+from suls.paper_model.subtree import Subtree
 from suls.relaxation import kernels
 from suls.relaxation.inequalities import Separator
 from suls.relaxation.model import Layout

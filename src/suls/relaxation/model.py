@@ -8,7 +8,7 @@ import numpy as np
 
 from suls.arrays import Floats, Ints
 from suls.highs import check, new_solver
-from suls.problem.subtree import Subtree
+from suls.paper_model.subtree import Subtree
 from suls.relaxation.rows import Rows
 
 

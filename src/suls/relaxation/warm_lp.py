@@ -9,7 +9,7 @@ import numpy as np
 from suls import highs
 from suls.arrays import ArrayBundle, Floats
 from suls.errors import SolverError
-from suls.problem.subtree import Subtree
+from suls.paper_model.subtree import Subtree
 from suls.relaxation import kernels, model
 from suls.relaxation.rows import Rows
 

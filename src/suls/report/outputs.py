@@ -5,9 +5,9 @@ from typing import Any
 
 from suls.experiment.authors import published
 from suls.experiment.authors.workbooks import their_runs
+from suls.experiment.plan.campaign import Campaign
 from suls.experiment.plan.cases import slug
 from suls.experiment.plan.config import Config
-from suls.experiment.plan.plan import Plan
 from suls.experiment.plan.variants import table_variants
 
 FORMATS = ("pdf", "svg")
@@ -37,11 +37,12 @@ def figure_names(
     return [*(name for name in has_rows if has_rows[name]), *FROM_HISTORY]
 
 
-def has_verdicts(plan: Plan) -> bool:
+def has_verdicts(campaign: Campaign) -> bool:
     """They take the authors' runs of a row, on more than one instance."""
-    theirs = their_runs(plan.config.archive)
+    theirs = their_runs(campaign.config.archive)
     return any(
-        sum((case.name, row.G, row.name) in theirs for case in row.cases) > 1 for row in plan.rows
+        sum((case.name, row.G, row.name) in theirs for case in row.cases) > 1
+        for row in campaign.rows
     )
 
 

@@ -5,8 +5,8 @@ from support import EXAMPLE1_OPTIMUM
 
 import suls
 from suls import solvers
-from suls.problem.grid import make_grid
-from suls.problem.subtree import expand
+from suls.paper_model.grid import make_grid
+from suls.paper_model.subtree import expand
 
 
 @pytest.mark.parametrize("solver", solvers.PACKAGES)

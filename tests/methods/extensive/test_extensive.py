@@ -9,8 +9,8 @@ from truth import instances
 
 import suls
 from suls.methods.extensive.prices import first_bound
-from suls.problem.grid import make_grid
-from suls.problem.subtree import expand
+from suls.paper_model.grid import make_grid
+from suls.paper_model.subtree import expand
 
 
 def test_rounds_of_inequalities_are_counted_and_keep_the_optimum(example1):

@@ -4,7 +4,7 @@ from itertools import groupby
 
 import numpy as np
 import pytest
-from truth import start_run
+from truth import at, start_run
 
 import suls
 from suls.engines.dp import kernels
@@ -12,10 +12,10 @@ from suls.methods.catalogue import find_method
 from suls.methods.result import Iteration
 from suls.methods.sddip.cuts import lagrangian
 from suls.methods.sddip.cuts.trial import Trial
-from suls.methods.sddip.rounds import separation_rounds
+from suls.methods.sddip.parts import separation_rounds
 from suls.methods.sddip.schedule import Schedule
 from suls.methods.settings import Settings
-from suls.problem.cut import binary_expansion
+from suls.problem.cut import BinaryCode
 
 
 @pytest.mark.parametrize(
@@ -47,15 +47,16 @@ def test_counting_from_one_spends_one_iteration_less(example1):
 
 
 def test_a_dual_is_clipped_where_a_bound_can_carry_it():
-    trial = Trial(1, 0b101, np.ones(2) / 2, np.array([-3.0, 2.0]), 3)
-    assert trial.bit_duals("proportional").tolist() == [[-3, -6, -12], [2, 4, 8]]
-    assert trial.bit_duals("clipped").tolist() == [[0, -6, 0], [2, 0, 8]]
+    trial = Trial(1, at(0b101), np.ones(2) / 2, np.array([[-3.0], [2.0]]))
+    code = BinaryCode([0], [3])
+    assert trial.bit_duals(code, "proportional").tolist() == [[-3, -6, -12], [2, 4, 8]]
+    assert trial.bit_duals(code, "clipped").tolist() == [[0, -6, 0], [2, 0, 8]]
 
 
 @pytest.mark.parametrize("factor", [1, 2])
 def test_the_subgradient_steps(factor):
     value, stock, copy = np.random.default_rng(4).uniform(0, 99, 256), 77, np.empty(8)
-    state, multipliers, heights = binary_expansion(stock, 8), np.zeros(8), []
+    state, multipliers, heights = BinaryCode([0], [8]).bits_of(at(stock)), np.zeros(8), []
     for _ in range(6):
         intercept = kernels.minimise_over_bits(value, multipliers, copy)
         heights.append(intercept + multipliers @ state)
@@ -98,7 +99,7 @@ def test_when_a_lagrangian_cut_is_made(count, monkeypatch):
     monkeypatch.setattr(Trial, "cut_on_bits", lambda trial, *_: made.add(trial.iteration))
     settings = Settings(lagrangian_every=5, lagrangian_count=count)
     for iteration in range(8, 21):  # Phase I took seven.
-        trial = Trial(1, 0, np.ones(1), np.ones(1), 3, iteration - 7, iteration=iteration)
+        trial = Trial(1, 0, np.ones(1), np.ones(1), iteration - 7, iteration=iteration)
         lagrangian.make_cut(None, trial, settings)
     assert made == {"phase_two": {12, 17}, "both_phases": {10, 15, 20}}[count]
 
@@ -108,16 +109,16 @@ def test_each_of_k_scenarios_is_followed_and_gives_its_cuts(monkeypatch):
         suls.generate(6, 4), "extSDDiP-II-0", 2, scenarios_per_iteration=5, max_iterations=3
     )
     trials, trial = [], run.trial
-    monkeypatch.setattr(run, "trial", lambda *at: trials.append(at[:2]) or trial(*at))
+    monkeypatch.setattr(run, "trial", lambda *given: trials.append(given[:2]) or trial(*given))
     run.run()
     assert [macro for macro, _ in trials] == ([2] * 5 + [1] * 5) * 3
-    assert len({stock for _, stock in trials[-5:]}) > 1
+    assert len({stock.item() for _, stock in trials[-5:]}) > 1
 
 
 def test_the_clock_ends_an_iteration_of_many_scenarios():
     run = start_run(suls.generate(4, 4), "SDDiP", 1, scenarios_per_iteration=1000)
     run.clock.remaining = lambda grace=0.0: 0.0
-    assert len(run._forward()) == 1
+    assert len(run.forward()) == 1
 
 
 def test_a_finished_run_of_one_macro_stage_resumes_without_another_iteration(example1, tmp_path):

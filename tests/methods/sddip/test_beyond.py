@@ -8,11 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import EXAMPLE1_OPTIMUM, EXAMPLES, SAMPLES
-from truth import assert_cuts_are_valid, cost_to_go, instances, optimum, start_run
+from truth import assert_cuts_are_valid, at, cost_to_go, cut_at, instances, optimum, start_run
 
 import suls
 from suls.methods.sddip.cuts import relu
 from suls.policies.rules import RulePolicy
+from suls.problem.cut import BentCut
 
 best_line = runpy.run_path(EXAMPLES / "own_cuts.py")["best_line"]
 
@@ -22,12 +23,13 @@ def test_a_relu_cut_is_valid_everywhere_exact_at_its_stock_and_no_slope_is_spare
     run = start_run(instance, "extSDDiP-ReLU", size, max_iterations=6)
     run.run()
     assert_cuts_are_valid(instance, run)
-    stocks = np.arange(run.grid.max_stock + 1.0)
-    for macro in range(1, len(run.macro_stages)):
+    stocks = np.arange(run.engine.grid.max_stock + 1.0)
+    for macro in range(1, len(run.engine.groups)):
         values = run.engine.value_functions(macro)
         for stock in stocks:
-            trial = run.trial(macro, stock, 0)
-            room = trial.probability @ values - relu.make_cut(run.engine, trial, None).at(stocks)
+            trial = run.trial(macro, at(stock), 0)
+            cut = suls.ReluCut(*relu.make_cut(run.engine, trial, None).to_array())
+            room = trial.probability @ values - cut.at(stocks)
             assert (room.min(), room[int(stock)]) == pytest.approx((0, 0), abs=1e-9)
             if len(values) == 1:
                 for side in (room[stocks < stock], room[stocks > stock]):
@@ -40,13 +42,13 @@ def test_the_engines_make_the_same_relu_cuts(instance, size, seed):
     run = start_run(instance, "extSDDiP-ReLU", size, max_iterations=4)
     run.run()
     twin = start_run(instance, "extSDDiP-ReLU", size, engine="milp", mip_gap=0)
-    twin.start_phase_two()
-    for macro, stage in enumerate(run.macro_stages):
-        for cut in stage.relu_cuts:
-            twin.add_cut(macro, cut)
-    for macro in range(len(run.macro_stages)):
-        trial = run.trial(macro, float(seed % (run.grid.max_stock + 1)), 0)
-        dp, milp = (relu.make_cut(one.engine, trial, None) for one in (run, twin))
+    twin.engine.start_phase_two(False)
+    for node, pool in enumerate(run.engine.pools):
+        for line in pool.bent:
+            twin.engine.add_cut(node, BentCut.from_array(line))
+    for macro in range(len(run.engine.groups)):
+        trial = run.trial(macro, at(seed % (run.engine.grid.max_stock + 1)), 0)
+        dp, milp = (relu.make_cut(one.engine, trial, None).to_array() for one in (run, twin))
         assert milp == pytest.approx(dp, abs=1e-4)
 
 
@@ -54,9 +56,7 @@ def test_the_engines_make_the_same_relu_cuts(instance, size, seed):
 def test_relu_cuts_that_a_clock_cuts_short_are_valid(example1, seconds):
     run = start_run(example1, "extSDDiP-ReLU", 2, engine="milp")
     run.clock.remaining = lambda grace=0.0: seconds
-    run.start_phase_two()
-    for stock in (0.0, 25.0, 90.0):
-        run._backward([[0.0, stock]])
+    cut_at(run, 0, 25, 90)
     assert_cuts_are_valid(example1, run)
 
 

@@ -9,7 +9,7 @@ from support import EXAMPLE1_OPTIMUM, SAMPLES
 
 import suls
 from suls import limits
-from suls.methods.sddip import decomposition
+from suls.methods.sddip.lot_sizing import LotSizing
 from suls.methods.settings import DECLARED, Settings
 
 
@@ -55,7 +55,7 @@ def test_every_setting_comes_back_unless_it_is_given_again(example1, tmp_path, m
 
     suls.solve(example1, "SDDiP", save=tmp_path / "run", progress=press_ctrl_c, **given)
     seen = []
-    monkeypatch.setattr(decomposition, "load_code", lambda _, settings: seen.append(settings))
+    monkeypatch.setattr(LotSizing, "load_code", lambda problem: seen.append(problem.settings))
     suls.solve(example1, resume=tmp_path / "run")
     suls.solve(example1, resume=tmp_path / "run", scenarios=7)
     assert seen == [Settings(**given), Settings(**given | {"scenarios": 7})]

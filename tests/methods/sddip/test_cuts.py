@@ -1,13 +1,11 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from truth import assert_cuts_are_valid, cost_to_go, cut_settings, instances, start_run
+from truth import assert_cuts_are_valid, at, cost_to_go, cut_at, cut_settings, instances, start_run
 
 import suls
 from suls.engines.milp.interfaces import Solver
 from suls.methods.sddip.cuts import integer_optimality
-from suls.methods.sddip.cuts.trial import Trial
-from suls.problem.cut import binary_expansion
 
 
 @given(instances(min_stages=3), st.sampled_from(["I-2", "II-0", "I/II-2"]), st.integers(1, 2))
@@ -40,9 +38,7 @@ def test_and_so_on_the_milp_engine(instance, mix):
 def test_subproblems_cut_short_by_a_clock_give_valid_cuts(example1, seconds, bit_duals):
     run = start_run(example1, "extSDDiP-II-1", 2, engine="milp", bit_duals=bit_duals)
     run.clock.remaining = lambda grace=0.0: seconds
-    run.start_phase_two()
-    for stock in (0.0, 25.0, 90.0):
-        run._backward([[0.0, stock]])
+    cut_at(run, 0, 25, 90)
     assert_cuts_are_valid(example1, run)
 
 
@@ -64,16 +60,15 @@ def test_cuts_are_valid_whichever_solve_the_clock_ends(monkeypatch, method, last
         return outcomes[-1]._replace(optimal=False)
 
     monkeypatch.setattr(Solver, "solve", solve_until_the_last)
-    run.start_phase_two()
-    run._backward([[0.0, 2.0]])
+    cut_at(run, 2)
     assert len(outcomes) == last_solve
     assert_cuts_are_valid(instance, run)
 
 
 def test_the_integer_optimality_cut_is_exact_at_its_stock_and_void_elsewhere(example1):
     run = start_run(example1, "extSDDiP-II-0", 2)
-    bits, stage = run.grid.bits, run.macro_stages[1]
-    cut = integer_optimality.make_cut(run.engine, Trial(1, 37, stage.probability, None, bits), None)
-    heights = [cut.intercept + cut.bit_slopes @ binary_expansion(s, bits) for s in range(2**bits)]
+    bits = run.engine.grid.bits
+    cut = integer_optimality.make_cut(run.engine, run.trial(1, at(37), 0), None)
+    heights = [cut.to_array() @ [1, s, *(s >> k & 1 for k in range(bits))] for s in range(2**bits)]
     assert heights.pop(37) == pytest.approx(cost_to_go(example1)(2, 37))
     assert max(heights) <= 1e-9

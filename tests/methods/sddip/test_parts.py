@@ -4,8 +4,8 @@ import pytest
 
 import suls
 from suls.methods.catalogue import LEVELS, Method
-from suls.methods.sddip.cuts import lagrangian
 from suls.methods.sddip.parts import settings_read
+from suls.methods.settings import DECLARED
 from suls.methods.stop_reason import StopReason
 
 
@@ -18,7 +18,9 @@ def test_a_method_reads_the_settings_of_its_families():
     def read(*families, level=0):
         return settings_read(Method("New", (1,), level, cut_families=(families, ())), "dp")
 
-    assert read("lagrangian") - read() == set(lagrangian.SETTINGS)
+    assert read("lagrangian") - read() == {"bit_duals"} | {
+        name for name in DECLARED if name.startswith("lagrangian_")
+    }
     assert read(level=2) - read(level=1) == {"tree_distances"}
 
 

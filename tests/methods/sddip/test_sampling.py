@@ -13,7 +13,7 @@ from suls.methods.sddip.sampling.glibc import rand
 from suls.methods.sddip.sampling.training import training_stream
 from suls.methods.sddip.sampling.upper_bound import draw_sample
 from suls.methods.settings import Settings
-from suls.problem.subtree import macro_stages
+from suls.paper_model.subtree import macro_stages
 
 THEIRS = {"training_stream": "glibc", "upper_bound_sample": "listed_batches", "seed": 1}
 

@@ -9,13 +9,15 @@ from suls.clock import Clock
 from suls.engines.dp import kernels
 from suls.engines.dp.envelope import Envelope
 from suls.engines.dp.recursion import Stocks, Sweep, sweep
-from suls.engines.protocol import Ascent
+from suls.engines.lot_sizing import LotSizingEngine
+from suls.engines.protocol import Ascent, Visit
+from suls.paper_model.grid import Grid
 from suls.policies.rules import NO_PRODUCTION, RulePolicy
-from suls.problem.cut import Cut, ReluCut
-from suls.problem.grid import Grid
+from suls.problem.cut import BentCut, Cut, ReluCut
+from suls.relaxation.macro_stage_lps import MacroStageLps
 
 
-class DpEngine:
+class DpEngine(LotSizingEngine):
     """Keeps ψ as a table over the stock, and sweeps a macro-stage only after its ψ has risen.
 
     If `is_fractional`, Phase I may end a macro-stage between two whole stocks, as a MILP does. Its
@@ -24,8 +26,14 @@ class DpEngine:
 
     effort = 0
 
-    def __init__(self, grid: Grid, groups: Sequence[range], is_fractional: bool = False) -> None:
-        self._grid = grid
+    def __init__(
+        self,
+        grid: Grid,
+        groups: Sequence[range],
+        lps: dict[int, MacroStageLps],
+        is_fractional: bool = False,
+    ) -> None:
+        super().__init__(grid, groups, lps)
         self._stages = [grid.stages[stages.start : stages.stop] for stages in groups]
         self._whole_stocks = Stocks.whole(grid.max_stock)
         self._psi = [np.zeros(grid.max_stock + 1) for _ in groups]
@@ -48,53 +56,56 @@ class DpEngine:
             self._fractional_sweeps[macro] = known
         return known
 
-    def start_phase_two(self, bits: int) -> None:
+    def start_phase_two(self, on_bits: bool) -> None:
+        super().start_phase_two(on_bits)
         self._envelopes, self._fractional_sweeps = [], {}
 
-    def add_cut(self, macro: int, cut: Cut | ReluCut) -> None:
-        psi = self._psi[macro]
-        rose = (
-            kernels.raise_to_cut(psi, *cut)
-            if isinstance(cut, Cut)
-            else kernels.raise_to_relu(psi, *cut)
-        )
+    def add_cut(self, node: int, cut: Cut | BentCut) -> None:
+        if not self.pools[node].add(cut):
+            return
+        macro, on_stock = node - 1, cut if isinstance(cut, Cut) else ReluCut(*cut.to_array())
+        if isinstance(on_stock, Cut):
+            intercept, (slope,), bit_slopes = on_stock
+            rose = kernels.raise_to_cut(self._psi[macro], intercept, slope, bit_slopes)
+        else:
+            rose = kernels.raise_to_relu(self._psi[macro], *on_stock)
         if rose:
             self._sweeps.pop(macro, None)
-        if self._envelopes and self._envelopes[macro].add(cut):
+        if self._envelopes and self._envelopes[macro].add(on_stock):
             self._fractional_sweeps.pop(macro, None)
 
-    def leaving_stock(self, macro: int, realizations: Sequence[int], stock: float) -> float:
-        _, all_rules, stocks = self._sweep_of_phase(macro, stock)
-        index = stocks.place_of(stock)
-        for stage, rules, drawn in zip(self._stages[macro], all_rules, realizations, strict=True):
+    def step(self, node: int, outcomes: Sequence[int], state: Floats) -> Visit:
+        _, all_rules, stocks = self._sweep_of_phase(node, state.item())
+        index = stocks.place_of(state.item())
+        for stage, rules, drawn in zip(self._stages[node], all_rules, outcomes, strict=True):
             for rule, (demand, *_) in zip(rules[drawn], stage.chains[drawn], strict=True):
                 target = rule.targets[rule.starts.searchsorted(index, side="right") - 1]
                 index = index - demand * stocks.per_unit if target == NO_PRODUCTION else target
-        return float(stocks.levels[index])
+        return node + 1, np.array([stocks.levels[index]], np.float64)
 
-    def value(self, macro: int, realization: int, stock: float) -> float:
-        values, _, stocks = self._sweep_of_phase(macro, stock)
-        return float(values[realization][stocks.place_of(stock)])
+    def value(self, node: int, realization: int, state: Floats) -> float:
+        values, _, stocks = self._sweep_of_phase(node, state.item())
+        return float(values[realization][stocks.place_of(state.item())])
 
-    def benders_intercept(self, macro: int, realization: int, slope: float) -> float:
-        values, _, stocks = self._sweep_of_phase(macro)
-        return kernels.tilted_minimum(values[realization], stocks.levels, slope)
+    def benders_intercept(self, node: int, realization: int, slopes: Floats) -> float:
+        values, _, stocks = self._sweep_of_phase(node)
+        return kernels.tilted_minimum(values[realization], stocks.levels, slopes.item())
 
     def lagrangian_dual(
-        self, macro: int, realization: int, stock: float, start: Floats, ascent: Ascent
+        self, node: int, realization: int, state: Floats, start: Floats, ascent: Ascent
     ) -> tuple[float, Floats]:
-        value = self._sweep(macro).values[realization]
-        return kernels.ascend(value, int(stock), start, *ascent)
+        value = self._sweep(node).values[realization]
+        return kernels.ascend(value, int(state.item()), start, *ascent)
 
-    def chord_slope(
-        self, macro: int, realization: int, stock: float, height: float, side: int
+    def _chord_slope(
+        self, node: int, realization: int, stock: float, height: float, side: int
     ) -> float:
-        return kernels.least_chord(self._sweep(macro).values[realization], int(stock), height, side)
+        return kernels.least_chord(self._sweep(node).values[realization], int(stock), height, side)
 
-    def value_functions(self, macro: int) -> Floats:
+    def value_functions(self, node: int) -> Floats:
         """V at every stock, with a line for each realization. No other engine has them."""
-        return np.array(self._sweep(macro).values)
+        return np.array(self._sweep(node).values)
 
     def policy(self, clock: Clock) -> RulePolicy:
         sweeps = map(self._sweep, range(len(self._stages)))
-        return RulePolicy(self._grid, [rules for swept in sweeps for rules in swept.rules])
+        return RulePolicy(self.grid, [rules for swept in sweeps for rules in swept.rules])

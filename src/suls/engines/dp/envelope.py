@@ -28,7 +28,7 @@ class Envelope:
             return True
         kept: list[tuple[float, float]] = []
         starts: list[float] = []
-        for line in sorted([*self._lines, (cut.slope, cut.intercept)]):
+        for line in sorted([*self._lines, (cut.slopes.item(), cut.intercept)]):
             while kept and _overtakes(line, kept[-1]) <= starts[-1] + SAME:
                 del kept[-1], starts[-1]
             start = _overtakes(line, kept[-1]) if kept else 0.0

@@ -7,8 +7,8 @@ import numpy as np
 
 from suls.arrays import Floats, Ints
 from suls.compiling import kernel
+from suls.paper_model.grid import GridStage
 from suls.policies.rules import Rule, StageRules
-from suls.problem.grid import GridStage
 
 # Stocks that lie closer are one.
 SAME = 1e-7

@@ -7,109 +7,95 @@ import numpy as np
 
 from suls.arrays import Floats
 from suls.clock import Clock
+from suls.engines.ascent import ascend
+from suls.engines.lot_sizing import LotSizingEngine
 from suls.engines.milp.subproblem import Subproblem
-from suls.engines.protocol import Ascent
+from suls.engines.protocol import Ascent, Visit
+from suls.paper_model.grid import Grid
+from suls.paper_model.subtree import Subtree
 from suls.policies.trees import TreePolicy
-from suls.problem.cut import Cut, ReluCut, binary_expansion
-from suls.problem.grid import Grid
-from suls.problem.subtree import Subtree
-from suls.relaxation.macro_stage import MacroStage
+from suls.problem.cut import BentCut, Cut
+from suls.relaxation.macro_stage_lps import MacroStageLps
 from suls.solvers import Tolerances
 
 DINKELBACH_STEPS = 20
 
 
-class MilpEngine:
-    """Each model holds its macro-stage's cuts and its own pool of inequalities."""
+class MilpEngine(LotSizingEngine):
+    """Each model holds the cuts after its macro-stage, and its own pool of inequalities."""
 
     def __init__(
-        self, grid: Grid, stages: Sequence[MacroStage], solver: str, gap: float, clock: Clock
+        self,
+        grid: Grid,
+        groups: Sequence[range],
+        lps: dict[int, MacroStageLps],
+        solver: str,
+        gap: float,
+        clock: Clock,
     ) -> None:
-        self._grid = grid
-        self._stages = stages
+        super().__init__(grid, groups, lps)
         self._solver = solver
         self._tolerances = Tolerances.choose(gap, grid.levels)
         self._clock = clock
-        self._bits, self._is_whole = 0, False
+        self._bits: int | None = None
         self._subproblems: dict[tuple[int, int], Subproblem] = {}
 
-    def _subproblem(self, macro: int, realization: int) -> Subproblem:
-        if (macro, realization) not in self._subproblems:
-            self._subproblems[macro, realization] = Subproblem(
-                self._grid,
-                self._stages[macro],
-                realization,
-                self._bits if self._is_whole else None,
-                self._solver,
-                self._tolerances,
+    def _subproblem(self, node: int, realization: int) -> Subproblem:
+        if (node, realization) not in self._subproblems:
+            self._subproblems[node, realization] = Subproblem(
+                self, node, realization, self._bits, self._solver, self._tolerances
             )
-        return self._subproblems[macro, realization]
+        return self._subproblems[node, realization]
 
     @property
     def effort(self) -> int:
         return sum(subproblem.solves for subproblem in self._subproblems.values())
 
-    def start_phase_two(self, bits: int) -> None:
-        self._bits, self._is_whole = bits, True
+    def start_phase_two(self, on_bits: bool) -> None:
+        super().start_phase_two(on_bits)
+        self._bits = self.grid.bits if on_bits else 0
         self._subproblems.clear()
 
-    def add_cut(self, macro: int, cut: Cut | ReluCut) -> None:
-        """A subproblem takes its macro-stage's new cuts when it is next solved."""
+    def add_cut(self, node: int, cut: Cut | BentCut) -> None:
+        """A subproblem takes the new cuts when it is next solved."""
+        self.pools[node].add(cut)
 
     def _plan(
-        self, clock: Clock, macro: int, realization: int, stock: float
+        self, clock: Clock, node: int, realization: int, stock: float
     ) -> tuple[Subtree, Floats, Floats]:
-        subproblem = self._subproblem(macro, realization)
+        subproblem = self._subproblem(node, realization)
         _, production, stocks = subproblem.plan(stock, clock)
-        return subproblem.tree, production, np.minimum(stocks, self._grid.max_stock)
+        return subproblem.tree, production, np.minimum(stocks, self.grid.max_stock)
 
-    def leaving_stock(self, macro: int, realizations: Sequence[int], stock: float) -> float:
-        tree, _, stocks = self._plan(self._clock, macro, realizations[0], stock)
-        return float(stocks[tree.path(realizations)[-1]])
+    def step(self, node: int, outcomes: Sequence[int], state: Floats) -> Visit:
+        tree, _, stocks = self._plan(self._clock, node, outcomes[0], state.item())
+        return node + 1, stocks[tree.path(outcomes)[-1:]]
 
-    def value(self, macro: int, realization: int, stock: float) -> float:
-        return self._subproblem(macro, realization).plan(stock, self._clock).bound
+    def value(self, node: int, realization: int, state: Floats) -> float:
+        return self._subproblem(node, realization).plan(state.item(), self._clock).bound
 
-    def benders_intercept(self, macro: int, realization: int, slope: float) -> float:
-        subproblem = self._subproblem(macro, realization)
-        return subproblem.relax(slope, np.zeros(self._bits), self._clock)[0]
+    def benders_intercept(self, node: int, realization: int, slopes: Floats) -> float:
+        subproblem = self._subproblem(node, realization)
+        return subproblem.relax(slopes.item(), np.zeros(self._bits or 0), self._clock)[0]
 
     def lagrangian_dual(
-        self, macro: int, realization: int, stock: float, start: Floats, ascent: Ascent
+        self, node: int, realization: int, state: Floats, start: Floats, ascent: Ascent
     ) -> tuple[float, Floats]:
-        """The steps of `kernels.ascend`, with a MILP for each."""
-        subproblem = self._subproblem(macro, realization)
-        target = subproblem.plan(stock, self._clock).bound
-        tolerance = max(self._tolerances.gap, 1e-9) * abs(target)
-        state, multipliers = binary_expansion(stock, self._bits), start
-        best_height, best = -np.inf, (0.0, start)
-        for evaluation in range(ascent.evaluations):
-            intercept, copy = subproblem.relax(0.0, multipliers, self._clock)
-            height = intercept + float((multipliers * state).sum())
-            if ascent.rejected and evaluation and target - height <= tolerance:
-                kept = 1 - ascent.rejected
-                return (
-                    kept * intercept + ascent.rejected * best[0],
-                    kept * multipliers + ascent.rejected * best[1],
-                )
-            if height > best_height:
-                best_height, best = height, (intercept, multipliers)
-            shortfall = 2 * (target - best_height) if ascent.doubled else target - height
-            if copy is None or shortfall <= tolerance:
-                break
-            if ascent.doubled:
+        def dual(multipliers: Floats) -> tuple[float, Floats | None]:
+            bound, copy = self._subproblem(node, realization).relax(0.0, multipliers, self._clock)
+            if ascent.doubled and copy is not None:
                 copy = _cheapest_bits(copy, multipliers)
-            if (norm := ((state - copy) ** 2).sum()) < 1e-16:
-                break
-            multipliers = multipliers + shortfall / norm * (state - copy)
-        return best
+            return bound, copy
 
-    def chord_slope(
-        self, macro: int, realization: int, stock: float, height: float, side: int
+        target = self.value(node, realization, state)
+        return ascend(dual, self.code.bits_of(state), target, self._tolerances.gap, start, ascent)
+
+    def _chord_slope(
+        self, node: int, realization: int, stock: float, height: float, side: int
     ) -> float:
         """Dinkelbach's method. Each step proves a slope, so a clock may end it anywhere."""
-        subproblem = self._subproblem(macro, realization)
-        stocks = (stock + 1, float(self._grid.max_stock)) if side > 0 else (0.0, stock - 1)
+        subproblem = self._subproblem(node, realization)
+        stocks = (stock + 1, float(self.grid.max_stock)) if side > 0 else (0.0, stock - 1)
         slope, proven = 0.0, -height
         for _ in range(DINKELBACH_STEPS):
             bound, nearest = subproblem.tilt(side * slope, stocks, self._clock)
@@ -121,8 +107,7 @@ class MilpEngine:
         return proven
 
     def policy(self, clock: Clock) -> TreePolicy:
-        groups = [stage.stages for stage in self._stages]
-        return TreePolicy(self._grid, groups, partial(self._plan, clock))
+        return TreePolicy(self.grid, self.groups, partial(self._plan, clock))
 
 
 def _cheapest_bits(copy: Floats, multipliers: Floats) -> Floats:

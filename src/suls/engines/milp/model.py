@@ -4,8 +4,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from suls.paper_model.subtree import Subtree
 from suls.problem.cut import Cut
-from suls.problem.subtree import Subtree
 from suls.relaxation.rows import Rows
 
 Model = Any  # Pyomo attaches components at run time, so a type would tell nothing.
@@ -68,11 +68,11 @@ def build(tree: Subtree, max_stock: float, has_future: bool, bits: int = 0) -> M
 
 def add_cut(m: Model, cut: Cut) -> list[Any]:
     """θ ≥ the cut, at every leaf."""
-    on_bits = [(k, slope) for k, slope in enumerate(cut.bit_slopes.tolist()) if slope]
+    slope, on_bits = cut.slopes.item(), [(k, a) for k, a in enumerate(cut.bit_slopes.tolist()) if a]
     return [
         m.cuts.add(
             m.theta[leaf]
-            >= cut.intercept + cut.slope * m.s[leaf] + sum(a * m.u[leaf, k] for k, a in on_bits)
+            >= cut.intercept + slope * m.s[leaf] + sum(a * m.u[leaf, k] for k, a in on_bits)
         )
         for leaf in m.leaves
     ]

@@ -6,13 +6,12 @@ import numpy as np
 
 from suls.arrays import Floats
 from suls.clock import Clock
+from suls.engines.lot_sizing import LotSizingEngine
 from suls.engines.milp import interfaces, model
 from suls.errors import SolverError
+from suls.paper_model.subtree import expand, repair_plan
 from suls.problem.cut import Cut, ReluCut
-from suls.problem.grid import Grid
 from suls.problem.scale import NOISE
-from suls.problem.subtree import expand, repair_plan
-from suls.relaxation.macro_stage import MacroStage
 from suls.solvers import Tolerances
 
 
@@ -32,20 +31,22 @@ class Subproblem:
 
     def __init__(
         self,
-        grid: Grid,
-        stage: MacroStage,
+        engine: LotSizingEngine,
+        node: int,
         realization: int,
         bits: int | None,
         solver: str,
         tolerances: Tolerances,
     ) -> None:
-        self.tree = expand(grid, stage.stages, realization)
-        self._stage, self._scale, self._realization = stage, stage.scale, realization
+        grid, stages = engine.grid, engine.groups[node]
+        self.tree = expand(grid, stages, realization)
+        self._cuts, self._lps = engine.pools[node + 1], engine.lps.get(node)
+        self._scale, self._realization = engine.scale, realization
         self._max_stock, self._bits, self._is_whole = grid.max_stock, bits or 0, bits is not None
         # In Phase I a stock may be fractional on purpose, and not only by a tolerance.
-        near_whole = 10 * NOISE * stage.scale.stock if grid.integral else 0.0
+        near_whole = 10 * NOISE * engine.scale.stock if grid.integral else 0.0
         self._snap = 0.5 if self._is_whole else near_whole
-        self._has_future = stage.stages.stop < len(grid.stages)
+        self._has_future = stages.stop < len(grid.stages)
         self._solver_name, self._tolerances = solver, tolerances
         self._solver: interfaces.Solver | None = None
         self._plans: dict[float, Decision] = {}
@@ -53,8 +54,8 @@ class Subproblem:
 
     def plan(self, stock: float, clock: Clock) -> Decision:
         """Solve with the copy constraint z = `stock`."""
-        if self._cuts_in_plans < (count := len(self._stage.cuts) + len(self._stage.relu_cuts)):
-            self._plans, self._cuts_in_plans = {}, count
+        if self._cuts_in_plans < len(self._cuts):
+            self._plans, self._cuts_in_plans = {}, len(self._cuts)
         if stock in self._plans:
             return self._plans[stock]
         outcome = self._solve((stock, stock), 0.0, np.zeros(self._bits), clock)
@@ -113,21 +114,21 @@ class Subproblem:
 
     def _up_to_date(self) -> interfaces.Solver:
         """The solver, with the rows that have come since it last ran."""
-        stage, scale = self._stage, self._scale
+        cuts, scale = self._cuts, self._scale
         if self._solver is None:
             most = self._max_stock / scale.stock
-            self._model = model.build(scale.tree(self.tree), most, self._has_future, self._bits)
+            self._model = model.build(self.tree.scaled(scale), most, self._has_future, self._bits)
             if self._is_whole and not self._bits:
                 model.make_stocks_whole(self._model, 1 / scale.stock)
             self._solver = interfaces.load(self._solver_name, self._model, self._tolerances)
             self._cut_count = self._relu_count = 0
-        for line in scale.cuts(stage.cuts[self._cut_count :]):
+        for line in scale.cuts(cuts.linear[self._cut_count :]):
             self._solver.add(model.add_cut(self._model, Cut.from_array(line)))
-        for cut in list(stage.relu_cuts)[self._relu_count :]:
-            self._add_relu_cut(self._solver, cut)
-        self._cut_count, self._relu_count = len(stage.cuts), len(stage.relu_cuts)
-        if stage.relaxations:
-            rows = stage.pool(self._realization, skip=len(self._model.inequalities))
+        for line in cuts.bent[self._relu_count :].tolist():
+            self._add_relu_cut(self._solver, ReluCut(*line))
+        self._cut_count, self._relu_count = len(cuts.linear), len(cuts.bent)
+        if self._lps:
+            rows = self._lps.pool(self._realization, skip=len(self._model.inequalities))
             self._solver.add(model.add_inequalities(self._model, rows))
         return self._solver
 

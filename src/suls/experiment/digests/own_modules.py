@@ -12,7 +12,7 @@ from types import CodeType
 
 from suls import bundle
 from suls.errors import InputError
-from suls.experiment.digests.code_digest import code_of
+from suls.experiment.digests.code_digest import code_digest
 
 
 def _in_working_folder(module: str) -> Path | None:
@@ -24,21 +24,21 @@ def _in_working_folder(module: str) -> Path | None:
 def module_digest(module: str, working_folder: Path) -> str:
     """Of the module that a job would import: the working folder's, or else an installed one."""
     if path := _in_working_folder(module):
-        return code_of(path).digest
+        return code_digest(path)
     with suppress(ImportError):
         found = find_spec(module)
         # Snakemake can see the shipped examples, but a job cannot.
         if found and found.origin and found.has_location:
             path = Path(found.origin)
             if not path.is_relative_to(bundle.ROOT / "examples"):
-                return code_of(path).digest
-    raise InputError(f"methods: the module {module!r} is neither installed nor in this folder")
+                return code_digest(path)
+    raise InputError(f"the module {module!r} is neither installed nor in this folder")
 
 
 @cache
 def file_digest(name: str, working_folder: Path) -> str | None:
     try:
-        return code_of(working_folder / name).digest
+        return code_digest(working_folder / name)
     except OSError:
         return None
 
@@ -74,7 +74,7 @@ class Witness:
         return path.is_relative_to(self._folder) and not is_library
 
     def note(self, name: str, path: Path, source: bytes) -> None:
-        found = code_of(path, source).digest
+        found = code_digest(path, source)
         if name in self._modules:
             self.digests[name] = found
         else:

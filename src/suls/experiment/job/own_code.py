@@ -12,8 +12,8 @@ from typing import Any
 
 from suls.errors import InputError
 from suls.experiment.job.result_file import NOTES
+from suls.hooks import Hook
 from suls.methods.catalogue import EXACT
-from suls.methods.hooks import Hook
 from suls.methods.result import Iteration, Result
 from suls.methods.solve import solve
 from suls.planning.function import expected_cost

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from suls.errors import InputError
-from suls.experiment.digests import stamp
+from suls.experiment.digests import sources
 from suls.machine import use_one_thread
 
 
@@ -18,15 +18,14 @@ def job_process() -> Iterator[None]:
     The last line of a successful job is its recipe, which vouches for the files that it wrote.
     """
     use_one_thread()
-    stamp.dates_at_start()
     # Most jobs are mostly imports, which make many objects and no garbage.
     gc.set_threshold(200_000)
     status = 0
     try:
         yield
-        if stamp.RECIPE in os.environ and stamp.is_as_planned():
+        if sources.RECIPE in os.environ and sources.is_as_planned():
             sys.stderr.flush()
-            print(os.environ[stamp.RECIPE])
+            print(os.environ[sources.RECIPE])
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         status = 2

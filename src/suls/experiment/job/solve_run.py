@@ -11,7 +11,7 @@ from typing import Any
 
 from suls import __version__
 from suls.errors import InputError, LimitError
-from suls.experiment.digests import stamp
+from suls.experiment.digests import sources
 from suls.experiment.job import result_file
 from suls.experiment.job.instance import load_instance
 from suls.machine import cpu_name, peak_memory_mb
@@ -29,10 +29,14 @@ def solve_run(
     job: Mapping[str, Any],
     source: Mapping[str, Any],
     output: str,
+    stamp: str,
     memory_gb: float | None = None,
     may_ask_for_gb: float = 0.0,
 ) -> None:
-    """`memory_gb` holds an extensive form, which fails on purpose if a retry would get more."""
+    """`stamp` is that of the solvers' code when the job began.
+
+    `memory_gb` holds an extensive form, which fails on purpose if a retry would get more.
+    """
     instance, imported = load_instance(source), {}
     if places := [job["function"]] if job["function"] else job.get("hooks", {}).values():
         from suls.experiment.digests.own_modules import witnessed
@@ -49,11 +53,11 @@ def solve_run(
         result = _solve(job, instance, memory_gb)
     if result.stop_reason == StopReason.INTERRUPTED:
         raise KeyboardInterrupt  # Unfinished work must not pass for a result.
-    commit = os.environ.get(stamp.COMMIT) or None
-    if not stamp.is_as_planned():
-        from suls.experiment.digests.sources import code_that_ran
-
-        code = code_that_ran(job, is_generated="file" not in source)
+    commit = os.environ.get(sources.COMMIT) or None
+    if not sources.is_as_planned():
+        code = sources.solver_code()
+        if sources.stamp(sources.solver_files()) != stamp:
+            code = "edited while it ran"
         if code != job["code"]:
             job, commit = {**job, "code": code}, None
     more = {"commit": commit, "imported": imported, "allowed_gb": memory_gb}

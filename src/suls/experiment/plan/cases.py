@@ -15,8 +15,8 @@ from suls.experiment.plan.config import Config
 from suls.files import digest
 from suls.formats import read_instance
 from suls.methods.solve import with_unit
+from suls.paper_model.grid import make_grid
 from suls.problem.generator import generate
-from suls.problem.grid import make_grid
 from suls.problem.instance import Instance, Stage, count_nodes, require_size
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".ods", ".xls")

@@ -23,8 +23,8 @@ from suls import bundle, latex, limits
 from suls.errors import InputError
 from suls.experiment.plan.columns import OWN_COLUMNS, PAPER_COLUMNS, SPLITS, parse_column
 from suls.experiment.plan.yaml_file import read_yaml
+from suls.hooks import Hooks
 from suls.methods.catalogue import EXACT, METHODS, find_method
-from suls.methods.hooks import Hooks
 from suls.methods.settings import DECLARED, Settings, Tag, tagged
 
 # The set of each of the paper's tables, by its number.

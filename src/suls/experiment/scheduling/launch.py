@@ -19,9 +19,9 @@ from suls import bundle
 from suls.errors import InputError
 from suls.experiment.authors import fetch
 from suls.experiment.authors.archive import CLONE, Archive, listed_files
-from suls.experiment.digests import stamp
+from suls.experiment.digests import sources
+from suls.experiment.plan.campaign import Campaign
 from suls.experiment.plan.config import validate
-from suls.experiment.plan.plan import Plan
 from suls.files import digest
 from suls.methods.catalogue import LEVELS
 
@@ -31,7 +31,7 @@ def refuse(message: str) -> NoReturn:
     os._exit(2)  # Snakemake would wrap any exception in a traceback.
 
 
-def load_plan(given: Mapping[str, Any], overlays: Sequence[Path], is_whole: bool) -> Plan:
+def load_campaign(given: Mapping[str, Any], overlays: Sequence[Path], is_whole: bool) -> Campaign:
     """A module is given only an overlay: Snakemake skips its `configfile:`."""
     # Snakemake now builds thousands of jobs, among which the collector would search in vain.
     gc.set_threshold(200_000)
@@ -40,10 +40,10 @@ def load_plan(given: Mapping[str, Any], overlays: Sequence[Path], is_whole: bool
     update_config(raw, given)
     try:
         config = validate(raw)
-        # No rule can do this: the plan, and so every rule, is made from the authors' files.
+        # No rule can do this: the campaign, and so every rule, is made from the authors' files.
         if config.archive and config.archive_url:
             fetch.provide(config.archive, config.archive_url)
-        return Plan(config)
+        return Campaign(config)
     except InputError as error:
         names = [os.path.relpath(path) for path in overlays if path != default]
         refuse(f"{', '.join(dict.fromkeys(names)) or 'config'}: {error}")
@@ -66,8 +66,8 @@ def require_profile(started_in: Path, snakefile: Path) -> None:
 
 def job_variables() -> str:
     """What each job is told of the code, as the shell sets it. Call this before any digest."""
-    planned = stamp.stamp_of(stamp.file_dates())
-    return f"{stamp.STAMP}={planned} {stamp.COMMIT}={shlex.quote(_commit())}"
+    planned = sources.stamp(sources.all_files())
+    return f"{sources.STAMP}={planned} {sources.COMMIT}={shlex.quote(_commit())}"
 
 
 def _commit() -> str:
@@ -91,40 +91,40 @@ def job_python(under_conda: bool) -> str:
     return f"PYTHONPATH={shlex.quote(str(link.parent))} exec python -P"
 
 
-def workbooks(plan: Plan) -> list[str]:
+def workbooks(campaign: Campaign) -> list[str]:
     """The files that hold the authors' runs, if the experiment has them."""
-    archive = Archive(plan.config.archive) if plan.config.archive else None
+    archive = Archive(campaign.config.archive) if campaign.config.archive else None
     try:
         return list(map(str, archive.workbooks())) if archive and archive.has_workbooks() else []
     except InputError as error:
         refuse(str(error))
 
 
-def audited_files(plan: Plan) -> list[Path]:
-    if not plan.config.archive:
+def audited_files(campaign: Campaign) -> list[Path]:
+    if not campaign.config.archive:
         refuse(f"the audit needs --configfile config/archive.yaml, and before that\n  {CLONE}")
-    archive = Archive(plan.config.archive)
+    archive = Archive(campaign.config.archive)
     try:
         return [*archive.workbooks(), *(archive.instance(line["file"]) for line in listed_files())]
     except InputError as error:
         refuse(str(error))
 
 
-def lock(plan: Plan) -> None:
+def lock(campaign: Campaign) -> None:
     """Keep a second campaign out of this folder, until this process ends in whatever way."""
-    Path(plan.folder).mkdir(parents=True, exist_ok=True)
-    descriptor = os.open(f"{plan.folder}/.lock", os.O_CREAT | os.O_RDWR, 0o666)
+    Path(campaign.folder).mkdir(parents=True, exist_ok=True)
+    descriptor = os.open(f"{campaign.folder}/.lock", os.O_CREAT | os.O_RDWR, 0o666)
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
-        refuse(f"another workflow is writing to {plan.folder}; wait for it, or stop it")
+        refuse(f"another workflow is writing to {campaign.folder}; wait for it, or stop it")
     except OSError:
-        print(f"warning: this file system cannot lock {plan.folder}", file=sys.stderr)
+        print(f"warning: this file system cannot lock {campaign.folder}", file=sys.stderr)
 
 
 def compile_kernels() -> None:
     """Fill Numba's cache once, so that jobs which start together do not all compile."""
     families = (f"suls.relaxation.inequalities.{name}" for level in LEVELS for name in level)
-    modules = ["suls.engines.dp.engine", "suls.methods.sddip.loop", *dict.fromkeys(families)]
+    modules = ["suls.engines.dp.engine", "suls.methods.sddip.lot_sizing", *dict.fromkeys(families)]
     modules.append("suls.methods.extensive.local_search")
     subprocess.run([sys.executable, "-P", "-c", f"import {', '.join(modules)}"], check=True)

@@ -11,8 +11,8 @@ from suls.methods.extensive.footprint import INTERPRETER_MB, extensive_gb
 from suls.methods.sddip.schedule import phase_two_level
 from suls.methods.settings import EXTENSIVE_SECONDS
 from suls.methods.stop_reason import StopReason
+from suls.paper_model.subtree import macro_stages
 from suls.problem.instance import count_nodes
-from suls.problem.subtree import macro_stages
 
 # A job expected to take less than this is not worth a cluster submission of its own.
 SHORT_SECONDS = 20
@@ -62,13 +62,8 @@ def request(config: Config, row: Row, budget_mb: int | None, attempt: int = 1) -
     return JobRequest(wanted.seconds, more * minutes, memory_mb)
 
 
-def kind_of_work(row: Row) -> str:
-    """Jobs of one kind take about as long. A folder alone holds every shape of its set."""
-    return f"{row.folder} {row.shape}"
-
-
 def likely_seconds(config: Config, row: Row) -> float:
-    """The progress bar's first guess. A user's function gives only a limit, which says little."""
+    """For the progress bar. A user's function gives only a limit, which says little."""
     if row.variant.function:
         return 2.0
     seconds = request(config, row, None).seconds

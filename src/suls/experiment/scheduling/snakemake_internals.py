@@ -2,7 +2,6 @@
 
 import gc
 from collections.abc import Iterator, Sequence
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +11,6 @@ from snakemake.settings.enums import Quietness, RerunTrigger
 
 from suls.experiment.scheduling.launch import refuse
 from suls.machine import job_memory_mb
-
-
-def require_known_release() -> None:
-    if (release := version("snakemake")).split(".")[0] != "9":
-        refuse(f"this workflow needs Snakemake 9, not {release}")
 
 
 def force(workflow: Any, files: Sequence[str], reason: str) -> None:

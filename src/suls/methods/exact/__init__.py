@@ -9,8 +9,8 @@ from suls.clock import Clock
 from suls.compiling import finish_loading
 from suls.engines.dp.recursion import sweep
 from suls.methods.result import Result
+from suls.paper_model.grid import Grid, make_grid
 from suls.policies.rules import RulePolicy
-from suls.problem.grid import Grid, make_grid
 from suls.problem.instance import Instance
 
 

@@ -8,12 +8,12 @@ import numpy as np
 from suls.arrays import Floats, Ints
 from suls.methods.result import Result
 from suls.methods.stop_reason import StopReason
+from suls.paper_model.grid import Grid, make_grid
+from suls.paper_model.subtree import expand
 from suls.policies.base import GridPolicy, Policy, RuleLine
 from suls.policies.trees import TreePolicy
-from suls.problem.grid import Grid, make_grid
 from suls.problem.instance import Instance
 from suls.problem.rounding import coarsen
-from suls.problem.subtree import expand
 from suls.problem.units import Unit, decimal, unit_for
 
 # The levels × rows of a rounded problem: about a second's work.

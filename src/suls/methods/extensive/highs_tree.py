@@ -9,7 +9,7 @@ import numpy as np
 from suls import highs
 from suls.arrays import Floats
 from suls.methods.extensive.protocol import Listener, Stocks
-from suls.problem.subtree import Subtree
+from suls.paper_model.subtree import Subtree
 from suls.relaxation.model import Layout, add_rows, build, objective_scale
 from suls.relaxation.rows import Rows
 from suls.solvers import Tolerances

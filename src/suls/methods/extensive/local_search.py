@@ -15,7 +15,7 @@ import numpy.typing as npt
 
 from suls.arrays import Floats, Ints
 from suls.compiling import kernel
-from suls.problem.subtree import Subtree
+from suls.paper_model.subtree import Subtree
 
 Flags = npt.NDArray[np.bool_]
 # For each sweep through the periods, the changes of a target that it tries, in mean demands.

@@ -13,9 +13,9 @@ from suls.methods.extensive.highs_tree import HighsTree
 from suls.methods.extensive.prices import first_bound
 from suls.methods.extensive.protocol import WholeTree
 from suls.methods.settings import Settings
-from suls.problem.grid import Grid
+from suls.paper_model.grid import Grid
+from suls.paper_model.subtree import expand, node_costs, repair_plan
 from suls.problem.scale import NOISE, Scale
-from suls.problem.subtree import expand, node_costs, repair_plan
 from suls.relaxation.model import Layout
 from suls.relaxation.rows import Rows
 from suls.relaxation.solution import LpSolution
@@ -74,7 +74,7 @@ class PaperForm:
         self.stock_levels = grid.levels
         self._grid, self._scale, self._settings = grid, scale, settings
         self._tree = expand(grid, range(len(grid.stages)), 0)
-        self._scaled = scale.tree(self._tree)
+        self._scaled = self._tree.scaled(scale)
 
     def start(self, bounds: Bounds) -> None:
         bound = first_bound(self._scaled, self._grid.initial_stock / self._scale.stock)

@@ -7,7 +7,7 @@ of use from an LP that it has not finished, so these are found in one pass down 
 import numpy as np
 
 from suls.arrays import Floats
-from suls.problem.subtree import Subtree
+from suls.paper_model.subtree import Subtree
 
 
 def first_bound(tree: Subtree, initial_stock: float) -> float:

@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 from suls.arrays import Floats
 from suls.engines.milp import interfaces, model
 from suls.methods.extensive.protocol import Listener, Stocks
-from suls.problem.subtree import Subtree
+from suls.paper_model.subtree import Subtree
 from suls.relaxation.model import objective_scale
 from suls.relaxation.rows import Rows
 from suls.solvers import Tolerances

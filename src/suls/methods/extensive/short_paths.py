@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from suls.arrays import Floats, Ints
-from suls.problem.subtree import Subtree
+from suls.paper_model.subtree import Subtree
 from suls.relaxation.model import Layout
 from suls.relaxation.rows import Rows
 

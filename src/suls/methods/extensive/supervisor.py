@@ -24,16 +24,17 @@ from suls.methods.extensive.footprint import extensive_gb
 from suls.methods.result import Result, bounds_meet, is_within
 from suls.methods.settings import EXTENSIVE_SECONDS, Settings
 from suls.methods.stop_reason import StopReason
+from suls.paper_model.grid import Grid, make_grid
+from suls.paper_model.scale import choose_scale
+from suls.paper_model.subtree import expand
 from suls.planning.horizon import Horizon, make_horizon
 from suls.planning.reach import highest_level
 from suls.planning.scale import planning_scale
 from suls.planning.tree import NodePolicy
 from suls.policies.base import Policy
 from suls.policies.trees import TreePolicy
-from suls.problem.grid import Grid, make_grid
 from suls.problem.instance import Instance
-from suls.problem.scale import Scale, choose_scale
-from suls.problem.subtree import expand
+from suls.problem.scale import Scale
 
 POLL_SECONDS = 0.05
 

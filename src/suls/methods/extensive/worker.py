@@ -13,8 +13,8 @@ from suls.methods.extensive.bounds import Bounds, Send
 from suls.methods.extensive.protocol import Formulation
 from suls.methods.settings import Settings
 from suls.methods.stop_reason import StopReason
+from suls.paper_model.grid import Grid
 from suls.planning.horizon import Horizon
-from suls.problem.grid import Grid
 from suls.problem.scale import Scale
 from suls.solvers import Tolerances
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,16 +16,11 @@ from suls.arrays import ArrayBundle
 from suls.errors import InputError
 from suls.files import write_atomically
 from suls.methods.result import Iteration
-from suls.methods.sddip.recheck import relu_cuts_hold
+from suls.methods.sddip.run_state import RunState
 from suls.methods.sddip.schedule import Schedule
 from suls.methods.settings import RESUMABLE, Settings, tagged
 from suls.methods.stop_reason import StopReason
-from suls.problem.cut import Cut, ReluCut
-from suls.problem.instance import Instance
-from suls.problem.scale import Scale
-
-if TYPE_CHECKING:
-    from suls.methods.sddip.loop import Sddip
+from suls.problem.cut import BentCut, Cut
 
 FORMAT, VERSION = "suls-run", 1
 # These say when to stop and how to judge the policy; all others shape the cuts.
@@ -34,8 +29,6 @@ USED_UP: dict[str, str] = {
     StopReason.ITERATION_LIMIT: "max_iterations",
     StopReason.TIME_LIMIT: "time_limit",
 }
-# Release 0.1.0 scaled no model. Where money needs a scale outside these, its MILPs gave false cuts.
-SOUND_UNSCALED = (2.0**-11, 2.0**15)
 
 
 class SavedRun(NamedTuple):
@@ -64,35 +57,30 @@ def _still_in_force(settings: Settings, reason: str) -> dict[str, Any]:
     return {name: getattr(settings, name) for name in FREE_SETTINGS if name != USED_UP.get(reason)}
 
 
-def save(run: "Sddip", reason: str, path: Path) -> None:
+def save(run: RunState, of_model: dict[str, Any], reason: str, path: Path) -> None:
     header = {
         "format": FORMAT,
         "version": VERSION,
-        "instance": run.grid.instance.fingerprint(),
         "method": run.method.name,
-        "G": len(run.macro_stages[0].stages),
         "settings": _shaping_cuts(run.settings),
         "free_settings": _still_in_force(run.settings, reason),
-        "scale": run.scale,
         "unproven": run.unproven,
-        "relu_checked": True,
         "schedule": asdict(run.schedule),
         "history": run.history[:-1] if run.was_cut_short else run.history,
     }
-    arrays: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
-    for macro, stage in enumerate(run.macro_stages):
-        arrays[f"{macro}/cuts"] = stage.cuts
-        if stage.relu_cuts:
-            arrays[f"{macro}/relu_cuts"] = stage.cut_set.relu
-        for index, relaxation in enumerate(stage.relaxations):
-            arrays |= {f"{macro}/{index}/{k}": v for k, v in relaxation.export().items()}
+    text = json.dumps(header | of_model).encode()
+    arrays: dict[str, Any] = {"header": np.frombuffer(text, np.uint8), **run.engine.export()}
+    for place, pool in enumerate(run.engine.pools[1:]):
+        arrays[f"{place}/cuts"] = pool.linear
+        if len(pool.bent):
+            arrays[f"{place}/relu_cuts"] = pool.bent
     buffer = io.BytesIO()
     np.savez_compressed(buffer, **arrays)
     write_atomically(path, buffer.getvalue())
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[None]:
+def reading(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -103,8 +91,8 @@ def _reading(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: is damaged, or is not a run written by --save") from None
 
 
-def load(path: Path, instance: Instance) -> SavedRun:
-    with _reading(path):
+def load(path: Path, fingerprint: str) -> SavedRun:
+    with reading(path):
         with zipfile.ZipFile(path) as archive:
             size = sum(member.file_size for member in archive.infolist())
         limits.require(size, limits.SAVED_RUN_BYTES, "bytes once unpacked", "start a new run")
@@ -113,32 +101,22 @@ def load(path: Path, instance: Instance) -> SavedRun:
         header = json.loads(arrays.pop("header").tobytes())
         if (header["format"], header["version"]) != (FORMAT, VERSION):
             raise InputError(f"has format version {header['version']}; it needs a newer suls")
-        if header["instance"] != instance.fingerprint():
+        if header["instance"] != fingerprint:
             raise InputError("was saved for another instance, or another initial stock")
         settings = _shaping_cuts(Settings()) | header["settings"] | header.get("free_settings", {})
         return SavedRun(path, header["method"], header["G"], settings, header, arrays)
 
 
-def restore(run: "Sddip", saved: SavedRun) -> None:
-    with _reading(saved.path):
+def restore(run: RunState, saved: SavedRun) -> None:
+    engine, states = run.engine, len(run.engine.initial)
+    with reading(saved.path):
         run.schedule = Schedule(**saved.header["schedule"])
         run.history = [Iteration(*entry) for entry in saved.header["history"]]
-        scale = Scale(*saved.header.get("scale", ()))
-        is_sound = SOUND_UNSCALED[0] <= run.scale.money <= SOUND_UNSCALED[1]
-        run.unproven = saved.header.get("unproven", run.settings.engine == "milp" and not is_sound)
         if run.schedule.phase_two_iterations:
-            run.start_phase_two()
-        for macro, stage in enumerate(run.macro_stages):
-            for line in saved.arrays[f"{macro}/cuts"]:
-                run.add_cut(macro, Cut.from_array(line))
-            for line in saved.arrays.get(f"{macro}/relu_cuts", ()):
-                run.add_cut(macro, ReluCut(*map(float, line)))
-            for index, relaxation in enumerate(stage.relaxations):
-                prefix = f"{macro}/{index}/"
-                own = {k[len(prefix) :]: v for k, v in saved.arrays.items() if k.startswith(prefix)}
-                relaxation.restore(own)
-                if scale != run.scale:
-                    relaxation.rescale(scale.stock / run.scale.stock)
-    has_relu_cuts = any(stage.relu_cuts for stage in run.macro_stages)
-    if has_relu_cuts and run.settings.engine == "milp" and not saved.header.get("relu_checked"):
-        run.unproven = run.unproven or not relu_cuts_hold(run.grid, run.macro_stages)
+            engine.start_phase_two(run.method.on_bits)
+        for node in range(1, len(engine.pools)):
+            for line in saved.arrays[f"{node - 1}/cuts"]:
+                engine.add_cut(node, Cut.from_array(line, states))
+            for line in saved.arrays.get(f"{node - 1}/relu_cuts", ()):
+                engine.add_cut(node, BentCut.from_array(line, states))
+        engine.restore(saved.arrays)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from suls.arrays import Floats
 from suls.clock import Clock
 from suls.methods.sddip.sampling.upper_bound import draw_sample
 from suls.methods.settings import Settings
@@ -34,9 +35,9 @@ def evaluate(
         return Evaluation(cost, cost)
 
     sample = draw_sample(policy, groups, settings, iterations)
-    is_exact = settings.engine == "dp" or len(groups) == 1 or settings.gap is not None
+    is_exact = policy.is_by_stock or len(groups) == 1 or settings.gap is not None
     policy_cost = policy.expected_cost() if is_exact else None
-    if settings.engine == "dp":
+    if policy.is_by_stock:
         costs = sample.costs(policy)
     else:
         finished: list[float] = []
@@ -47,5 +48,9 @@ def evaluate(
                 break
             finished.append(cost)
         costs = np.array(finished)
+    return estimate(costs)._replace(policy_cost=policy_cost)
+
+
+def estimate(costs: Floats) -> Evaluation:
     margin = NORMAL_QUANTILE * float(costs.std(ddof=1)) / math.sqrt(len(costs))
-    return Evaluation(float(costs.mean()) + margin, policy_cost, float(costs.mean()), len(costs))
+    return Evaluation(float(costs.mean()) + margin, None, float(costs.mean()), len(costs))

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from suls.methods.catalogue import Method
-from suls.methods.result import Iteration
 from suls.methods.settings import Settings
 
 # By phase, the share of the bound that is too little a gain. In Phase I it is the authors' 0.1 on
@@ -31,16 +30,16 @@ class Schedule:
     next_check: int = CHECK_EVERY
 
     @classmethod
-    def start(cls, method: Method, settings: Settings) -> "Schedule":
+    def start(cls, method: Method, settings: Settings, floor: float) -> "Schedule":
         if 1 in method.phases:
-            return cls(1, 0)
-        return cls(2, phase_two_level(method, settings.trees_at_level_one))
+            return cls(1, 0, last_bound=floor)
+        return cls(2, phase_two_level(method, settings.trees_at_level_one), last_bound=floor)
 
-    def record(self, history: Sequence[Iteration], method: Method, settings: Settings) -> None:
-        """Take note of the latest iteration, and move on if a level of Phase I has stalled."""
+    def record(self, bounds: Sequence[float], method: Method, settings: Settings) -> None:
+        """Take note of the latest of all `bounds`, and move on if a level of Phase I stalls."""
         self.phase_two_iterations += self.phase == 2
-        self.iterations_without_gain = self._without_gain(history, settings)
-        self.last_bound = history[-1].lower_bound
+        self.iterations_without_gain = self._without_gain(bounds, settings)
+        self.last_bound = bounds[-1]
         if self.phase == 1 and self.has_stalled(settings):
             if self.level < method.level:
                 self.level, self.iterations_without_gain = self.level + 1, 0
@@ -48,15 +47,14 @@ class Schedule:
                 self.phase, self.iterations_without_gain = 2, 0
                 self.level = phase_two_level(method, settings.trees_at_level_one)
 
-    def _without_gain(self, history: Sequence[Iteration], settings: Settings) -> int:
+    def _without_gain(self, bounds: Sequence[float], settings: Settings) -> int:
         """How many of this level's latest iterations gained too little, each or together."""
-        bound, count = history[-1].lower_bound, self.iterations_without_gain + 1
-        gain = RELATIVE_GAIN[self.phase] * bound
+        bound, count = bounds[-1], self.iterations_without_gain + 1
+        gain = RELATIVE_GAIN[self.phase] * abs(bound)
         if self.phase == 1 and settings.level_stall_gain is not None:
             gain = settings.level_stall_gain
         if self.phase == 1 and settings.level_stall_rule == "together":
-            before = [0.0, *(entry.lower_bound for entry in history[:-1])]
-            return sum(bound <= earlier + gain for earlier in before[-count:])
+            return sum(bound <= earlier + gain for earlier in bounds[-count - 1 : -1])
         return 0 if bound > self.last_bound + gain else count
 
     def plan_check(self, done: int, checking: int, before: int, subproblems: int) -> None:

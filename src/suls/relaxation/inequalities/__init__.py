@@ -1,7 +1,7 @@
 """The families of valid inequalities, a file each. Files that start with _ are their helpers.
 
 A family's file has `separate(solution, ...)`, which returns the inequalities that an `LpSolution`
-violates. Its further arguments are the settings that it lists in `SETTINGS`.
+violates. Its further arguments are the settings that name it as their reader.
 """
 
 from collections.abc import Callable, Mapping
@@ -16,6 +16,4 @@ Separator = Callable[[LpSolution], Rows]
 
 
 def separator(name: str, settings: Mapping[str, Any]) -> Separator:
-    family = import_module(f"{__name__}.{name}")
-    own = {setting: settings[setting] for setting in getattr(family, "SETTINGS", ())}
-    return partial(family.separate, **own)
+    return partial(import_module(f"{__name__}.{name}").separate, **settings)

@@ -20,8 +20,6 @@ from suls.relaxation.inequalities._kernels import (
 from suls.relaxation.rows import Rows
 from suls.relaxation.solution import LpSolution
 
-SETTINGS = ("repeated_paths",)
-
 
 def separate(solution: LpSolution, repeated_paths: bool = False) -> Rows:
     """A node without demand has its parent's inequality. The authors' program adds it again."""

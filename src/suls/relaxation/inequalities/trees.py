@@ -22,8 +22,6 @@ from suls.relaxation.inequalities._shortest_paths import exact_predecessors, tru
 from suls.relaxation.rows import Rows
 from suls.relaxation.solution import LpSolution
 
-SETTINGS = ("tree_distances",)
-
 
 def separate(solution: LpSolution, tree_distances: str) -> Rows:
     """With "whole" distances, as the authors have, O may have one member and Δy wins ties."""

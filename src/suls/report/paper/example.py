@@ -14,14 +14,15 @@ from suls.clock import Clock
 from suls.engines.dp.recursion import sweep
 from suls.files import PathLike, write_atomically
 from suls.formats import read_instance
+from suls.hooks import Hooks
 from suls.methods.catalogue import find_method
 from suls.methods.plots import BLUE, GREEN, ORANGE, STYLE, save_figure
 from suls.methods.sddip.cuts import strengthened_benders
-from suls.methods.sddip.loop import Sddip
+from suls.methods.sddip.lot_sizing import LotSizing
 from suls.methods.settings import Settings
-from suls.problem.grid import Grid as StockGrid
-from suls.problem.grid import make_grid
-from suls.problem.subtree import expand
+from suls.paper_model.grid import Grid as StockGrid
+from suls.paper_model.grid import make_grid
+from suls.paper_model.subtree import expand
 from suls.problem.terms import PAPER_NAMES
 from suls.report.outputs import EXAMPLE_FIGURES, EXAMPLE_TABLES, FORMATS
 from suls.report.render import DASH, PlainTable, figure, render
@@ -49,18 +50,12 @@ def load() -> StockGrid:
 
 def first_cut(grid: StockGrid, level: int, engine: str = "dp") -> ExampleCut:
     """The strengthened Benders' cut at stock 0, once separation finds no more inequalities."""
-    run = Sddip(
-        grid,
-        find_method("extSDDiP-I-2"),
-        MACRO_STAGES,
-        Settings.from_mapping({"engine": engine}),
-        Clock(),
-    )
-    stage, known = run.macro_stages[1], -1
-    while known < stage.inequalities:
-        known, trial = stage.inequalities, run.trial(1, 0.0, level)
+    method, settings = find_method("extSDDiP-I-2"), Settings.from_mapping({"engine": engine})
+    run, known = LotSizing(grid, MACRO_STAGES, method, settings, Hooks()).start(Clock()), -1
+    while known < run.engine.inequalities:
+        known, trial = run.engine.inequalities, run.trial(1, np.zeros(1), level)
     cut = strengthened_benders.make_cut(run.engine, trial, run.settings)
-    return ExampleCut(LEAF_PROBABILITY * cut.intercept, LEAF_PROBABILITY * cut.slope)
+    return ExampleCut(LEAF_PROBABILITY * cut.intercept, LEAF_PROBABILITY * cut.slopes.item())
 
 
 def cost_to_go(grid: StockGrid) -> Floats:

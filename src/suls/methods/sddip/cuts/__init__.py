@@ -6,14 +6,14 @@ from typing import Protocol, cast
 from suls.engines.protocol import Engine
 from suls.methods.sddip.cuts.trial import Trial
 from suls.methods.settings import Settings
-from suls.problem.cut import Cut, ReluCut
+from suls.problem.cut import BentCut, Cut
 
 
 class Family(Protocol):
-    """What a family's file offers. It gets the settings that it lists in `SETTINGS`."""
+    """What a family's file offers. It gets the settings that name it as their reader."""
 
-    def make_cut(self, engine: Engine, trial: Trial, settings: Settings) -> Cut | ReluCut | None:
-        """A cut that holds at every stock, or None if the family sits this iteration out."""
+    def make_cut(self, engine: Engine, trial: Trial, settings: Settings) -> Cut | BentCut | None:
+        """A cut that holds at every state, or None if the family sits this iteration out."""
 
 
 def family(name: str) -> Family:

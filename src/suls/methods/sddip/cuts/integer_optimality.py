@@ -1,13 +1,16 @@
-"""θ ≥ Q(û) (1 - Hamming(u, û)): exact at û, and void everywhere else."""
+"""θ ≥ L + (Q(û) - L) (1 - Hamming(u, û)): exact at û, and no more than the floor L elsewhere."""
+
+import numpy as np
 
 from suls.engines.protocol import Engine
 from suls.methods.sddip.cuts.trial import Trial
 from suls.methods.settings import Settings
-from suls.problem.cut import Cut, binary_expansion
+from suls.problem.cut import Cut
 
 
 def make_cut(engine: Engine, trial: Trial, settings: Settings) -> Cut:
-    realizations = range(len(trial.probability))
-    value = trial.mean([engine.value(trial.macro, r, trial.stock) for r in realizations])
-    state = binary_expansion(trial.stock, trial.bits)
-    return Cut(value * (1 - float(state.sum())), 0.0, value * (2 * state - 1))
+    realizations, floor = range(len(trial.probability)), engine.floor(trial.node)
+    value = trial.mean([engine.value(trial.node, r, trial.state) for r in realizations])
+    rise, bits = max(value - floor, 0.0), engine.code.bits_of(trial.state)
+    intercept = floor + rise * (1 - float(bits.sum()))
+    return Cut(intercept, np.zeros(len(trial.state)), rise * (2 * bits - 1))

@@ -1,4 +1,4 @@
-"""θ ≥ min_z [V(z) − π·z] + π·u, on the stock's bits u.
+"""θ ≥ min_z [V(z) − π·z] + π·u, on the state's bits u.
 
 π is the best that a subgradient method finds, starting from the LP's duals.
 """
@@ -8,15 +8,6 @@ from suls.methods.sddip.cuts.trial import Trial
 from suls.methods.settings import Settings
 from suls.problem.cut import Cut
 
-SETTINGS = (
-    "bit_duals",
-    "lagrangian_count",
-    "lagrangian_every",
-    "lagrangian_rejected",
-    "lagrangian_steps",
-    "lagrangian_step_rule",
-)
-
 
 def make_cut(engine: Engine, trial: Trial, settings: Settings) -> Cut | None:
     counts_both = settings.lagrangian_count == "both_phases"
@@ -25,4 +16,4 @@ def make_cut(engine: Engine, trial: Trial, settings: Settings) -> Cut | None:
         return None
     is_doubled = settings.lagrangian_step_rule == "doubled"
     ascent = Ascent(settings.lagrangian_steps, is_doubled, settings.lagrangian_rejected)
-    return trial.cut_on_bits(engine, trial.bit_duals(settings.bit_duals), ascent)
+    return trial.cut_on_bits(engine, settings.bit_duals, ascent)

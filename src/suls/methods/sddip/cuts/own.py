@@ -10,10 +10,10 @@ import numpy as np
 
 from suls.arrays import Floats
 from suls.errors import InputError
-from suls.methods.hooks import name_of
+from suls.hooks import name_of
 from suls.methods.sddip.cuts.trial import Trial
-from suls.problem.cut import Cut, ReluCut
-from suls.problem.grid import Grid
+from suls.paper_model.grid import Grid
+from suls.problem.cut import BentCut, Cut, ReluCut
 
 # From the trial stock, all stocks, V at each with a line for each realization, and probabilities.
 CutFunction = Callable[..., ReluCut | Iterable[ReluCut] | None]
@@ -31,20 +31,20 @@ class OwnFamily:
         self._extras = _asked_for(function)
         self.wants_slopes = "slopes" in self._extras
 
-    def make_cuts(self, engine: Any, trial: Trial) -> list[Cut | ReluCut]:
-        stocks, values = self._stocks, engine.value_functions(trial.macro)
+    def __call__(self, engine: Any, trial: Trial) -> list[Cut | BentCut]:
+        stocks, values = self._stocks, engine.value_functions(trial.node)
         expected = (trial.probability[:, None] * values).sum(axis=0)
-        stock = float(stocks[int(trial.stock)])
-        offered = {"slopes": trial.slopes / self._unit, "iteration": trial.iteration}
+        stock = float(stocks[int(trial.state.item())])
+        offered = {"slopes": trial.slopes.ravel() / self._unit, "iteration": trial.iteration}
         extras = {name: offered[name] for name in self._extras}
         returned = self._function(stock, stocks.copy(), values, trial.probability.copy(), **extras)
 
         place = (
-            f"the cut function {name_of(self._function)} (after macro-stage {trial.macro}, "
+            f"the cut function {name_of(self._function)} (after macro-stage {trial.node}, "
             f"trial stock {stock:.12g})"
         )
         checked = [self._checked(cut, expected, place) for cut in _listed(returned, place)]
-        return [self._for_the_loop(cut, trial.bits) for cut in checked]
+        return [self._for_the_loop(cut, engine.code.size) for cut in checked]
 
     def _checked(self, cut: ReluCut, expected: Floats, place: str) -> ReluCut:
         try:
@@ -60,12 +60,15 @@ class OwnFamily:
             )
         return cut._replace(height=cut.height - max(float(excess[worst]), 0.0))
 
-    def _for_the_loop(self, cut: ReluCut, bits: int) -> Cut | ReluCut:
+    def _for_the_loop(self, cut: ReluCut, bits: int) -> Cut | BentCut:
         """An LP can hold a line, and must if its slopes are to reflect the cuts so far."""
         unit = self._unit
+        bent = BentCut.from_array(
+            np.array([cut.stock / unit, cut.height, cut.left * unit, cut.right * unit])
+        )
         if self.wants_slopes and cut.left == cut.right:
-            return Cut.on_stock(cut.height - cut.left * cut.stock, cut.left * unit, bits)
-        return ReluCut(cut.stock / unit, cut.height, cut.left * unit, cut.right * unit)
+            return Cut(cut.height - cut.left * cut.stock, bent.left, np.zeros(bits))
+        return bent
 
 
 def _asked_for(function: CutFunction) -> list[str]:

@@ -3,20 +3,20 @@
 That is Benders' cut, lifted until it touches the integer subproblem's value function V.
 """
 
+import numpy as np
+
 from suls.engines.protocol import Ascent, Engine
 from suls.methods.sddip.cuts.trial import Trial
 from suls.methods.settings import Settings
 from suls.problem.cut import Cut
 
-SETTINGS = ("bit_duals",)
-
 
 def make_cut(engine: Engine, trial: Trial, settings: Settings) -> Cut:
     if trial.phase_two_iteration and settings.bit_duals != "proportional":
-        return trial.cut_on_bits(engine, trial.bit_duals(settings.bit_duals), Ascent(evaluations=1))
+        return trial.cut_on_bits(engine, settings.bit_duals, Ascent(evaluations=1))
     # Proportional duals of the bits give the very cut of Phase I.
     intercepts = [
-        engine.benders_intercept(trial.macro, realization, slope)
-        for realization, slope in enumerate(trial.slopes.tolist())
+        engine.benders_intercept(trial.node, realization, slopes)
+        for realization, slopes in enumerate(trial.slopes)
     ]
-    return Cut.on_stock(trial.mean(intercepts), trial.mean(trial.slopes), trial.bits)
+    return Cut(trial.mean(intercepts), trial.means(trial.slopes), np.zeros(engine.code.size))

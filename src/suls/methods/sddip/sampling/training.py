@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from suls.errors import InputError
-from suls.methods.hooks import Hook, name_of
+from suls.hooks import Hook, name_of
 from suls.methods.sddip.sampling.glibc import rand
 from suls.methods.settings import Settings
 from suls.policies.base import TRAINING_STREAM

@@ -1,6 +1,7 @@
 """The instance as the solvers see it: quantities counted in whole stock units."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -70,7 +71,7 @@ class Grid:
         """`least`, or more where stocks are so large that an LP solver could not resolve it."""
         return max(least, 1e-7 * self.max_stock)
 
-    def stored_arrays(self, groups: list[range]) -> int:
+    def stored_arrays(self, groups: Sequence[range]) -> int:
         """What the dp engine keeps for these macro-stages: ψ, and V for each realization."""
         return sum(len(self.stages[stages[0]].probability) + 1 for stages in groups)
 

@@ -1,14 +1,16 @@
 """Macro-stages, and the subtrees that their subproblems are written on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from suls import limits
 from suls.arrays import Floats, Ints
-from suls.problem.grid import Grid
+from suls.paper_model.grid import Grid
 from suls.problem.instance import count_nodes
+from suls.problem.scale import Scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,17 @@ class Subtree:
     @property
     def size(self) -> int:
         return len(self.parent)
+
+    def scaled(self, scale: Scale) -> Self:
+        return replace(
+            self,
+            demand=self.demand / scale.stock,
+            big_m=self.big_m / scale.stock,
+            setup_cost=self.setup_cost / scale.money,
+            production_cost=self.production_cost / scale.slope,
+            holding_cost=self.holding_cost / scale.slope,
+            unit=1 / scale.stock,
+        )
 
     def path(self, realizations: Sequence[int]) -> Ints:
         """The nodes met along one realization per stage; the first is the root's own."""

@@ -80,7 +80,7 @@ class Run:
             job |= {"hooks": variant.hooks, "options": variant.options}
         if own_code := variant.module_digests():
             job["own_code"] = own_code
-        return job | {"code": sources.job_code(job, is_generated="file" not in self.case.source)}
+        return job | {"code": sources.solver_code()}
 
 
 def to_json(value: object) -> str:
@@ -88,7 +88,7 @@ def to_json(value: object) -> str:
     return json.dumps(value, sort_keys=True)
 
 
-class Plan:
+class Campaign:
     """If it `keeps_old_code`, a result whose code alone has changed counts as current."""
 
     def __init__(self, config: Config, keeps_old_code: bool = False) -> None:
@@ -124,7 +124,7 @@ class Plan:
         self.runs = {run.key: run for run in every_run}
 
     @classmethod
-    def from_json(cls, text: str) -> "Plan":
+    def from_json(cls, text: str) -> "Campaign":
         """From a list of the config and `keeps_old_code`."""
         config, keeps_old_code = json.loads(text)
         return cls(validate(config), keeps_old_code)

@@ -1,7 +1,8 @@
 """Which files are current, and why not. They say so themselves, so a copied folder needs no
 `.snakemake/`.
 
-A result names its job. Every other file's log ends with a recipe: a digest of each ingredient.
+A result names its job. Every other file's log ends with a recipe: digests of its code and data.
+Separate files would not do for this, as a dry run with another config would rewrite them.
 """
 
 from collections.abc import Mapping
@@ -9,19 +10,22 @@ from pathlib import Path
 from typing import Any
 
 from suls.errors import InputError
+from suls.experiment.digests import sources
 from suls.experiment.digests.own_modules import file_digest
 from suls.experiment.job.result_file import read_result
-from suls.experiment.plan.plan import Plan, Run, to_json
+from suls.experiment.plan.campaign import Campaign, Run, to_json
 from suls.experiment.scheduling import resources
 from suls.files import digest
 from suls.methods.catalogue import EXTENSIVE
 from suls.methods.settings import Settings
 
 
-def why_solved_again(plan: Plan, run: Run, budget_mb: int | None, ignores_code: bool) -> str | None:
+def why_solved_again(
+    campaign: Campaign, run: Run, budget_mb: int | None, ignores_code: bool
+) -> str | None:
     """A missing result is Snakemake's to notice, and a damaged one is named by its table."""
     try:
-        record = read_result(plan.result_path(run))
+        record = read_result(campaign.result_path(run))
     except InputError:
         return None
     if reason := why_outdated(record, run, ignores_code):
@@ -58,37 +62,36 @@ def _differs_in_code_alone(before: dict[str, Any], now: dict[str, Any]) -> bool:
 
 
 def finished_runs(
-    plan: Plan, runs: list[Run], budget_mb: int | None, ignores_code: bool
+    campaign: Campaign, runs: list[Run], budget_mb: int | None, ignores_code: bool
 ) -> list[Run]:
     """Those whose result, and whose instance's optimum, need no job."""
 
     def is_finished(run: Run) -> bool:
-        is_there = Path(plan.result_path(run)).exists()
-        return is_there and not why_solved_again(plan, run, budget_mb, ignores_code)
+        is_there = Path(campaign.result_path(run)).exists()
+        return is_there and not why_solved_again(campaign, run, budget_mb, ignores_code)
 
-    checkable = {case for case, yardstick in plan.exact_runs.items() if is_finished(yardstick)}
+    checkable = {case for case, yardstick in campaign.exact_runs.items() if is_finished(yardstick)}
     return [run for run in runs if run.case in checkable and is_finished(run)]
 
 
-def recipe(ingredients: Mapping[str, object]) -> str:
-    digests = (f"{name}={digest(to_json(value))}" for name, value in ingredients.items())
-    return " ".join(["recipe", *digests])
+def records_digest(campaign: Campaign, runs: list[Run]) -> str:
+    """Of the config, and of all that these runs are made of."""
+    jobs = (f"{run.job_json} {campaign.exact_runs[run.case].job_json} {run.budget}" for run in runs)
+    return digest(" ".join([campaign.config.model_dump_json(), *jobs]))
+
+
+def recipe(data: str) -> str:
+    return f"recipe code={sources.all_code()} data={data}"
 
 
 def why_made_again(wanted: str, log: str) -> str | None:
-    try:
-        found = Path(log).read_text(errors="replace").rstrip().rpartition("\n")[2]
-    except OSError:
-        found = ""
-    if found == wanted:
+    lines = Path(log).read_text(errors="replace").splitlines() if Path(log).exists() else []
+    if wanted in lines[-1:]:
         return None
-    if not found.startswith("recipe code="):
+    if not lines or not lines[-1].startswith("recipe "):
         return "no log says what it was made of"
-    return _changes(_ingredients(found), _ingredients(wanted))
-
-
-def _ingredients(line: str) -> dict[str, str]:
-    return {word.partition("=")[0]: word for word in line.split()[1:]}
+    is_same_code = f"code={sources.all_code()}" in lines[-1]
+    return "its config or runs changed" if is_same_code else "its code changed"
 
 
 def _spelt_out(job: Any) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from suls.errors import InputError
-from suls.methods.hooks import Hook, name_of
+from suls.hooks import Hook, name_of
 from suls.problem.inequality import Inequality
 from suls.relaxation.rows import Rows
 from suls.relaxation.solution import LpSolution

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from suls.arrays import Floats, Ints
 
 
-class Levels(NamedTuple):
+class StockLevels(NamedTuple):
     """The multiples of `pitch`, and those plus `offset`. Level 0 has index 0.
 
     Every demand and limit is a multiple of `pitch`, and the initial stock is `offset` above one.

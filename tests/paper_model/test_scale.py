@@ -15,8 +15,9 @@ from truth import extensive_here, instances, optimum
 import suls
 from suls.cli.main import main
 from suls.methods.catalogue import METHODS
-from suls.problem.grid import make_grid
-from suls.problem.scale import Scale, choose_scale
+from suls.paper_model.grid import make_grid
+from suls.paper_model.scale import choose_scale
+from suls.problem.scale import Scale
 
 DECOMPOSITIONS = [method for method in METHODS if method.phases]
 MONEY = st.sampled_from([1e-9, 1e9, *10.0 ** np.arange(-8, 9)])

@@ -32,7 +32,7 @@ class Shortfall(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class State:
+class PeriodData:
     """One realization in one period, with a field for each term that the recursion handles.
 
     `lines` are its indices in its stage, as a Markov chain lists it once for each parent. The next

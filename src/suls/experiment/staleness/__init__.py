@@ -1,1 +1,0 @@
-"""Which files are current, and what each is made of."""

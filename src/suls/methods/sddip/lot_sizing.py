@@ -1,0 +1,122 @@
+"""The paper's model, set up for the loop."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, cast
+
+from suls.clock import Clock
+from suls.compiling import finish_loading
+from suls.engines.lot_sizing import LotSizingEngine
+from suls.errors import InputError, SolverError
+from suls.hooks import Hooks
+from suls.methods.catalogue import Method
+from suls.methods.sddip import checkpoint, cuts
+from suls.methods.sddip.cuts.own import OwnFamily
+from suls.methods.sddip.evaluation import evaluate
+from suls.methods.sddip.loop import Sddip
+from suls.methods.sddip.older_runs import adapt
+from suls.methods.sddip.parts import inequality_families
+from suls.methods.sddip.problem import Judgement
+from suls.methods.sddip.sampling.training import training_stream
+from suls.methods.settings import Settings
+from suls.paper_model.grid import Grid
+from suls.paper_model.scale import choose_scale
+from suls.paper_model.subtree import require_expandable
+from suls.relaxation.inequalities import Separator, separator
+from suls.relaxation.macro_stage_lps import LpRules, MacroStageLps
+from suls.relaxation.own_inequalities import OwnInequalities
+from suls.relaxation.warm_lp import new_solver
+
+
+@dataclass
+class LotSizing:
+    grid: Grid
+    groups: Sequence[range]
+    method: Method
+    settings: Settings
+    hooks: Hooks
+
+    def __post_init__(self) -> None:
+        self.solves_milps = self.settings.engine == "milp"
+
+    def load_code(self) -> None:
+        for name in (*self.method.cut_families[0], *self.method.cut_families[1]):
+            cuts.family(name)
+        self._separators()
+        import_module(f"suls.engines.{self.settings.engine}.engine")
+        if self.solves_milps:
+            import_module("suls.engines.milp.interfaces").load_code(self.settings.solver)
+        finish_loading()
+
+    def start(self, clock: Clock, saved: checkpoint.SavedRun | None = None) -> Sddip:
+        method, settings, hooks = self.method, self.settings, self.hooks
+        own_cuts = OwnFamily(hooks.cuts, self.grid) if hooks.cuts else None
+        has_lps = method.solves_lps or bool(own_cuts and own_cuts.wants_slopes)
+        if hooks.inequalities and not has_lps:
+            raise InputError(f"{method.name} solves no LP, so inequalities cannot strengthen it")
+        lps = self._lps(clock) if has_lps else {}
+        engine: Any
+        if self.solves_milps:
+            from suls.engines.milp.engine import MilpEngine
+
+            solver, gap = settings.solver, settings.mip_gap
+            engine = MilpEngine(self.grid, self.groups, lps, solver, gap, clock)
+        else:
+            from suls.engines.dp.engine import DpEngine
+
+            is_fractional = settings.phase_one_stocks == "fractional"
+            engine = DpEngine(self.grid, self.groups, lps, is_fractional)
+        stream = training_stream(self.grid.instance, self.groups, settings, hooks.sampler)
+        run = Sddip(engine, stream, method, settings, clock, hooks.stop, own_cuts)
+        if saved:
+            checkpoint.restore(run, saved)
+            run.unproven = adapt(engine, saved, self.solves_milps)
+        return run
+
+    def _separators(self) -> dict[str, Separator]:
+        names = inequality_families(self.method)
+        return {name: separator(name, self.settings.read_by(name)) for name in names}
+
+    def _lps(self, clock: Clock) -> dict[int, MacroStageLps]:
+        """The first macro-stage gives no cut, so it needs none."""
+        grid, function, scale = self.grid, self.hooks.inequalities, choose_scale(self.grid)
+        require_expandable(grid, self.groups)
+        rules = LpRules(
+            new_solver(),
+            clock,
+            self._separators(),
+            own=OwnInequalities(function, float(grid.unit)) if function else None,
+            violation=grid.tolerance(self.settings.violation),
+            as_cplex=self.settings.kink_slopes == "cplex",
+        )
+        later = enumerate(self.groups[1:], start=1)
+        return {node: MacroStageLps(grid, scale, stages, rules) for node, stages in later}
+
+    def header(self) -> dict[str, Any]:
+        return {
+            "instance": self.grid.instance.fingerprint(),
+            "G": len(self.groups[0]),
+            "scale": choose_scale(self.grid),
+            "relu_checked": True,
+        }
+
+    def judge(self, run: Sddip, clock: Clock) -> Judgement:
+        policy, failure, detail = cast(LotSizingEngine, run.engine).policy(clock), None, None
+        arguments = policy, self.groups, len(run.history), self.settings, clock
+        try:
+            evaluation = evaluate(*arguments)
+        except SolverError as error:
+            # Out of time, the policy asks no solver: it produces each demand as it comes.
+            failure = error
+            clock.set_limit(0.0)
+            evaluation = evaluate(*arguments)
+        if self.solves_milps and not clock.remaining():
+            # The costs belong to the plans that there was time for, so the policy keeps to those.
+            detail = "the clock cut the policy's evaluation short"
+        else:
+            clock.set_limit(math.inf)
+        solver = self.settings.solver if self.solves_milps else "highs"
+        figures = evaluation._asdict() | {"engine": self.settings.engine, "solver": solver}
+        return Judgement(policy, figures, detail, failure)
