@@ -46,3 +46,11 @@ def command(capsys, tmp_path, monkeypatch):
 @pytest.fixture
 def runs():
     return read_runs(SAMPLES / "runs_v1.csv")
+
+
+@pytest.fixture
+def extensive_in_process(monkeypatch):
+    """Spares the extensive form a process for its worker."""
+    from truth import supervise_here
+
+    monkeypatch.setattr("suls.methods.extensive.supervisor._supervise", supervise_here)

@@ -131,12 +131,12 @@ def assert_cuts_are_valid(instance, run):
         assert (heights <= true_values + 1e-5).all()
 
 
+def supervise_here(problem, scale, options, clock, memory_gb):
+    reported = {}
+    return worker.solve(problem, scale, options, 1e10, reported.update), reported
+
+
 def extensive_here(instance, **settings):
     """The extensive form's result, without the cost of a process for its worker."""
-
-    def supervise(problem, scale, options, clock, memory_gb):
-        reported = {}
-        return worker.solve(problem, scale, options, 1e10, reported.update), reported
-
-    with mock.patch.object(supervisor, "_supervise", supervise):
+    with mock.patch.object(supervisor, "_supervise", supervise_here):
         return suls.solve(instance, "extensive", **settings)

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 if TYPE_CHECKING:
     from suls.errors import InputError, LimitError
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from suls.methods.plots import plot
     from suls.methods.result import Result
     from suls.methods.solve import solve
+    from suls.models.model import Model, State
     from suls.planning.function import expected_cost
     from suls.policies.base import Policy
     from suls.problem.cut import ReluCut
@@ -25,10 +26,12 @@ __all__ = [
     "InputError",
     "Instance",
     "LimitError",
+    "Model",
     "Policy",
     "ReluCut",
     "Result",
     "Stage",
+    "State",
     "coarsen",
     "expected_cost",
     "from_dataframe",
@@ -47,6 +50,7 @@ _HOMES = {
     "formats": ("from_dataframe", "read_instance", "read_items", "write_instance"),
     "methods.result": ("Result",),
     "methods.solve": ("solve",),
+    "models.model": ("Model", "State"),
     "policies.base": ("Policy",),
     "planning.function": ("expected_cost",),
     "problem.generator": ("generate",),

@@ -11,3 +11,7 @@ class LimitError(InputError):
 
 class SolverError(RuntimeError):
     """A solver failed on a model that has an optimum. A run that meets this stops, and says so."""
+
+
+class OutOfTime(Exception):
+    """The clock ended a solve, and an engine has no bound or plan to offer in its place."""

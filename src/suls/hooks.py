@@ -2,7 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from typing import Any, NamedTuple
+
+from suls.errors import InputError
 
 Hook = Callable[..., Any]
 
@@ -30,3 +33,12 @@ DESCRIPTIONS = {
 def name_of(hook: Hook) -> str:
     inner = hook.func if isinstance(hook, partial) else hook
     return getattr(inner, "__name__", type(inner).__name__)
+
+
+def load_function(place: str) -> Any:
+    """From MODULE:FUNCTION."""
+    module, name = place.split(":")
+    function = getattr(import_module(module), name, None)
+    if not callable(function):
+        raise InputError(f"the module {module} has no function {name}")
+    return function

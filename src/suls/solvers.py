@@ -1,9 +1,11 @@
 """The MILP solvers by name, and the tolerances that any of them is given."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import NamedTuple
 
-from suls.errors import InputError
+from suls.errors import InputError, SolverError
 
 PACKAGES = {"highs": "highspy", "gurobi": "gurobipy", "cplex": "cplex"}
 NAMES = {"highs": "HiGHS", "gurobi": "Gurobi", "cplex": "CPLEX"}
@@ -30,3 +32,19 @@ def require_installed(solver: str) -> None:
         raise InputError(
             f"the solver {solver} is not installed; run `pip install {package}`, or use highs"
         )
+
+
+@contextmanager
+def explained(solver: str) -> Iterator[None]:
+    """Turn a solver's own errors into ours."""
+    try:
+        yield
+    except (SolverError, MemoryError):
+        raise
+    except Exception as error:
+        if any(word in str(error).lower() for word in ("licens", "community edition")):
+            raise InputError(
+                f"the licence of {solver} does not cover this model ({error}); "
+                "use highs, or a smaller G"
+            ) from None
+        raise SolverError(f"{NAMES[solver]} raised {error!r}") from error

@@ -141,3 +141,13 @@ def test_tabulating_a_cut(seed, levels):
     kernels.raise_to_cut(psi, cut.intercept, *cut.slopes, cut.bit_slopes)
     heights = [cut.to_array() @ [1, s, *(s >> k & 1 for k in range(bits))] for s in range(levels)]
     assert psi == pytest.approx(np.maximum(heights, 0))
+
+
+def test_the_recursion_can_cost_the_policy_of_cuts_that_milps_made():
+    instance = suls.generate(4, 3, seed=2)
+    options = {"engine": "milp", "max_iterations": 4, "enumerate_up_to": 27}
+    by_milps = suls.solve(instance, "extSDDiP-II-1", **options)
+    options |= {"evaluation_engine": "dp", "enumerate_up_to": 0}
+    by_recursion = suls.solve(instance, "extSDDiP-II-1", **options)
+    assert by_recursion.lower_bound == by_milps.lower_bound
+    assert by_recursion.policy_cost == pytest.approx(by_milps.policy_cost, rel=1e-7)

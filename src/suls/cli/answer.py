@@ -16,7 +16,7 @@ from suls.problem.scenarios import locate, require_simulation
 
 Answer = dict[str, Any]  # What --json prints.
 
-_SETTINGS = (
+SETTINGS = (
     *("G", "engine", "solver", "seed", "scenarios_per_iteration", "save", "resume"),
     *("max_iterations", "time_limit", "evaluation_time_limit"),
     *("gap", "stall_iterations", "lagrangian_every"),
@@ -43,6 +43,10 @@ def check_questions(instance: suls.Instance, options: Namespace) -> None:
     require_simulation(instance, count, options.simulation_seed)
 
 
+def settings_in(options: Namespace) -> dict[str, Any]:
+    return {name: value for name in SETTINGS if (value := vars(options)[name]) is not None}
+
+
 def solve(
     instance: suls.Instance,
     is_rounded: bool,
@@ -51,10 +55,8 @@ def solve(
     progress: Progress | None = None,
 ) -> tuple[suls.Result, Answer]:
     """`place` opens the message of a fault that lies in the instance."""
-    flags = vars(options)
-    settings = {name: flags[name] for name in _SETTINGS if flags[name] is not None}
     try:
-        result = suls.solve(instance, options.method, progress=progress, **settings)
+        result = suls.solve(instance, options.method, progress=progress, **settings_in(options))
     except LimitError as error:
         raise LimitError(f"{place}{', once rounded' if is_rounded else ''}: {error}") from None
     except InputError as error:
@@ -94,7 +96,7 @@ def _compose(result: suls.Result, instance: suls.Instance, options: Namespace) -
         )
         answer |= {"plan": taken.plan(path), "cost_split": taken.cost_split(path)}
     if options.simulate:
-        answer["simulation"] = _simulate(policy, options.simulate, options.simulation_seed)
+        answer["simulation"] = simulate(policy, options.simulate, options.simulation_seed)
     return answer
 
 
@@ -110,7 +112,7 @@ def _what_was_read(instance: suls.Instance) -> dict[str, Any]:
     }
 
 
-def _simulate(policy: suls.Policy, count: int, seed: int) -> dict[str, Any]:
+def simulate(policy: suls.Policy, count: int, seed: int) -> dict[str, Any]:
     costs = policy.simulate(count, seed=seed)
     levels = {"min": 0, "5%": 5, "median": 50, "95%": 95, "max": 100}
     quantiles = dict(zip(levels, np.percentile(costs, list(levels.values())).tolist(), strict=True))

@@ -44,10 +44,9 @@ def build_parser() -> Parser:
     return parser
 
 
-def _add_input_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", metavar="FILE", help="a table as text, xlsx, ods or xls, or the authors' format"
-    )
+def _add_input_flags(parser: argparse.ArgumentParser, files: str | None = None) -> None:
+    formats = "a table as text, xlsx, ods or xls, or the authors' format"
+    parser.add_argument("file", nargs=files, metavar="FILE", help=formats)
 
     add = parser.add_argument_group("values for all periods, where the file has none").add_argument
     for term in SETTABLE_TERMS:
@@ -97,7 +96,18 @@ def _pair(
 
 
 def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
-    _add_input_flags(parser)
+    _add_input_flags(parser, files="?")
+
+    add = parser.add_argument_group("a model of your own, in place of a file").add_argument
+    add("--model", metavar="MODULE:FUNCTION", help="a function that returns a suls.Model")
+    add(
+        "--parameter",
+        type=lambda text: _pair(text, str.partition),
+        action="append",
+        metavar="NAME=VALUE",
+        help="an argument of that function; may be repeated (default: seed=1)",
+    )
+    add("--inequalities", metavar="MODULE:FUNCTION", help="your family of valid inequalities")
 
     add = parser.add_argument_group("several items").add_mutually_exclusive_group().add_argument
     add("--each", metavar="HEADER", help="plan each item that is named under this header")
@@ -108,8 +118,9 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
         "--method",
         "-m",
         metavar="M",
-        help="exact (default), extensive, SDDiP, SDDiP-1, SDDiP-ReLU, extSDDiP-ReLU, or "
-        "extSDDiP-P-L with P one of I, II, I/II and L one of 0, 1, 2",
+        help="exact (default), extensive, SDDiP, SDDiP-1, SDDiP-ReLU, extSDDiP-ReLU, "
+        "extSDDiP-I/ReLU (default for a model), or extSDDiP-P-L with P one of I, II, I/II and L "
+        "one of 0, 1, 2",
     )
     add("-G", type=int, metavar="N", help="stages per macro-stage (default 2)")
     add("--engine", choices=("dp", "milp"), help="what solves the subproblems (default dp)")

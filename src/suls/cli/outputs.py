@@ -18,7 +18,7 @@ def check_names(options: Namespace) -> None:
     tables = list(filter(None, (options.plan, options.policy)))
     figures = list(filter(None, (options.plot, options.plot_cuts)))
     outputs = [*tables, *figures, *filter(None, [options.save])]
-    places = [os.path.realpath(path) for path in (options.file, *outputs)]
+    places = [os.path.realpath(path) for path in (options.file, *outputs) if path]
     for path in outputs:
         require_writable(path)
         if places.count(os.path.realpath(path)) > 1:
@@ -58,7 +58,7 @@ def write_files(options: Namespace, result: suls.Result, answer: answers.Answer)
         write_table([list(table.columns), *cells], options.policy)
         _report(options.policy)
     if options.plot:
-        scenario = answers.followed(options)
+        scenario = answer.get("scenario") or answers.followed(options)
         suls.plot(result, options.plot, scenario=scenario, seed=options.simulation_seed)
         _report(options.plot)
     if options.plot_cuts:

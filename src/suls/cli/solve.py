@@ -7,12 +7,18 @@ import suls
 from suls.cli import answer as answers
 from suls.cli import inputs, items, outputs, summary
 from suls.errors import InputError
-from suls.methods.catalogue import EXACT, find_method
-from suls.methods.cut_plot import require_cuts_after
-from suls.paper_model.grid import make_grid
+from suls.methods.catalogue import EXACT, EXTENSIVE, find_method
+from suls.methods.cut_plot import require_cuts_after, require_paper_model
 
 
 def run(options: Namespace) -> None:
+    if options.model:
+        from suls.cli import model
+
+        model.run(options)
+        return
+    if options.file is None or options.parameter or options.inequalities:
+        raise InputError("give a FILE, or else --model, which --parameter and --inequalities need")
     if options.each is not None or options.each_column:
         items.run(options)
         return
@@ -33,6 +39,8 @@ def _check_method_serves(options: Namespace, instance: suls.Instance) -> None:
         stages = len(instance.stages)
         size = find_method(options.method or EXACT).stages_per_macro_stage(options.G, stages)
         require_cuts_after(options.macro_stage, (stages - 1) // size)
-        make_grid(instance).require_sweep()
-    if options.policy and (options.engine == "milp" or str(options.method).lower() == "extensive"):
+        require_paper_model(instance).require_sweep()
+    method = find_method(options.method or EXACT)
+    solves_milps = options.engine == "milp" or (method.phases and instance.features)
+    if options.policy and (solves_milps or method.name == EXTENSIVE):
         raise InputError("--policy needs the method exact or the dp engine; try --follow")

@@ -90,7 +90,7 @@ def describe(file: str, instance: Instance, answer: Answer) -> str:
     facts = [count(*size) for size in sizes]
     if instance.distribution == "poisson" or "demand_sd" in instance.features:
         facts[-1] = f"{'Poisson' if instance.distribution == 'poisson' else 'normal'} demand"
-    entries = _entries(answer) + [("Note", note) for note in answer["notes"]]
+    entries = figures_of(answer) + [("Note", note) for note in answer["notes"]]
     if harmless := [name for name in answer["unused_columns"] if name not in answer["left_out"]]:
         entries.append(("Not used", ", ".join(harmless)))
     read = reading(answer["read"], "Read", is_certain=instance.scenarios == 1)
@@ -102,15 +102,17 @@ def describe(file: str, instance: Instance, answer: Answer) -> str:
     if "plan" in answer:
         parts.append(_plan(instance, answer))
     if simulation := answer.get("simulation"):
-        figures = {"mean": simulation["mean"], **simulation["quantiles"]}
-        parts.append(
-            f"Simulated cost over {count(simulation['scenarios'], 'scenario')} (estimates):\n"
-            + aligned([list(figures), [money(cost) for cost in figures.values()]])
-        )
+        parts.append(simulated(simulation))
     return "\n\n".join(parts)
 
 
-def _entries(answer: Answer) -> list[tuple[str, str]]:
+def simulated(simulation: dict[str, Any]) -> str:
+    figures = {"mean": simulation["mean"], **simulation["quantiles"]}
+    table = aligned([list(figures), [money(cost) for cost in figures.values()]])
+    return f"Simulated cost over {count(simulation['scenarios'], 'scenario')} (estimates):\n{table}"
+
+
+def figures_of(answer: Answer) -> list[tuple[str, str]]:
     entries, optimal = [], answer["stop_reason"] == StopReason.OPTIMAL
     if answer["produce_now"]:
         now, *later = map(quantity, answer["produce_now"])

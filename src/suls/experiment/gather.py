@@ -9,6 +9,7 @@ import pandas as pd
 from suls.errors import InputError
 from suls.experiment.job.result_file import read_result
 from suls.experiment.plan.campaign import Campaign, Run, to_json
+from suls.experiment.plan.cases import Case
 from suls.experiment.plan.protocols import published_budget
 from suls.experiment.plan.rows import Row
 from suls.experiment.runs import COLUMNS, RUNS_VERSION, TYPES
@@ -62,8 +63,8 @@ def gather_runs(campaign: Campaign, runs: list[Run], partial: bool = False) -> p
 
     If `partial`, a run that has not finished has a line too, without a `stop_reason`.
     """
-    optima = {}
-    for case in {run.case for run in runs}:
+    optima: dict[Case, float | None] = {run.case: None for run in runs if run.case.model}
+    for case in {run.case for run in runs} - optima.keys():
         if record := current_result(campaign, campaign.exact_runs[case], partial):
             optima[case] = optimum_in(record)
 
@@ -76,9 +77,10 @@ def gather_runs(campaign: Campaign, runs: list[Run], partial: bool = False) -> p
             if fault := bound_fault(line):
                 faults.append(f"{campaign.result_path(run)}: {fault}")
         lines.append(line)
-    if faults:
+    frame = pd.DataFrame(lines, columns=[*COLUMNS, "history"]).astype(TYPES)
+    if faults := faults or contradictions(frame):
         raise InputError("\n  ".join([f"INVALID BOUNDS in {len(faults)} run(s):", *faults[:20]]))
-    return pd.DataFrame(lines, columns=[*COLUMNS, "history"]).astype(TYPES)
+    return frame
 
 
 def as_planned(campaign: Campaign, run: Run) -> dict[str, Any]:
@@ -91,7 +93,11 @@ def as_planned(campaign: Campaign, run: Run) -> dict[str, Any]:
         "instance": case.name,
         "nodes": str(case.shape.nodes),
         "leaves": str(case.shape.leaves),
-        "origin": "own" if is_own else "authors" if campaign.config.archive else "generated",
+        "origin": "own"
+        if is_own or case.model
+        else "authors"
+        if campaign.config.archive
+        else "generated",
         "production_ratio": case.production_ratio,
         "setup_ratio": case.setup_ratio,
         "G": run.row.G,
@@ -158,3 +164,19 @@ def bound_fault(line: dict[str, Any]) -> str | None:
                 advice = "; an estimate needs its sample_size" if high_name == "upper bound" else ""
                 return f"the {low_name} {low:.10g} exceeds the {high_name} {high:.10g}{advice}"
     return None
+
+
+def contradictions(runs: pd.DataFrame) -> list[str]:
+    """Where no optimum is known, one run's lower bound must not pass another's exact cost."""
+    faults = []
+    for (name, instance), own in runs[runs["optimum"].isna()].groupby(["set", "instance"]):
+        bound, cost = own["lower_bound"].max(), own["policy_cost"].min()
+        if bound > cost + TOLERANCE * abs(cost):
+            low, high = own.loc[
+                [own["lower_bound"].idxmax(), own["policy_cost"].idxmin()], "method"
+            ]
+            faults.append(
+                f"{name}/{instance}: the lower bound {bound:.10g} of {low} exceeds the cost "
+                f"{cost:.10g} of {high}"
+            )
+    return faults

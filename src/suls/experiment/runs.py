@@ -30,7 +30,7 @@ SINCE_VERSION_4 = [
     *("nodes", "leaves", "origin", "base", "function", "options", "settings", "budget_source"),
     *("sample", "sample_source", "version", "commit", "code", "libraries"),
 ]
-SINCE_VERSION_5 = ["left_out"]
+SINCE_VERSION_5 = ["left_out", "parameters"]
 COLUMNS = [
     *(*KEY, "optimum", *FIGURES, *NOTES, *SET_UP, *COSTS, "format_version"),
     *(*SINCE_VERSION_2, "repetition", *RATIOS, *SINCE_VERSION_4, *SINCE_VERSION_5),
@@ -170,5 +170,5 @@ def _from_version_3(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _from_version_4(frame: pd.DataFrame) -> pd.DataFrame:
-    """Columns that are there already stay: a later release may have carried these lines over."""
-    return frame.assign(**{name: None for name in SINCE_VERSION_5 if name not in frame})
+    """Then no run had a model of the user's, and none recorded what was left out."""
+    return frame.assign(**{name: frame.get(name) for name in SINCE_VERSION_5})

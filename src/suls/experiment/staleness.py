@@ -70,13 +70,13 @@ def finished_runs(
         is_there = Path(campaign.result_path(run)).exists()
         return is_there and not why_solved_again(campaign, run, budget_mb, ignores_code)
 
-    checkable = {case for case, yardstick in campaign.exact_runs.items() if is_finished(yardstick)}
-    return [run for run in runs if run.case in checkable and is_finished(run)]
+    finished = set(filter(is_finished, campaign.with_optima(runs)))
+    return [run for run in runs if finished.issuperset(campaign.with_optima([run]))]
 
 
 def records_digest(campaign: Campaign, runs: list[Run]) -> str:
     """Of the config, and of all that these runs are made of."""
-    jobs = (f"{run.job_json} {campaign.exact_runs[run.case].job_json} {run.budget}" for run in runs)
+    jobs = (f"{run.job_json} {run.budget}" for run in campaign.with_optima(runs))
     return digest(" ".join([campaign.config.model_dump_json(), *jobs]))
 
 

@@ -1,10 +1,11 @@
 """SMPS: a core, a time and a stoch file, with a block of independent outcomes for each stage."""
 
 from suls.errors import InputError
+from suls.export.aligned import aligned
 from suls.export.flat import OBJECTIVE, RIGHT_SIDE, card, write_mps
-from suls.export.stages import aligned, steps
 from suls.planning.horizon import Horizon
 from suls.planning.program import Program
+from suls.planning.stages import steps
 
 SUFFIXES = (".cor", ".tim", ".sto")
 

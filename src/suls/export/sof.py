@@ -4,9 +4,10 @@ import json
 from collections import defaultdict
 from typing import Any
 
-from suls.export.stages import Outcome, Step, aligned, steps
+from suls.export.aligned import aligned
 from suls.planning.horizon import Horizon
 from suls.planning.program import Program, Terms
+from suls.planning.stages import Outcome, Step, steps
 
 _SETS = {"<=": ("LessThan", "upper"), ">=": ("GreaterThan", "lower"), "=": ("EqualTo", "value")}
 

@@ -57,6 +57,14 @@ class Method:
         return own
 
 
+# Cheap cuts first, and tight ones when those stall. It needs no integer states.
+DEFAULT_FOR_MODELS = Method(
+    "extSDDiP-I/ReLU",
+    (1, 2),
+    chooses_g=True,
+    cut_families=(PAPER_CUTS[0], (*PAPER_CUTS[0], "relu")),
+    on_bits=False,
+)
 _PHASES = {"I": (1,), "II": (2,), "I/II": (1, 2)}
 METHODS = (
     Method(EXACT),
@@ -70,6 +78,7 @@ METHODS = (
     ),
     Method("SDDiP-ReLU", (2,), cut_families=((), ("relu",)), on_bits=False),
     Method("extSDDiP-ReLU", (2,), chooses_g=True, cut_families=((), ("relu",)), on_bits=False),
+    DEFAULT_FOR_MODELS,
 )
 # The loop with no family of ours, for a user's to run alone.
 OWN_CUTS = Method("own-cuts", (2,), chooses_g=True, cut_families=((), ()), on_bits=False)
@@ -82,6 +91,6 @@ def find_method(name: str) -> Method:
             return method
     raise InputError(
         f"unknown method {name!r}; choose exact, extensive, SDDiP, SDDiP-1, SDDiP-ReLU, "
-        "extSDDiP-ReLU, or extSDDiP-P-L with P one of I, II, I/II and L one of "
+        "extSDDiP-ReLU, extSDDiP-I/ReLU, or extSDDiP-P-L with P one of I, II, I/II and L one of "
         + ", ".join(map(str, range(len(LEVELS))))
     )

@@ -8,7 +8,8 @@ from suls.errors import InputError
 from suls.files import PathLike
 from suls.methods.plots import BLUE, SKY, save_figure
 from suls.methods.result import Result
-from suls.paper_model.grid import make_grid
+from suls.paper_model.grid import Grid, make_grid
+from suls.problem.instance import Instance
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,6 +23,14 @@ def require_cuts_after(macro_stage: int, count: int) -> None:
         raise InputError("only a decomposition with two macro-stages or more has cuts to draw")
     if not 1 <= macro_stage <= count:
         raise InputError(f"there are cuts after macro-stages 1 to {count}, not {macro_stage}")
+
+
+def require_paper_model(instance: object) -> Grid:
+    if not isinstance(instance, Instance) or instance.features:
+        raise InputError(
+            "cuts are drawn against the true cost-to-go, which needs the paper's model"
+        )
+    return make_grid(instance)
 
 
 def plot_cuts(result: Result, path: PathLike | None = None, *, macro_stage: int = 1) -> "Figure":
@@ -38,7 +47,7 @@ def plot_cuts(result: Result, path: PathLike | None = None, *, macro_stage: int 
     require_cuts_after(macro_stage, len(result.cuts))
     assert result.policy
     assert result.G
-    grid = make_grid(result.policy.instance)
+    grid = require_paper_model(getattr(result.policy, "instance", None))
     grid.require_sweep()
     later = grid.stages[macro_stage * result.G :]
     truth = later[0].probability @ np.array(sweep(later, np.zeros(grid.max_stock + 1)).values)

@@ -76,7 +76,8 @@ def plot(
     axes = figure.subplots(panels)
     if has_iterations:
         _draw_convergence(axes[0], result)
-    _draw_plan(axes[-2], axes[-1], result.policy, scenario, seed)
+    draw = _draw_plan if isinstance(result.policy, Policy) else _draw_states
+    draw(axes[-2], axes[-1], result.policy, scenario, seed)
     for panel in axes:
         panel.spines[["top", "right"]].set_visible(False)
         panel.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
@@ -97,6 +98,26 @@ def _draw_convergence(axes: "Axes", result: Result) -> None:
     if switch > 1:
         axes.axvline(switch, color="grey", linestyle=":", label="Phase II starts")
     axes.set(xlabel="iteration", ylabel="expected cost", title=f"{result.method}, G={result.G}")
+
+
+def _draw_states(costs: "Axes", states: "Axes", policy: Any, scenario: Any, seed: int) -> None:
+    """For a user's model: each stage's cost, and the first few states that it leaves."""
+    is_given, names = scenario is not None, list(policy.model.model.states)
+    scenarios = (
+        [policy.model.model.locate(scenario)] if is_given else policy.draw(SCENARIOS, seed).tolist()
+    )
+    leaving = slice(len(names), 2 * len(names))
+    paths = [[[cost, *values[leaving]] for values, cost in policy.along(s)] for s in scenarios]
+    cost, *levels = np.mean(paths, axis=0).T
+    costs.bar(range(len(cost)), cost, color=SKY, label="cost")
+    title = (
+        "Along the given scenario" if is_given else f"Means over {SCENARIOS} simulated scenarios"
+    )
+    costs.set(ylabel="cost of the stage", title=title)
+    for name, level in zip(names[:10], levels, strict=False):
+        states.plot(level, "o-", ms=4, label=" " + str(name).replace("$", r"\$"))
+    states.sharex(costs)
+    states.set(xlabel="stage", ylabel="state at end of stage")
 
 
 def _draw_plan(

@@ -91,6 +91,7 @@ class Settings(Imitation):
     scenarios: Annotated[int, AtLeast(2), RESUMABLE] = 1000
     enumerate_up_to: Annotated[int, AtLeast(0), RESUMABLE] = 10_000
     evaluation_time_limit: Annotated[float | None, RESUMABLE, MILP_ENGINE] = None
+    evaluation_engine: Annotated[Literal["same", "dp"], RESUMABLE, MILP_ENGINE] = "same"
     mip_gap: Annotated[float, AtLeast(0), EXTENSIVE_TOO, MILP_ENGINE] = 1e-7
     root_rounds: Annotated[int | None, AtLeast(0), EXTENSIVE_ONLY] = None
     search: Annotated[bool, EXTENSIVE_ONLY] = True

@@ -2,15 +2,23 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from suls import limits
 from suls.errors import InputError, LimitError
 from suls.files import PathLike, require_writable
 from suls.hooks import Hook, Hooks
-from suls.methods.catalogue import EXACT, EXTENSIVE, OWN_CUTS, Method, find_method
+from suls.methods.catalogue import (
+    DEFAULT_FOR_MODELS,
+    EXACT,
+    EXTENSIVE,
+    OWN_CUTS,
+    Method,
+    find_method,
+)
 from suls.methods.result import Progress, Result
 from suls.methods.settings import Settings
+from suls.models.model import Model
 from suls.paper_model.grid import Grid, make_grid
 from suls.paper_model.scale import choose_scale
 from suls.paper_model.subtree import macro_stages, require_expandable
@@ -18,11 +26,16 @@ from suls.problem.instance import Instance
 from suls.problem.scenarios import require_simulation
 from suls.solvers import require_installed
 
+if TYPE_CHECKING:
+    from suls.methods.sddip.problem import Problem
+    from suls.models.compiled import CompiledModel
+
 SHORT_PLAN_NODES = 200
+MODEL_GAP = 0.01  # In percent, as MILP solvers have it.
 
 
 def solve(
-    instance: Instance,
+    instance: Instance | Model,
     method: str | None = None,
     *,
     G: int | None = None,
@@ -38,7 +51,7 @@ def solve(
     """Solve `instance` by `method`: "exact" (the default), "extensive" or a name from the paper.
 
     Given no method, a short plan whose limits are too fine for the grid of "exact" goes to
-    "extensive".
+    "extensive". For a `Model` the default is "extSDDiP-I/ReLU" with G=1, to a proven 0.01%.
 
     `G` is the number of stages in a macro-stage, 2 by default. `settings` are those listed in
     config/README.md, such as `seed`, `engine` and `time_limit`. A decomposition calls `progress`
@@ -53,29 +66,24 @@ def solve(
     >>> result.lower_bound <= optimum <= result.policy_cost
     True
     """
-    if not isinstance(instance, Instance):
-        raise TypeError("solve needs an Instance; see read_instance and from_dataframe")
-    instance, saved = with_unit(instance), None
+    given, saved = prepared(instance), None
     if resume:
         from suls.methods.sddip import checkpoint
 
-        saved = checkpoint.load(Path(resume), instance.fingerprint())
+        saved = checkpoint.load(Path(resume), given.fingerprint())
         method, G, settings = method or saved.method, G or saved.G, saved.settings | settings
-    options = Settings.from_mapping(settings)
+    if not (method or isinstance(given, Instance)):
+        method, G, settings = (
+            DEFAULT_FOR_MODELS.name,
+            G or 1,
+            {"gap": MODEL_GAP} | settings,
+        )
+    options, hooks = Settings.from_mapping(settings), Hooks(cuts, inequalities, stop, sampler)
     chosen = find_method(method or (OWN_CUTS.name if cuts else EXACT))
-    if cuts and (not chosen.phases or options.engine != "dp"):
-        raise InputError("cuts of your own need a decomposition on the dp engine")
-    hooks = Hooks(cuts, inequalities, stop, sampler)
-    for name in hooks.given:
-        if not callable(getattr(hooks, name)):
-            raise InputError(f"{name} must be a function, not {getattr(hooks, name)!r}")
-        if not chosen.phases:
-            raise InputError(f"{name}= needs a decomposition, and {chosen.name} is none")
-    if chosen is OWN_CUTS and not cuts:
-        raise InputError("a run of your own cuts needs their function: suls.solve(..., cuts=)")
+    _check_hooks(hooks, chosen, options)
     if chosen.name == EXACT and options.engine == "milp":
         chosen = find_method(EXTENSIVE)
-    size = chosen.stages_per_macro_stage(G, len(instance.stages))
+    size = chosen.stages_per_macro_stage(G, len(given.stages))
     if saved:
         saved.require_same({"method": chosen.name, "G": size} | options.as_dict())
     if save:
@@ -84,29 +92,60 @@ def solve(
         require_writable(save)
     require_installed(options.solver)
 
-    if chosen.name == EXACT:
+    if chosen.phases:
+        problem = decompose(given, chosen, size, options, hooks)
+        from suls.methods.sddip.decomposition import solve_decomposed
+
+        result = solve_decomposed(problem, options, progress, saved, Path(save) if save else None)
+    elif chosen.name == EXTENSIVE:
+        result = _solve_extensive(given, options)
+    elif isinstance(given, Instance):
         from suls.methods.exact import solve_exact
 
         try:
-            result = solve_exact(instance)
+            result = solve_exact(given)
         except LimitError:
-            if method or not _suits_a_milp(instance):
+            if method or not _suits_a_milp(given):
                 raise
             settings.setdefault("mip_gap", 1e-9)
-            return solve(instance, EXTENSIVE, **settings)
-    elif chosen.name == EXTENSIVE:
+            return solve(given, EXTENSIVE, **settings)
+    else:
+        raise InputError("exact solves lot-sizing alone; for a model, use extensive or no method")
+    left_out = tuple(given.left_out) if isinstance(given, Instance) else ()
+    return replace(result, method=chosen.name, G=size, left_out=left_out)
+
+
+def prepared(instance: Instance | Model) -> "Instance | CompiledModel":
+    if isinstance(instance, Model):
+        from suls.models.compiled import CompiledModel
+
+        return CompiledModel(instance)
+    if not isinstance(instance, Instance):
+        raise TypeError("solve needs an Instance or a Model; see read_instance and from_dataframe")
+    return with_unit(instance)
+
+
+def _check_hooks(hooks: Hooks, method: Method, options: Settings) -> None:
+    if hooks.cuts and (not method.phases or options.engine != "dp"):
+        raise InputError("cuts of your own need a decomposition on the dp engine")
+    for name in hooks.given:
+        if not callable(getattr(hooks, name)):
+            raise InputError(f"{name} must be a function, not {getattr(hooks, name)!r}")
+        if not method.phases:
+            raise InputError(f"{name}= needs a decomposition, and {method.name} is none")
+    if method is OWN_CUTS and not hooks.cuts:
+        raise InputError("a run of your own cuts needs their function: suls.solve(..., cuts=)")
+
+
+def _solve_extensive(given: "Instance | CompiledModel", options: Settings) -> Result:
+    options = replace(options, mip_gap=max(options.mip_gap, (options.gap or 0) / 100))
+    if isinstance(given, Instance):
         from suls.methods.extensive.supervisor import solve_extensive
 
-        mip_gap = max(options.mip_gap, (options.gap or 0) / 100)
-        result = solve_extensive(instance, replace(options, mip_gap=mip_gap))
-    else:
-        grid, groups = decompose(instance, chosen, size, options)
-        from suls.methods.sddip.decomposition import solve_decomposed
-        from suls.methods.sddip.lot_sizing import LotSizing
+        return solve_extensive(given, options)
+    from suls.methods.extensive.own_model import solve_whole_model
 
-        problem = LotSizing(grid, groups, chosen, options, hooks)
-        result = solve_decomposed(problem, options, progress, saved, Path(save) if save else None)
-    return replace(result, method=chosen.name, G=size, left_out=tuple(instance.left_out))
+    return solve_whole_model(given, options)
 
 
 def with_unit(instance: Instance) -> Instance:
@@ -126,15 +165,28 @@ def _suits_a_milp(instance: Instance) -> bool:
 
 
 def decompose(
-    instance: Instance, method: Method, size: int, options: Settings
-) -> tuple[Grid, list[range]]:
-    """The grid and the macro-stages, unless the method cannot take the instance."""
-    if instance.features:
-        raise InputError(
-            f"{method.name} serves the paper's model, which has no {', '.join(instance.features)}; "
-            "use the method exact or extensive"
-        )
-    grid, groups = make_grid(instance), macro_stages(len(instance.stages), size)
+    given: "Instance | CompiledModel", method: Method, size: int, options: Settings, hooks: Hooks
+) -> "Problem":
+    """Set the problem up for the loop, unless the method cannot take it."""
+    groups = macro_stages(len(given.stages), size)
+    if not isinstance(given, Instance):
+        from suls.methods.sddip.own_model import OwnModel
+
+        return OwnModel(given, groups, method, options, hooks)
+    if given.features:
+        from suls.methods.sddip.planning_terms import WithPlanningTerms
+
+        return WithPlanningTerms(given, groups, method, options, hooks)
+    grid = checked_grid(given, groups, method, options)
+    from suls.methods.sddip.lot_sizing import LotSizing
+
+    return LotSizing(grid, groups, method, options, hooks)
+
+
+def checked_grid(
+    instance: Instance, groups: list[range], method: Method, options: Settings
+) -> Grid:
+    grid = make_grid(instance)
     if method.solves_lps or options.engine == "milp":
         require_expandable(grid, groups)
     if options.engine == "dp":
@@ -145,4 +197,4 @@ def decompose(
     if grid.instance.scenarios > options.enumerate_up_to:
         require_simulation(grid.instance, options.scenarios, options.seed)
     choose_scale(grid)
-    return grid, groups
+    return grid

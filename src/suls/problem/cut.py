@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from suls.arrays import Floats
 
@@ -73,7 +74,7 @@ class CutSet(NamedTuple):
 class BinaryCode:
     """Whole states in binary: each as its excess over `lower`, in `widths` bits, lowest first."""
 
-    def __init__(self, lower: Sequence[float], widths: Sequence[int]) -> None:
+    def __init__(self, lower: ArrayLike, widths: Sequence[int]) -> None:
         self.lower = np.array(lower)
         self.owners = np.repeat(np.arange(len(widths)), widths)
         self._places = np.array([place for width in widths for place in range(width)], np.int64)

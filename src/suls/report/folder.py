@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from suls import bundle
 from suls.errors import InputError
-from suls.experiment.gather import bound_fault
+from suls.experiment.gather import bound_fault, contradictions
 from suls.experiment.records import Records
 from suls.files import write_atomically
 from suls.report.figures.campaign import draw_figures
@@ -121,3 +121,5 @@ def _require_valid_bounds(records: Records) -> None:
     for number, line in runs.astype(object).where(runs.notna(), None).to_dict("index").items():
         if fault := bound_fault(line):
             raise InputError(f"{path}: line {number}: {fault}")
+    if faults := contradictions(runs):
+        raise InputError(f"{path}: {faults[0]}")

@@ -14,7 +14,7 @@ SOLVER_GAP = 0.01
 
 def percent_below(bound: Any, optimum: Any) -> Any:
     """A lower bound's distance from the optimum in percent, for arrays or columns."""
-    return 100 * (1 - bound / optimum)
+    return 100 * (1 - bound / optimum) * np.sign(optimum)
 
 
 @cache

@@ -30,11 +30,11 @@ from suls.problem.cut import BinaryCode
 def test_when_a_level_ends(rule, gains, levels):
     method = find_method("extSDDiP-I-1")
     settings = Settings(level_stall_rule=rule, level_stall_iterations=3, level_stall_gain=0.1)
-    schedule, history = Schedule.start(method, settings), []
+    schedule, history = Schedule.start(method, settings, floor=0.0), []
     for bound in np.cumsum(gains):
         assert not schedule.has_stalled(settings)
         history.append(Iteration(len(history) + 1, 0, 1, schedule.level, bound, 0))
-        schedule.record(history, method, settings)
+        schedule.record([0.0, *(entry.lower_bound for entry in history)], method, settings)
     assert schedule.has_stalled(settings)
     assert [len(list(level)) for _, level in groupby(history, lambda e: e.level)] == levels
 

@@ -2,14 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from suls.errors import InputError, SolverError
+from suls.errors import SolverError
 from suls.highs import own_thread_pool
-from suls.solvers import NAMES, PACKAGES, Tolerances
+from suls.solvers import NAMES, PACKAGES, Tolerances, explained
 
 
 class SolverOutcome(NamedTuple):
@@ -26,14 +25,14 @@ class Solver(ABC):
     def __init__(self, name: str, model: Any, tolerances: Tolerances) -> None:
         self._name = name
         self._model = model
-        with self._explained():
+        with explained(name):
             self._solver = self._load(tolerances)
 
     def solve(self, seconds: float, integer: bool = True) -> SolverOutcome:
         """Solve for at most `seconds`. Say so if the model has been relaxed to an LP."""
         if seconds <= 0:
             return SolverOutcome()
-        with self._explained():
+        with explained(self._name):
             outcome = self._solve(min(seconds, 1e9), integer)
         is_whole = outcome.feasible and math.isfinite(outcome.bound)
         if not outcome.bound < math.inf or (outcome.optimal and not is_whole):
@@ -45,20 +44,6 @@ class Solver(ABC):
         if condition not in ("optimal", "maxTimeLimit"):
             raise SolverError(f"{NAMES[self._name]} reported {condition!r}")
         return condition == "optimal"
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except (SolverError, MemoryError):
-            raise
-        except Exception as error:  # Each solver has errors of its own.
-            if any(word in str(error).lower() for word in ("licens", "community edition")):
-                raise InputError(
-                    f"the licence of {self._name} does not cover this model ({error}); "
-                    "use highs, or a smaller G"
-                ) from None
-            raise SolverError(f"{NAMES[self._name]} raised {error!r}") from error
 
     @abstractmethod
     def _load(self, tolerances: Tolerances) -> Any: ...

@@ -35,6 +35,12 @@ def module_digest(module: str, working_folder: Path) -> str:
     raise InputError(f"the module {module!r} is neither installed nor in this folder")
 
 
+def module_digests(places: Collection[str]) -> dict[str, str]:
+    """Of the modules that hold these functions, each given as MODULE:FUNCTION."""
+    modules = (place.partition(":")[0] for place in places)
+    return {module: module_digest(module, Path.cwd()) for module in modules}
+
+
 @cache
 def file_digest(name: str, working_folder: Path) -> str | None:
     try:

@@ -6,29 +6,21 @@ import time
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from numbers import Real
 from typing import Any
 
 from suls.errors import InputError
 from suls.experiment.job.result_file import NOTES
-from suls.hooks import Hook
+from suls.hooks import Hook, load_function
 from suls.methods.catalogue import EXACT
 from suls.methods.result import Iteration, Result
 from suls.methods.solve import solve
+from suls.models.model import Model
 from suls.planning.function import expected_cost
 from suls.problem.instance import Instance, Stage
 
 _COSTS = ("lower_bound", "upper_bound", "policy_cost", "sample_mean")
 _COUNTS = ("sample_size", "iterations", "inequalities", "G")
-
-
-def load_function(place: str) -> Any:
-    module, name = place.split(":")
-    function = getattr(import_module(module), name, None)
-    if not callable(function):
-        raise InputError(f"the module {module} has no function {name}")
-    return function
 
 
 def load_hooks(places: Mapping[str, str], options: Mapping[str, Any]) -> dict[str, Hook]:
@@ -56,7 +48,7 @@ def _takes(function: Hook, name: str) -> bool:
     return True
 
 
-def call_own_method(job: Mapping[str, Any], instance: Instance) -> Result:
+def call_own_method(job: Mapping[str, Any], instance: Instance | Model) -> Result:
     function = load_function(job["function"])
     _warm_up()
     start = time.perf_counter()

@@ -19,6 +19,7 @@ from suls.methods.catalogue import EXACT, EXTENSIVE
 from suls.methods.result import Iteration, Result
 from suls.methods.solve import solve
 from suls.methods.stop_reason import StopReason
+from suls.models.model import Model, build_model
 from suls.problem.instance import Instance
 from suls.solvers import PACKAGES
 
@@ -29,7 +30,7 @@ def solve_run(
     job: Mapping[str, Any],
     source: Mapping[str, Any],
     output: str,
-    stamp: str,
+    stamp: str = "",
     memory_gb: float | None = None,
     may_ask_for_gb: float = 0.0,
 ) -> None:
@@ -37,12 +38,14 @@ def solve_run(
 
     `memory_gb` holds an extensive form, which fails on purpose if a retry would get more.
     """
-    instance, imported = load_instance(source), {}
-    if places := [job["function"]] if job["function"] else job.get("hooks", {}).values():
+    places = [job["function"], source.get("model"), *job.get("hooks", {}).values()]
+    imported = {}
+    if any(places):
         from suls.experiment.digests.own_modules import witnessed
         from suls.experiment.job.own_code import call_own_method
 
-        with witnessed({place.partition(":")[0] for place in places}) as witness:
+        with witnessed({place.partition(":")[0] for place in places if place}) as witness:
+            instance = _load(source)
             if job["function"]:
                 result = call_own_method(job, instance)
             else:
@@ -50,7 +53,7 @@ def solve_run(
         job = {**job, "own_code": job.get("own_code", {}) | witness.digests}
         imported = witness.imported
     else:
-        result = _solve(job, instance, memory_gb)
+        result = _solve(job, _load(source), memory_gb)
     if result.stop_reason == StopReason.INTERRUPTED:
         raise KeyboardInterrupt  # Unfinished work must not pass for a result.
     commit = os.environ.get(sources.COMMIT) or None
@@ -71,7 +74,13 @@ def solve_run(
         raise InputError(f"{result.detail}; with --retries, the next attempt gets more")
 
 
-def _solve(job: Mapping[str, Any], instance: Instance, memory_gb: float | None) -> Result:
+def _load(source: Mapping[str, Any]) -> Instance | Model:
+    if "model" in source:
+        return build_model(source["model"], source["parameters"])
+    return load_instance(source)
+
+
+def _solve(job: Mapping[str, Any], instance: Instance | Model, memory_gb: float | None) -> Result:
     settings = dict(job["settings"])
     method = job.get("base", None if "hooks" in job else job["method"])
     if method == EXTENSIVE and memory_gb:
@@ -84,10 +93,11 @@ def _solve(job: Mapping[str, Any], instance: Instance, memory_gb: float | None) 
         result = solve(instance, method, G=job["G"], seed=job["seed"], progress=_log, **settings)
         return replace(result, method=job["method"])
     except LimitError as error:
-        if job["method"] != EXACT:
+        if method != (EXTENSIVE if isinstance(instance, Model) else EXACT):
             raise
-        # An instance too fine for the grid has no yardstick, but other methods may solve it.
-        return Result(method=EXACT, G=job["G"], stop_reason=StopReason.TOO_LARGE, detail=str(error))
+        # The instance is too large for this yardstick, but other methods may solve it.
+        reason = StopReason.TOO_LARGE
+        return Result(method=job["method"], G=job["G"], stop_reason=reason, detail=str(error))
 
 
 def _log(iteration: Iteration) -> None:

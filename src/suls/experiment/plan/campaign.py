@@ -11,6 +11,7 @@ from typing import Any
 from suls import limits
 from suls.errors import InputError
 from suls.experiment.digests import sources
+from suls.experiment.digests.own_modules import module_digests
 from suls.experiment.plan.cases import Case, Shape, count_cases, list_cases, slug
 from suls.experiment.plan.config import Config, validate
 from suls.experiment.plan.rows import Row, RowMaker
@@ -78,7 +79,8 @@ class Run:
             job["base"] = variant.method.name
         if variant.hooks:
             job |= {"hooks": variant.hooks, "options": variant.options}
-        if own_code := variant.module_digests():
+        places = [*variant.places, *filter(None, [self.case.source.get("model")])]
+        if own_code := module_digests(places):
             job["own_code"] = own_code
         return job | {"code": sources.solver_code()}
 
@@ -114,6 +116,7 @@ class Campaign:
             run.case: run
             for set_name, shapes in self._shapes.items()
             for shape in shapes
+            if not config.sets[set_name].model
             for run in self._make_runs(self._row(config, set_name, shape, shape.stages, exact))
         }
         self.cases = {case.key: case for case in self.exact_runs}
@@ -137,7 +140,7 @@ class Campaign:
 
     def all_paths(self, rows: list[Row]) -> list[str]:
         """The results of `rows`, and their instances as tables."""
-        cases = dict.fromkeys(case.key for row in rows for case in row.cases)
+        cases = dict.fromkeys(case.key for row in rows for case in row.cases if not case.model)
         return [*self.result_paths(rows), *(f"{self.folder}/instances/{key}.csv" for key in cases)]
 
     def result_paths(self, rows: list[Row]) -> list[str]:
@@ -145,8 +148,12 @@ class Campaign:
         return self.paths_of(self.runs_of(rows))
 
     def paths_of(self, runs: list[Run]) -> list[str]:
-        optima = [self.exact_runs[run.case] for run in runs]
-        return list(dict.fromkeys(map(self.result_path, [*runs, *optima])))
+        return list(map(self.result_path, self.with_optima(runs)))
+
+    def with_optima(self, runs: list[Run]) -> list[Run]:
+        """With the runs of `exact` on their instances. A user's model has none."""
+        optima = [self.exact_runs[run.case] for run in runs if not run.case.model]
+        return list(dict.fromkeys([*runs, *optima]))
 
     def _make_runs(self, row: Row) -> list[Run]:
         """`exact` and the extensive form draw nothing at random, so they run once."""

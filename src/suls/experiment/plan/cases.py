@@ -1,5 +1,6 @@
-"""The instances of a set: generated, taken from the authors' clone, or from a user's folder."""
+"""The instances of a set: generated, from the authors' clone, or a user's files or model."""
 
+import json
 import math
 import re
 from collections import Counter
@@ -7,29 +8,35 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from suls.errors import InputError
 from suls.experiment.authors.archive import Archive, listed_files
+from suls.experiment.digests.own_modules import module_digest, witnessed
 from suls.experiment.plan.config import Config
 from suls.files import digest
 from suls.formats import read_instance
 from suls.methods.solve import with_unit
+from suls.models.model import build_model
 from suls.paper_model.grid import make_grid
 from suls.problem.generator import generate
 from suls.problem.instance import Instance, Stage, count_nodes, require_size
+
+if TYPE_CHECKING:
+    from suls.models.compiled import CompiledModel
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".ods", ".xls")
 
 
 class Shape(NamedTuple):
-    """A tree's Σ, b and R (the largest, where stages differ), and its true size."""
+    """A tree's Σ, b and R (the largest, where stages differ), its size, and any parameters."""
 
     stages: int
     periods: int
     realizations: int
     nodes: int
     leaves: int
+    parameters: str | None = None
 
     @classmethod
     def regular(cls, stages: int, periods: int, realizations: int) -> "Shape":
@@ -42,9 +49,9 @@ class Shape(NamedTuple):
 class Case:
     """One instance of a set.
 
-    `source` holds the generator's arguments, or a file and its digest. `contents` is a digest that
-    changes with the instance, and not with how a file was saved or read. Paired instances have the
-    same `draws`, and so are trained with the same seed.
+    `source` holds the generator's arguments, a file and its digest, or a model and its arguments.
+    `contents` is a digest that changes with the instance, and not with how a file was saved or
+    read. Paired instances have the same `draws`, and so are trained with the same seed.
     """
 
     set: str
@@ -57,6 +64,7 @@ class Case:
     production_ratio: float | None = None
     setup_ratio: float | None = None
     draws: str | None = None
+    model: "CompiledModel | None" = None
 
     @property
     def key(self) -> str:
@@ -88,6 +96,8 @@ def count_cases(config: Config, set_name: str) -> int:
     described, wanted = config.sets[set_name], config.instances
     if described.folder is not None:
         return len(_instance_files(Path(described.folder).expanduser()))
+    if described.model:
+        return math.prod(map(len, described.parameters.values())) * wanted.replicates
     shapes = (described.stages or [], described.periods, described.realizations or [])
     ratios = len(wanted.production_ratios) * len(wanted.setup_ratios)
     return math.prod(map(len, shapes)) * ratios * wanted.replicates
@@ -97,6 +107,11 @@ def list_cases(config: Config, set_name: str) -> list[Case]:
     described, wanted = config.sets[set_name], config.instances
     if described.folder is not None:
         return _folder_cases(set_name, Path(described.folder).expanduser(), described.ignore_rest)
+    if described.model:
+        place, seeds = described.model, range(1, wanted.replicates + 1)
+        return [
+            c for mix in described.combinations for c in _model_cases(set_name, place, mix, seeds)
+        ]
     assert described.stages
     assert described.realizations
     archive = Archive(config.archive) if config.archive else None
@@ -187,3 +202,30 @@ def _folder_cases(set_name: str, folder: Path, ignore_rest: bool) -> list[Case]:
         source, contents = _file_source(path), contents_of(instance)
         cases.append(Case(set_name, path.name, shape, source, contents, levels, is_even))
     return sorted(cases, key=lambda case: case.shape)
+
+
+def _model_cases(set_name: str, place: str, mix: str, seeds: range) -> list[Case]:
+    """Each is built here, so that a fault shows at once, and so does a change of its data."""
+    from suls.models.compiled import CompiledModel
+    from suls.models.tree import count_nodes as count_tree
+
+    parameters, module, cases = json.loads(mix), place.partition(":")[0], list[Case]()
+    for seed in seeds:
+        name = "-".join([*(f"{key}-{value}" for key, value in parameters.items()), f"seed-{seed}"])
+        source = {"model": place, "parameters": parameters | {"seed": seed}}
+        try:
+            module_digest(module, Path.cwd())
+            with witnessed({module}):
+                model = CompiledModel(build_model(place, source["parameters"]))
+        except InputError as error:
+            raise InputError(f"sets.{set_name}: {name}: {error}") from None
+        counts = count_tree(model, model.stages)
+        leaves = sum(count for (t, _), count in counts.items() if t == model.stages[-1])
+        own = Shape(
+            len(model.stages), 1, max(map(len, model.possible)), counts.total(), leaves, mix
+        )
+        shape = cases[0].shape if cases else own  # The first seed's tree stands for all.
+        cases.append(
+            Case(set_name, name, shape, source, model.fingerprint(), 1, False, model=model)
+        )
+    return cases

@@ -60,6 +60,7 @@ MEASURES = {
 }
 PAPER_COLUMNS = ["gap", "seconds", "iterations", "inequalities"]
 OWN_COLUMNS = ["proven_gap", *PAPER_COLUMNS[1:]]
+MODEL_COLUMNS = ["lower_bound", "upper_bound", "proven_gap", "seconds", "iterations"]
 # What `by` can split a table's rows by, and its symbol.
 SPLITS = {
     "stages": "Σ",

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Mapping
 from difflib import get_close_matches
+from itertools import product
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -21,7 +22,13 @@ from pydantic import (
 
 from suls import bundle, latex, limits
 from suls.errors import InputError
-from suls.experiment.plan.columns import OWN_COLUMNS, PAPER_COLUMNS, SPLITS, parse_column
+from suls.experiment.plan.columns import (
+    MODEL_COLUMNS,
+    OWN_COLUMNS,
+    PAPER_COLUMNS,
+    SPLITS,
+    parse_column,
+)
 from suls.experiment.plan.yaml_file import read_yaml
 from suls.hooks import Hooks
 from suls.methods.catalogue import EXACT, METHODS, find_method
@@ -132,9 +139,7 @@ def _swept(name: str, values: list[Any], is_setting: bool) -> list[Any]:
     if is_setting:
         return _distinct([_settings({name: value})[name] for value in values])
     if any(isinstance(value, list | dict) for value in values):
-        raise ValueError(
-            f"sweep.{name}: each value names a row, so it cannot be a list or a mapping"
-        )
+        raise ValueError(f"{name}: each value names a row, so it cannot be a list or a mapping")
     return _distinct([_printable(v) if isinstance(v, str) else _finite(v) for v in values])
 
 
@@ -203,6 +208,8 @@ class InstanceSet(Strict):
     periods: Counts = [1]
     realizations: Counts | None = None
     folder: str | None = None
+    model: Function | None = None
+    parameters: dict[Text, Annotated[list[Any], BeforeValidator(_as_list)]] = {}
     ignore_rest: bool = False
     G: Counts = [2]
     settings: DecompositionSettings = {}
@@ -211,9 +218,23 @@ class InstanceSet(Strict):
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         given = (self.stages is not None, self.realizations is not None)
-        if given != (self.folder is None,) * 2:
-            raise ValueError("needs either stages and realizations, or a folder")
+        sources = [all(given), self.folder is not None, self.model is not None]
+        if sum(sources) != 1 or any(given) != all(given):
+            raise ValueError("needs either stages and realizations, or a folder, or a model")
+        if "seed" in self.parameters or (self.parameters and not self.model):
+            raise ValueError("parameters go to a model, whose seed is the number of its replicate")
+        for name, values in self.parameters.items():
+            _swept(name, values, is_setting=False)
         return self
+
+    @property
+    def combinations(self) -> list[str]:
+        """Each mix of a model's parameters, as JSON."""
+        mixes = product(*self.parameters.values())
+        return [
+            json.dumps(dict(zip(self.parameters, mix, strict=True)), sort_keys=True)
+            for mix in mixes
+        ]
 
 
 class TableConfig(Strict):
@@ -319,6 +340,9 @@ class Config(Strict):
         """The paper's by their numbers, and then the others."""
         return sorted(self.tables, key=lambda name: table_number(name) or math.inf)
 
+    def has_model(self, table: TableConfig) -> bool:
+        return any(self.sets[name].model for name in table.sets)
+
     def for_table(self, name: str) -> Self:
         """With the protocol that this table follows."""
         return self.model_copy(update={"protocol": self.tables[name].protocol or self.protocol})
@@ -351,9 +375,21 @@ class Config(Strict):
                 raise ValueError(f"tables.{name}.set: there is no set {unknown[0]!r}; {advice}")
             for method in table.methods:
                 self.method_name(method, f"tables.{name}.methods")
+            if self.has_model(table):
+                _require_fit_for_a_model(name, table)
         for method in self.skip_methods:
             self.method_name(method, "skip_methods")
         return self
+
+
+def _require_fit_for_a_model(name: str, table: TableConfig) -> None:
+    if table.protocol not in (None, "converged"):
+        raise ValueError(f"tables.{name}.protocol: a model of your own follows converged")
+    for wanted in (*table.columns, *map(str.casefold, table.methods)):
+        if wanted == EXACT or wanted.startswith(("shortfall", "excess")):
+            raise ValueError(
+                f"tables.{name}: {wanted} needs the exact optimum, which a model of your own lacks"
+            )
 
 
 def table_number(name: str) -> int | None:
@@ -388,9 +424,12 @@ def _with_defaults_of_own_tables(config: Config) -> Config:
         table, changes = tables[name], dict[str, Any]()
         if not (names_protocol or is_all_own or table.protocol):
             changes["protocol"] = "converged"
+        if config.has_model(table):
+            changes["protocol"] = "converged"
         if "columns" not in table.model_fields_set:
-            changes["columns"] = OWN_COLUMNS
+            changes["columns"] = MODEL_COLUMNS if config.has_model(table) else OWN_COLUMNS
             changes["bold"] = [OWN_COLUMNS[PAPER_COLUMNS.index(column)] for column in table.bold]
+            changes["bold"] = [name for name in changes["bold"] if name in changes["columns"]]
         tables[name] = table.model_copy(update=changes)
     protocol = "converged" if is_all_own and not names_protocol else config.protocol
     return config.model_copy(update={"protocol": protocol, "tables": tables})

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from suls.errors import InputError
+from suls.experiment.digests.own_modules import module_digests
 from suls.experiment.plan.cases import Case, Shape, slug
 from suls.experiment.plan.config import EXTENSIVE_ONLY, EXTENSIVE_SETTINGS, Config, Override
 from suls.experiment.plan.protocols import (
@@ -15,10 +16,12 @@ from suls.experiment.plan.protocols import (
     protocol_settings,
 )
 from suls.experiment.plan.variants import MethodVariant
+from suls.hooks import Hooks
 from suls.methods.catalogue import EXACT, EXTENSIVE, Method
 from suls.methods.sddip.parts import settings_read
 from suls.methods.settings import DECLARED, Settings
-from suls.methods.solve import decompose
+from suls.methods.solve import checked_grid, decompose, with_unit
+from suls.paper_model.subtree import macro_stages
 from suls.solvers import require_installed
 
 
@@ -76,7 +79,7 @@ class RowMaker:
     ) -> Row:
         """`config` has the protocol of the row's table."""
         set_name, shape, method = cases[0].set, cases[0].shape, variant.method
-        variant.module_digests()  # A module that is missing is a fault of the config.
+        module_digests(variant.places)  # A module that is missing is a fault of the config.
         row = Row(set_name, shape, size, variant, {}, cases, config.protocol)
         if variant.function:
             return replace(row, settings=variant.options)
@@ -85,6 +88,8 @@ class RowMaker:
 
         assert size
         chosen = self._chosen(set_name, shape, size, variant)
+        if cases[0].model and method.phases:
+            chosen["engine"] = "milp"
         has_own_limit = "max_iterations" in chosen
         if method.phases:
             given = protocol_settings(config, set_name, shape, size, method, has_own_limit)
@@ -145,7 +150,14 @@ def _require_decomposable(row: Row, settings: Settings) -> None:
     assert row.G
     for case in row.cases if row.cases[0].setup_ratio is None else row.cases[:1]:
         try:
-            decompose(case.instance, row.method, row.G, settings)
+            if case.model or case.instance.features:
+                # Only which hooks there are matters here.
+                hooks = Hooks(**dict.fromkeys(row.variant.hooks, print))
+                given = case.model or with_unit(case.instance)
+                decompose(given, row.method, row.G, settings, hooks)
+            else:  # This loads no solver.
+                groups = macro_stages(case.shape.stages, row.G)
+                checked_grid(case.instance, groups, row.method, settings)
         except InputError as error:
             raise InputError(
                 f"sets.{row.set}: {row.name} cannot take {case.name}: {error}"

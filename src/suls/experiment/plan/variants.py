@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass, field
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 from suls.errors import InputError
-from suls.experiment.digests.own_modules import module_digest
 from suls.experiment.plan.columns import parse_column
 from suls.experiment.plan.config import Config
 from suls.methods.catalogue import OWN_CUTS, Method, find_method
@@ -32,11 +30,10 @@ class MethodVariant:
         asked = wanted if self.method.chooses_g else [None]
         return list(dict.fromkeys(self.method.stages_per_macro_stage(g, stages) for g in asked))
 
-    def module_digests(self) -> dict[str, str]:
-        """Of the modules that hold the user's functions."""
-        places = [self.function] if self.function else self.hooks.values()
-        modules = (place.partition(":")[0] for place in places)
-        return {module: module_digest(module, Path.cwd()) for module in modules}
+    @property
+    def places(self) -> list[str]:
+        """Where the user's functions are."""
+        return [self.function] if self.function else list(self.hooks.values())
 
     @property
     def has_base(self) -> bool:

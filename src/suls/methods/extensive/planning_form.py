@@ -11,8 +11,9 @@ from suls.engines.milp import interfaces
 from suls.errors import SolverError
 from suls.methods.extensive.bounds import Bounds
 from suls.methods.settings import Settings
+from suls.planning.as_model import write_in_pyomo
 from suls.planning.horizon import Horizon
-from suls.planning.program import Program, Terms, extensive_form
+from suls.planning.program import Terms, extensive_form
 from suls.planning.reach import highest_level
 from suls.planning.tree import expectations, list_nodes
 from suls.problem.scale import NOISE, Scale
@@ -31,7 +32,8 @@ class PlanningForm:
     def solve(self, tolerances: Tolerances, deadline: float, bounds: Bounds) -> bool:
         nodes = list_nodes(self._horizon)
         program, made = extensive_form(self._horizon, nodes, self._scale)
-        model = _build(program)
+        model = pyo.ConcreteModel()
+        model.cost = pyo.Objective(expr=write_in_pyomo(model, program, {}))
         solver = interfaces.load(self._solver, model, tolerances)
         bounds.start_search()
         # Bounds arrive only at the end, so the solver must stop a little early.
@@ -50,27 +52,6 @@ class PlanningForm:
                 bound = min(bound, cost)  # Near a cost of 0, no relative tolerance covers rounding.
         bounds.offer_lower(bound)
         return outcome.optimal
-
-
-def _build(program: Program) -> Any:
-    m, columns = pyo.ConcreteModel(), program.columns
-    m.x = pyo.Var(
-        list(columns),
-        within=lambda _, name: pyo.Binary if columns[name].is_binary else pyo.Reals,
-        bounds=lambda _, name: columns[name][:2],
-    )
-
-    def rule(m: Any, name: str) -> Any:
-        terms, sense, bound = program.rows[name]
-        return None if sense == "<=" else bound, _sum(m, terms), None if sense == ">=" else bound
-
-    m.rules = pyo.Constraint(list(program.rows), rule=rule)
-    m.cost = pyo.Objective(expr=_sum(m, program.costs))
-    return m
-
-
-def _sum(m: Any, terms: Terms) -> Any:
-    return pyo.quicksum(coefficient * m.x[name] for name, coefficient in terms.items())
 
 
 def _fix_switches(model: Any, solver: interfaces.Solver, deadline: float) -> None:

@@ -10,7 +10,9 @@ import queue
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import IO, Any
 
 import psutil
@@ -51,17 +53,25 @@ def solve_extensive(instance: Instance, settings: Settings) -> Result:
         return Result(solver=settings.solver, stop_reason=StopReason.TOO_LARGE, detail=why)
 
     scale = planning_scale(problem) if isinstance(problem, Horizon) else choose_scale(problem)
+    result = supervised(problem, scale, settings, partial(_policy, problem))
+    if result.stop_reason == StopReason.SOLVER_FAILURE and isinstance(problem, Horizon):
+        _explain_if_infeasible(problem)
+    return result
+
+
+def supervised(
+    problem: object, scale: Scale, settings: Settings, policy_of: Callable[[Any], Any]
+) -> Result:
+    """Have the worker solve a whole tree. `policy_of` makes a policy of the plan that it sends."""
+    memory_gb = min(settings.memory_gb or math.inf, job_memory_mb() / 1000)
     clock = Clock(settings.time_limit or EXTENSIVE_SECONDS)
     with clock.ended_by_ctrl_c():
         reason, reported = _supervise(problem, scale, settings, clock, memory_gb)
     seconds = clock.elapsed()
     bound, cost, detail = reported.get("lower_bound"), reported.get("cost"), reported.get("detail")
-    if reason == StopReason.SOLVER_FAILURE:
-        if isinstance(problem, Horizon):
-            _explain_if_infeasible(problem)
-    elif reason == StopReason.OUT_OF_MEMORY:
+    if reason == StopReason.OUT_OF_MEMORY:
         detail = f"{memory_gb:.3g} GB were not enough"
-    elif bounds_meet(bound, cost):
+    elif reason != StopReason.SOLVER_FAILURE and bounds_meet(bound, cost):
         reason = StopReason.OPTIMAL
     elif reason in (StopReason.SOLVER_TOLERANCE, StopReason.ROOT_SOLVED) and is_within(
         settings.gap or 0, reported["lower_bound"], reported["cost"]
@@ -81,7 +91,7 @@ def solve_extensive(instance: Instance, settings: Settings) -> Result:
         history=tuple(
             e._replace(seconds=min(e.seconds, seconds)) for e in reported.get("history", ())
         ),
-        policy=_policy(problem, reported["plan"]) if "plan" in reported else None,
+        policy=policy_of(reported["plan"]) if "plan" in reported else None,
     )
 
 
@@ -111,7 +121,7 @@ def _explain_if_infeasible(horizon: Horizon) -> None:
 
 
 def _supervise(
-    problem: Grid | Horizon, scale: Scale, settings: Settings, clock: Clock, memory_gb: float
+    problem: object, scale: Scale, settings: Settings, clock: Clock, memory_gb: float
 ) -> tuple[str, dict[str, Any]]:
     """Run the child until it ends or must be ended. Returns why, and all that it reported."""
     command = [sys.executable, "-P", "-m", "suls.methods.extensive.worker"]

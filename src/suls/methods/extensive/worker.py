@@ -10,6 +10,7 @@ from typing import Any
 
 from suls.errors import InputError, SolverError
 from suls.methods.extensive.bounds import Bounds, Send
+from suls.methods.extensive.model_form import ModelForm, WholeModel
 from suls.methods.extensive.protocol import Formulation
 from suls.methods.settings import Settings
 from suls.methods.stop_reason import StopReason
@@ -18,9 +19,11 @@ from suls.planning.horizon import Horizon
 from suls.problem.scale import Scale
 from suls.solvers import Tolerances
 
+Whole = Grid | Horizon | WholeModel
+
 
 def solve(
-    problem: Grid | Horizon, scale: Scale, settings: Settings, seconds: float, send: Send
+    problem: Whole, scale: Scale, settings: Settings, seconds: float, send: Send
 ) -> StopReason:
     """Returns why the solver stopped. It gets a second, safer attempt if it fails."""
     formulation = _load(problem, settings)
@@ -43,8 +46,10 @@ def solve(
     return StopReason.SOLVER_FAILURE
 
 
-def _load(problem: Grid | Horizon, settings: Settings) -> Callable[..., Formulation]:
+def _load(problem: Whole, settings: Settings) -> Callable[..., Formulation]:
     """Each formulation imports libraries that the other does without, before the clock starts."""
+    if isinstance(problem, WholeModel):
+        return ModelForm
     if isinstance(problem, Grid):
         from suls.methods.extensive import paper_form
 

@@ -27,7 +27,7 @@ def solve_decomposed(
     resume: checkpoint.SavedRun | None = None,
     save: Path | None = None,
 ) -> Result:
-    training_seconds, evaluation_seconds = _share_time(settings, problem.solves_milps)
+    training_seconds, evaluation_seconds = _share_time(settings, problem.judges_by_milps)
     problem.load_code()
     clock, failure = Clock(training_seconds), None
     with clock.ended_by_ctrl_c():
@@ -68,9 +68,9 @@ def solve_decomposed(
     )
 
 
-def _share_time(settings: Settings, solves_milps: bool) -> tuple[float, float]:
+def _share_time(settings: Settings, judges_by_milps: bool) -> tuple[float, float]:
     """Seconds for training and for evaluation, which takes no time without MILPs."""
     limit = settings.time_limit or math.inf
-    if settings.evaluation_time_limit or not solves_milps:
+    if settings.evaluation_time_limit or not judges_by_milps:
         return limit, settings.evaluation_time_limit or math.inf
     return (1 - EVALUATION_SHARE) * limit, EVALUATION_SHARE * limit

@@ -6,6 +6,7 @@ from typing import TypeVar
 from suls.arrays import Floats
 from suls.clock import Clock
 from suls.engines.protocol import Engine, Visit
+from suls.errors import OutOfTime
 from suls.hooks import Hook
 from suls.methods.catalogue import Method
 from suls.methods.result import Iteration, Progress
@@ -46,7 +47,11 @@ class Sddip(RunState):
         while not (reason := stopping.reason_to_stop(self)):
             is_last = self.counted_iterations + 1 >= self.settings.max_iterations
             self.was_cut_short = is_last and self.settings.last_iteration == "cut_short"
-            bound = self.engine.lower_bound() if self.was_cut_short else self._iterate()
+            try:
+                bound = self.engine.lower_bound() if self.was_cut_short else self._iterate()
+            except OutOfTime:
+                self.was_cut_short = False
+                continue
             self.history.append(
                 Iteration(
                     len(self.history) + 1,

@@ -24,6 +24,7 @@ from suls.methods.settings import Settings
 from suls.paper_model.grid import Grid
 from suls.paper_model.scale import choose_scale
 from suls.paper_model.subtree import require_expandable
+from suls.problem.cut import BentCut, Cut
 from suls.relaxation.inequalities import Separator, separator
 from suls.relaxation.macro_stage_lps import LpRules, MacroStageLps
 from suls.relaxation.own_inequalities import OwnInequalities
@@ -40,6 +41,9 @@ class LotSizing:
 
     def __post_init__(self) -> None:
         self.solves_milps = self.settings.engine == "milp"
+        self.judges_by_milps = self.solves_milps and self.settings.evaluation_engine == "same"
+        if self.solves_milps and not self.judges_by_milps:
+            self.grid.require_sweep(self.grid.stored_arrays(self.groups))
 
     def load_code(self) -> None:
         for name in (*self.method.cut_families[0], *self.method.cut_families[1]):
@@ -102,8 +106,22 @@ class LotSizing:
             "relu_checked": True,
         }
 
+    def _judging_engine(self, run: Sddip) -> LotSizingEngine:
+        """The run's own, or the recursion with a copy of the cuts that MILPs made."""
+        if self.judges_by_milps or not self.solves_milps:
+            return cast(LotSizingEngine, run.engine)
+        from suls.engines.dp.engine import DpEngine
+
+        engine = DpEngine(self.grid, self.groups, {})
+        for node, pool in enumerate(run.engine.pools):
+            for line in pool.linear:
+                engine.add_cut(node, Cut.from_array(line, 1))
+            for line in pool.bent:
+                engine.add_cut(node, BentCut.from_array(line, 1))
+        return engine
+
     def judge(self, run: Sddip, clock: Clock) -> Judgement:
-        policy, failure, detail = cast(LotSizingEngine, run.engine).policy(clock), None, None
+        policy, failure, detail = self._judging_engine(run).policy(clock), None, None
         arguments = policy, self.groups, len(run.history), self.settings, clock
         try:
             evaluation = evaluate(*arguments)
@@ -112,7 +130,7 @@ class LotSizing:
             failure = error
             clock.set_limit(0.0)
             evaluation = evaluate(*arguments)
-        if self.solves_milps and not clock.remaining():
+        if self.judges_by_milps and not clock.remaining():
             # The costs belong to the plans that there was time for, so the policy keeps to those.
             detail = "the clock cut the policy's evaluation short"
         else:

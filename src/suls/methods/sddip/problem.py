@@ -18,7 +18,7 @@ class Judgement(NamedTuple):
 
 
 class Problem(Protocol):
-    solves_milps: bool  # If it does, costing its policy takes time.
+    judges_by_milps: bool  # If it does, costing its policy takes time.
 
     def load_code(self) -> None:
         """Import what a run will use, kernels included, so that its clock counts solving alone."""

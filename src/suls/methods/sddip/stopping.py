@@ -27,6 +27,8 @@ def gap_reached(run: RunState) -> StopReason | None:
         return StopReason.GAP_REACHED
     subproblems = sum(len(engine.probabilities(node)) for node in range(len(engine.pools) - 1))
     run.schedule.plan_check(done, engine.effort - effort, effort, subproblems)
+    if cost is not None and run.schedule.phase == 2:
+        run.weak_paths = engine.weak_paths()
     return None
 
 

@@ -51,7 +51,7 @@ def convergence(runs: pd.DataFrame, by: Progress) -> Figure:
         drawing.logarithmic(axes, "x")
         _scale_percents(axes)
     figure.supxlabel("iterations" if by == "iteration" else "seconds", size=8)
-    figure.supylabel("distance from the optimum (%)", size=8)
+    figure.supylabel(f"distance from {selection.yardstick(runs)} (%)", size=8)
     return drawing.with_legend(figure)
 
 

@@ -1,9 +1,12 @@
 """Which runs a figure draws. Its caption reads the same, and so names what is left out."""
 
+import json
+
 import pandas as pd
 
 from suls import solvers
 from suls.experiment.plan.config import Config
+from suls.experiment.plan.variants import spell_setting
 from suls.experiment.records import Records
 from suls.experiment.runs import ROW
 from suls.methods.catalogue import EXACT, EXTENSIVE, METHODS, OWN_CUTS
@@ -24,21 +27,46 @@ def drawable(records: Records) -> list[str]:
 def as_drawn(runs: pd.DataFrame, config: Config) -> pd.DataFrame:
     """With each `panel`'s title, and each method's `label` as its table has it.
 
-    A method that ran under two protocols becomes two.
+    A method that ran under two protocols becomes two. For a user's model, each mix of parameters
+    becomes a set, and the best lower bound stands in for the optimum.
     """
     by_protocol = runs.groupby([*ROW[:4], "method"])["protocol"].transform("nunique") > 1
     suffix = (" (" + runs["protocol"] + ")").where(by_protocol, "")
     solver = runs["solver"].map(solvers.NAMES).where(runs["method"] == EXTENSIVE)
     titles = {name: described.title or name for name, described in config.sets.items()}
-    panels = [
-        f"{titles.get(name, name)}: Σ={stages}, b={periods}, R={branches}"
-        for name, stages, periods, branches in runs[ROW[:4]].itertuples(index=False)
+    shapes = [
+        f"Σ={stages}, b={periods}, R={branches}" if pd.isna(parameters) else _spelt(parameters)
+        for stages, periods, branches, parameters in runs[[*ROW[1:4], "parameters"]].to_numpy()
     ]
+    panels = [
+        f"{titles.get(name, name)}: {shape}".removesuffix(": ")
+        for name, shape in zip(runs["set"], shapes, strict=True)
+    ]
+    is_model = runs["parameters"].notna()
+    best_bound = runs.groupby(["set", "instance"])["lower_bound"].transform("max")
     return runs.assign(
+        set=runs["set"].mask(is_model, pd.Series(panels, runs.index)),
+        optimum=runs["optimum"].mask(is_model, best_bound),
         method=runs["method"] + suffix.where(runs["protocol"] != config.protocol, ""),
         label=solver.fillna(runs["method"]) + suffix,
         panel=[title[0].upper() + title[1:] for title in panels],
     )
+
+
+def _spelt(parameters: str) -> str:
+    return ", ".join(f"{key}={spell_setting(v)}" for key, v in json.loads(parameters).items())
+
+
+def yardstick(runs: pd.DataFrame) -> str:
+    """What `optimum` holds in the drawn runs."""
+    is_model = runs["parameters"].notna()
+    if not is_model.any():
+        return "the optimum"
+    return "the best lower bound" if is_model.all() else "the optimum, or a model’s best bound"
+
+
+def _has_yardstick(runs: pd.DataFrame) -> pd.Series:
+    return (runs["optimum"] > 0) | ((runs["optimum"] < 0) & runs["parameters"].notna())
 
 
 def chooses_g(runs: pd.DataFrame) -> pd.Series:
@@ -58,7 +86,7 @@ def with_smallest_size(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def for_convergence(runs: pd.DataFrame) -> pd.DataFrame:
-    return runs[(runs["method"] != EXACT) & (runs["optimum"] > 0) & runs["gap"].notna()]
+    return runs[(runs["method"] != EXACT) & _has_yardstick(runs) & runs["gap"].notna()]
 
 
 def for_profile(runs: pd.DataFrame) -> pd.DataFrame:
@@ -67,7 +95,7 @@ def for_profile(runs: pd.DataFrame) -> pd.DataFrame:
     Where not all methods ran on all instances, it takes the largest such block.
     """
     runs = with_smallest_size(runs)
-    runs = runs[runs["optimum"] > 0]
+    runs = runs[_has_yardstick(runs)]
     if runs.empty:
         return runs
     met = runs.groupby(["set", "instance"], sort=False)["method"].agg(frozenset)

@@ -12,7 +12,7 @@ from suls.experiment.plan.variants import spell_setting
 from suls.experiment.records import Records
 from suls.report.figures import drawing
 from suls.report.outputs import sensitivities
-from suls.report.tables.rows import SHAPE, TableRow, table_shapes
+from suls.report.tables.rows import SHAPE, TableRow, parameters_of, symbol, table_shapes
 from suls.report.tables.table import Cell, cell_of, heading_of, parts_of
 
 
@@ -28,13 +28,13 @@ class Point(NamedTuple):
 def points(records: Records, table: str, key: str) -> Iterator[Point]:
     described = records.config.tables[table]
     column = parse_column(described.columns[0])
-    splits = list(dict.fromkeys([*SHAPE, *described.by]))
+    splits = list(dict.fromkeys([*(parameters_of(records.config, table) or SHAPE), *described.by]))
     for shape in table_shapes(records.config, table, records.runs):
         has_sizes = len({row.G for row in shape.rows if row.variant.method.chooses_g}) > 1
         for lead, instances in parts_of(shape.instances, splits).items():
             facts = dict(zip(splits, lead, strict=True))
             place = facts.pop(key, None)
-            panel = ", ".join(f"{SPLITS[name]}={value}" for name, value in facts.items())
+            panel = ", ".join(f"{symbol(name)}={value}" for name, value in facts.items())
             if len(described.sets) > 1:
                 set_name = shape.instances["set"].iloc[0]
                 panel = f"{records.config.sets[set_name].title or set_name}: {panel}"

@@ -1,18 +1,21 @@
 """Which runs stand behind each row of a table."""
 
+import json
 from itertools import product
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from suls import solvers
+from suls.experiment.plan.columns import SPLITS
 from suls.experiment.plan.config import Config, InstanceSet
-from suls.experiment.plan.variants import MethodVariant, table_variants
+from suls.experiment.plan.variants import MethodVariant, spell_setting, table_variants
 from suls.experiment.runs import setting
 from suls.methods.catalogue import EXTENSIVE
 from suls.methods.stop_reason import StopReason
 
 SHAPE = ["stages", "periods", "realizations"]
+PARAMETER = "parameter "  # A model's parameters are columns of `instances`, under this prefix.
 
 
 class TableRow(NamedTuple):
@@ -83,12 +86,29 @@ def table_shapes(config: Config, name: str, runs: pd.DataFrame) -> list[ShapeRow
                     rows.append(TableRow(variant, size, own[own["G"].fillna(0) == (size or 0)]))
             rows.sort(key=lambda row: row.G or stages + 1)
             instances = pd.concat([row.planned for row in rows]).drop_duplicates("instance")
-            shapes.append(ShapeRows(instances, rows))
+            given = json.loads(next(iter(instances["parameters"].dropna()), "{}"))
+            values = {PARAMETER + key: spell_setting(value) for key, value in given.items()}
+            shapes.append(ShapeRows(instances.assign(**values), rows))
     return shapes
+
+
+def parameters_of(config: Config, name: str) -> list[str]:
+    """Those of the models in a table."""
+    keys = (
+        key for set_name in config.tables[name].sets for key in config.sets[set_name].parameters
+    )
+    return [PARAMETER + key for key in dict.fromkeys(keys)]
+
+
+def symbol(split: str) -> str:
+    return SPLITS.get(split) or split.removeprefix(PARAMETER)
 
 
 def _by_shape(described: InstanceSet, runs: pd.DataFrame) -> list[tuple[int, pd.DataFrame]]:
     """Each shape's number of stages, and its runs. A user's files come from small to large."""
+    if described.model:
+        blocks = [runs[runs["parameters"] == mix] for mix in described.combinations]
+        return [(max(block["stages"], default=1), block) for block in blocks]
     if described.stages and described.realizations:
         wanted = map(list, product(described.stages, described.periods, described.realizations))
         return [(sizes[0], runs[(runs[SHAPE] == sizes).all(axis=1)]) for sizes in wanted]

@@ -16,7 +16,7 @@ from suls.files import PathLike, write_atomically
 from suls.report.render import DASH, figure, in_words, render
 from suls.report.statistics import confidence_interval
 from suls.report.tables import notes
-from suls.report.tables.rows import TableRow, table_shapes
+from suls.report.tables.rows import TableRow, parameters_of, symbol, table_shapes
 
 SHAPE = ("stages", "realizations", "periods")
 # A float cannot break, so a table of more lines is set as several. A rule counts as half a line.
@@ -113,8 +113,9 @@ def build_table(
         return None
     columns = list(map(parse_column, described.columns))
     firsts = [shape.instances.iloc[0] for shape in shapes]
-    varying = [field for field in SHAPE if len({first[field] for first in firsts}) > 1]
-    splits = list(dict.fromkeys([*varying, *described.by]))
+    sizes = () if all(config.sets[set_name].model for set_name in described.sets) else SHAPE
+    varying = [field for field in sizes if len({first[field] for first in firsts}) > 1]
+    splits = list(dict.fromkeys([*parameters_of(config, name), *varying, *described.by]))
 
     blocks, counts = [], []
     for shape, first in zip(shapes, firsts, strict=True):
@@ -125,12 +126,12 @@ def build_table(
                 _mark_best(lines, place, columns[place])
             for row, line in zip(part, lines, strict=True) if partial else ():
                 line.cells.append(Cell(f"{len(row.runs)}/{max(len(row.planned), len(instances))}"))
-            sizes = _size(first["nodes"]), _size(first["leaves"])
-            blocks.append(Block([*lead, *sizes], _by_size(lines)))
+            tree = _size(first["nodes"]), _size(first["leaves"])
+            blocks.append(Block([*lead, *tree], _by_size(lines)))
             counts.append(len(instances))
 
     title = in_words([config.sets[name].title or name for name in described.sets])
-    fixed = [f"{SPLITS[field]} = {firsts[0][field]}" for field in SHAPE if field not in splits]
+    fixed = [f"{SPLITS[field]} = {firsts[0][field]}" for field in sizes if field not in splits]
     headings = list(map(heading_of, [None, *columns], columns))
     rows = [row for shape in shapes for row in shape.rows]
     return ResultTable(
@@ -138,7 +139,7 @@ def build_table(
         table_number(name),
         caption=f"{described.caption} on {title}" + (f" ({', '.join(fixed)})" if fixed else ""),
         notes=notes.table_notes(config, rows, counts, columns, partial),
-        symbols=[SPLITS[field] for field in splits],
+        symbols=list(map(symbol, splits)),
         headings=[*headings, "Runs"] if partial else headings,
         blocks=blocks,
         partial=partial,
@@ -148,7 +149,7 @@ def build_table(
 def parts_of(instances: pd.DataFrame, splits: list[str]) -> dict[tuple[str, ...], list[str]]:
     parts: dict[tuple[str, ...], list[str]] = {}
     for facts in instances.to_dict("records"):
-        lead = tuple(_spell(facts[name]) for name in splits)
+        lead = tuple(_spell(facts.get(name, math.nan)) for name in splits)
         parts.setdefault(lead, []).append(facts["instance"])
     return parts
 

@@ -2,16 +2,20 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, Protocol
+from dataclasses import dataclass
+from functools import partial
+from typing import Protocol
 
 import numpy as np
 
+from suls.arrays import Ints
 from suls.errors import InputError
 from suls.hooks import Hook, name_of
 from suls.methods.sddip.sampling.glibc import rand
 from suls.methods.settings import Settings
+from suls.models.model import Model
 from suls.policies.base import TRAINING_STREAM
 from suls.problem.instance import Instance
 from suls.problem.scenarios import draw
@@ -29,48 +33,46 @@ def training_stream(
     instance: Instance, groups: Sequence[range], settings: Settings, sampler: Hook | None = None
 ) -> TrainingStream:
     """The authors' stream draws equal shares, so other probabilities keep ours."""
-    if sampler:
-        return OwnStream(instance, settings, sampler)
-    if settings.training_stream == "glibc" and instance.has_equal_probabilities:
+    if not sampler and settings.training_stream == "glibc" and instance.has_equal_probabilities:
         return AuthorsStream(instance, groups, settings)
-    return OurStream(instance, settings)
+
+    def allows(scenario: Sequence[int]) -> bool:
+        pairs = zip(scenario, instance.stages, strict=True)
+        return all(0 <= line < stage.realizations for line, stage in pairs)
+
+    return OurStream(instance, partial(draw, instance), allows, settings, sampler)
 
 
+def model_stream(model: Model, settings: Settings, sampler: Hook | None) -> TrainingStream:
+    return OurStream(model, model.draw, model.allows, settings, sampler)
+
+
+@dataclass
 class OurStream:
-    def __init__(self, instance: Instance, settings: Settings) -> None:
-        self._instance = instance
-        self._settings = settings
+    """Draws from the `source`, unless a user's sampler does, one scenario at a time."""
+
+    source: Instance | Model
+    draw: Callable[[np.random.Generator, int], Ints]
+    allows: Callable[[Sequence[int]], bool]
+    settings: Settings
+    sampler: Hook | None
 
     def scenarios(self, completed: int) -> list[list[int]]:
-        generator = np.random.default_rng([self._settings.seed, TRAINING_STREAM, completed])
-        drawn = draw(self._instance, generator, self._settings.scenarios_per_iteration)
-        return list(drawn.tolist())
+        generator = np.random.default_rng([self.settings.seed, TRAINING_STREAM, completed])
+        count = self.settings.scenarios_per_iteration
+        if not self.sampler:
+            return list(self.draw(generator, count).tolist())
+        return [self._sampled(self.sampler, completed + 1, generator) for _ in range(count)]
 
-
-class OwnStream:
-    """A user's sampler, which is asked for one scenario at a time."""
-
-    def __init__(self, instance: Instance, settings: Settings, sampler: Hook) -> None:
-        self._instance = instance
-        self._settings = settings
-        self._sampler = sampler
-
-    def scenarios(self, completed: int) -> list[list[int]]:
-        generator = np.random.default_rng([self._settings.seed, TRAINING_STREAM, completed])
-        return [
-            self._checked(self._sampler(self._instance, completed + 1, generator))
-            for _ in range(self._settings.scenarios_per_iteration)
-        ]
-
-    def _checked(self, returned: Any) -> list[int]:
-        counts = [stage.realizations for stage in self._instance.stages]
+    def _sampled(self, sampler: Hook, iteration: int, generator: np.random.Generator) -> list[int]:
+        returned = sampler(self.source, iteration, generator)
         with suppress(TypeError, ValueError):
-            scenario = list(map(operator.index, returned))
-            if all(0 <= line < count for line, count in zip(scenario, counts, strict=True)):
+            if self.allows(scenario := list(map(operator.index, returned))):
                 return scenario
+        stages = self.source.stages if isinstance(self.source, Instance) else self.source.outcomes
         raise InputError(
-            f"the sampler {name_of(self._sampler)} must return a realization's index, from 0, for "
-            f"each of the {len(counts)} stages, not {returned!r}"
+            f"the sampler {name_of(sampler)} must return a realization's index, from 0, for "
+            f"each of the {len(stages)} stages, not {returned!r}"
         )
 
 

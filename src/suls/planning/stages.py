@@ -8,17 +8,21 @@ from suls import limits
 from suls.errors import InputError
 from suls.planning.horizon import Horizon, Period
 from suls.planning.period_data import PeriodData
-from suls.planning.program import Column, Constraint, Program, Terms, negated, program_reaches
+from suls.planning.program import Constraint, Program, Terms, negated, program_reaches
 from suls.planning.reach import Reach
 from suls.problem.terms import NEVER
 
 
 class Outcome(NamedTuple):
-    """`chances` is by the context that a stage is entered in, and `context` the one it leaves."""
+    """`chances` is by the context that a stage is entered in, and `context` the one it leaves.
+
+    `demands` is by the number of a period, from 1.
+    """
 
     program: Program
     chances: dict[int, float]
     context: int
+    demands: dict[int, float]
 
 
 class Step(NamedTuple):
@@ -47,10 +51,9 @@ def steps(horizon: Horizon) -> list[Step]:
         reach = ends[upcoming]
         return reach.low, reach.highest_supply if horizon.decides_first else reach.high
 
-    def close(
-        program: Program, level: Terms, upcoming: int, chances: dict[int, float], context: int
-    ) -> None:
+    def close(outcome: Outcome, level: Terms, upcoming: int) -> None:
         """Deciding first, a stage ends with the production of the `upcoming` period."""
+        program, context = outcome.program, outcome.context
         if horizon.decides_first and upcoming < len(ends):
             state = horizon.periods[upcoming].deciding_state(context)
             level = level | program.produce(upcoming + 1, state, ends[upcoming])
@@ -60,9 +63,9 @@ def steps(horizon: Horizon) -> list[Step]:
         step, (lowest, highest) = found[-1], passed_on(upcoming)
         leaving = program.amount(step.leaving, highest, least=lowest)
         program.rows[f"link{step.number}"] = Constraint({leaving: 1.0} | negated(level), "=", 0)
-        step.outcomes.append(Outcome(program, chances, context))
+        step.outcomes.append(outcome)
 
-    close(Program(), {found[0].entering: 1.0}, 0, {0: 1.0}, 0)
+    close(Outcome(Program(), {0: 1.0}, 0, {}), {found[0].entering: 1.0}, 0)
     count = 0
     for stage, group in groupby(enumerate(horizon.periods), lambda item: item[1].stage):
         numbers, periods = zip(*group, strict=True)
@@ -76,7 +79,8 @@ def steps(horizon: Horizon) -> list[Step]:
                 if not horizon.decides_first:
                     level = level | program.produce(number + 1, state, ends[number])
                 level = program.meet(number + 1, state, ends[number], level, demand)
-            close(program, level, numbers[-1] + 1, chances, states[-1].context)
+            by_period = dict(enumerate(demands, start=numbers[0] + 1))
+            close(Outcome(program, chances, states[-1].context, by_period), level, numbers[-1] + 1)
     return found
 
 
@@ -103,7 +107,7 @@ def _outcomes(
     for index, states in enumerate(zip(*(period.states for period in periods), strict=True)):
         if any(len(state.law.demand) > 1 for state in states[1:]):
             raise InputError(
-                "this format reveals a stage all at once, so it cannot hold a normal or Poisson "
+                "here a stage is revealed all at once, so it cannot hold a normal or Poisson "
                 f"demand after the first period of stage {first.stage + 1}; make each one a stage"
             )
         shares = {
@@ -113,31 +117,3 @@ def _outcomes(
         later = [float(state.law.demand[0]) for state in states[1:]]
         for demand, chance in zip(*(values.tolist() for values in states[0].law), strict=True):
             yield states, [demand, *later], {c: chance * p for c, p in shares.items() if p}
-
-
-def aligned(programs: list[Program]) -> list[Program]:
-    """The same programs with the same columns, bounds and rows, so that only numbers differ.
-
-    A bound that differs becomes a row, a column that one lacks is 0 there, and a row is empty.
-    """
-    columns = {name: column for program in programs for name, column in program.columns.items()}
-    rows: dict[str, Constraint] = {}
-    for program in programs:
-        for name, row in program.rows.items():
-            zeros = dict.fromkeys([*rows.get(name, row).terms, *row.terms], 0.0)
-            rows[name] = Constraint(zeros, row.sense, 0.0)
-
-    result = [Program() for _ in programs]
-    for program, copy in zip(programs, result, strict=True):
-        copy.costs = dict.fromkeys(columns, 0.0) | program.costs
-        for name, empty in rows.items():
-            row = program.rows.get(name, empty)
-            copy.rows[name] = row._replace(terms=empty.terms | row.terms)
-    for name, column in columns.items():
-        highs = [program.columns.get(name, Column(0, 0)).high for program in programs]
-        widest, differs = column._replace(high=max(highs)), min(highs) < max(highs)
-        for copy, high in zip(result, highs, strict=True):
-            copy.columns[name] = widest
-            if differs:
-                copy.rows[f"top_{name}"] = Constraint({name: 1.0}, "<=", high)
-    return result

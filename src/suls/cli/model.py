@@ -1,0 +1,68 @@
+"""`suls solve --model`."""
+
+import json
+import re
+from argparse import Namespace
+from typing import Any
+
+import yaml
+
+import suls
+from suls.cli import answer as answers
+from suls.cli import outputs, summary
+from suls.errors import InputError
+from suls.experiment.digests.own_modules import module_digests, witnessed
+from suls.hooks import load_function
+from suls.models.model import build_model
+
+FLAGS = {
+    *("command", "model", "parameter", "inequalities", "method", "follow", "simulate"),
+    *("simulation_seed", "plot", "macro_stage", "json", "quiet", "force", *answers.SETTINGS),
+}
+
+
+def run(options: Namespace) -> None:
+    for name, value in vars(options).items():
+        if name not in FLAGS and value is not None and value is not False:
+            flag = "a FILE" if name == "file" else f"--{name.replace('_', '-')}"
+            raise InputError(f"{flag} is for lot-sizing, and does not go with --model")
+    places = list(filter(None, (options.model, options.inequalities)))
+    for place in places:
+        if not re.fullmatch(r"\w+(\.\w+)*:\w+", place):
+            raise InputError(f"{place!r} must be MODULE:FUNCTION, such as mine:build for mine.py")
+    outputs.check_names(options)
+    with witnessed(module_digests(places)):
+        parameters = {name: _value(text) for name, text in options.parameter or ()}
+        model = build_model(options.model, {"seed": 1} | parameters)
+        names = answers.followed(options)
+        scenario = names and model.locate([int(n) if n.isdecimal() else n for n in names])
+        result = suls.solve(
+            model,
+            options.method,
+            progress=None if options.quiet else summary.IterationLog(),
+            inequalities=options.inequalities and load_function(options.inequalities),
+            **answers.settings_in(options),
+        )
+
+    answer = result.to_dict() | {"scenario": scenario}
+    figures = summary.figures_of(answer | {"produce_now": None, "rounded_problem": False})
+    parts = [f"{options.model}: {len(model.outcomes)} stages", summary.labelled(figures)]
+    if result.policy and scenario:
+        plan = result.policy.follow(scenario)
+        answer["plan"] = json.loads(plan.to_json(orient="records", default_handler=str))
+        parts.append(plan.to_string(index=False))
+    if result.policy and options.simulate is not None:
+        simulation = answers.simulate(result.policy, options.simulate, options.simulation_seed)
+        answer["simulation"] = simulation
+        parts.append(summary.simulated(simulation))
+    print(json.dumps(answer) if options.json else "\n\n".join(parts))
+    outputs.write_files(options, result, answer)
+    summary.require_answer(result)
+
+
+def _value(text: str) -> Any:
+    """As a config would have it."""
+    try:
+        return yaml.safe_load(text)
+    except yaml.YAMLError:
+        return text

@@ -1,0 +1,248 @@
+"""The engine for a user's model: each subproblem is a MILP, made of copies of their stages."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from suls import limits
+from suls.arrays import ArrayBundle, Floats
+from suls.clock import Clock
+from suls.engines.ascent import ascend
+from suls.engines.models.future import Future, with_bits
+from suls.engines.models.inequalities import ModelInequalities
+from suls.engines.models.relu_dual import relu_cut
+from suls.engines.models.subproblem import Subproblem
+from suls.engines.protocol import Ascent, Rounds, Visit
+from suls.errors import InputError, LimitError, OutOfTime
+from suls.models.compiled import CompiledModel
+from suls.models.policy import Arrival, ModelPolicy
+from suls.models.solver import NoOptimum, Solution, Solver
+from suls.models.tree import Tree
+from suls.problem.cut import BentCut, BinaryCode, Cut, CutPool
+from suls.solvers import Tolerances
+
+# While it trains, a run lists its policy in at most as many solves as it has made, or in these.
+CHEAP_LISTING = 1000
+WEAK_PATHS = 10
+
+
+class ModelEngine:
+    """A node is a macro-stage after any of the outcomes that have the same future.
+
+    It speaks the user's money to the loop, and the solver's to its subproblems.
+    """
+
+    def __init__(
+        self,
+        model: CompiledModel,
+        groups: Sequence[range],
+        solver: str,
+        gap: float,
+        clock: Clock,
+        own: ModelInequalities | None = None,
+    ) -> None:
+        self.model, self.groups, self.initial = model, groups, model.initial
+        self._gap, self._clock, self._own, self._money = gap, clock, own, model.money
+        self._solver = Solver(solver, Tolerances(gap, model.integrality))
+        spans = np.where(model.entry.integer, model.entry.upper - model.entry.lower, 0)
+        self.code = BinaryCode(model.entry.lower, [int(span).bit_length() for span in spans])
+        self._stages = {stages[0]: stages for stages in groups}
+        starts = [*self._stages, len(model.stages)]
+        self._nodes = [(t, k) for t in starts for k in dict.fromkeys(model.first_alike[t].values())]
+        self._futures = [
+            Future(model.entry, self.code, model.floor(*node), model.money) for node in self._nodes
+        ]
+        self.pools: Sequence[CutPool] = [future.pool for future in self._futures]
+        self._numbers = {node: number for number, node in enumerate(self._nodes)}
+        self._subproblems: dict[tuple[int, int], Subproblem] = {}
+        self._slopes = np.empty((0, 0))  # Of the latest trial.
+        self._intercepts: dict[tuple[int, int, bytes], float] = {}
+
+    def _node_after(self, t: int, last: int) -> int:
+        return self._numbers[t, self.model.first_alike[t][last]]
+
+    def _subproblem(self, t: int, outcome: int) -> Subproblem:
+        if (t, outcome) not in self._subproblems:
+            tree = Tree(self.model, self._stages[t], [outcome], [1.0])
+            end = tree.stages.stop
+            lasts = self.model.first_alike[end] if end in self.model.stages else ()
+            futures = {last: self._futures[self._node_after(end, last)] for last in lasts}
+            self._subproblems[t, outcome] = Subproblem(tree, futures, self._solver)
+        return self._subproblems[t, outcome]
+
+    def _of_node(self, node: int) -> list[Subproblem]:
+        t, last = self._nodes[node]
+        return [self._subproblem(t, outcome) for outcome in self.model.after(t, last)[0].tolist()]
+
+    @property
+    def effort(self) -> int:
+        return self._solver.solves
+
+    @property
+    def inequalities(self) -> int:
+        return sum(len(subproblem.pool) for subproblem in self._subproblems.values())
+
+    def floor(self, node: int) -> float:
+        return self.model.in_money(self.model.floor(*self._nodes[node]))
+
+    def probabilities(self, node: int) -> Floats:
+        return self.model.after(*self._nodes[node])[1]
+
+    def _expected(self, node: int, state: Floats) -> float:
+        bounds = [subproblem.plan(state, self._clock).bound for subproblem in self._of_node(node)]
+        return float((self.probabilities(node) * bounds).sum())
+
+    def lower_bound(self) -> float:
+        return self.model.in_money(self._expected(0, self.initial))
+
+    def start_phase_two(self, on_bits: bool) -> None:
+        """Bits and kinks enter a MILP with the first cut that needs them."""
+
+    def add_cut(self, node: int, cut: Cut | BentCut) -> None:
+        self._futures[node].add(cut)
+
+    def step(self, node: int, outcomes: Sequence[int], state: Floats) -> Visit:
+        subproblem = self._subproblem(self._nodes[node][0], outcomes[0])
+        tree, point = subproblem.tree, subproblem.plan(state, self._clock).point
+        leaving = tree.leaving(tree.path(outcomes)[-1], point)
+        return self._node_after(tree.stages.stop, outcomes[-1]), leaving
+
+    def value(self, node: int, realization: int, state: Floats) -> float:
+        return self._money * self._of_node(node)[realization].plan(state, self._clock).bound
+
+    def relax(self, node: int, state: Floats, rounds: Rounds) -> Floats:
+        self._futures[node].note_trial(state)
+        self._intercepts, lines = {}, []
+        for realization, subproblem in enumerate(self._of_node(node)):
+            bound, point, _, duals = self._solve_relaxation(subproblem, state)
+            assert point is not None
+            if self._own and (found := self._own.violated(subproblem.tree, point)):
+                subproblem.pool += found
+                bound, point, _, duals = self._solve_relaxation(subproblem, state)
+            assert point is not None
+            assert duals is not None
+            lines.append(slopes := duals[: len(state)])
+            if not subproblem.pool and subproblem.milp.fraction_in(point) < 1e-9:
+                # Benders' cut then touches V already, and no MILP could lift it.
+                key = node, realization, (self._money * slopes).tobytes()
+                self._intercepts[key] = bound - float((slopes * state).sum())
+        self._slopes = np.array(lines)
+        return self._money * self._slopes
+
+    def _solve_relaxation(self, subproblem: Subproblem, state: Floats) -> Solution:
+        lp = subproblem.milp.entered_with(state).relaxed().with_rows(subproblem.pool)
+        try:
+            found = self._solver.solve(lp, self._clock.remaining())
+        except NoOptimum:
+            subproblem.plan(state, self._clock)  # It says so if the fault is the model's.
+            if not self._own:
+                raise
+            raise InputError(
+                f"{self._own.place} left an LP without a solution; each of its inequalities must "
+                "hold for every feasible plan of the subtree, with any entering state"
+            ) from None
+        if not found.is_optimal:
+            raise OutOfTime
+        return found
+
+    def benders_intercept(self, node: int, realization: int, slopes: Floats) -> float:
+        intercept = self._intercepts.get((node, realization, slopes.tobytes()))
+        if intercept is None:
+            intercept = self._of_node(node)[realization].tilted(slopes / self._money, self._clock)
+        return self._money * intercept
+
+    def lagrangian_dual(
+        self, node: int, realization: int, state: Floats, start: Floats, ascent: Ascent
+    ) -> tuple[float, Floats]:
+        subproblem = self._of_node(node)[realization]
+        first, milp = subproblem.milp.size, with_bits(subproblem.milp, self.code, are_whole=False)
+
+        def dual(multipliers: Floats) -> tuple[float, Floats]:
+            rewards = np.append(np.zeros(first), multipliers / self._money)
+            bound, point = subproblem.solve(milp.tilted(rewards), self._clock)
+            return self._money * bound, point[first:]
+
+        target = self.value(node, realization, state)
+        return ascend(dual, self.code.bits_of(state), target, self._gap, start, ascent)
+
+    def relu_cuts(self, node: int, state: Floats) -> list[BentCut]:
+        if not self._shortfall(node, state):
+            return []
+        cuts = [
+            relu_cut(subproblem, state, slopes, self._clock)
+            for subproblem, slopes in zip(self._of_node(node), self._slopes, strict=True)
+        ]
+        money = self._money
+        return [
+            BentCut(state, money * h, money * left, money * right) for _, h, left, right in cuts
+        ]
+
+    def _shortfall(self, node: int, state: Floats) -> float:
+        """By how much ψ is below the node's expected V, or 0 if that is within tolerances."""
+        expected = self._expected(node, state)
+        shortfall = expected - float(self._futures[node].at(state[None])[0])
+        return shortfall if shortfall > 1e-8 * (1 + abs(expected)) else 0.0
+
+    def policy(self, clock: Clock) -> ModelPolicy:
+        return ModelPolicy(self.model, self.groups, partial(self._plan, clock))
+
+    def _plan(self, clock: Clock, t: int, outcome: int, state: Floats) -> tuple[Tree, Floats]:
+        subproblem = self._subproblem(t, outcome)
+        return subproblem.tree, subproblem.plan(state, clock).point
+
+    @property
+    def _affordable(self) -> int:
+        return min(max(CHEAP_LISTING, self.effort), limits.LISTED_PLANS)
+
+    def policy_cost(self, clock: Clock) -> float | None:
+        with suppress(LimitError, OutOfTime):
+            return self.policy(clock).expected_cost(self._affordable)
+        return None
+
+    def weak_paths(self) -> list[list[Visit]]:
+        """The gap is the sum of ψ's shortfalls at the states that the policy reaches, by chance."""
+        chances: dict[Arrival, float] = {}
+        came_from: dict[Arrival, Arrival] = {}
+        try:
+            for step in self.policy(self._clock).steps(self._affordable):
+                chances[step.arrival] = chances.get(step.arrival, 0.0) + step.chance
+                came_from |= dict.fromkeys(step.following, step.arrival)
+        except (LimitError, OutOfTime):
+            return []
+
+        def path_to(arrival: Arrival) -> list[Visit]:
+            before = path_to(came_from[arrival]) if arrival.t else []
+            return [*before, (self._numbers[arrival[:2]], np.array(arrival.state))]
+
+        shares = {
+            arrival: chance * self._shortfall(self._numbers[arrival[:2]], np.array(arrival.state))
+            for arrival, chance in chances.items()
+            if arrival.t
+        }
+        weakest = sorted(filter(shares.get, shares), key=lambda arrival: -shares[arrival])
+        return [path_to(arrival) for arrival in weakest[:WEAK_PATHS]]
+
+    def export(self) -> ArrayBundle:
+        arrays = {f"trials/{node}": future.trials for node, future in enumerate(self._futures)}
+        for (t, outcome), subproblem in self._subproblems.items():
+            # A line for each entry: its row, its column and its value. Each row's two bounds.
+            pool, place = subproblem.pool, f"inequalities/{t}/{outcome}"
+            entries = [
+                (row, *term) for row, (terms, *_) in enumerate(pool) for term in terms.items()
+            ]
+            arrays[f"{place}/entries"] = np.reshape(entries, (-1, 3))
+            arrays[f"{place}/bounds"] = np.reshape([row[1:] for row in pool], (-1, 2))
+        return arrays
+
+    def restore(self, arrays: ArrayBundle) -> None:
+        for node, future in enumerate(self._futures):
+            future.trials = arrays[f"trials/{node}"]
+            future.select()
+        for t, outcome in self.model.programs:
+            if len(bounds := arrays.get(f"inequalities/{t}/{outcome}/bounds", ())):
+                pool = self._subproblem(t, outcome).pool
+                pool += [({}, least, most) for least, most in bounds]
+                for row, column, value in arrays[f"inequalities/{t}/{outcome}/entries"]:
+                    pool[int(row)][0][int(column)] = value

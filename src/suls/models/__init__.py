@@ -1,0 +1,1 @@
+"""A user's own model: its declaration, its stages as arrays, and the trees made of them."""

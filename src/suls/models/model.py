@@ -1,0 +1,179 @@
+"""A multistage model as its user declares it. This file does not import Pyomo."""
+
+import inspect
+import math
+import operator
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from suls import limits
+from suls.arrays import Floats, Ints
+from suls.errors import InputError
+from suls.hooks import load_function
+
+
+@dataclass(frozen=True)
+class State:
+    """A number that each stage of a `Model` hands to the next. Its bounds must be finite.
+
+    >>> suls.State(initial=0, lower=0, upper=100, integer=True).upper
+    100
+    """
+
+    initial: float
+    lower: float = -math.inf
+    upper: float = math.inf
+    integer: bool = False
+
+
+class Model:
+    """A multistage mixed-integer linear model. See docs/models.md.
+
+    `stage(block, t, outcome, before, after)` fills an empty Pyomo block, and returns the stage's
+    cost. `outcomes[t]` lists what can happen in stage t. `probabilities[t]` is a list, or a matrix
+    with a row for each outcome of the stage before; without it, outcomes are equally likely.
+
+    >>> import pyomo.environ as pyo
+    >>> def stage(block, t, demand, before, after):
+    ...     block.buy = pyo.Var(bounds=(0, 9))
+    ...     block.flow = pyo.Constraint(expr=after["s"] == before["s"] + block.buy - demand)
+    ...     return (1 + 4 * t) * block.buy
+    >>> model = suls.Model(stage, {"s": suls.State(0, lower=0, upper=9)}, [[1], [2, 4]])
+    >>> suls.solve(model).policy_cost
+    5.0
+    """
+
+    def __init__(
+        self,
+        stage: Callable[..., Any],
+        states: Mapping[Any, State],
+        outcomes: Iterable[Iterable[Any]],
+        probabilities: Sequence[Any] | None = None,
+    ) -> None:
+        if not callable(stage):
+            raise InputError(f"stage must be a function, not {stage!r}")
+        if not isinstance(states, Mapping):
+            raise InputError("states must be a dict, with a suls.State under each name")
+        self.stage, self.states = stage, dict(states)
+        for name, state in self.states.items():
+            _check_state(name, state)
+        try:
+            self.outcomes = [list(listed) for listed in outcomes]
+        except TypeError:
+            raise InputError("outcomes must have a list for each stage") from None
+        stages = len(self.outcomes)
+        limits.require(stages, limits.STAGES, "stages", "merge some of them")
+        if not stages or not all(self.outcomes):
+            place = self.outcomes.index([]) if stages else 0
+            raise InputError(f"stage {place} has no outcome; a certain stage has one, as in [None]")
+        given = [None] * stages if probabilities is None else probabilities
+        if not isinstance(given, Sequence | np.ndarray) or len(given) != stages:
+            raise InputError(f"probabilities must have an entry for each of the {stages} stages")
+        counts = [1, *map(len, self.outcomes)]
+        # For each stage, a row for each outcome of the one before.
+        self.probabilities = [_matrix(t, given[t], *counts[t : t + 2]) for t in range(stages)]
+
+    def draw(self, generator: np.random.Generator, count: int) -> Ints:
+        """Random scenarios, each with an outcome's index for each stage."""
+        drawn = [np.zeros(count, np.int64)]
+        for matrix in self.probabilities:
+            ends = matrix[drawn[-1]].cumsum(axis=1)
+            drawn.append((ends <= generator.random((count, 1)) * ends[:, -1:]).sum(axis=1))
+        return np.stack(drawn[1:], axis=1)
+
+    def allows(self, scenario: Sequence[int]) -> bool:
+        """Whether these indices, one for each stage, are a scenario that can happen."""
+        steps = zip(self.probabilities, [0, *scenario], scenario, strict=False)
+        return len(scenario) == len(self.outcomes) and all(
+            0 <= now < matrix.shape[1] and matrix[last, now] > 0 for matrix, last, now in steps
+        )
+
+    def locate(self, scenario: Sequence[Any]) -> list[int]:
+        """A user's scenario, in which a first stage that is certain may be left out."""
+        with suppress(TypeError):
+            located = list(map(operator.index, scenario))
+            if len(located) == len(self.outcomes) - 1 and len(self.outcomes[0]) == 1:
+                located.insert(0, 0)
+            if self.allows(located):
+                return located
+        raise InputError(
+            f"a scenario is the index, from 0, of an outcome that can happen in each of the "
+            f"{len(self.outcomes)} stages, not {scenario!r}"
+        )
+
+    def place(self, t: int, index: int) -> str:
+        """How a message names a stage and an outcome."""
+        shown = " ".join(repr(self.outcomes[t][index]).split())
+        return f"stage {t}, outcome {index} ({shown if len(shown) <= 60 else shown[:57] + '...'})"
+
+    def no_solution(self, t: int, index: int, last: int, state: Floats | None) -> InputError:
+        """Stages t to `last` have none from this `state`, or from any if there is no state."""
+        entering = "any state"
+        if state is not None:
+            pairs = zip(self.states, state.tolist(), strict=True)
+            entering = "the state {" + ", ".join(f"{k!r}: {v:.10g}" for k, v in pairs) + "}"
+        reach = f" that serves every outcome of stage {last}" if last > t else ""
+        return InputError(
+            f"{self.place(t, index)} has no solution{reach} when entered with {entering}. Each "
+            "stage needs one for every state that it can be left; a variable at a high cost, such "
+            "as a shortage, sees to that"
+        )
+
+
+def build_model(place: str, parameters: Mapping[str, Any]) -> Model:
+    """Call MODULE:FUNCTION. A function that has no use for a `seed` need not take one."""
+    function, given = load_function(place), dict(parameters)
+    signature = inspect.signature(function)
+    if not any(p.name == "seed" or p.kind == p.VAR_KEYWORD for p in signature.parameters.values()):
+        del given["seed"]
+    try:
+        signature.bind(**given)
+    except TypeError as error:
+        raise InputError(f"{place}: {error}") from None
+    if not isinstance(model := function(**given), Model):
+        raise InputError(f"{place} must return a suls.Model, not {type(model).__name__}")
+    return model
+
+
+def _check_state(name: Hashable, state: State) -> None:
+    if not isinstance(state, State):
+        raise InputError(f"the state {name!r} must be a suls.State, not {state!r}")
+    numbers = {"initial": state.initial, "lower": state.lower, "upper": state.upper}
+    for kind, number in numbers.items():
+        if not isinstance(number, Real) or not abs(float(number)) <= limits.NUMBER:
+            raise InputError(
+                f"the state {name!r} needs finite bounds and a finite initial value, of at most "
+                f"{limits.NUMBER:.0e}, but its {kind} is {number!r}"
+            )
+        if state.integer and number % 1:
+            raise InputError(f"the state {name!r} is integer, but its {kind} is {number}")
+    if not state.lower <= state.initial <= state.upper:
+        raise InputError(
+            f"the state {name!r} starts at {state.initial}, outside its bounds of {state.lower} "
+            f"and {state.upper}"
+        )
+
+
+def _matrix(t: int, given: Any, rows: int, columns: int) -> Floats:
+    wanted = f"the probabilities of stage {t} must be a list of {columns} numbers"
+    if t:
+        wanted += f", or {rows} such rows, one for each outcome of stage {t - 1}"
+    try:
+        matrix = np.full(columns, 1 / columns) if given is None else np.array(given, np.float64)
+    except (TypeError, ValueError):
+        raise InputError(wanted) from None
+    if matrix.shape not in ((columns,), (rows, columns)):
+        raise InputError(f"{wanted}, but have the shape {matrix.shape}")
+    for last, row in enumerate(np.atleast_2d(matrix)):
+        place = f"stage {t}" + (f" after outcome {last}" if t and matrix.ndim == 2 else "")
+        if not (row >= 0).all():
+            wrong = (row >= 0).argmin()
+            raise InputError(f"{place}: outcome {wrong} has the probability {row[wrong]:g}")
+        if abs(row.sum() - 1) > 1e-6:
+            raise InputError(f"{place}: the probabilities sum to {row.sum():.10g}, not to 1")
+    return np.broadcast_to(matrix / matrix.sum(axis=-1, keepdims=True), (rows, columns))
