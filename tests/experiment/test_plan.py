@@ -66,7 +66,7 @@ def test_the_protocols():
     replay = settings("quick", "set2/extSDDiP-II-1-G3")  # The paper prints a count for G=2 alone.
     assert (replay["max_iterations"], replay["lagrangian_every"]) == (10, 5)
     assert (replay["bit_duals"], replay["trees_at_level_one"]) == ("clipped", True)
-    assert settings("quick", "set20/SDDiP")["lagrangian_every"] == 1
+    assert settings("quick", "set20/SDDiP")["lagrangian_every"] == 5
     windows = [
         settings("paper", f"{name}-G2") for name in ("set4/extSDDiP-I-1", "set20/extSDDiP-I_II-1")
     ]

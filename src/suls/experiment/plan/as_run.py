@@ -30,15 +30,13 @@ SETTINGS_AS_RUN = {
     "second_tree_round": AsRun(False, True, "data"),
     "bit_duals": AsRun("clipped", "clipped", "fitted"),
     "lagrangian_count": AsRun("both_phases", "both_phases", "read"),
-    "lagrangian_every": AsRun(5, 10, "fitted"),
+    "lagrangian_every": AsRun(5, 5, "data"),
     "lagrangian_step_rule": AsRun("doubled", "doubled", "read"),
     "lagrangian_steps": AsRun(31, 31, "read"),  # Thirty after the one at the LP's duals.
     "lagrangian_rejected": AsRun(0.35, 0.0, "modelled"),
     # Only for a run with Phase II, whose budget stands for the authors' clock.
     "last_iteration": AsRun("cut_short", "whole", "modelled"),
 }
-# Their SDDiP on 20 stages came from yet another program.
-PLAIN_SDDIP_ON_20_STAGES = {"lagrangian_every": 1}
 
 
 def as_run(stages: int, method: Method, stands_for_their_clock: bool = False) -> dict[str, Any]:
@@ -48,8 +46,6 @@ def as_run(stages: int, method: Method, stands_for_their_clock: bool = False) ->
     }
     if not (stands_for_their_clock and 2 in method.phases):
         del settings["last_iteration"]
-    if stages == 20 and method.name == "SDDiP":
-        settings |= PLAIN_SDDIP_ON_20_STAGES
     return settings
 
 
