@@ -5,21 +5,20 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from multiprocessing import get_context
 from pathlib import Path
 from statistics import geometric_mean
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import peers
+from measuring import apart
+from own_models import model_bounds, model_growth
 
 import suls
 from suls.machine import peak_memory_mb
 from suls.report.render import DASH, PlainTable, figure
 
-Value = TypeVar("Value")
 SEED = 2022
 PROOF_SECONDS, PROOF_GAP = 60, 0.1
 # Each set's shapes as (Σ, R, b).
@@ -51,11 +50,6 @@ def _measure_here(instance: suls.Instance, method: str, settings: dict[str, Any]
 
 def measure(instance: suls.Instance, method: str, **settings: Any) -> Measurement:
     return apart(_measure_here, instance, method, settings)
-
-
-def apart(function: Callable[..., Value], *arguments: Any) -> Value:
-    with ProcessPoolExecutor(1, get_context("spawn")) as process:
-        return process.submit(function, *arguments).result()
 
 
 def _label(name: str, shape: tuple[int, int, int]) -> str:
@@ -221,7 +215,10 @@ def overhead() -> PlainTable:
 
 PARTS: dict[str, Callable[[], PlainTable]] = {
     part.__name__: part
-    for part in (engines, proofs, relu_engines, planning, quantities, scaling, overhead)
+    for part in (
+        *(engines, proofs, relu_engines, planning, quantities, scaling, overhead),
+        *(model_bounds, model_growth),
+    )
 }
 
 

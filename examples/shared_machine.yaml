@@ -2,8 +2,8 @@
 experiment: shared_machine
 paper_tables: false
 instances: {replicates: 1}
-settings: {time_limit: 60, max_iterations: 1000000}
-extensive: {time_limit: 60}
+settings: {time_limit: 30, evaluation_time_limit: 20, max_iterations: 1000000}
+extensive: {time_limit: 30}
 sets:
   machine:
     title: the shared machine
@@ -17,5 +17,10 @@ methods:
 tables:
   equal_clocks:
     set: machine
-    caption: Bounds after one minute
+    caption: The paper's ideas at equal clocks
     methods: [SDDiP, SDDiP-paths, Subtrees, Subtrees-paths, extensive]
+  default_method:
+    set: machine
+    caption: The default method at the same clock
+    methods: [extSDDiP-I/ReLU]
+    G: [1, 2]

@@ -31,7 +31,6 @@ def test_the_relu_methods_agree_with_the_oracle_and_with_exact(tmp_path, seed):
             if service := result.policy.service():
                 assert 0 <= service.share_on_time <= 1 + 1e-9
             continue
-        print("REFUSED", seed, method, optimum, refusal)
         assert math.isinf(optimum) or "use the method exact" in refusal
 
 

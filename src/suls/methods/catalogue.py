@@ -57,12 +57,12 @@ class Method:
         return own
 
 
-# Cheap cuts first, and tight ones when those stall. It needs no integer states.
+# Linear cuts first, and tight ones when those stall. It needs no integer states.
 DEFAULT_FOR_MODELS = Method(
     "extSDDiP-I/ReLU",
     (1, 2),
     chooses_g=True,
-    cut_families=(PAPER_CUTS[0], (*PAPER_CUTS[0], "relu")),
+    cut_families=(("envelope",), ("strengthened_benders", "relu")),
     on_bits=False,
 )
 _PHASES = {"I": (1,), "II": (2,), "I/II": (1, 2)}
@@ -78,7 +78,6 @@ METHODS = (
     ),
     Method("SDDiP-ReLU", (2,), cut_families=((), ("relu",)), on_bits=False),
     Method("extSDDiP-ReLU", (2,), chooses_g=True, cut_families=((), ("relu",)), on_bits=False),
-    DEFAULT_FOR_MODELS,
 )
 # The loop with no family of ours, for a user's to run alone.
 OWN_CUTS = Method("own-cuts", (2,), chooses_g=True, cut_families=((), ()), on_bits=False)
@@ -86,7 +85,7 @@ OWN_CUTS = Method("own-cuts", (2,), chooses_g=True, cut_families=((), ()), on_bi
 
 def find_method(name: str) -> Method:
     """The method of this name, in any letter case."""
-    for method in (*METHODS, OWN_CUTS):
+    for method in (*METHODS, DEFAULT_FOR_MODELS, OWN_CUTS):
         if method.name.casefold() == name.strip().casefold():
             return method
     raise InputError(

@@ -73,11 +73,8 @@ def solve(
         saved = checkpoint.load(Path(resume), given.fingerprint())
         method, G, settings = method or saved.method, G or saved.G, saved.settings | settings
     if not (method or isinstance(given, Instance)):
-        method, G, settings = (
-            DEFAULT_FOR_MODELS.name,
-            G or 1,
-            {"gap": MODEL_GAP} | settings,
-        )
+        method, G = DEFAULT_FOR_MODELS.name, G or 1
+        settings.setdefault("gap", MODEL_GAP)
     options, hooks = Settings.from_mapping(settings), Hooks(cuts, inequalities, stop, sampler)
     chosen = find_method(method or (OWN_CUTS.name if cuts else EXACT))
     _check_hooks(hooks, chosen, options)
@@ -186,6 +183,8 @@ def decompose(
 def checked_grid(
     instance: Instance, groups: list[range], method: Method, options: Settings
 ) -> Grid:
+    if method is DEFAULT_FOR_MODELS:
+        raise InputError(f"{method.name} is for other models than the paper's; use extSDDiP-ReLU")
     grid = make_grid(instance)
     if method.solves_lps or options.engine == "milp":
         require_expandable(grid, groups)

@@ -1,5 +1,6 @@
 """The engine for a user's model: each subproblem is a MILP, made of copies of their stages."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
@@ -7,9 +8,10 @@ from functools import partial
 import numpy as np
 
 from suls import limits
-from suls.arrays import ArrayBundle, Floats
+from suls.arrays import ArrayBundle, Floats, Ints
 from suls.clock import Clock
 from suls.engines.ascent import ascend
+from suls.engines.models.envelope_dual import envelope_line
 from suls.engines.models.future import Future, with_bits
 from suls.engines.models.inequalities import ModelInequalities
 from suls.engines.models.relu_dual import relu_cut
@@ -26,6 +28,7 @@ from suls.solvers import Tolerances
 # While it trains, a run lists its policy in at most as many solves as it has made, or in these.
 CHEAP_LISTING = 1000
 WEAK_PATHS = 10
+JOINT_INTEGERS = 50
 
 
 class ModelEngine:
@@ -57,7 +60,10 @@ class ModelEngine:
         self.pools: Sequence[CutPool] = [future.pool for future in self._futures]
         self._numbers = {node: number for number, node in enumerate(self._nodes)}
         self._subproblems: dict[tuple[int, int], Subproblem] = {}
-        self._slopes = np.empty((0, 0))  # Of the latest trial.
+        self._joint: dict[int, list[tuple[Ints, Subproblem]]] = {}
+        # Of the latest trial, by realization: the LP's value and slopes.
+        self._relaxed: list[float] = []
+        self._slopes: list[Floats] = []
         self._intercepts: dict[tuple[int, int, bytes], float] = {}
 
     def _node_after(self, t: int, last: int) -> int:
@@ -66,11 +72,14 @@ class ModelEngine:
     def _subproblem(self, t: int, outcome: int) -> Subproblem:
         if (t, outcome) not in self._subproblems:
             tree = Tree(self.model, self._stages[t], [outcome], [1.0])
-            end = tree.stages.stop
-            lasts = self.model.first_alike[end] if end in self.model.stages else ()
-            futures = {last: self._futures[self._node_after(end, last)] for last in lasts}
-            self._subproblems[t, outcome] = Subproblem(tree, futures, self._solver)
+            self._subproblems[t, outcome] = self._with_futures(tree)
         return self._subproblems[t, outcome]
+
+    def _with_futures(self, tree: Tree) -> Subproblem:
+        end = tree.stages.stop
+        lasts = self.model.first_alike[end] if end in self.model.stages else ()
+        futures = {last: self._futures[self._node_after(end, last)] for last in lasts}
+        return Subproblem(tree, futures, self._solver)
 
     def _of_node(self, node: int) -> list[Subproblem]:
         t, last = self._nodes[node]
@@ -114,7 +123,7 @@ class ModelEngine:
 
     def relax(self, node: int, state: Floats, rounds: Rounds) -> Floats:
         self._futures[node].note_trial(state)
-        self._intercepts, lines = {}, []
+        self._intercepts, self._relaxed, self._slopes = {}, [], []
         for realization, subproblem in enumerate(self._of_node(node)):
             bound, point, _, duals = self._solve_relaxation(subproblem, state)
             assert point is not None
@@ -123,13 +132,44 @@ class ModelEngine:
                 bound, point, _, duals = self._solve_relaxation(subproblem, state)
             assert point is not None
             assert duals is not None
-            lines.append(slopes := duals[: len(state)])
+            self._relaxed.append(bound)
+            self._slopes.append(slopes := duals[: len(state)])
             if not subproblem.pool and subproblem.milp.fraction_in(point) < 1e-9:
                 # Benders' cut then touches V already, and no MILP could lift it.
                 key = node, realization, (self._money * slopes).tobytes()
                 self._intercepts[key] = bound - float((slopes * state).sum())
-        self._slopes = np.array(lines)
-        return self._money * self._slopes
+        return self._money * np.array(self._slopes)
+
+    def envelope_cut(self, node: int, state: Floats) -> Cut | None:
+        if len(self._intercepts) == len(self._slopes):
+            return None
+        chances, line = self.probabilities(node), np.zeros(1 + len(state))
+        values = [subproblem.plan(state, self._clock).bound for subproblem in self._of_node(node)]
+        figures = chances[:, None] * np.column_stack((values, self._relaxed, self._slopes))
+        for batch, subproblem in self._batches(node):
+            chance = chances[batch].sum()
+            value, relaxed, *start = figures[batch].sum(axis=0) / chance
+            found = envelope_line(subproblem, state, value, relaxed, np.array(start), self._clock)
+            line += self._money * chance * found
+        return Cut(float(line[0]), line[1:], np.zeros(self.code.size))
+
+    def _batches(self, node: int) -> list[tuple[Ints, Subproblem]]:
+        """Realizations that share one copy of the state, as many as a quick MILP can take.
+
+        The envelope of a mean lies above the mean of the envelopes, and often far above.
+        """
+        if node not in self._joint:
+            t, last = self._nodes[node]
+            (outcomes, chances), alone = self.model.after(t, last), self._of_node(node)
+            integers = max(one.tree.milp.integer[len(self.initial) :].sum() for one in alone)
+            count = math.ceil(len(alone) / max(JOINT_INTEGERS // max(integers, 1), 1))
+            self._joint[node] = []
+            for batch in np.array_split(np.arange(len(alone)), count):
+                shares = chances[batch] / chances[batch].sum()
+                tree = Tree(self.model, self._stages[t], outcomes[batch].tolist(), shares)
+                subproblem = self._with_futures(tree) if len(batch) > 1 else alone[batch[0]]
+                self._joint[node].append((batch, subproblem))
+        return self._joint[node]
 
     def _solve_relaxation(self, subproblem: Subproblem, state: Floats) -> Solution:
         lp = subproblem.milp.entered_with(state).relaxed().with_rows(subproblem.pool)

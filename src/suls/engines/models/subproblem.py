@@ -31,9 +31,8 @@ class Subproblem:
 
     def __init__(self, tree: Tree, futures: Mapping[int, Future], solver: Solver) -> None:
         self.tree, self._solver = tree, solver
-        self.pool: list[
-            Row
-        ] = []  # The user's inequalities. One may be wrong, so only LPs get them.
+        # The user's inequalities. One may be wrong, so only LPs get them.
+        self.pool: list[Row] = []
         followed_by = [futures.get(outcome) for outcome in tree.outcome[tree.leaves].tolist()]
         self._leaves = {
             future: np.array([other is future for other in followed_by])
@@ -63,7 +62,7 @@ class Subproblem:
         totals: Floats = (points * tree.milp.cost).sum(axis=1) + tree.milp.constant
         for future, here in self._leaves.items():
             states = points[:, tree.leaving_columns[here]]
-            heights = future.at(np.concatenate(states)).reshape(len(points), -1)
+            heights = future.at(np.vstack((future.trials[:0], *states))).reshape(states.shape[:2])
             totals += (tree.chance[tree.leaves[here]] * heights).sum(axis=1)
         return totals
 
@@ -73,7 +72,8 @@ class Subproblem:
     def recent_solutions(self) -> Floats:
         """For whatever entering states. Each costs at least V there."""
         latest = islice(reversed(self._answers.values()), RECENT)
-        return np.array([*(answer.point for _, answer in latest), *self.found_on_the_way])
+        points = [*(answer.point for _, answer in latest), *self.found_on_the_way]
+        return np.reshape(points, (len(points), self.tree.milp.size))
 
     def plan(self, state: Floats, clock: Clock) -> Answer:
         """V(state), with a plan whose integers are exactly whole."""

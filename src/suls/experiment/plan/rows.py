@@ -99,7 +99,8 @@ class RowMaker:
         settings = _read_by(variant, Settings(**given | chosen))
         if "cuts" in variant.hooks and settings["engine"] != "dp":
             raise InputError(f"methods.{variant.name}: cuts of your own need the dp engine")
-        if "inequalities" in variant.hooks and not (method.on_bits or "cuts" in variant.hooks):
+        has_lps = method.solves_lps or "cuts" in variant.hooks or cases[0].model
+        if "inequalities" in variant.hooks and not has_lps:
             raise InputError(f"methods.{variant.name}: {method.name} solves no LP to strengthen")
         budget = settings["max_iterations"] if is_budgeted(config, shape, size, method) else None
         own = {} if has_own_limit else own_budgets(config, cases, size, method)
