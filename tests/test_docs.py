@@ -56,6 +56,14 @@ def test_each_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
     assert outcome.failed == 0 < outcome.attempted
 
 
+@pytest.mark.parametrize("page", ["README.md", "docs/models.md"])
+def test_the_whole_model_prints_what_it_says(page, capsys):
+    code = re.search(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)[1]
+    exec(code, {})
+    assert code.endswith(f"  # {capsys.readouterr().out}")
+    assert len(code.splitlines()) <= 15
+
+
 def test_the_table_of_terms_follows_from_their_declarations():
     assert terms_table() in (ROOT / "docs/planning.md").read_text(), "run tools/write_terms.py"
 

@@ -78,6 +78,7 @@ METHODS = (
     ),
     Method("SDDiP-ReLU", (2,), cut_families=((), ("relu",)), on_bits=False),
     Method("extSDDiP-ReLU", (2,), chooses_g=True, cut_families=((), ("relu",)), on_bits=False),
+    DEFAULT_FOR_MODELS,
 )
 # The loop with no family of ours, for a user's to run alone.
 OWN_CUTS = Method("own-cuts", (2,), chooses_g=True, cut_families=((), ()), on_bits=False)
@@ -85,7 +86,7 @@ OWN_CUTS = Method("own-cuts", (2,), chooses_g=True, cut_families=((), ()), on_bi
 
 def find_method(name: str) -> Method:
     """The method of this name, in any letter case."""
-    for method in (*METHODS, DEFAULT_FOR_MODELS, OWN_CUTS):
+    for method in (*METHODS, OWN_CUTS):
         if method.name.casefold() == name.strip().casefold():
             return method
     raise InputError(

@@ -9,7 +9,7 @@ from suls.experiment.plan.config import Config
 from suls.experiment.plan.variants import spell_setting
 from suls.experiment.records import Records
 from suls.experiment.runs import ROW
-from suls.methods.catalogue import DEFAULT_FOR_MODELS, EXACT, EXTENSIVE, METHODS, OWN_CUTS
+from suls.methods.catalogue import EXACT, EXTENSIVE, METHODS, OWN_CUTS
 from suls.report.outputs import FROM_HISTORY, figure_names
 
 PROFILE_PERCENT = 5
@@ -70,8 +70,7 @@ def _has_yardstick(runs: pd.DataFrame) -> pd.Series:
 
 
 def chooses_g(runs: pd.DataFrame) -> pd.Series:
-    methods = (*METHODS, DEFAULT_FOR_MODELS, OWN_CUTS)
-    return runs["base"].isin([method.name for method in methods if method.chooses_g])
+    return runs["base"].isin([method.name for method in (*METHODS, OWN_CUTS) if method.chooses_g])
 
 
 def decompositions(runs: pd.DataFrame) -> pd.DataFrame:
