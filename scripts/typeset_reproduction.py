@@ -10,4 +10,4 @@ with job_process():
     from suls.report.pdf import typeset
 
     document, output = sys.argv[1:]
-    typeset(Path(document).read_text("utf-8"), output)
+    typeset(Path(document).read_text("utf-8"), output, beside=Path(document).parent)

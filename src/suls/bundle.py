@@ -10,6 +10,13 @@ TEMPLATES = ROOT / "workflow" / "templates"
 REFERENCE = ROOT / "results" / "reference"
 
 
+def controls() -> list[Path]:
+    """The reference runs that the reproduction report draws on: all of them, or none."""
+    names = ("as_described", "independent", "independent_milp", "baselines", "long_extensive")
+    paths = [REFERENCE / name / "runs.csv" for name in names]
+    return paths if all(path.exists() for path in paths) else []
+
+
 def local_or_shipped(name: str) -> str:
     """`name` itself, unless it is missing here and names a shipped config, profile or example."""
     is_shipped = Path(name).parts[:1] in (("config",), ("profiles",), ("examples",))

@@ -98,7 +98,7 @@ def test_version_3_opens_whole_and_what_it_lacks_is_missing(tmp_path):
     assert set(runs["origin"]) == {"generated"}
 
 
-@pytest.mark.parametrize(("version", "lacking"), [(4, SINCE_VERSION_5)])
+@pytest.mark.parametrize(("version", "lacking"), [(4, SINCE_VERSION_5), (5, [])])
 def test_later_versions_open_whole(tmp_path, version, lacking):
     runs = read_runs(SAMPLES / f"runs_v{version}.csv")
     write_csv(runs.drop(columns=lacking), tmp_path / "again.csv")

@@ -14,12 +14,14 @@ from truth import extensive_here, instances, optimum
 
 import suls
 from suls.cli.main import main
-from suls.methods.catalogue import METHODS
+from suls.methods.catalogue import DEFAULT_FOR_MODELS, METHODS
 from suls.paper_model.grid import make_grid
 from suls.paper_model.scale import choose_scale
 from suls.problem.scale import Scale
 
-DECOMPOSITIONS = [method for method in METHODS if method.phases]
+DECOMPOSITIONS = [
+    method for method in METHODS if method.phases and method is not DEFAULT_FOR_MODELS
+]
 MONEY = st.sampled_from([1e-9, 1e9, *10.0 ** np.arange(-8, 9)])
 QUANTITY = st.sampled_from([1e6, 1e3, 12.5, 1])
 BRIEFLY = {"max_iterations": 6, "level_stall_iterations": 1, "lagrangian_steps": 3}

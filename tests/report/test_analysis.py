@@ -3,9 +3,19 @@ import pandas as pd
 import pytest
 from support import ARCHIVE, needs_archive
 
-from suls.report.paper import audit, authors, claims
+from suls.report.paper import audit, authors, claim_tests
 from suls.report.paper.comparison import compare
 from suls.report.statistics import confidence_interval, student_quantile
+
+
+def findings_on(runs, lines):
+    """By its statement, each claim's verdict and comparisons on some made-up runs."""
+    made_up = pd.DataFrame([runs.iloc[0].to_dict() | line for line in lines])
+    way = claim_tests.our_way("Ours", made_up)
+    return {
+        found.claim.statement: (found.verdict(way), found.comparisons["Ours"])
+        for found in claim_tests.check([way])
+    }
 
 
 def test_students_quantiles_match_the_printed_ones():
@@ -28,68 +38,57 @@ def test_verdicts_come_from_paired_differences(runs, gains, verdict):
             *(("extSDDiP-II-0", g, 10 - gain) for g in (2, 3)),
         )
     ]
-    made_up = pd.DataFrame([runs.iloc[0].to_dict() | line for line in lines])
-    (subtrees,) = claims.check(made_up)
-    assert subtrees.verdict == verdict
-    (comparison,) = subtrees.ours
-    assert comparison.instances == 4
-    assert comparison.first - comparison.second == pytest.approx(np.mean(gains))
+    found, (first, *_) = findings_on(runs, lines)["Subtrees narrow the gap"]
+    assert (found, first.instances) == (verdict, 4)
+    assert (first.low + first.high) / 2 == pytest.approx(np.mean(gains))
 
 
-def test_a_claim_is_tested_on_its_own_cases_and_on_the_authors_runs_too(runs):
-    row = {"set": "set2", "stages": 6, "method": "extSDDiP-I-2"}
+def test_a_verdict_names_the_set_that_says_the_opposite(runs):
     lines = [
-        row
-        | {
-            "instance": f"{branches}-{n}",
-            "realizations": branches,
-            "G": size,
-            "gap": gap + n * size / 9,
-        }
+        {"set": name, "instance": f"{name}{n}", "method": method, "G": size, "gap": gap}
+        for name, count, gain in (("set1", 3, -1), ("set2", 30, 5))
+        for n in range(count)
+        for method, size, gap in (("SDDiP", 1, 10 + n / 99), ("extSDDiP-I/II-2", 2, 10 - gain))
+    ]
+    assert findings_on(runs, lines)["The whole method beats SDDiP"][0] == (
+        "holds; contradicted on Set 1"
+    )
+
+
+@pytest.mark.parametrize(("engine", "verdict"), [("milp", "holds"), ("dp", "not testable")])
+def test_a_claim_on_the_time_of_milps_needs_milps_and_its_own_shape(runs, engine, verdict):
+    row = {"set": "set2", "stages": 6, "method": "extSDDiP-I/II-2", "engine": engine}
+    lines = [
+        row | {"instance": f"{R}-{n}", "realizations": R, "G": size, "gap": gap + n * size / 9}
         for n in range(4)
-        for branches, size, gap in [(20, 2, 8), (20, 3, 11), (10, 2, 90), (10, 3, 5)]
+        for R, size, gap in [(20, 2, 8), (20, 3, 11), (10, 2, 90), (10, 3, 5)]
     ]
-    ours = pd.DataFrame([runs.iloc[0].to_dict() | line for line in lines])
-    theirs = {
-        place: line | {"periods": 1, "lower_bound": 90 + line["G"] + place / 99, "upper_bound": 100}
-        for place, line in enumerate(lines)
-    }
-    (found,) = claims.check(ours, theirs)
-    assert "Appendix E" in found.claim.explanation
-    assert [(c.instances, c.verdict) for c in (*found.ours, *found.theirs)] == [
-        (4, "holds"),
-        (4, "contradicted"),
-    ]
-    assert claims.check(ours[ours["instance"].str.endswith("-0")]) == []
+    found, (first, _) = findings_on(runs, lines)["On Set 2 with R=20, G = 3 is worse than G = 2"]
+    assert (found, first.instances) == (verdict, 4)
 
 
-def test_decomposition_is_judged_against_each_baseline_and_its_search_is_counted(runs):
+def test_an_independent_run_is_judged_by_its_proven_gap(runs):
+    lines = [
+        {"instance": str(n), "method": method, "G": size, "protocol": "converged"}
+        | {"gap": 9 - proven, "certified_gap": proven * (1 + n / 99)}
+        for n in range(3)
+        for method, size, proven in (("SDDiP", 1, 2), ("extSDDiP-II-0", 2, 6))
+    ]
+    assert findings_on(runs, lines)["Subtrees narrow the gap"][0].startswith("contradicted")
+
+
+def test_the_strengthened_baseline_decides_the_claim_on_the_extensive_form(runs):
     row = {"set": "set4", "stages": 12, "realizations": 3}
-    methods = [("extSDDiP-I/II-2", 2, 8), ("extensive", 12, 40), ("Strengthened", 12, 5)]
+    methods = [("extSDDiP-I/II-2", 2, 8, 0), ("extensive", 12, 40, 0), ("Strengthened", 12, 5, 5)]
     lines = [
         row
         | {"instance": str(n), "method": name, "G": size, "gap": gap * (1 + n / 99)}
-        | {"base": "extensive" if size == 12 else name, "engine": "rounding" if n else None}
+        | {"base": "extensive" if size == 12 else name, "settings": f'{{"root_rounds": {rounds}}}'}
         for n in range(3)
-        for name, size, gap in methods
+        for name, size, gap, rounds in methods
     ]
-    (found,) = claims.check(pd.DataFrame([runs.iloc[0].to_dict() | line for line in lines]))
-    assert [c.verdict for c in found.ours[::2]] == ["holds", "contradicted"]
-    assert "In 1 of the 3 runs of Strengthened, a bound came from" in found.claim.explanation
-
-
-def test_only_runs_on_a_clock_speak_of_equal_clocks(runs):
-    lines = [
-        {"instance": str(index), "method": method, "G": size, "optimum": 100.0, "lower_bound": low}
-        for index in range(3)
-        for method, size, low in (("SDDiP", 1, 99.0), ("extSDDiP-I/II-2", 2, 95 + index / 10))
-    ]
-    budgeted = pd.DataFrame([runs.iloc[0].to_dict() | line for line in lines])
-    assert claims.check(budgeted) == []
-    (claim,) = claims.check(budgeted.assign(protocol="paper"))
-    bounds = claim.ours[0]
-    assert (bounds.first, bounds.second) == pytest.approx((1.0, 4.9))
-    assert (bounds.instances, bounds.verdict) == (3, "contradicted")
+    found, _ = findings_on(runs, lines)["Decomposition beats the extensive form on large trees"]
+    assert found == "contradicted; holds on extensive"
 
 
 def test_the_gap_splits_into_its_three_parts(runs):

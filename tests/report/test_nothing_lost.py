@@ -34,7 +34,7 @@ def test_without_the_workbooks_no_file_of_a_reference_changes(copy_of, name):
 
 
 def test_force_replaces_them_and_a_tex_that_fails_costs_only_the_pdf(copy_of, monkeypatch):
-    folder = copy_of("as_described")
+    folder = copy_of("equal_clocks")
     monkeypatch.setattr(whole_report, "can_typeset", lambda: False)
     assert "The PDF is left out" in whole_report.write_report(folder, force=True)[-1]
     assert "take the same test" not in (folder / "claims.md").read_text()
@@ -50,8 +50,9 @@ def test_a_tex_without_a_package_is_seen_not_to_work(monkeypatch):
 def test_an_installed_package_says_that_it_lacks_the_control(tmp_path, monkeypatch):
     records = Records(bundle.REFERENCE / "archive", str(ARCHIVE))
     monkeypatch.setattr(bundle, "REFERENCE", tmp_path)
-    section = reproduction._tests_of_the_settings(records.runs, records.theirs)
-    assert "The control is left out" in section.paragraphs[-1]
+    summary, *_ = reproduction.sections(records)
+    assert "independent test of the claims are left out" in summary.paragraphs[-1]
+    assert summary.table is None
 
 
 @pytest.mark.skipif(not (can_typeset() and shutil.which("pdftotext")), reason="no TeX")

@@ -8,7 +8,6 @@ from suls import bundle
 
 README = (ROOT / "README.md").read_text()
 REPORT = (bundle.REFERENCE / "archive/reproduction.md").read_text()
-EQUAL_CLOCKS = (bundle.REFERENCE / "equal_clocks/claims.md").read_text()
 
 
 def section(page, heading):
@@ -33,16 +32,14 @@ def test_the_first_screen_gives_the_verdict_and_links_the_pdf():
 
 def test_the_table_is_part_of_the_report_s():
     shown, whole = first_table(README), first_table(section(REPORT, "Table 6"))
-    assert len(shown) == 5
+    assert len(shown) == 4
     for row, source in zip(shown, whole, strict=False):
         assert row == {column: source[column] for column in row}
 
 
 def test_each_claim_has_the_report_s_verdict():
-    tested = re.findall(r"^### (.*): (.*)$", section(REPORT, "The paper’s claims"), re.MULTILINE)
-    tested += re.findall(r"^## (.*): (.*)$", EQUAL_CLOCKS, re.MULTILINE)
-    shown = first_table(without_links(section(README, "What we found")))
-    assert [tuple(row.values()) for row in shown] == tested
+    shown = first_table(section(README, "What we found"))
+    assert shown == first_table(section(REPORT, "Summary"))
 
 
 def test_each_quotation_stands_in_the_report():

@@ -8,16 +8,15 @@ import pytest
 from support import ARCHIVE, ROOT, needs_archive
 
 from suls import bundle
-from suls.experiment.authors.archive import Archive
-from suls.experiment.authors.workbooks import read_their_runs
 from suls.experiment.records import Records
-from suls.experiment.runs import KEY, ROW, read_runs
+from suls.experiment.runs import KEY, ROW, read_runs, setting
+from suls.methods.settings import Imitation
 from suls.report.folder import write_report
-from suls.report.paper import claims
+from suls.report.paper.claim_tests import write_claims
 from suls.report.paper.comparison import write_comparison
 from suls.report.paper.reproduction import write_reproduction
 
-INSTANCES_IN_A_ROW = {"default": 20, "archive": 20, "as_described": 4}
+INSTANCES_IN_A_ROW = {"default": 20, "archive": 20, "as_described": 20}
 NAMES = sorted(path.parent.name for path in bundle.REFERENCE.glob("*/runs.csv"))
 
 
@@ -49,7 +48,7 @@ def test_the_index_lists_each_reference_with_its_runs():
     assert listed == {name: f"{len(reference(name)):,}" for name in NAMES}
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", sorted({*NAMES} - {"shared_machine"}))
 def test_the_optimum_lies_between_the_bounds(name):
     runs = reference(name)
     assert (runs["optimum"] > 0).all()
@@ -63,12 +62,12 @@ def test_the_optimum_lies_between_the_bounds(name):
     assert set(lacking.loc[~is_sampled, "method"]) <= {"extensive"}
 
 
-@pytest.mark.parametrize("name", [*INSTANCES_IN_A_ROW, "equal_clocks", "equal_clocks_dp"])
+@pytest.mark.parametrize("name", ["default", "archive", "equal_clocks"])
 def test_the_claims_follow_from_the_runs(name, tmp_path):
     shutil.copy(bundle.REFERENCE / name / "runs.csv", tmp_path)
     if name != "default" and not ARCHIVE.exists():
         pytest.skip("these claims are also tested on the authors' runs")
-    claims.write_claims(Records(tmp_path, str(ARCHIVE)))
+    write_claims(Records(tmp_path, str(ARCHIVE)))
     committed = (bundle.REFERENCE / name / "claims.md").read_text()
     assert (tmp_path / "claims.md").read_text() == committed
 
@@ -97,20 +96,31 @@ def test_the_scorecard_and_the_verdicts_follow_from_the_runs(tmp_path):
         assert (tmp_path / name).read_text() == (folder / name).read_text()
 
 
-@pytest.mark.parametrize("family", ["SDDiP", "extSDDiP-I", "extSDDiP-II", "extSDDiP-I/II"])
-def test_the_docs_quote_the_method_as_described(family):
-    described = reference("as_described")
-    described = described[described["method"].str.replace(r"(?<=I)-\d", "", regex=True) == family]
-    both = [reference("archive").merge(described[KEY]), described]
-    figures = [(100 - 100 * runs["lower_bound"] / runs["optimum"]).mean() for runs in both]
-    figures += [runs["gap"].mean() for runs in both]
-    line = " | ".join([family, *(f"{figure:.2f}" for figure in figures)])
-    assert f"| {line} |" in (ROOT / "docs/validation.md").read_text()
+def test_each_row_that_differs_has_a_cause_and_no_other_row_has_one():
+    verdicts = pd.read_csv(bundle.REFERENCE / "archive/verdicts.csv").query("verdict == 'differs'")
+    causes = pd.read_csv(bundle.CONFIG / "causes.csv")
+    causes = causes.assign(method=causes["method"].str.split()).explode("method")
+    key = ["set", "periods", "realizations", "G", "method"]
+    assert sorted(verdicts[key].to_numpy().tolist()) == sorted(causes[key].to_numpy().tolist())
+
+
+@pytest.mark.parametrize(("name", "seconds"), [("independent", 3), ("independent_milp", 60)])
+def test_the_independent_runs_have_equal_clocks_and_no_number_of_the_authors(name, seconds):
+    runs = reference(name)
+    assert setting(runs, "time_limit") == [seconds]
+    assert runs["budget"].isna().all()
+    assert all(setting(runs, key) == [value] for key, value in vars(Imitation()).items())
+    assert (runs["cpu_seconds"] > 0.9 * seconds).all()
+
+
+def test_the_shared_machine_s_bounds_hold_its_optimum():
+    runs = reference("shared_machine").query("instance.str.startswith('items-2')")
+    assert runs["lower_bound"].max() <= 1314.249555 <= runs["policy_cost"].min()
 
 
 @pytest.mark.parametrize("name", ["set1", "set2", "set3", "set4", "set20"])
 def test_the_docs_quote_what_each_set_costs(name):
-    runs = reference("archive").merge(printed_rows()[ROW].drop_duplicates())
+    runs = reference("default")
     runs = runs[runs["set"] == name]
     minutes = runs.groupby(runs["method"] == "extensive")["cpu_seconds"].sum() / 60
     line = re.search(rf"^\| `{name}` .*", (ROOT / "docs/performance.md").read_text(), re.MULTILINE)
@@ -123,23 +133,6 @@ def test_the_docs_quote_what_the_default_experiment_costs(page):
     hours = runs["cpu_seconds"].sum() / 3600
     line = re.search(rf"[Aa]ll {len(runs):,} runs.*", (ROOT / page).read_text())
     assert f" {hours:.1f} CPU-hours" in line[0]
-
-
-@needs_archive
-def test_the_docs_set_the_runs_at_equal_clocks_beside_the_authors():
-    theirs = pd.DataFrame(read_their_runs(Archive(str(ARCHIVE)))).rename(
-        columns={"file": "instance"}
-    )
-    pairs = reference("equal_clocks").merge(theirs, on=KEY, suffixes=("", "_theirs"))
-    assert len(pairs) == 18
-    page = (ROOT / "docs/validation.md").read_text()
-    for _, runs in pairs.sort_values("G").groupby("instance"):
-        cells = []
-        for _, run in runs.iterrows():
-            bounds = run[["lower_bound", "lower_bound_theirs"]]
-            cells += [f"{100 - 100 * bound / run['optimum']:.2f}" for bound in bounds]
-            cells += [f"{run['iterations']:.0f}", f"{run['iterations_theirs']:.0f}"]
-        assert f"| {' | '.join(cells)} |" in page
 
 
 def test_the_docs_set_the_extensive_form_at_both_clocks_beside_the_paper():

@@ -76,11 +76,19 @@ def test_a_row_without_published_runs_is_judged_on_its_printed_figures(runs):
 
 @pytest.mark.parametrize(
     ("changes", "word"),
-    [({"G": 6}, "exceed the optimum"), ({"G": 12, "method": "extensive"}, "CPLEX")],
+    [
+        ({"G": 6, "method": "extSDDiP-II-1"}, "7 of their 20 lower bounds exceed the optimum"),
+        ({"G": 12, "method": "extensive"}, "CPLEX"),
+    ],
 )
 def test_some_rows_cannot_be_compared(runs, changes, word):
     found, reason = verdict(runs, ROW | changes)
     assert (found, word in reason) == ("not_comparable", True)
+
+
+def test_a_row_is_comparable_if_its_own_bounds_are_valid(runs):
+    row = ROW | {"G": 6}  # Other rows with this G have many bounds above the optimum.
+    assert verdict(runs, row, their=row) == ("reproduced", "")
 
 
 def test_table_14_is_converted_to_our_denominator():

@@ -10,7 +10,7 @@ from suls.experiment.scheduling.launch import has_flag
 from suls.experiment.plan.campaign import to_json
 from suls.methods.catalogue import EXTENSIVE
 from suls.report.outputs import (
-    CONTROL,
+    ARTICLE_FIGURE,
     EXAMPLE_FIGURES,
     EXAMPLE_TABLES,
     FORMATS,
@@ -44,7 +44,7 @@ EXAMPLE_FILES = [
 ]
 WORKBOOKS = launch.workbooks(CAMPAIGN)
 CLONE = [CAMPAIGN.config.archive] if WORKBOOKS else []
-CONTROL_RUNS = [path for path in [bundle.REFERENCE / CONTROL] if WORKBOOKS and path.exists()]
+CONTROL_RUNS = bundle.controls() if WORKBOOKS else []
 CHANCE = [f"{RESULTS}/chance.csv"] if CAMPAIGN.second_seed_runs else []
 FIGURES = figure_names(
     {row.key for row in CAMPAIGN.rows},

@@ -44,6 +44,7 @@ rule check_claims:
     input:
         f"{RESULTS}/runs.csv",
         WORKBOOKS,
+        CONTROL_RUNS,
         made_again_if_outdated("check_claims"),
     output:
         in_report(f"{RESULTS}/claims.md", "Comparison", "comparison"),
@@ -86,6 +87,7 @@ rule write_reproduction:
 rule typeset_reproduction:
     input:
         f"{RESULTS}/reproduction.tex",
+        [f"{RESULTS}/figures/{ARTICLE_FIGURE}.pdf"] if has_verdicts(CAMPAIGN) else [],
         made_again_if_outdated("typeset_reproduction"),
     output:
         f"{RESULTS}/reproduction.pdf",
@@ -99,7 +101,7 @@ rule typeset_reproduction:
     params:
         script=start("typeset_reproduction"),
     shell:
-        "exec >{log:q} 2>&1; {params.script} {input:q} {output:q}"
+        "exec >{log:q} 2>&1; {params.script} {input[0]:q} {output:q}"
 
 
 rule draw_figures:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from suls import bundle
 from suls.experiment.authors.workbooks import TheirRuns, their_runs
 from suls.experiment.plan.config import Config
 from suls.experiment.plan.resolved_config import read_config
@@ -44,6 +45,13 @@ class Records:
     @property
     def theirs(self) -> TheirRuns:
         return their_runs(self._clone)
+
+    @cached_property
+    def references(self) -> dict[str, pd.DataFrame]:
+        """Those that a replay on the authors' instances is set against. A wheel has none."""
+        if not (self.theirs and (self.paper_runs["protocol"] == "replay").all()):
+            return {}
+        return {path.parent.name: read_runs(path) for path in bundle.controls()}
 
     @cached_property
     def second_seed_runs(self) -> pd.DataFrame:

@@ -11,11 +11,11 @@ from suls.experiment.records import Records
 from suls.files import write_atomically
 from suls.report.figures.campaign import draw_figures
 from suls.report.figures.sensitivity import draw_sensitivities
-from suls.report.outputs import CONTROL, EXAMPLE_TABLES
+from suls.report.outputs import EXAMPLE_TABLES
 from suls.report.page import write_page
-from suls.report.paper.claims import write_claims
+from suls.report.paper.claim_tests import write_claims
 from suls.report.paper.comparison import write_comparison
-from suls.report.paper.reproduction import NO_CONTROL, write_reproduction
+from suls.report.paper.reproduction import write_reproduction
 from suls.report.pdf import can_typeset, typeset
 from suls.report.render import render
 from suls.report.tables.table import ResultTable, build_tables, write_table
@@ -60,8 +60,8 @@ def write_report(folder: Path, force: bool = False) -> list[str]:
     write_comparison(records, write)
     write_claims(records, write)
     write_reproduction(records, write)
-    about_pdf = [] if folder / "reproduction.md" in write.kept else _typeset_reproduction(folder)
     draw_figures(records)
+    about_pdf = [] if folder / "reproduction.md" in write.kept else _typeset_reproduction(folder)
     draw_sensitivities(records)
     write_page(records, tables, left_out, write)
     if write.kept:
@@ -84,8 +84,12 @@ def _lacks(records: Records) -> list[Lack]:
             "made."
         )
         lacks.append(Lack(sentence, ("are reproduced", "Runs that agree", "take the same test")))
-    if records.theirs and not (bundle.REFERENCE / CONTROL).exists():
-        lacks.append(Lack(NO_CONTROL, ("The rule can fail",)))
+    if records.theirs and not bundle.controls():
+        sentence = (
+            "The controls and the independent test are left out: they need results/reference/ "
+            "from the source repository of suls, which an installed package lacks."
+        )
+        lacks.append(Lack(sentence, ("The rule can fail", "no independent evidence")))
     if records.second_seed_runs.empty:
         lacks.append(Lack("", ("Against another seed",)))
     if not (folder / "example_1" / EXAMPLE_TABLES).exists():
@@ -109,7 +113,8 @@ def _text_of(path: Path) -> str:
 def _typeset_reproduction(folder: Path) -> list[str]:
     if not can_typeset():
         return ["The PDF is left out, as it needs pdflatex with booktabs, geometry and graphicx."]
-    typeset((folder / "reproduction.tex").read_text("utf-8"), folder / "reproduction.pdf")
+    document = (folder / "reproduction.tex").read_text("utf-8")
+    typeset(document, folder / "reproduction.pdf", beside=folder)
     return []
 
 

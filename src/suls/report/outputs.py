@@ -12,8 +12,7 @@ from suls.experiment.plan.variants import table_variants
 
 FORMATS = ("pdf", "svg")
 FROM_HISTORY = ("bounds_against_iterations", "bounds_against_time", "performance_profile")
-# Among the references: the runs that show that the rule for a verdict can fail.
-CONTROL = "as_described/runs.csv"
+ARTICLE_FIGURE = "paired_differences"
 # Example 1's tables, as the page reads them.
 EXAMPLE_TABLES = "tables.json"
 EXAMPLE_FIGURES = {

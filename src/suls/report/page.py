@@ -13,7 +13,7 @@ from suls.experiment.runs import ROW
 from suls.files import Writer, write_atomically
 from suls.report.figures.captions import captions
 from suls.report.outputs import EXAMPLE_FIGURES, EXAMPLE_TABLES
-from suls.report.paper import claims, reproduction, scorecard
+from suls.report.paper import claim_tests, reproduction, scorecard
 from suls.report.provenance import provenance
 from suls.report.render import PlainTable, render
 from suls.report.tables.table import ResultTable
@@ -28,17 +28,14 @@ def write_page(
     """It embeds the figures in the records' folder, and Example 1 if that is there too."""
     config, runs, paper_runs = records.config, records.runs, records.paper_runs
     is_published = published.has_any(paper_runs[ROW].itertuples(index=False, name=None))
-    before, after = reproduction.sections(records) if is_published else ([], [])
-    judged = claims.sections(paper_runs, records.theirs)
+    sections = (reproduction if is_published else claim_tests).sections(records)
     page = render(
         "report.html.j2",
         experiment=config.experiment,
         count=len(runs),
         checked=int(runs[["optimum", "gap"]].notna().all(axis=1).sum()),
         left_out=left_out,
-        reproduction=before,
-        claims=judged if is_published or len(judged) > 1 else [],
-        errors=after,
+        reproduction=sections if is_published or len(sections) > 1 else [],
         scorecard=scorecard.score(paper_runs, records.theirs, records.second_seed_runs),
         figures=_embedded(records.folder / "figures", captions(records)),
         example=_example(records.folder / "example_1") if is_published else None,

@@ -25,8 +25,10 @@ def can_typeset() -> bool:
     return True
 
 
-def typeset(document: str, output: PathLike, parts: Sequence[PathLike] = ()) -> None:
-    """`document` may input the `parts` as part0, part1 and so on."""
+def typeset(
+    document: str, output: PathLike, parts: Sequence[PathLike] = (), beside: Path | None = None
+) -> None:
+    """`document` may input the `parts` as part0, part1 and so on, and the figures `beside` it."""
     if shutil.which("pdflatex") is None:
         raise InputError(
             "the PDF needs pdflatex with booktabs and geometry (on Debian, "
@@ -35,6 +37,8 @@ def typeset(document: str, output: PathLike, parts: Sequence[PathLike] = ()) -> 
     with tempfile.TemporaryDirectory() as folder:
         for index, part in enumerate(parts):
             shutil.copy(part, Path(folder, f"part{index}.tex"))
+        if beside and (beside / "figures").is_dir():
+            Path(folder, "figures").symlink_to((beside / "figures").absolute())
         Path(folder, "all.tex").write_text(document, "utf-8")
         command = [
             "pdflatex",

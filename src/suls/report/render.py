@@ -16,7 +16,7 @@ class PlainTable(NamedTuple):
     """A plain table. The columns listed in `text` are set left, and the others right.
 
     `groups` are headings over so many columns each. `breaks` are the lines that start a block, and
-    `bold` those whose last cell stands out.
+    `bold` those whose last cell stands out. A table that `wraps` may break its cells into lines.
     """
 
     title: str
@@ -26,6 +26,7 @@ class PlainTable(NamedTuple):
     groups: tuple[tuple[str, int], ...] = ()
     breaks: tuple[int, ...] = ()
     bold: tuple[int, ...] = ()
+    wraps: bool = False
 
     @property
     def flat_header(self) -> list[str]:
@@ -37,7 +38,10 @@ class PlainTable(NamedTuple):
 
 
 class Section(NamedTuple):
-    """A piece of a document that is written in several formats. `notes` follow its table."""
+    """A piece of a document that is written in several formats. `notes` follow its table.
+
+    `figure` is the name of a file in the folder `figures`.
+    """
 
     title: str
     paragraphs: Sequence[str] = ()
@@ -45,6 +49,7 @@ class Section(NamedTuple):
     notes: Sequence[str] = ()
     is_part: bool = False
     headline: str = ""
+    figure: str = ""
 
 
 def figure(value: Any, digits: int) -> str:
@@ -83,3 +88,15 @@ def render(template: str, **values: Any) -> str:
         **syntax,
     )
     return environment.get_template(template).render(**values)
+
+
+def passages(template: str, **facts: Any) -> list[Section]:
+    """The sections of a text, in which `#` starts a title, `!` a headline and `-` a note."""
+    sections = []
+    for passage in re.split(r"^# ", render(template, **facts), flags=re.MULTILINE)[1:]:
+        title, *blocks = (" ".join(block.split()) for block in re.split(r"\n(?=\n|- )", passage))
+        headline = "".join(block[2:] for block in blocks if block.startswith("! "))
+        notes = [block[2:] for block in blocks if block.startswith("- ")]
+        paragraphs = [block for block in blocks if block and not block.startswith(("! ", "- "))]
+        sections.append(Section(title, paragraphs, notes=notes, headline=headline))
+    return sections

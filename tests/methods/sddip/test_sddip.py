@@ -6,10 +6,12 @@ from support import EXAMPLE1_OPTIMUM
 from truth import instances, optimum
 
 import suls
-from suls.methods.catalogue import METHODS
+from suls.methods.catalogue import DEFAULT_FOR_MODELS, METHODS
 
-DECOMPOSITIONS = [method for method in METHODS if method.phases]
-WITH_PHASE_TWO = [method for method in METHODS if 2 in method.phases]
+DECOMPOSITIONS = [
+    method for method in METHODS if method.phases and method is not DEFAULT_FOR_MODELS
+]
+WITH_PHASE_TWO = [method for method in DECOMPOSITIONS if 2 in method.phases]
 
 
 @pytest.mark.parametrize("method", WITH_PHASE_TWO, ids=lambda method: method.name)

@@ -1,223 +1,121 @@
-"""What the supplement claims or compares, tested on the cases that it names."""
+"""What the paper claims or compares, as cases that a paired test can decide."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import pandas as pd
-
-from suls.experiment.authors import published
-from suls.experiment.authors.workbooks import TheirRuns
-from suls.experiment.records import Records
-from suls.experiment.runs import ROW
-from suls.files import Writer, write_atomically
-from suls.methods.catalogue import EXTENSIVE
-from suls.methods.extensive import ROUNDING
-from suls.report.paper.paired_test import (
-    HOLDS,
-    Comparison,
-    Contrast,
-    Side,
-    compare,
-    comparison_table,
-    their_frame,
-)
+from suls.report.paper.paired_test import Contrast, Side
 from suls.report.paper.printed_tables import SETS
-from suls.report.render import Section, render
 
-LARGE_TREE_SCENARIOS = 50_000
-FIRST_SETS = ["set1", "set2", "set3", "set4"]
-HOW = (
-    "Each line compares two figures on the same instances, and an instance counts once, as its "
-    "mean over the rows of a side. The line holds if the 95% interval of the first less the second "
-    "lies above 0, and is contradicted if it lies below. Figures are gaps in percent unless a line "
-    "says otherwise."
-)
-WITH_THEIRS = " The authors’ runs on the same instances take the same test."
-TOO_FEW = (
-    "With one instance a row, no claim is judged. The source repository of suls has a report that "
-    "judges them, as results/reference/archive/reproduction.md; an installed package lacks it."
-)
+FIRST_SETS = ("set1", "set2", "set3", "set4")
+WHOLE = "extSDDiP-I/II-2"
+NO_CONCLUSION = "Appendix D sets out to assess this, and draws no conclusion in words."
 
 
 class Claim(NamedTuple):
-    """It says that in each case the first of `sides` has the larger figure."""
+    """It says that in each case the first side has the larger gap.
+
+    The first case decides, and the others show where it fails. A claim that `needs_milps` is
+    about the time that they take.
+    """
 
     statement: str
     explanation: str
-    sides: tuple[str, str]
     cases: list[Contrast]
+    needs_milps: bool = False
 
 
-class Finding(NamedTuple):
-    claim: Claim
-    ours: list[Comparison]
-    theirs: list[Comparison | None]
-
-    @property
-    def verdict(self) -> str:
-        verdicts = [comparison.verdict for comparison in self.ours]
-        if len(set(verdicts)) == 1:
-            return verdicts[0]
-        held = verdicts.count(HOLDS)
-        return f"holds in {held} of {len(verdicts)} cases" if held else "not supported"
+def _by_set(first: Side, second: Side, label: str = "{}") -> list[Contrast]:
+    return [
+        Contrast(label.format(title), first._replace(set=name), second._replace(set=name))
+        for name, title in SETS.items()
+    ]
 
 
-def _appendix_e() -> Iterator[Claim]:
-    def both_phases(size: int, branches: int) -> Side:
-        return Side("extSDDiP-I/II-2", G=size, set="set20", realizations=branches)
+def _of_the_parts() -> Iterator[Claim]:
+    def cases(*methods: str) -> list[Contrast]:
+        first, second = (Side(method.format("II")) for method in methods)
+        pooled = Contrast("Sets 1-4", first._replace(set=FIRST_SETS), second)
+        return [pooled, *_by_set(first, second)]
 
-    def plain(branches: int) -> Side:
-        return Side("SDDiP", set="set20", realizations=branches)
+    def in_phase_one(*methods: str) -> list[Contrast]:
+        first, second = (Side(method.format("I")) for method in methods)
+        return _by_set(first, second, "{} in Phase I")
 
+    plain, whole = Side("SDDiP"), Side(WHOLE, G=2)
     yield Claim(
-        "On 20 stages, G = 2, 4 or 5 is better than G = 1",
-        "Appendix E says so of extSDDiP-I/II-2 against SDDiP, in Table 14.",
-        ("SDDiP", "Subtrees"),
-        [Contrast(f"R={r}, G={g}", plain(r), both_phases(g, r)) for r in (2, 3) for g in (2, 4, 5)],
+        "The whole method beats SDDiP",
+        f"Tables 1-4 and 14 show this. The figures are SDDiP’s gap less that of {WHOLE} with G=2.",
+        [Contrast("All sets", plain, whole), *_by_set(plain, whole)],
     )
-    cases = [Contrast(f"R={r}, against G=5", both_phases(10, r), both_phases(5, r)) for r in (2, 3)]
-    yield Claim(
-        "On 20 stages, G = 10 is worse again",
-        "Appendix E says so, and that with R=3 it is worse than SDDiP. Many of the authors’ lower "
-        "bounds with G=10 exceed the optimum; where one exceeds their upper bound too, the gap is "
-        "divided by it. Our runs get their iteration counts, but no clock stops a subproblem.",
-        ("G=10", "Smaller G"),
-        [*cases, Contrast("R=3, against SDDiP", both_phases(10, 3), plain(3))],
-    )
-
-    def on_set_2(phases: str, size: int) -> Side:
-        return Side(f"extSDDiP-{phases}-2", G=size, set="set2", realizations=20)
-
-    places = {"I/II": "Table 2", "I": "Table 7"}
-    yield Claim(
-        "On Set 2 with R=20, G = 3 is worse than G = 2",
-        "Appendix E says so of Tables 2 and 11. Table 11 leaves those rows blank, so Table 7, "
-        "which has them for Phase I alone, takes its place.",
-        ("G=3", "G=2"),
-        [
-            Contrast(f"{place}, {name}-2", on_set_2(name, 3), on_set_2(name, 2))
-            for name, place in places.items()
-        ],
-    )
-
-
-def _appendix_d() -> Iterator[Claim]:
-    def by_table(first: str, second: str) -> list[Contrast]:
-        return [
-            Contrast(
-                f"Table {start + place}, {SETS[name]}",
-                Side(first.format(f"extSDDiP-{phase}"), set=name),
-                Side(second.format(f"extSDDiP-{phase}"), set=name),
-            )
-            for phase, start in (("I", 6), ("II", 10))
-            for place, name in enumerate(FIRST_SETS)
-        ]
-
-    place = "Appendix D sets out to assess this, and draws no conclusion in words."
+    methods = "SDDiP", "extSDDiP-{}-0"
     yield Claim(
         "Subtrees narrow the gap",
-        f"{place} Neither side has inequalities.",
-        ("SDDiP", "Subtrees"),
-        by_table("SDDiP", "{}-0"),
+        f"{NO_CONCLUSION} The figures are SDDiP’s gap less that of extSDDiP-II-0, or of -I-0.",
+        [*cases(*methods), *in_phase_one(*methods)],
     )
+    methods = "extSDDiP-{}-0", "extSDDiP-{}-2"
     yield Claim(
-        "Inequalities narrow the gap", place, ("Level 0", "Level 2"), by_table("{}-0", "{}-2")
+        "Inequalities narrow the gap",
+        f"{NO_CONCLUSION} The figures are the gap at level 0 less that at 2, in Phase II or I.",
+        [*cases(*methods), *in_phase_one(*methods)],
     )
     yield Claim(
         "A first phase narrows the gap",
-        f"{place} Tables 10-13 stand against Tables 1-4, at level 2.",
-        ("Phase II", "Both"),
+        f"{NO_CONCLUSION} The figures are the gap of extSDDiP-II-2 less that of {WHOLE}.",
+        cases("extSDDiP-II-2", WHOLE),
+    )
+
+
+def _of_the_sizes() -> Iterator[Claim]:
+    plain, whole = Side("SDDiP", set="set20"), Side(WHOLE, set="set20")
+    yield Claim(
+        "On 20 stages, G = 2, 4 or 5 is better than G = 1",
+        f"Appendix E says so. The figures are SDDiP’s gap less that of {WHOLE}.",
         [
-            Contrast(SETS[name], Side("extSDDiP-II-2", set=name), Side("extSDDiP-I/II-2", set=name))
-            for name in FIRST_SETS
+            Contrast("All three", plain, whole._replace(G=(2, 4, 5))),
+            *(Contrast(f"G={size}", plain, whole._replace(G=size)) for size in (2, 4, 5)),
         ],
     )
+    ten, five = whole._replace(G=10), whole._replace(G=5)
+    yield Claim(
+        "On 20 stages, G = 10 is worse again",
+        "Appendix E says so, and that with R=3 it is worse than SDDiP, because large MILPs leave "
+        f"time for few iterations. The figures are the gap of {WHOLE} with G=10 less the other. "
+        "Too many of the authors’ lower bounds with G=10 exceed the optimum for a test.",
+        [
+            Contrast("Against G=5", ten, five),
+            *(Contrast(f"R={r}, against G=5", ten._replace(realizations=r), five) for r in (2, 3)),
+            Contrast("R=3, against SDDiP", ten._replace(realizations=3), plain),
+        ],
+        needs_milps=True,
+    )
+    places = {WHOLE: "Both phases", "extSDDiP-I-2": "Phase I alone"}
+    yield Claim(
+        "On Set 2 with R=20, G = 3 is worse than G = 2",
+        "Appendix E says so, for the same reason. The figures are the gap with G=3 less that with "
+        "G=2, at level 2. A budget already holds the effect, so a run with one cannot test it.",
+        [
+            Contrast(label, Side(method, 3, "set2", 20), Side(method, 2, "set2", 20))
+            for method, label in places.items()
+        ],
+        needs_milps=True,
+    )
 
 
-def _against_the_extensive_form(runs: pd.DataFrame) -> Claim:
-    is_large = runs["realizations"].astype(float) ** (runs["stages"] - 1) >= LARGE_TREE_SCENARIOS
-    baselines = runs[is_large & (runs["base"] == EXTENSIVE) & runs["gap"].notna()]
-    cases, searches = [], []
-    for name, own in baselines.groupby("method", sort=False):
-        baseline = Side(name, instance=tuple(own["instance"]))
-        for phases in ("I", "II", "I/II"):
-            rival = Side(f"extSDDiP-{phases}-2", G=2)
-            cases.append(Contrast(f"{name}, {phases}-2", baseline, rival))
-            cases.append(Contrast(f"{name}, {phases}-2, shortfall", baseline, rival, "shortfall"))
-        searches.append(
-            f" In {(own['engine'] != ROUNDING).sum()} of the {len(own)} runs of {name}, a bound "
-            "came from the solver’s search; in the others, both are from the LP and our own plan."
-        )
+def _of_the_extensive_form(baselines: Sequence[str]) -> Claim:
+    whole, cases = Side(WHOLE, G=2), []
+    for name in baselines:
+        cases.append(Contrast(name, Side(name), whole))
+        cases.append(Contrast(f"{name}, shortfall", Side(name), whole, "shortfall"))
     return Claim(
         "Decomposition beats the extensive form on large trees",
-        f"The rows CPX of Tables 7-9 and 11-14 show this. It is tested on trees of "
-        f"{LARGE_TREE_SCENARIOS:,} scenarios or more, with G=2, against each extensive form that "
-        f"was run, with our solver and clock.{''.join(searches)}",
-        ("Extensive", "Decomposed"),
-        cases,
+        "The rows CPX of Tables 7-9 and 11-14 show this, but the authors’ single runs are not "
+        f"published. The figures are the extensive form’s gap less that of {WHOLE} with G=2.",
+        [*cases, *_by_set(Side(baselines[0]), whole, f"{baselines[0]}, {{}}")],
     )
 
 
-def _at_equal_clocks(runs: pd.DataFrame) -> Claim:
-    sizes = runs.loc[runs["method"] == "extSDDiP-I/II-2", "G"]
-    sides = Side("SDDiP"), Side("extSDDiP-I/II-2", G=sizes.min() if len(sizes) else None)
-    figures = {"shortfall": "Lower bound", "excess": "Policy’s cost", "gap": "Gap"}
-    return Claim(
-        "Subtrees beat plain SDDiP at equal clocks",
-        "In every table of the paper, both methods have the same time limit, and so they have "
-        "here. The lower bound and the policy’s exact cost are given as their distance from the "
-        "optimum. All shapes are pooled, with the smallest G.",
-        ("SDDiP", "Subtrees"),
-        [Contrast(label, *sides, column) for column, label in figures.items()],
-    )
-
-
-def _has_one_instance_a_row(runs: pd.DataFrame) -> bool:
-    return bool(runs.groupby(ROW, dropna=False)["instance"].nunique().max() == 1)
-
-
-def _without_blank_rows(runs: pd.DataFrame) -> pd.DataFrame:
-    """The paper can claim nothing of them, and their budgets are borrowed from other rows."""
-    blank = {
-        tuple(line[name] for name in ROW) for line in published.printed() if line["gap"] is None
-    }
-    return runs[[row not in blank for row in runs[ROW].itertuples(index=False, name=None)]]
-
-
-def check(runs: pd.DataFrame, theirs: TheirRuns | None = None) -> list[Finding]:
-    """Only the claims and cases for which the experiment has rows."""
-    claims = [_at_equal_clocks(runs)] if (runs["protocol"] == "paper").all() else []
-    if not _has_one_instance_a_row(runs):
-        claims += [*_appendix_e(), *_appendix_d(), _against_the_extensive_form(runs)]
-    runs = _without_blank_rows(runs)
-    their_runs, found = their_frame(runs, theirs or {}), []
-    for claim in claims:
-        tested = {case: result for case in claim.cases if (result := compare(runs, case))}
-        if tested:
-            found.append(
-                Finding(claim, [*tested.values()], [compare(their_runs, c) for c in tested])
-            )
-    return found
-
-
-def sections(runs: pd.DataFrame, theirs: TheirRuns) -> list[Section]:
-    found = check(runs, theirs)
-    opening = HOW + (WITH_THEIRS if any(any(finding.theirs) for finding in found) else "")
-    if not found:
-        lacking = "This experiment has none of the rows that the claims rest on."
-        opening = TOO_FEW if _has_one_instance_a_row(runs) else lacking
-    parts = [
-        Section(
-            f"{finding.claim.statement}: {finding.verdict}",
-            [finding.claim.explanation],
-            comparison_table(finding.claim.sides, finding.ours, finding.theirs),
-            is_part=True,
-        )
-        for finding in found
-    ]
-    return [Section("The paper’s claims", [opening]), *parts]
-
-
-def write_claims(records: Records, write: Writer = write_atomically) -> None:
-    parts = sections(records.paper_runs, records.theirs)
-    write(records.folder / "claims.md", render("sections.md.j2", sections=parts, depth=1))
+def all_claims(baselines: Sequence[str]) -> list[Claim]:
+    """`baselines` name the extensive forms that were run. The first decides their claim."""
+    against = [_of_the_extensive_form(baselines)] if baselines else []
+    return [*_of_the_parts(), *_of_the_sizes(), *against]

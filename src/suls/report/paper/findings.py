@@ -24,7 +24,7 @@ def errors(rows: pd.DataFrame, runs: pd.DataFrame, theirs: TheirRuns) -> Section
             f"Some printed gaps are not the mean of the published runs on their set’s instances: "
             f"{places}. Those means were taken over further runs.",
             "The manual’s page on the published numbers lists smaller slips, such as a caption and "
-            "some tree sizes. The tables above give the true sizes.",
+            "some tree sizes.",
         ],
     )
 

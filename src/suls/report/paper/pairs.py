@@ -6,11 +6,11 @@ from suls.experiment.authors.workbooks import TheirRuns
 from suls.experiment.plan.protocols import PAPER_SECONDS
 from suls.experiment.runs import ROW
 from suls.methods.catalogue import METHODS
-from suls.report.paper.coverage import comparable_rows
+from suls.report.paper.coverage import comparable_runs
 
 BOUNDS = {"lower_bound": "Lower bound", "upper_bound": "Upper bound"}
 PHASE_ONE_ALONE = [method.name for method in METHODS if method.phases == (1,)]
-_THEIRS = [*BOUNDS, "iterations", "inequalities", "training_seconds"]
+_THEIRS = [*BOUNDS, "gap", "iterations", "inequalities", "training_seconds"]
 
 
 def pair_runs(runs: pd.DataFrame, theirs: TheirRuns) -> pd.DataFrame:
@@ -21,10 +21,10 @@ def pair_runs(runs: pd.DataFrame, theirs: TheirRuns) -> pd.DataFrame:
     """
     if not theirs or runs.empty:
         return pd.DataFrame()
-    known = pd.DataFrame(theirs.values()).set_index(["file", "G", "method"])[_THEIRS]
+    known = comparable_runs(theirs).set_index([*ROW, "instance"])
     pairs = runs.dropna(subset="G").astype({"G": int, "iterations": float, "inequalities": float})
-    pairs = pairs.join(known.add_prefix("their_"), on=["instance", "G", "method"], how="inner")
-    pairs = pairs.join(comparable_rows()["is_printed"], on=ROW, how="inner")
+    partners = known[_THEIRS].add_prefix("their_").join(known["is_printed"])
+    pairs = pairs.join(partners, on=[*ROW, "instance"], how="inner")
     for bound in BOUNDS:
         pairs[f"{bound}_difference"] = 100 * (pairs[bound] / pairs[f"their_{bound}"] - 1)
     pairs["is_result"] = (

@@ -1,18 +1,15 @@
 """Tables 6-14 in the paper's layout, with our figures beside the printed ones."""
 
-from decimal import Decimal
-
 import pandas as pd
 
 from suls.experiment.authors import published
-from suls.experiment.plan.cases import Shape, draw_of
+from suls.experiment.plan.cases import draw_of
 from suls.experiment.runs import ROW
-from suls.methods.catalogue import EXTENSIVE
 from suls.report.paper.verdicts import DIFFERS, NOT_COMPARABLE, REPRODUCED
-from suls.report.render import PlainTable, Section, figure
+from suls.report.render import DASH, PlainTable, Section, figure
 from suls.report.statistics import confidence_interval
 
-WORDS = {REPRODUCED: "reproduced", DIFFERS: "differs", NOT_COMPARABLE: "not comp."}
+WORDS = {REPRODUCED: "reproduced", DIFFERS: "differs", NOT_COMPARABLE: "not comparable"}
 SETS = {"set1": "Set 1", "set2": "Set 2", "set3": "Set 3", "set4": "Set 4", "set20": "20 stages"}
 # The printed gap is rounded, and so is each gap in their workbooks.
 ROUNDING = 0.02
@@ -29,16 +26,18 @@ def title(number: int, rows: pd.DataFrame) -> str:
     return f"Table {number}: {SETS[rows['set'].iloc[0]]}, {phases}"
 
 
+def instances_in(rows: pd.DataFrame) -> str:
+    """How many a row has, in words. It is empty if no row was run."""
+    counts = rows.loc[rows["instances"] > 0, "instances"]
+    return " to ".join(map(str, sorted({counts.min(), counts.max()}))) if len(counts) else ""
+
+
 def label(row: pd.Series) -> str:
     """Enough to find a row in its table."""
     shape = {"set3": f"b={row['periods']}, ", "set4": ""}.get(
         row["set"], f"R={row['realizations']}, "
     )
-    return f"{shape}G={row['G']}, {_method(row)}"
-
-
-def _method(row: pd.Series) -> str:
-    return "CPX" if row["method"] == EXTENSIVE else str(row["method"])
+    return f"{shape}G={row['G']}, {row['method']}"
 
 
 def judged(number: int, rows: pd.DataFrame) -> Section:
@@ -49,20 +48,15 @@ def judged(number: int, rows: pd.DataFrame) -> Section:
     lines = [
         [
             *(figure(row[name], 2) for name in ("gap", "their_gap", "printed_gap")),
-            *_times_and_iterations(row),
+            *_iterations(row),
             *(figure(row[f"{who}inequalities"], 0) for who in ("", "their_", "printed_")),
+            f"{row['agreeing']:.0f} of {row['paired']:.0f}" if row["paired"] > 0 else DASH,
             WORDS[row["verdict"]] + (f" ({letters[row['reason']]})" if row["reason"] else ""),
         ]
         for _, row in rows.iterrows()
     ]
     three = ["ours", "theirs", "printed"]
-    spans = {
-        "Gap": three,
-        "Time (s)": three[::2],
-        "# ite": three[::2],
-        "# VI": three,
-        "": ["Verdict"],
-    }
+    spans = {"Gap": three, "# ite": three[::2], "# VI": three, "": ["Agree", "Verdict"]}
     table = _with_lead(number, rows, spans, lines)
     bold = [place for place, verdict in enumerate(rows["verdict"]) if verdict == DIFFERS]
     table = table._replace(text=(*table.text, len(table.header) - 1), bold=tuple(bold))
@@ -106,7 +100,8 @@ def unjudged(number: int, rows: pd.DataFrame, runs: pd.DataFrame) -> Section:
             ours += f" ± {figure((high - low) / 2, 2)}"
             theirs += " *" if row["published_gap"] < low or row["published_gap"] > high else ""
         counts = [figure(row[f"{who}inequalities"], 0) for who in ("", "printed_")]
-        lines.append([ours, theirs, *_times_and_iterations(row), *counts])
+        times = [figure(row[f"{who}seconds"], 2) for who in ("", "printed_")]
+        lines.append([ours, theirs, *times, *_iterations(row), *counts])
     spans = {name: ["ours", "printed"] for name in ("Gap", "Time (s)", "# ite", "# VI")}
     notes = []
     if any(map(published.is_over_lower_bound, rows.to_dict("records"))):
@@ -118,12 +113,9 @@ def unjudged(number: int, rows: pd.DataFrame, runs: pd.DataFrame) -> Section:
     return Section(table.title, table=table, notes=notes, is_part=True)
 
 
-def _times_and_iterations(row: pd.Series) -> list[str]:
-    return [
-        *(figure(row["seconds"], 2), figure(row["printed_seconds"], 2)),
-        figure(row["iterations"], 0) + ("†" if row["is_budget"] else ""),
-        figure(row["printed_iterations"], 0),
-    ]
+def _iterations(row: pd.Series) -> list[str]:
+    ours = figure(row["iterations"], 0) + ("†" if row["is_budget"] else "")
+    return [ours, figure(row["printed_iterations"], 0)]
 
 
 def _with_lead(
@@ -131,22 +123,14 @@ def _with_lead(
 ) -> PlainTable:
     """The shape, G and the method, each shown where it changes."""
     varying = "periods" if rows["periods"].nunique() > 1 else "realizations"
-    full, breaks, before = [], [], None
+    full, breaks, before = [], [], ["", ""]
     for place, ((_, row), cells) in enumerate(zip(rows.iterrows(), lines, strict=True)):
-        shape = Shape.regular(row["stages"], row["periods"], row["realizations"])
-        lead = [str(row[varying]), _size(shape.nodes), _size(shape.leaves), str(row["G"])]
-        if before and lead[:3] != before[:3]:
+        shape, size = lead = [str(row[varying]), str(row["G"])]
+        if place and shape != before[0]:
             breaks.append(place)
-        shown = (
-            [""] * 3 + [lead[3] * (lead != before)] if before and lead[:3] == before[:3] else lead
-        )
-        full.append([*shown, _method(row), *cells])
+        full.append([shape * (shape != before[0]), size * (lead != before), row["method"], *cells])
         before = lead
-    header = ["b" if varying == "periods" else "R", "Nodes", "Leaves", "G", "Method"]
+    header = ["b" if varying == "periods" else "R", "G", "Method"]
     groups = [("", len(header)), *((name, len(names)) for name, names in spans.items())]
     header += [name for names in spans.values() for name in names]
-    return PlainTable(title(number, rows), header, full, (4,), tuple(groups), tuple(breaks))
-
-
-def _size(count: int) -> str:
-    return f"{count:,}" if count < 10**6 else f"{Decimal(count):.2e}".replace("+", "")
+    return PlainTable(title(number, rows), header, full, (2,), tuple(groups), tuple(breaks))

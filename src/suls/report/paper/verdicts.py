@@ -4,21 +4,16 @@ import pandas as pd
 
 from suls.experiment.authors import published
 from suls.experiment.authors.workbooks import TheirRuns
-from suls.experiment.runs import ROW, setting
+from suls.experiment.runs import ROW
 from suls.methods.catalogue import EXTENSIVE
-from suls.report.paper.coverage import invalid_sizes
+from suls.report.paper.coverage import their_rows
 from suls.report.paper.pairs import pair_runs
 from suls.report.render import figure, in_words
 
 REPRODUCED, DIFFERS, NOT_COMPARABLE = "reproduced", "differs", "not_comparable"
 GAP_POINTS, GAP_PERCENT, BOUND_PERCENT, INEQUALITY_PERCENT = 1, 10, 1, 15
-RULE = (
-    "A row is set against the authors’ runs on the same instances. It is reproduced if its mean "
-    f"gap is within {GAP_POINTS} point or {GAP_PERCENT}% of theirs, whichever is more, its lower "
-    f"bounds are within {BOUND_PERCENT}% of theirs on average, and its mean # VI is within "
-    f"{INEQUALITY_PERCENT}%. Otherwise it differs. It is not comparable if their lower bounds are "
-    "invalid, their solver is CPLEX on the extensive form, or the row is blank."
-)
+# A single run agrees with the authors' if its lower bound is within this percent of theirs.
+AGREEMENT_PERCENT = 0.1
 FIGURES = ["gap", "seconds", "iterations", "inequalities"]
 CSV_COLUMNS = [
     *("set", "periods", "realizations", "G", "method", "gap", "published_gap", "verdict", "reason"),
@@ -40,10 +35,12 @@ def paired_means(runs: pd.DataFrame, theirs: TheirRuns) -> pd.DataFrame:
     pairs = pair_runs(runs[runs["repetition"] == 1], theirs)
     columns = ["gap", "inequalities", "their_gap", "their_inequalities", "lower_bound_difference"]
     if pairs.empty:
-        return pd.DataFrame(columns=[*ROW, *columns]).set_index(ROW)
-    pairs = pairs.dropna(subset=["their_lower_bound", "their_upper_bound"])
-    their_gap = 100 * (1 - pairs["their_lower_bound"] / pairs["their_upper_bound"]).abs()
-    return pairs.assign(their_gap=their_gap).groupby(ROW)[columns].mean(skipna=False)
+        return pd.DataFrame(columns=[*ROW, *columns, "agreeing", "paired"]).set_index(ROW)
+    pairs["agrees"] = pairs["lower_bound_difference"].abs() <= AGREEMENT_PERCENT
+    rows = pairs.dropna(subset="their_gap").groupby(ROW)
+    return (
+        rows[columns].mean(skipna=False).assign(agreeing=rows["agrees"].sum(), paired=rows.size())
+    )
 
 
 def failures(row: pd.Series) -> list[str]:
@@ -72,7 +69,6 @@ def printed_rows(runs: pd.DataFrame) -> pd.DataFrame:
     ours = started.groupby(ROW)
     means = ours[FIGURES].mean(skipna=False)
     means["instances"], means["is_budget"] = ours["instance"].nunique(), ours["budget"].count() > 0
-    means["is_cut_short"] = ours.apply(lambda own: "cut_short" in setting(own, "last_iteration"))
     return rows.join(means).fillna({"instances": 0, "is_budget": False}).astype({"instances": int})
 
 
@@ -91,12 +87,10 @@ def _decide(row: pd.Series) -> tuple[str, str]:
     if pd.isna(row["printed_gap"]):
         return NOT_COMPARABLE, "The printed row is blank."
     if row["method"] == EXTENSIVE:
-        return (
-            NOT_COMPARABLE,
-            "Theirs is CPLEX on the extensive form; ours has its own solver and clock.",
-        )
-    if (row["set"], row["G"]) in invalid_sizes():
-        return NOT_COMPARABLE, "Many of their lower bounds with this G exceed the optimum."
+        return NOT_COMPARABLE, "Theirs is CPLEX for 1,800 s, and ours is another solver and clock."
+    if (key := tuple(row[ROW])) in their_rows().query("not is_valid").index:
+        invalid, count = their_rows().loc[key, ["invalid", "runs"]]
+        return NOT_COMPARABLE, f"{invalid} of their {count} lower bounds exceed the optimum."
     if not row["instances"]:
         return NOT_COMPARABLE, "This experiment did not run the row."
     remarks = []
@@ -110,12 +104,4 @@ def _decide(row: pd.Series) -> tuple[str, str]:
     if not (failed := failures(row)):
         return REPRODUCED, " ".join(remarks)
     text = in_words(failed)
-    return DIFFERS, " ".join([f"{text[0].upper()}{text[1:]}.", *remarks, *_known_causes(row)])
-
-
-def _known_causes(row: pd.Series) -> list[str]:
-    if row["method"] == "SDDiP" and row["stages"] == 20:
-        return ["Their SDDiP on this set behaves as if it had path inequalities; ours is plain."]
-    if row["is_cut_short"] and (row["set"], row["G"]) == ("set3", 4):
-        return ["We leave out the iteration that their clock cut short, and there are only a few."]
-    return []
+    return DIFFERS, " ".join([f"{text[0].upper()}{text[1:]}.", *remarks])

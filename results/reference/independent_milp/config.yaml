@@ -1,7 +1,7 @@
 # All that this experiment was run with. Give it to --configfile to run it again.
-experiment: equal_clocks_dp
+experiment: independent_milp
 seed: 1
-protocol: paper
+protocol: converged
 solver: highs
 repetitions: 1
 unpublished_budget: 100
@@ -9,13 +9,14 @@ highs_search_nodes: 100000
 archive: SULS-IJOC2021
 archive_url: null
 instances:
-  production_ratios: [2.0, 4.0]
+  production_ratios: [2.0]
   setup_ratios: [200.0, 400.0]
   replicates: 1
   paired: false
   max_demand: 100
-settings: {time_limit: 3.0, evaluation_time_limit: 60.0, engine: dp, max_iterations: 1000000}
-extensive: {time_limit: 60.0, memory_gb: 16.0, root_rounds: 0}
+settings: {time_limit: 60.0, max_iterations: 1000000, stall_iterations: null, engine: milp,
+  evaluation_engine: dp}
+extensive: {time_limit: 60.0, memory_gb: 16.0}
 sets:
   set1:
     title: Set 1
@@ -23,8 +24,11 @@ sets:
     periods: [1]
     realizations: [10, 20]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2]
-    settings: {evaluation_time_limit: 900.0}
+    settings: {}
     extensive: {root_rounds: 5}
   set2:
     title: Set 2
@@ -32,6 +36,9 @@ sets:
     periods: [1]
     realizations: [10, 20]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 3]
     settings: {}
     extensive: {}
@@ -41,6 +48,9 @@ sets:
     periods: [2, 5]
     realizations: [5]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 4]
     settings: {}
     extensive: {}
@@ -50,6 +60,9 @@ sets:
     periods: [1]
     realizations: [3]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 3, 4, 6]
     settings: {}
     extensive: {}
@@ -59,19 +72,41 @@ sets:
     periods: [1]
     realizations: [2, 3]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 4, 5, 10]
     settings: {}
     extensive: {}
 paper_tables: false
 tables:
-  equal_clocks:
+  components:
     set: [set1, set2, set3, set4, set20]
-    caption: SDDiP and subtrees at equal clocks
-    methods: [SDDiP, extSDDiP-I/II-2]
+    caption: Subtrees, inequalities and a first phase at equal clocks
+    methods: [SDDiP, extSDDiP-II-0, extSDDiP-II-2, extSDDiP-I/II-2]
     G: [2]
-    columns: [shortfall, excess, gap, iterations, seconds]
+    protocol: null
+    columns: [shortfall, excess, certified_gap, iterations]
     by: []
-    bold: [shortfall]
+    bold: [certified_gap]
+  sizes_on_20_stages:
+    set: set20
+    caption: The size of the subtrees at equal clocks
+    methods: [SDDiP, extSDDiP-I/II-2]
+    G: [2, 4, 5, 10]
+    protocol: null
+    columns: [shortfall, excess, certified_gap, iterations]
+    by: []
+    bold: [certified_gap]
+  sizes_on_set2:
+    set: set2
+    caption: The size of the subtrees at equal clocks
+    methods: [extSDDiP-I/II-2]
+    G: [2, 3]
+    protocol: null
+    columns: [shortfall, excess, certified_gap, iterations]
+    by: []
+    bold: [certified_gap]
   table_06: null
   table_07: null
   table_08: null
