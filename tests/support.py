@@ -50,6 +50,13 @@ def run_workflow(folder, overlay, *arguments, succeeds=True, **options):
     return output
 
 
+def run_shipped(folder, *arguments):
+    """The workflow, with the configs that the `arguments` name."""
+    done = run_suls("workflow", "--cores", 2, *arguments, cwd=folder)
+    assert done.returncode == 0, done.stderr[-3000:]
+    return done.stdout + done.stderr
+
+
 def one_table(rows, **changes):
     """An overlay that leaves one table, on one instance of Set 2."""
     tables = dict.fromkeys(f"table_{number:02}" for number in range(6, 15))

@@ -7,7 +7,7 @@ import subprocess
 import pandas as pd
 import pytest
 import yaml
-from support import EXAMPLES, make_plan, run_suls
+from support import EXAMPLES, make_plan, run_shipped, run_suls
 
 import suls
 from suls.experiment.gather import contradictions
@@ -29,9 +29,7 @@ CONFIGS = "--configfile", "examples/shared_machine.yaml", "tiny.yaml"
 
 
 def workflow(folder, *arguments):
-    done = run_suls("workflow", "--cores", 2, *arguments, *CONFIGS, cwd=folder)
-    assert done.returncode == 0, done.stderr[-3000:]
-    return done.stdout + done.stderr
+    return run_shipped(folder, *arguments, *CONFIGS)
 
 
 @pytest.fixture(scope="module")

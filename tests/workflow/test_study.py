@@ -7,7 +7,7 @@ import subprocess
 import pandas as pd
 import pytest
 import yaml
-from support import EXAMPLES, jobs, make_plan, run_suls
+from support import EXAMPLES, jobs, make_plan, run_shipped, run_suls
 
 import suls
 from suls.experiment.runs import KEY
@@ -24,18 +24,12 @@ SMALLER = {
 METHODS = ["extSDDiP-II-1", "Seldom", "Wide-2", "Wide-4", "New", "Cover"]
 
 
-def workflow(folder, *arguments):
-    done = run_suls("workflow", "--cores", 2, *arguments, cwd=folder)
-    assert done.returncode == 0, done.stderr[-3000:]
-    return done.stdout + done.stderr
-
-
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("study")
     run_suls("examples", cwd=folder)
     (folder / "smaller.yaml").write_text(yaml.safe_dump(SMALLER))
-    workflow(folder, "report", "--configfile", "examples/study.yaml", "smaller.yaml")
+    run_shipped(folder, "report", "--configfile", "examples/study.yaml", "smaller.yaml")
     return folder
 
 
