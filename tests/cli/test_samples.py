@@ -144,7 +144,7 @@ def test_a_run_with_no_answer_fails(command):
 
 
 def test_a_decomposition_names_what_it_cannot_serve(command):
-    err = command("solve", SAMPLES / "models/capacity.csv", "-m", "SDDiP", status=2).err
+    err = command("solve", SAMPLES / "models/capacity.csv", "-m", "SDDiP-1", status=2).err
     assert "has no capacity" in err
 
 

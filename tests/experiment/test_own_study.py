@@ -134,8 +134,8 @@ def test_a_run_that_its_clock_ended_has_no_budget_and_may_have_lacked_a_core():
 def test_a_method_that_cannot_take_a_set_is_refused_when_it_is_planned():
     Path("own").mkdir()
     shutil.copy(SAMPLES / "models/markov.csv", "own")
-    table = {"set": "own", "methods": ["exact", "SDDiP"]}
-    with pytest.raises(suls.InputError, match=r"SDDiP cannot take markov\.csv"):
+    table = {"set": "own", "methods": ["exact", "SDDiP-1"]}
+    with pytest.raises(suls.InputError, match=r"SDDiP-1 cannot take markov\.csv"):
         make_plan("tiny", sets={"own": {"folder": "own"}}, tables={"t": table})
     with pytest.raises(suls.InputError, match="subtree nodes with G=16"):
         make_plan("tiny", sets={"mine": MINE["sets"]["mine"] | {"G": [16]}}, tables=MINE["tables"])

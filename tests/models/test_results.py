@@ -96,7 +96,15 @@ def test_stop_sampler_and_progress():
     )
 
 
-def test_a_time_limit_and_ctrl_c_leave_a_valid_bound():
+@pytest.fixture
+def heeds_ctrl_c():
+    """A shell starts a job in the background with Ctrl-C ignored."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
+
+
+def test_a_time_limit_and_ctrl_c_leave_a_valid_bound(heeds_ctrl_c):
     model = machine["build"](stages=4, realizations=2)
     pressed = suls.solve(model, G=1, progress=lambda _: signal.raise_signal(signal.SIGINT))
     assert (pressed.stop_reason, pressed.iterations) == ("interrupted", 1)

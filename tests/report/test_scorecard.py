@@ -20,8 +20,8 @@ def runs(*changes):
 
 def theirs(ours, **changes):
     keys = ours[["instance", "G", "method"]].itertuples(index=False, name=None)
-    line = FIGURES | {"training_seconds": 5.0} | changes
-    return {key: dict(zip(("file", "G", "method"), key, strict=True)) | line for key in keys}
+    line = ROW | FIGURES | {"training_seconds": 5.0} | changes
+    return {key: line | dict(zip(("file", "G", "method"), key, strict=True)) for key in keys}
 
 
 def lines(card, title):
@@ -75,7 +75,7 @@ def test_another_seed_stands_beside_the_first():
 
 
 def test_rows_with_invalid_published_bounds_are_left_out():
-    valid, invalid = runs({"G": 4}), runs({"G": 6})
+    valid, invalid = runs({"G": 6}), runs({"G": 6, "method": "extSDDiP-II-1"})
     assert scorecard.score(valid, theirs(valid))
     assert scorecard.score(invalid, theirs(invalid)) is None
 

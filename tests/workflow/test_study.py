@@ -74,7 +74,7 @@ def test_the_history_has_a_line_for_each_iteration(folder, runs):
 
 
 def test_the_resolved_config_runs_the_same_study(folder):
-    assert "Nothing to be done" in workflow(
+    assert "Nothing to be done" in run_shipped(
         folder, "report", "--configfile", "results/study/config.yaml"
     )
 

@@ -7,7 +7,7 @@ from typing import Any
 from suls.export.aligned import aligned
 from suls.planning.horizon import Horizon
 from suls.planning.program import Program, Terms
-from suls.planning.stages import Outcome, Step, steps
+from suls.planning.stages import ModelStage, Outcome, steps
 
 _SETS = {"<=": ("LessThan", "upper"), ">=": ("GreaterThan", "lower"), "=": ("EqualTo", "value")}
 
@@ -39,7 +39,7 @@ def write(horizon: Horizon, name: str) -> str:
     return json.dumps(document | {"subproblems": subproblems}, allow_nan=False) + "\n"
 
 
-def _groups(step: Step) -> list[list[Outcome]]:
+def _groups(step: ModelStage) -> list[list[Outcome]]:
     """Outcomes share a node if they are reached and left alike, and have the same matrix.
 
     SDDP.jl lets a random variable multiply another only in the objective.
@@ -53,7 +53,7 @@ def _groups(step: Step) -> list[list[Outcome]]:
     return list(groups.values())
 
 
-def _subproblem(step: Step, programs: list[Program]) -> tuple[dict[str, Any], list[Terms]]:
+def _subproblem(step: ModelStage, programs: list[Program]) -> tuple[dict[str, Any], list[Terms]]:
     """A cost or a right-hand side that differs is a random variable. Also returns their values."""
     programs = aligned(programs)
     first, supports = programs[0], [Terms() for _ in programs]

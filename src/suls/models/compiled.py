@@ -12,7 +12,7 @@ from suls.errors import InputError
 from suls.files import digest
 from suls.models.milp import Milp
 from suls.models.model import Model
-from suls.models.solver import NoOptimum, Solver
+from suls.models.solver import ArraySolver, NoOptimum
 from suls.models.stage import StageBlock
 from suls.problem.scale import NOISE
 from suls.solvers import Tolerances
@@ -61,7 +61,7 @@ class CompiledModel:
         largest = max(abs(milp.values).max(initial=1.0) for milp in programs.values())
         self.integrality = min(max(0.001 / largest, 1e-9), 1e-6)
         self.floors: dict[tuple[int, int], float] = {}
-        solver = Solver("highs", Tolerances(0.0, 1e-6))
+        solver = ArraySolver("highs", Tolerances(0.0, 1e-6))
         least = {key: self._least_cost(solver, *key) for key in self.programs}
         for t, index in reversed(least):
             self.floors[t, index] = least[t, index] + self.floor(t + 1, index)
@@ -89,7 +89,7 @@ class CompiledModel:
         futures = {last: np.hstack(self.after(t, last)).tobytes() for last in lasts}
         return {last: firsts.setdefault(future, last) for last, future in futures.items()}
 
-    def _least_cost(self, solver: Solver, t: int, index: int) -> float:
+    def _least_cost(self, solver: ArraySolver, t: int, index: int) -> float:
         """Of the stage's LP relaxation, with any entering state."""
         program, place = self.programs[t, index], self.model.place(t, index)
         relaxed = (program if t else program.entered_with(self.initial)).relaxed()

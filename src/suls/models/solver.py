@@ -30,7 +30,7 @@ class NoOptimum(SolverError):
     """The MILP has no solution, or no least one."""
 
 
-class Solution(NamedTuple):
+class MilpSolution(NamedTuple):
     """`bound` is proven. Only an LP has `reduced_costs`."""
 
     bound: float = -math.inf
@@ -39,7 +39,7 @@ class Solution(NamedTuple):
     reduced_costs: Floats | None = None
 
 
-class Solver:
+class ArraySolver:
     """One of them serves a whole run. No solve depends on those before it."""
 
     def __init__(self, name: str, tolerances: Tolerances) -> None:
@@ -47,7 +47,7 @@ class Solver:
         self.highs = highs.new_solver()
         self.solves = 0
 
-    def solve(self, milp: Milp, seconds: float = math.inf) -> Solution:
+    def solve(self, milp: Milp, seconds: float = math.inf) -> MilpSolution:
         """A failure, and a claim that there is no optimum, get a second opinion."""
         if not milp.size:  # No solver takes a model without a column.
             return self.solve(milp.with_columns([0.0], 0.0, 0.0), seconds)
@@ -67,9 +67,9 @@ class Solver:
             whole = np.where(milp.integer, whole, solved)
         return np.array(whole.clip(milp.lower, milp.upper) + 0.0)
 
-    def _attempt(self, milp: Milp, seconds: float, tolerances: Tolerances) -> Solution:
+    def _attempt(self, milp: Milp, seconds: float, tolerances: Tolerances) -> MilpSolution:
         if seconds <= 0:
-            return Solution()
+            return MilpSolution()
         self.solves += 1
         interface = {"highs": self._highs, "gurobi": _gurobi, "cplex": _cplex}[self._name]
         with explained(self._name):
@@ -78,7 +78,7 @@ class Solver:
             raise SolverError(f"{NAMES[self._name]} gave no usable bound")
         return found._replace(bound=found.bound + milp.constant)
 
-    def _highs(self, milp: Milp, seconds: float, tolerances: Tolerances) -> Solution:
+    def _highs(self, milp: Milp, seconds: float, tolerances: Tolerances) -> MilpSolution:
         solver, is_integer, is_large = self.highs, milp.integer.any(), milp.size > SMALL_COLUMNS
         highs.set_options(
             solver,
@@ -92,7 +92,7 @@ class Solver:
             self._load(milp.relaxed())
             highs.set_options(solver, time_limit=seconds + solver.getRunTime())
             if best := branch(solver, milp, tolerances):
-                return Solution(*best, is_optimal=True)
+                return MilpSolution(*best, is_optimal=True)
         self._load(milp)
         try:
             # For an LP the limit applies to the total time of all solves.
@@ -103,11 +103,11 @@ class Solver:
         found = solver.getSolution()
         if is_integer:
             point = np.array(found.col_value) if found.value_valid else None
-            return Solution(solver.getInfoValue("mip_dual_bound")[1], point, is_optimal)
+            return MilpSolution(solver.getInfoValue("mip_dual_bound")[1], point, is_optimal)
         if not is_optimal:
-            return Solution()
+            return MilpSolution()
         point, duals = np.array(found.col_value), np.array(found.col_dual)
-        return Solution(solver.getObjectiveValue(), point, True, duals)
+        return MilpSolution(solver.getObjectiveValue(), point, True, duals)
 
     def _load(self, milp: Milp) -> None:
         starts = milp.lengths.cumsum() - milp.lengths
@@ -129,7 +129,7 @@ def _one_sided(milp: Milp) -> Iterator[tuple[list[int], list[float], str, float]
         yield from ((*terms, sense, side) for sense, side in sides.items() if math.isfinite(side))
 
 
-def _gurobi(milp: Milp, seconds: float, tolerances: Tolerances) -> Solution:
+def _gurobi(milp: Milp, seconds: float, tolerances: Tolerances) -> MilpSolution:
     import gurobipy as gp
 
     with gp.Env(params={"OutputFlag": 0, "Threads": 1}) as env, gp.Model(env=env) as model:
@@ -148,13 +148,13 @@ def _gurobi(milp: Milp, seconds: float, tolerances: Tolerances) -> Solution:
         is_optimal = model.Status == gp.GRB.OPTIMAL
         point = np.array(model.getAttr("X", x)) if model.SolCount else None
         if model.IsMIP:
-            return Solution(model.ObjBound, point, is_optimal)
+            return MilpSolution(model.ObjBound, point, is_optimal)
         if not is_optimal:
-            return Solution()
-        return Solution(model.ObjVal, point, True, np.array(model.getAttr("RC", x)))
+            return MilpSolution()
+        return MilpSolution(model.ObjVal, point, True, np.array(model.getAttr("RC", x)))
 
 
-def _cplex(milp: Milp, seconds: float, tolerances: Tolerances) -> Solution:
+def _cplex(milp: Milp, seconds: float, tolerances: Tolerances) -> MilpSolution:
     import cplex
 
     with cplex.Cplex() as model:
@@ -179,8 +179,8 @@ def _cplex(milp: Milp, seconds: float, tolerances: Tolerances) -> Solution:
         point = np.array(found.get_values()) if found.is_primal_feasible() else None
         if kinds:
             bound = found.MIP.get_best_objective()
-            return Solution(bound if abs(bound) < 1e70 else -math.inf, point, is_optimal)
+            return MilpSolution(bound if abs(bound) < 1e70 else -math.inf, point, is_optimal)
         if not is_optimal:
-            return Solution()
+            return MilpSolution()
         duals = np.array(found.get_reduced_costs())
-        return Solution(found.get_objective_value(), point, True, duals)
+        return MilpSolution(found.get_objective_value(), point, True, duals)

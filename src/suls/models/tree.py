@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from suls import limits
 from suls.arrays import Floats, Ints
 from suls.models.compiled import CompiledModel
-from suls.models.solver import NoOptimum, Solver
+from suls.models.solver import ArraySolver, NoOptimum
 
 
 class Tree:
@@ -97,7 +97,7 @@ def require_room(model: CompiledModel, groups: Sequence[range]) -> None:
 
 
 def require_solution(
-    model: CompiledModel, stages: range, root: int, state: Floats, solver: Solver
+    model: CompiledModel, stages: range, root: int, state: Floats, solver: ArraySolver
 ) -> None:
     """If a subtree has no solution, name the first of its stages that cannot be served."""
     for last in stages:

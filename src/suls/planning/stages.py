@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
     demands: dict[int, float]
 
 
-class Step(NamedTuple):
+class ModelStage(NamedTuple):
     """A stage. Its programs use the column `entering` of the one before, and set `leaving`."""
 
     number: int
@@ -40,9 +40,9 @@ class Step(NamedTuple):
         return f"left{self.number}"
 
 
-def steps(horizon: Horizon) -> list[Step]:
+def steps(horizon: Horizon) -> list[ModelStage]:
     """Stage 0 is certain: it passes on the initial stock and, deciding first, produces."""
-    ends, found = program_reaches(horizon), [Step(0, [])]
+    ends, found = program_reaches(horizon), [ModelStage(0, [])]
 
     def passed_on(upcoming: int) -> tuple[float, float]:
         """The least and the most that the `upcoming` period can start from, and still end."""
@@ -69,7 +69,7 @@ def steps(horizon: Horizon) -> list[Step]:
     count = 0
     for stage, group in groupby(enumerate(horizon.periods), lambda item: item[1].stage):
         numbers, periods = zip(*group, strict=True)
-        found.append(Step(stage + 1, []))
+        found.append(ModelStage(stage + 1, []))
         for states, demands, chances in _outcomes(periods):
             count += len(periods)
             way_out = "count demand in a coarser unit (--stock-unit)"

@@ -15,12 +15,12 @@ from suls.engines.models.envelope_dual import envelope_line
 from suls.engines.models.future import Future, with_bits
 from suls.engines.models.inequalities import ModelInequalities
 from suls.engines.models.relu_dual import relu_cut
-from suls.engines.models.subproblem import Subproblem
+from suls.engines.models.subproblem import TreeProblem
 from suls.engines.protocol import Ascent, Rounds, Visit
 from suls.errors import InputError, LimitError, OutOfTime
 from suls.models.compiled import CompiledModel
 from suls.models.policy import Arrival, ModelPolicy
-from suls.models.solver import NoOptimum, Solution, Solver
+from suls.models.solver import ArraySolver, MilpSolution, NoOptimum
 from suls.models.tree import Tree
 from suls.problem.cut import BentCut, BinaryCode, Cut, CutPool
 from suls.solvers import Tolerances
@@ -48,7 +48,7 @@ class ModelEngine:
     ) -> None:
         self.model, self.groups, self.initial = model, groups, model.initial
         self._gap, self._clock, self._own, self._money = gap, clock, own, model.money
-        self._solver = Solver(solver, Tolerances(gap, model.integrality))
+        self._solver = ArraySolver(solver, Tolerances(gap, model.integrality))
         spans = np.where(model.entry.integer, model.entry.upper - model.entry.lower, 0)
         self.code = BinaryCode(model.entry.lower, [int(span).bit_length() for span in spans])
         self._stages = {stages[0]: stages for stages in groups}
@@ -59,8 +59,8 @@ class ModelEngine:
         ]
         self.pools: Sequence[CutPool] = [future.pool for future in self._futures]
         self._numbers = {node: number for number, node in enumerate(self._nodes)}
-        self._subproblems: dict[tuple[int, int], Subproblem] = {}
-        self._joint: dict[int, list[tuple[Ints, Subproblem]]] = {}
+        self._subproblems: dict[tuple[int, int], TreeProblem] = {}
+        self._joint: dict[int, list[tuple[Ints, TreeProblem]]] = {}
         # Of the latest trial, by realization: the LP's value and slopes.
         self._relaxed: list[float] = []
         self._slopes: list[Floats] = []
@@ -69,19 +69,19 @@ class ModelEngine:
     def _node_after(self, t: int, last: int) -> int:
         return self._numbers[t, self.model.first_alike[t][last]]
 
-    def _subproblem(self, t: int, outcome: int) -> Subproblem:
+    def _subproblem(self, t: int, outcome: int) -> TreeProblem:
         if (t, outcome) not in self._subproblems:
             tree = Tree(self.model, self._stages[t], [outcome], [1.0])
             self._subproblems[t, outcome] = self._with_futures(tree)
         return self._subproblems[t, outcome]
 
-    def _with_futures(self, tree: Tree) -> Subproblem:
+    def _with_futures(self, tree: Tree) -> TreeProblem:
         end = tree.stages.stop
         lasts = self.model.first_alike[end] if end in self.model.stages else ()
         futures = {last: self._futures[self._node_after(end, last)] for last in lasts}
-        return Subproblem(tree, futures, self._solver)
+        return TreeProblem(tree, futures, self._solver)
 
-    def _of_node(self, node: int) -> list[Subproblem]:
+    def _of_node(self, node: int) -> list[TreeProblem]:
         t, last = self._nodes[node]
         return [self._subproblem(t, outcome) for outcome in self.model.after(t, last)[0].tolist()]
 
@@ -153,7 +153,7 @@ class ModelEngine:
             line += self._money * chance * found
         return Cut(float(line[0]), line[1:], np.zeros(self.code.size))
 
-    def _batches(self, node: int) -> list[tuple[Ints, Subproblem]]:
+    def _batches(self, node: int) -> list[tuple[Ints, TreeProblem]]:
         """Realizations that share one copy of the state, as many as a quick MILP can take.
 
         The envelope of a mean lies above the mean of the envelopes, and often far above.
@@ -171,7 +171,7 @@ class ModelEngine:
                 self._joint[node].append((batch, subproblem))
         return self._joint[node]
 
-    def _solve_relaxation(self, subproblem: Subproblem, state: Floats) -> Solution:
+    def _solve_relaxation(self, subproblem: TreeProblem, state: Floats) -> MilpSolution:
         lp = subproblem.milp.entered_with(state).relaxed().with_rows(subproblem.pool)
         try:
             found = self._solver.solve(lp, self._clock.remaining())

@@ -8,7 +8,7 @@ import numpy as np
 
 from suls.arrays import Floats
 from suls.clock import Clock
-from suls.engines.models.subproblem import Subproblem
+from suls.engines.models.subproblem import TreeProblem
 from suls.models.milp import Milp
 
 ROUNDS = 4
@@ -19,7 +19,12 @@ PULL = 1e-3
 
 
 def envelope_line(
-    subproblem: Subproblem, state: Floats, value: float, relaxed: float, start: Floats, clock: Clock
+    subproblem: TreeProblem,
+    state: Floats,
+    value: float,
+    relaxed: float,
+    start: Floats,
+    clock: Clock,
 ) -> Floats:
     """Its intercept and slopes. V is `value` at `state`, where its LP has `relaxed` and `start`."""
     entry, count = subproblem.tree.model.entry, len(state)

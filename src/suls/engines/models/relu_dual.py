@@ -8,7 +8,7 @@ import numpy as np
 
 from suls.arrays import Floats
 from suls.clock import Clock
-from suls.engines.models.subproblem import Subproblem
+from suls.engines.models.subproblem import TreeProblem
 from suls.models.milp import Milp
 from suls.problem.cut import BentCut
 
@@ -17,7 +17,7 @@ ROUNDS = 12
 NEAREST = 1e-4
 
 
-def relu_cut(subproblem: Subproblem, state: Floats, slopes: Floats, clock: Clock) -> BentCut:
+def relu_cut(subproblem: TreeProblem, state: Floats, slopes: Floats, clock: Clock) -> BentCut:
     entry, count = subproblem.tree.model.entry, len(state)
     height, milp = subproblem.plan(state, clock).bound, subproblem.milp.tilted(slopes)
     room = np.concatenate((entry.upper - state, state - entry.lower))

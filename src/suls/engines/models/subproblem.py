@@ -12,7 +12,7 @@ from suls.clock import Clock
 from suls.engines.models.future import Future
 from suls.errors import OutOfTime
 from suls.models.milp import Milp, Row
-from suls.models.solver import NoOptimum, Solver
+from suls.models.solver import ArraySolver, NoOptimum
 from suls.models.tree import Tree, require_solution
 
 REMEMBERED, RECENT = 5000, 200
@@ -26,10 +26,10 @@ class Answer(NamedTuple):
     value: float
 
 
-class Subproblem:
+class TreeProblem:
     """`futures` has ψ for each outcome that a leaf can have. It is empty at the horizon's end."""
 
-    def __init__(self, tree: Tree, futures: Mapping[int, Future], solver: Solver) -> None:
+    def __init__(self, tree: Tree, futures: Mapping[int, Future], solver: ArraySolver) -> None:
         self.tree, self._solver = tree, solver
         # The user's inequalities. One may be wrong, so only LPs get them.
         self.pool: list[Row] = []

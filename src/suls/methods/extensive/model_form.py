@@ -9,7 +9,7 @@ from suls.arrays import Floats
 from suls.methods.extensive.bounds import Bounds
 from suls.methods.settings import Settings
 from suls.models.milp import Milp
-from suls.models.solver import Solver
+from suls.models.solver import ArraySolver
 from suls.problem.scale import NOISE, Scale
 from suls.solvers import Tolerances
 
@@ -36,7 +36,7 @@ class ModelForm:
 
     def solve(self, tolerances: Tolerances, deadline: float, bounds: Bounds) -> bool:
         milp = self._whole.milp
-        solver = Solver(self._solver, tolerances._replace(integrality=self._whole.integrality))
+        solver = ArraySolver(self._solver, tolerances._replace(integrality=self._whole.integrality))
 
         def offer_plan(point: Floats) -> None:
             bounds.offer_plan(self._in_money((milp.cost * point).sum() + milp.constant), point)

@@ -9,7 +9,7 @@ from suls.methods.result import Result
 from suls.methods.settings import Settings
 from suls.models.compiled import CompiledModel
 from suls.models.policy import WholePlan
-from suls.models.solver import Solver
+from suls.models.solver import ArraySolver
 from suls.models.tree import Tree, require_room, require_solution
 from suls.problem.scale import Scale
 from suls.solvers import Tolerances
@@ -25,5 +25,7 @@ def solve_whole_model(model: CompiledModel, settings: Settings) -> Result:
     whole = WholeModel(milp, model.in_money(model.floor(0, 0)), model.integrality)
     result = supervised(whole, Scale(model.money / factor), settings, partial(WholePlan, tree))
     for root in roots.tolist() if "infeasible" in (result.detail or "") else ():
-        require_solution(model, stages, root, model.initial, Solver("highs", Tolerances(0, 1e-6)))
+        require_solution(
+            model, stages, root, model.initial, ArraySolver("highs", Tolerances(0, 1e-6))
+        )
     return replace(result, engine=None)

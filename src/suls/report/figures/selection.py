@@ -36,7 +36,7 @@ def as_drawn(runs: pd.DataFrame, config: Config) -> pd.DataFrame:
     titles = {name: described.title or name for name, described in config.sets.items()}
     shapes = [
         f"Σ={stages}, b={periods}, R={branches}" if pd.isna(parameters) else _spelt(parameters)
-        for stages, periods, branches, parameters in runs[[*ROW[1:4], "parameters"]].to_numpy()
+        for _, stages, periods, branches, parameters in runs[[*ROW[1:4], "parameters"]].itertuples()
     ]
     panels = [
         f"{titles.get(name, name)}: {shape}".removesuffix(": ")
