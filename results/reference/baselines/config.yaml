@@ -15,7 +15,7 @@ instances:
   paired: false
   max_demand: 100
 settings: {}
-extensive: {time_limit: 60.0, memory_gb: 16.0, root_rounds: 0}
+extensive: {time_limit: 60.0, memory_gb: 16.0}
 sets:
   set1:
     title: Set 1
@@ -23,6 +23,9 @@ sets:
     periods: [1]
     realizations: [10, 20]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2]
     settings: {}
     extensive: {root_rounds: 5}
@@ -32,6 +35,9 @@ sets:
     periods: [1]
     realizations: [10, 20]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 3]
     settings: {}
     extensive: {}
@@ -41,6 +47,9 @@ sets:
     periods: [2, 5]
     realizations: [5]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 4]
     settings: {}
     extensive: {}
@@ -50,6 +59,9 @@ sets:
     periods: [1]
     realizations: [3]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 3, 4, 6]
     settings: {}
     extensive: {}
@@ -59,6 +71,9 @@ sets:
     periods: [1]
     realizations: [2]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 4, 5, 10]
     settings: {}
     extensive: {}
@@ -69,6 +84,7 @@ tables:
     caption: The plain and the strengthened extensive form against decomposition
     methods: [SDDiP, extSDDiP-I/II-2, extensive, Strengthened]
     G: [2]
+    protocol: null
     columns: [shortfall, excess, gap, seconds]
     by: []
     bold: [shortfall, excess]

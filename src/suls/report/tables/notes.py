@@ -208,7 +208,7 @@ def _budget_notes(rows: list[TableRow], shows_iterations: bool) -> list[str]:
     notes = [f"{opening}: {source}." if source else f"{opening}."]
     phase_one = [row for row in budgeted if 2 not in row.variant.method.phases]
     if any((row.runs["budget_source"] == "own").any() for row in phase_one):
-        notes.append("Phase I alone has a budget only where their clock ended the run.")
+        notes.append("A run of Phase I alone has a budget only if the authors’ clock ended theirs.")
     if phase_one:
         notes.append("Phase I alone may stall before its budget is spent.")
     return notes
@@ -225,7 +225,7 @@ def _sample_notes(runs: pd.DataFrame) -> list[str]:
             )
     if (sampled["sample_source"] == "own").any():
         notes.append(
-            "Where the authors’ clock cut an upper bound’s sample short, ours is as small."
+            "Where the authors’ clock cut an upper bound’s sample short, ours has the same size."
         )
     return notes
 
@@ -260,8 +260,8 @@ def _row_notes(row: TableRow, columns: list[TableColumn]) -> list[str]:
             )
         elif count := _without_search(row):
             notes.append(
-                f"{NO_SEARCH} In {count} {of_runs}, {label}’s search improved neither bound: they "
-                "are our relaxation and our own plan."
+                f"{NO_SEARCH} In {count} {of_runs}, {label}’s search improved neither bound, "
+                "so the lower bound is a relaxation’s, and the plan is our own."
             )
     elif row.is_decomposition and (runs["stop_reason"] == StopReason.TIME_LIMIT).any():
         limit = f"limit of {limits[0]:,g} s" if limits else "time limit"
