@@ -7,7 +7,7 @@ repetitions: 1
 unpublished_budget: 100
 highs_search_nodes: 100000
 archive: SULS-IJOC2021
-archive_url: null
+archive_url: https://github.com/FrancoQuezada/SULS-IJOC2021
 instances:
   production_ratios: [2.0, 4.0]
   setup_ratios: [200.0, 400.0]

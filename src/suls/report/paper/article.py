@@ -29,7 +29,11 @@ def _count_table(rows: pd.DataFrame) -> PlainTable:
 def _facts(records: Records, rows: pd.DataFrame) -> dict[str, Any]:
     runs = records.paper_runs
     clocks = {
-        name: {"seconds": setting(own, "time_limit")[0], "instances": own["instance"].nunique()}
+        name: {
+            "seconds": setting(own, "time_limit")[0],
+            "instances": own["instance"].nunique(),
+            "iterations": own.loc[own["method"] == "SDDiP", "iterations"].median(),
+        }
         for name, own in records.references.items()
         if name in claim_tests.INDEPENDENT
     }
