@@ -86,9 +86,9 @@ rule write_reproduction:
 
 rule typeset_reproduction:
     input:
-        f"{RESULTS}/reproduction.tex",
         [f"{RESULTS}/figures/{ARTICLE_FIGURE}.pdf"] if has_verdicts(CAMPAIGN) else [],
         made_again_if_outdated("typeset_reproduction"),
+        text=f"{RESULTS}/reproduction.tex",
     output:
         f"{RESULTS}/reproduction.pdf",
     log:
@@ -101,7 +101,7 @@ rule typeset_reproduction:
     params:
         script=start("typeset_reproduction"),
     shell:
-        "exec >{log:q} 2>&1; {params.script} {input[0]:q} {output:q}"
+        "exec >{log:q} 2>&1; {params.script} {input.text:q} {output:q}"
 
 
 rule draw_figures:
