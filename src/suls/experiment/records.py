@@ -49,7 +49,10 @@ class Records:
     @cached_property
     def references(self) -> dict[str, pd.DataFrame]:
         """Those that a replay on the authors' instances is set against. A wheel has none."""
-        if not (self.theirs and (self.paper_runs["protocol"] == "replay").all()):
+        is_replay = (self.paper_runs[["protocol", "origin"]] == ["replay", "authors"]).all(
+            axis=None
+        )
+        if not (self.theirs and is_replay):
             return {}
         return {path.parent.name: read_runs(path) for path in bundle.controls()}
 

@@ -75,7 +75,7 @@ def ways_of(records: Records) -> list[Way]:
         for name, own in ours.items():
             ours[name] = pd.concat([own, baselines[~baselines["method"].isin(own["method"])]])
     ways = [our_way(*entry) for entry in ours.items()]
-    if records.theirs:
+    if records.theirs and (runs["origin"] == "authors").all():
         partners = ways[0].runs[[*KEY, "optimum"]].drop_duplicates(KEY)
         ways.insert(0, Way("Theirs", comparable_runs(records.theirs).merge(partners), True))
     return ways
