@@ -67,4 +67,6 @@ def test_a_long_and_wide_table_keeps_every_line_in_the_pdf(copy_of):
     typeset(render("document.tex.j2", count=1), "t.pdf", [folder / "table_06.tex"])
     text = subprocess.check_output(["pdftotext", "-layout", "t.pdf", "-"], text=True)
     assert text.count("extSDDiP-I-2") == 40
-    assert all(f"{bound:,.2f}" in text for bound in records.runs["upper_bound"][:200])
+    shown = records.runs.query("set == 'set1' and not method.str.contains('-II-')")
+    assert len(shown) == 200
+    assert all(f"{bound:,.2f}" in text for bound in shown["upper_bound"])

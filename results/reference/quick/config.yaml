@@ -15,7 +15,7 @@ instances:
   paired: false
   max_demand: 100
 settings: {}
-extensive: {time_limit: 15.0, memory_gb: 4.0, root_rounds: 0}
+extensive: {time_limit: 15.0, memory_gb: 4.0}
 sets:
   set1:
     title: Set 1
@@ -23,6 +23,9 @@ sets:
     periods: [1]
     realizations: [10, 20]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2]
     settings: {}
     extensive: {root_rounds: 5}
@@ -32,6 +35,9 @@ sets:
     periods: [1]
     realizations: [10, 20]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 3]
     settings: {}
     extensive: {}
@@ -41,6 +47,9 @@ sets:
     periods: [2, 5]
     realizations: [5]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 4]
     settings: {}
     extensive: {}
@@ -50,6 +59,9 @@ sets:
     periods: [1]
     realizations: [3]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 3, 4, 6]
     settings: {}
     extensive: {}
@@ -59,6 +71,9 @@ sets:
     periods: [1]
     realizations: [2, 3]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 4, 5, 10]
     settings: {}
     extensive: {}
@@ -69,6 +84,7 @@ tables:
     caption: Performance of Phase I alone
     methods: [SDDiP, extSDDiP-I-0, extSDDiP-I-1, extSDDiP-I-2, extensive]
     G: null
+    protocol: null
     columns: [gap, seconds, iterations, inequalities]
     by: []
     bold: []
@@ -77,6 +93,7 @@ tables:
     caption: Performance of Phase I alone
     methods: [SDDiP, extSDDiP-I-0, extSDDiP-I-1, extSDDiP-I-2, extensive]
     G: null
+    protocol: null
     columns: [gap, seconds, iterations, inequalities]
     by: []
     bold: []
@@ -85,6 +102,7 @@ tables:
     caption: Performance of Phase I alone
     methods: [SDDiP, extSDDiP-I-0, extSDDiP-I-1, extSDDiP-I-2, extensive]
     G: null
+    protocol: null
     columns: [gap, seconds, iterations, inequalities]
     by: []
     bold: []
@@ -93,6 +111,7 @@ tables:
     caption: Performance of Phase I alone
     methods: [SDDiP, extSDDiP-I-0, extSDDiP-I-1, extSDDiP-I-2, extensive]
     G: null
+    protocol: null
     columns: [gap, seconds, iterations, inequalities]
     by: []
     bold: []
@@ -101,6 +120,7 @@ tables:
     caption: Performance of Phase II alone
     methods: [SDDiP, extSDDiP-II-0, extSDDiP-II-1, extSDDiP-II-2, extensive]
     G: null
+    protocol: null
     columns: [gap, seconds, iterations, inequalities]
     by: []
     bold: []
@@ -109,6 +129,7 @@ tables:
     caption: Performance of Phase II alone
     methods: [SDDiP, extSDDiP-II-0, extSDDiP-II-1, extSDDiP-II-2, extensive]
     G: null
+    protocol: null
     columns: [gap, seconds, iterations, inequalities]
     by: []
     bold: []
@@ -117,6 +138,7 @@ tables:
     caption: Performance of Phase II alone
     methods: [SDDiP, SDDiP-1, extSDDiP-II-0, extSDDiP-II-1, extSDDiP-II-2, extensive]
     G: null
+    protocol: null
     columns: [gap, seconds, iterations, inequalities]
     by: []
     bold: []
@@ -125,6 +147,7 @@ tables:
     caption: Performance of Phase II alone
     methods: [SDDiP, extSDDiP-II-0, extSDDiP-II-1, extSDDiP-II-2, extensive]
     G: null
+    protocol: null
     columns: [gap, seconds, iterations, inequalities]
     by: []
     bold: []
@@ -133,6 +156,7 @@ tables:
     caption: Performance of each method
     methods: [SDDiP, extSDDiP-I/II-0, extSDDiP-I/II-1, extSDDiP-I/II-2, extensive]
     G: null
+    protocol: null
     columns: [gap, seconds, iterations, inequalities]
     by: []
     bold: []
