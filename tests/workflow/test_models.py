@@ -11,6 +11,7 @@ from support import EXAMPLES, make_plan, run_shipped, run_suls
 
 import suls
 from suls.experiment.gather import contradictions
+from suls.experiment.scheduling.launch import with_typed_parameters
 
 pytestmark = pytest.mark.xdist_group("models")
 STUDY = yaml.safe_load((EXAMPLES / "shared_machine.yaml").read_text())
@@ -79,6 +80,20 @@ def test_an_edit_of_the_module_makes_its_runs_stale(folder, tmp_path):
     module = copy / "examples/shared_machine.py"
     module.write_text(module.read_text().replace("30 * block.lost", "31 * block.lost"))
     assert ["solve_run", "8"] in map(str.split, workflow(copy, "-n", "tables").splitlines())
+
+
+def test_parameters_on_the_command_line_are_those_of_a_file(folder):
+    same = "sets={machine: {parameters: {items: [1, 2], stages: 4}}}"
+    assert "Nothing to be done" in workflow(folder, "-n", "tables", "--config", same)
+
+
+def test_only_parameters_from_the_command_line_change_their_type():
+    flagged = {"title": "1", "parameters": {"late": ["false", "2.5", "a: ["]}}
+    given = flagged | {"parameters": flagged["parameters"] | {"code": "7"}}
+    assert with_typed_parameters(given, flagged) == {
+        "title": "1",
+        "parameters": {"late": [False, 2.5, "a: ["], "code": "7"},
+    }
 
 
 def test_a_column_that_needs_the_optimum_is_refused_at_once():

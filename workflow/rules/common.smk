@@ -23,7 +23,7 @@ from suls.report.pdf import can_typeset
 launch.require_profile(snakemake_internals.started_in(workflow), Path(workflow.main_snakefile))
 VARIABLES = launch.job_variables()
 CAMPAIGN = launch.load_campaign(
-    config,
+    launch.with_typed_parameters(config, workflow.config_settings.config),
     workflow.config_settings.configfiles,
     is_whole=workflow.config_settings.replace_workflow_config,
 )

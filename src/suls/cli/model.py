@@ -3,15 +3,13 @@
 import json
 import re
 from argparse import Namespace
-from typing import Any
-
-import yaml
 
 import suls
 from suls.cli import answer as answers
 from suls.cli import outputs, summary
 from suls.errors import InputError
 from suls.experiment.digests.own_modules import module_digests, witnessed
+from suls.experiment.plan.yaml_file import value_of
 from suls.hooks import load_function
 from suls.models.model import build_model
 
@@ -32,7 +30,7 @@ def run(options: Namespace) -> None:
             raise InputError(f"{place!r} must be MODULE:FUNCTION, such as mine:build for mine.py")
     outputs.check_names(options)
     with witnessed(module_digests(places)):
-        parameters = {name: _value(text) for name, text in options.parameter or ()}
+        parameters = {name: value_of(text) for name, text in options.parameter or ()}
         model = build_model(options.model, {"seed": 1} | parameters)
         names = answers.followed(options)
         scenario = names and model.locate([int(n) if n.isdecimal() else n for n in names])
@@ -58,11 +56,3 @@ def run(options: Namespace) -> None:
     print(json.dumps(answer) if options.json else "\n\n".join(parts))
     outputs.write_files(options, result, answer)
     summary.require_answer(result)
-
-
-def _value(text: str) -> Any:
-    """As a config would have it."""
-    try:
-        return yaml.safe_load(text)
-    except yaml.YAMLError:
-        return text

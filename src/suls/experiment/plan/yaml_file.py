@@ -9,6 +9,14 @@ from suls.errors import InputError
 from suls.files import PathLike
 
 
+def value_of(text: str) -> Any:
+    """A word from the command line, as a config file would have it."""
+    try:
+        return yaml.safe_load(text)
+    except yaml.YAMLError:
+        return text
+
+
 def read_yaml(path: PathLike) -> dict[str, Any]:
     try:
         content = yaml.safe_load(Path(path).read_bytes())

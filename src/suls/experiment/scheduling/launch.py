@@ -22,6 +22,7 @@ from suls.experiment.authors.archive import CLONE, Archive, listed_files
 from suls.experiment.digests import sources
 from suls.experiment.plan.campaign import Campaign
 from suls.experiment.plan.config import validate
+from suls.experiment.plan.yaml_file import value_of
 from suls.files import digest
 from suls.methods.catalogue import LEVELS
 
@@ -29,6 +30,23 @@ from suls.methods.catalogue import LEVELS
 def refuse(message: str) -> NoReturn:
     print(f"error: {message}", file=sys.stderr, flush=True)
     os._exit(2)  # Snakemake would wrap any exception in a traceback.
+
+
+def with_typed_parameters(given: Any, flagged: Any, is_parameter: bool = False) -> Any:
+    """All that is nested in `--config` arrives as text, and a model's parameters have no schema.
+
+    `flagged` is the part of `given` that came that way.
+    """
+    if isinstance(given, dict) and isinstance(flagged, dict):
+        return {
+            key: with_typed_parameters(value, flagged.get(key), is_parameter or key == "parameters")
+            for key, value in given.items()
+        }
+    if not is_parameter or given != flagged:
+        return given
+    if isinstance(given, list):
+        return [with_typed_parameters(value, value, is_parameter) for value in given]
+    return value_of(given) if isinstance(given, str) else given
 
 
 def load_campaign(given: Mapping[str, Any], overlays: Sequence[Path], is_whole: bool) -> Campaign:
