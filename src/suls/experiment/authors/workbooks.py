@@ -56,9 +56,14 @@ _METHODS = {
 }
 
 
-@cache
 def their_runs(clone: str | None) -> TheirRuns:
     """Empty without a clone that has workbooks. Of a run that was repeated, the first counts."""
+    return _their_runs(clone, Path.cwd())
+
+
+@cache
+def _their_runs(clone: str | None, working_folder: Path) -> TheirRuns:
+    """In another working folder, the same relative path is another clone."""
     if not clone or not Archive(clone).has_workbooks():
         return {}
     runs: TheirRuns = {}
