@@ -55,6 +55,23 @@ def test_an_installed_package_says_that_it_lacks_the_control(tmp_path, monkeypat
     assert summary.table is None
 
 
+@needs_archive
+def test_the_authors_runs_stay_behind_in_their_working_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(ARCHIVE.parent)
+    assert Records(".", ARCHIVE.name).theirs
+    monkeypatch.chdir(tmp_path)
+    assert not Records(".", ARCHIVE.name).theirs
+
+
+@needs_archive
+def test_records_without_their_settings_are_said_to_be_older(tmp_path, monkeypatch):
+    records = Records(bundle.REFERENCE / "archive", str(ARCHIVE))
+    monkeypatch.setattr(bundle, "REFERENCE", tmp_path)
+    records.runs["settings"] = None
+    text = [line for section in reproduction.sections(records) for line in section.paragraphs]
+    assert any("from an earlier release" in line for line in text)
+
+
 @pytest.mark.skipif(not (can_typeset() and shutil.which("pdftotext")), reason="no TeX")
 def test_a_long_and_wide_table_keeps_every_line_in_the_pdf(copy_of):
     folder = copy_of("default")

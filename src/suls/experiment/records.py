@@ -46,13 +46,15 @@ class Records:
     def theirs(self) -> TheirRuns:
         return their_runs(self._clone)
 
+    @property
+    def is_beside_theirs(self) -> bool:
+        """Whether the runs are on the authors' instances, and the authors' runs are at hand."""
+        return bool(self.theirs and (self.paper_runs["origin"] == "authors").all())
+
     @cached_property
     def references(self) -> dict[str, pd.DataFrame]:
         """Those that a replay on the authors' instances is set against. A wheel has none."""
-        is_replay = (self.paper_runs[["protocol", "origin"]] == ["replay", "authors"]).all(
-            axis=None
-        )
-        if not (self.theirs and is_replay):
+        if not (self.is_beside_theirs and (self.paper_runs["protocol"] == "replay").all()):
             return {}
         return {path.parent.name: read_runs(path) for path in bundle.controls()}
 

@@ -1,41 +1,40 @@
 """Where the authors' program differs from their text. docs/validation.md has the evidence."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from suls.methods.catalogue import Method
 
 
 class AsRun(NamedTuple):
-    """The runs on 20 stages came from a later program. `known` is the weaker evidence."""
+    """The runs on 20 stages came from a later program."""
 
     on_sets_one_to_four: Any
     on_twenty_stages: Any
-    known: Literal["read", "data", "measured", "modelled", "fitted"]
 
 
 SETTINGS_AS_RUN = {
-    "level_stall_rule": AsRun("together", "together", "read"),
-    "level_stall_iterations": AsRun(5, 20, "data"),
-    "level_stall_gain": AsRun(0.1, 0.1, "read"),
-    "count_iterations_from": AsRun(1, 1, "read"),
-    "training_stream": AsRun("glibc", "glibc", "read"),
-    "upper_bound_sample": AsRun("batches", "listed_batches", "fitted"),
-    "phase_one_stocks": AsRun("fractional", "fractional", "read"),
-    "kink_slopes": AsRun("cplex", "cplex", "measured"),
-    "separation": AsRun("in_turn", "in_turn", "read"),
-    "repeated_paths": AsRun(True, True, "read"),
-    "tree_distances": AsRun("whole", "whole", "read"),
-    "trees_at_level_one": AsRun(True, True, "read"),
-    "second_tree_round": AsRun(False, True, "data"),
-    "bit_duals": AsRun("clipped", "clipped", "fitted"),
-    "lagrangian_count": AsRun("both_phases", "both_phases", "read"),
-    "lagrangian_every": AsRun(5, 5, "data"),
-    "lagrangian_step_rule": AsRun("doubled", "doubled", "read"),
-    "lagrangian_steps": AsRun(31, 31, "read"),  # Thirty after the one at the LP's duals.
-    "lagrangian_rejected": AsRun(0.35, 0.0, "modelled"),
+    "level_stall_rule": AsRun("together", "together"),
+    "level_stall_iterations": AsRun(5, 20),
+    "level_stall_gain": AsRun(0.1, 0.1),
+    "count_iterations_from": AsRun(1, 1),
+    "training_stream": AsRun("glibc", "glibc"),
+    "upper_bound_sample": AsRun("batches", "listed_batches"),
+    "phase_one_stocks": AsRun("fractional", "fractional"),
+    "kink_slopes": AsRun("cplex", "cplex"),
+    "separation": AsRun("in_turn", "in_turn"),
+    "repeated_paths": AsRun(True, True),
+    "tree_distances": AsRun("whole", "whole"),
+    "trees_at_level_one": AsRun(True, True),
+    "second_tree_round": AsRun(False, True),
+    "bit_duals": AsRun("clipped", "clipped"),
+    "lagrangian_count": AsRun("both_phases", "both_phases"),
+    "lagrangian_every": AsRun(5, 5),
+    "lagrangian_step_rule": AsRun("doubled", "doubled"),
+    "lagrangian_steps": AsRun(31, 31),  # Thirty after the one at the LP's duals.
+    "lagrangian_rejected": AsRun(0.35, 0.0),
     # Only for a run with Phase II, whose budget stands for the authors' clock.
-    "last_iteration": AsRun("cut_short", "whole", "modelled"),
+    "last_iteration": AsRun("cut_short", "whole"),
 }
 
 

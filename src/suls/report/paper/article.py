@@ -45,6 +45,7 @@ def _facts(records: Records, rows: pd.DataFrame) -> dict[str, Any]:
         "paired": int(rows["paired"].sum()),
         "instances": printed_tables.instances_in(rows),
         "is_as_run": is_as_run(runs).all(),
+        "is_older": runs["settings"].isna().any(),
         "rule": verdicts,
         "invalid_share": INVALID_SHARE,
         "clocks": clocks,

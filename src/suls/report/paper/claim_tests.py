@@ -16,6 +16,7 @@ from suls.report.paper.claims import Claim, all_claims
 from suls.report.paper.coverage import comparable_runs
 from suls.report.paper.paired_test import CONTRADICTED, HOLDS, UNDECIDED, Comparison, compare
 from suls.report.render import DASH, PlainTable, Section, figure, in_words, passages, render
+from suls.report.statistics import percent_below
 
 LARGE_TREE_SCENARIOS = 50_000
 NOT_TESTABLE = "not testable"
@@ -75,7 +76,7 @@ def ways_of(records: Records) -> list[Way]:
         for name, own in ours.items():
             ours[name] = pd.concat([own, baselines[~baselines["method"].isin(own["method"])]])
     ways = [our_way(*entry) for entry in ours.items()]
-    if records.theirs and (runs["origin"] == "authors").all():
+    if records.is_beside_theirs:
         partners = ways[0].runs[[*KEY, "optimum"]].drop_duplicates(KEY)
         ways.insert(0, Way("Theirs", comparable_runs(records.theirs).merge(partners), True))
     return ways
@@ -139,15 +140,17 @@ def sections(records: Records) -> list[Section]:
     facts = {"ways": {way.name for way in ways}, "findings": findings, "longer": None}
     if records.references:
         runs = records.references["long_extensive"].query("set != 'set1' and method != @EXTENSIVE")
-        facts["longer"] = 100 * (1 - runs["lower_bound"] / runs["optimum"])
+        facts["longer"] = percent_below(runs["lower_bound"], runs["optimum"])
     opening, about_baselines = passages("claims.txt.j2", **facts)
-    parts = [
-        Section(found.claim.statement, [found.claim.explanation], _case_table(found), is_part=True)
-        for found in findings
-    ]
-    if findings and findings[-1].claim.cases[0].label in baselines:
-        notes = [_what_it_was_given(*entry) for entry in baselines.items()]
-        parts[-1] = parts[-1]._replace(notes=[*notes, *about_baselines.paragraphs])
+    parts = []
+    for found in findings:
+        part = Section(
+            found.claim.statement, [found.claim.explanation], _case_table(found), is_part=True
+        )
+        if found.claim.is_on_extensive_form:
+            given = [_what_it_was_given(*entry) for entry in baselines.items()]
+            part = part._replace(notes=[*given, *about_baselines.paragraphs])
+        parts.append(part)
     return [opening._replace(table=verdict_table(findings, ways) if findings else None), *parts]
 
 

@@ -22,6 +22,7 @@ class Claim(NamedTuple):
     explanation: str
     cases: list[Contrast]
     needs_milps: bool = False
+    is_on_extensive_form: bool = False
 
 
 def _by_set(first: Side, second: Side, label: str = "{}") -> list[Contrast]:
@@ -112,6 +113,7 @@ def _of_the_extensive_form(baselines: Sequence[str]) -> Claim:
         "The rows CPX of Tables 7-9 and 11-14 show this, but the authors’ single runs are not "
         f"published. The figures are the extensive form’s gap less that of {WHOLE} with G=2.",
         [*cases, *_by_set(Side(baselines[0]), whole, f"{baselines[0]}, {{}}")],
+        is_on_extensive_form=True,
     )
 
 

@@ -88,7 +88,7 @@ def _decide(row: pd.Series) -> tuple[str, str]:
         return NOT_COMPARABLE, "The printed row is blank."
     if row["method"] == EXTENSIVE:
         return NOT_COMPARABLE, "Theirs is CPLEX for 1,800 s, and ours is another solver and clock."
-    if (key := tuple(row[ROW])) in their_rows().query("not is_valid").index:
+    if not their_rows()["is_valid"].get(key := tuple(row[ROW]), True):
         invalid, count = their_rows().loc[key, ["invalid", "runs"]]
         return NOT_COMPARABLE, f"{invalid} of their {count} lower bounds exceed the optimum."
     if not row["instances"]:
