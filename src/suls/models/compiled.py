@@ -14,7 +14,7 @@ from suls.models.milp import Milp
 from suls.models.model import Model
 from suls.models.solver import ArraySolver, NoOptimum
 from suls.models.stage import StageBlock
-from suls.problem.scale import NOISE
+from suls.problem.scale import Scale
 from suls.solvers import Tolerances
 
 # Costs are scaled so that the least and the largest lie equally far from this.
@@ -76,8 +76,7 @@ class CompiledModel:
         return float((chances * [self.floors[t, index] for index in outcomes]).sum())
 
     def in_money(self, cost: float) -> float:
-        """A cost within rounding of 0 is 0, since no relative tolerance would cover that."""
-        return self.money * float(cost) if abs(cost) > NOISE / 100 else 0.0
+        return Scale(self.money).in_money(cost)
 
     def fingerprint(self) -> str:
         arrays = [self.initial, *self.model.probabilities]

@@ -1,6 +1,6 @@
 """Cuts: lower bounds on the expected cost after a macro-stage."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,14 @@ class BentCut(NamedTuple):
 
     def to_array(self) -> Floats:
         return np.hstack(self)
+
+
+def cuts_in(linear: Iterable[Floats], bent: Iterable[Floats], states: int) -> list[Cut | BentCut]:
+    """The cuts that a `CutPool` holds as lines."""
+    return [
+        *(Cut.from_array(line, states) for line in linear),
+        *(BentCut.from_array(line, states) for line in bent),
+    ]
 
 
 class ReluCut(NamedTuple):

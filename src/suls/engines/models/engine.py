@@ -165,9 +165,11 @@ class ModelEngine:
             count = math.ceil(len(alone) / max(JOINT_INTEGERS // max(integers, 1), 1))
             self._joint[node] = []
             for batch in np.array_split(np.arange(len(alone)), count):
-                shares = chances[batch] / chances[batch].sum()
-                tree = Tree(self.model, self._stages[t], outcomes[batch].tolist(), shares)
-                subproblem = self._with_futures(tree) if len(batch) > 1 else alone[batch[0]]
+                subproblem = alone[batch[0]]
+                if len(batch) > 1:
+                    shares = chances[batch] / chances[batch].sum()
+                    tree = Tree(self.model, self._stages[t], outcomes[batch].tolist(), shares)
+                    subproblem = self._with_futures(tree)
                 self._joint[node].append((batch, subproblem))
         return self._joint[node]
 

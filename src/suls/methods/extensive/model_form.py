@@ -10,7 +10,7 @@ from suls.methods.extensive.bounds import Bounds
 from suls.methods.settings import Settings
 from suls.models.milp import Milp
 from suls.models.solver import ArraySolver
-from suls.problem.scale import NOISE, Scale
+from suls.problem.scale import Scale
 from suls.solvers import Tolerances
 
 
@@ -26,23 +26,20 @@ class ModelForm:
     stock_levels = 1
 
     def __init__(self, whole: WholeModel, scale: Scale, settings: Settings) -> None:
-        self._whole, self._money, self._solver = whole, scale.money, settings.solver
+        self._whole, self._scale, self._solver = whole, scale, settings.solver
 
     def start(self, bounds: Bounds) -> None:
         bounds.offer_lower(self._whole.floor)
 
-    def _in_money(self, cost: float) -> float:
-        return self._money * float(cost) if abs(cost) > NOISE / 100 else 0.0
-
     def solve(self, tolerances: Tolerances, deadline: float, bounds: Bounds) -> bool:
-        milp = self._whole.milp
+        milp, in_money = self._whole.milp, self._scale.in_money
         solver = ArraySolver(self._solver, tolerances._replace(integrality=self._whole.integrality))
 
         def offer_plan(point: Floats) -> None:
-            bounds.offer_plan(self._in_money((milp.cost * point).sum() + milp.constant), point)
+            bounds.offer_plan(in_money((milp.cost * point).sum() + milp.constant), point)
 
         def on_bound(event: Any) -> None:
-            bounds.offer_lower(self._in_money(event.data_out.mip_dual_bound + milp.constant))
+            bounds.offer_lower(in_money(event.data_out.mip_dual_bound + milp.constant))
 
         def on_plan(event: Any) -> None:
             if milp.fraction_in(point := np.array(event.data_out.mip_solution)) < 1e-11:
@@ -53,7 +50,7 @@ class ModelForm:
         bounds.start_search()
         # The last plan may need rounding, so the solver must stop a little early.
         found = solver.solve(milp, 0.9 * (deadline - time()))
-        bounds.offer_lower(self._in_money(found.bound))
+        bounds.offer_lower(in_money(found.bound))
         if found.point is not None:
             offer_plan(solver.made_whole(milp, found.point))
         return found.is_optimal

@@ -20,7 +20,7 @@ from suls.methods.sddip.run_state import RunState
 from suls.methods.sddip.schedule import Schedule
 from suls.methods.settings import RESUMABLE, Settings, tagged
 from suls.methods.stop_reason import StopReason
-from suls.problem.cut import BentCut, Cut
+from suls.problem.cut import cuts_in
 
 FORMAT, VERSION = "suls-run", 1
 # These say when to stop and how to judge the policy; all others shape the cuts.
@@ -115,8 +115,7 @@ def restore(run: RunState, saved: SavedRun) -> None:
         if run.schedule.phase_two_iterations:
             engine.start_phase_two(run.method.on_bits)
         for node in range(1, len(engine.pools)):
-            for line in saved.arrays[f"{node - 1}/cuts"]:
-                engine.add_cut(node, Cut.from_array(line, states))
-            for line in saved.arrays.get(f"{node - 1}/relu_cuts", ()):
-                engine.add_cut(node, BentCut.from_array(line, states))
+            bent = saved.arrays.get(f"{node - 1}/relu_cuts", ())
+            for cut in cuts_in(saved.arrays[f"{node - 1}/cuts"], bent, states):
+                engine.add_cut(node, cut)
         engine.restore(saved.arrays)

@@ -24,7 +24,7 @@ from suls.methods.settings import Settings
 from suls.paper_model.grid import Grid
 from suls.paper_model.scale import choose_scale
 from suls.paper_model.subtree import require_expandable
-from suls.problem.cut import BentCut, Cut
+from suls.problem.cut import cuts_in
 from suls.relaxation.inequalities import Separator, separator
 from suls.relaxation.macro_stage_lps import LpRules, MacroStageLps
 from suls.relaxation.own_inequalities import OwnInequalities
@@ -114,10 +114,8 @@ class LotSizing:
 
         engine = DpEngine(self.grid, self.groups, {})
         for node, pool in enumerate(run.engine.pools):
-            for line in pool.linear:
-                engine.add_cut(node, Cut.from_array(line, 1))
-            for line in pool.bent:
-                engine.add_cut(node, BentCut.from_array(line, 1))
+            for cut in cuts_in(pool.linear, pool.bent, states=1):
+                engine.add_cut(node, cut)
         return engine
 
     def judge(self, run: Sddip, clock: Clock) -> Judgement:
