@@ -43,6 +43,16 @@ def test_verdicts_come_from_paired_differences(runs, gains, verdict):
     assert (first.low + first.high) / 2 == pytest.approx(np.mean(gains))
 
 
+def test_a_tiny_difference_shows_the_digits_that_decide_it(runs):
+    lines = [
+        {"instance": str(n), "method": method, "G": size, "gap": gap}
+        for n, gain in enumerate([0.0010, 0.0012, 0.0014])
+        for method, size, gap in (("SDDiP", 1, gain), ("extSDDiP-II-0", 2, 0))
+    ]
+    _, (first, *_) = findings_on(runs, lines)["Subtrees narrow the gap"]
+    assert claim_tests._cell(first) == "0.0012 ± 0.0005 yes"  # t is 4.303, and s is 0.0002.
+
+
 def test_a_verdict_names_the_set_that_says_the_opposite(runs):
     lines = [
         {"set": name, "instance": f"{name}{n}", "method": method, "G": size, "gap": gap}

@@ -110,7 +110,9 @@ def _cell(found: Comparison | None) -> str:
     if not found or not math.isfinite(found.low):
         return DASH
     middle, margin = (found.low + found.high) / 2, (found.high - found.low) / 2
-    return f"{figure(middle, 2)} ± {figure(margin, 2)} {MARKS[found.verdict]}"
+    # A verdict beside "0.00 ± 0.00" would look unfounded.
+    digits = 4 if found.verdict != UNDECIDED and round(middle, 2) == 0 else 2
+    return f"{figure(middle, digits)} ± {figure(margin, digits)} {MARKS[found.verdict]}"
 
 
 def _case_table(found: Finding) -> PlainTable:
@@ -125,12 +127,13 @@ def _what_it_was_given(name: str, runs: pd.DataFrame) -> str:
     def given(key: str) -> str:
         return " or ".join(f"{value or 0:g}" for value in setting(runs, key)) or "unrecorded"
 
-    search = "on" if any(setting(runs, "search")) else "off"
+    search = "The solver’s search was off"
+    if any(setting(runs, "search")):
+        search = f"The solver’s search gave a bound in {(runs['engine'] != ROUNDING).sum()}"
     return (
-        f"{name}: {given('time_limit')} s, {given('root_rounds')} rounds of inequalities, and the "
-        f"solver’s search {search}. Of {len(runs)} runs, the clock ended "
-        f"{(runs['stop_reason'] == StopReason.TIME_LIMIT).sum()}, and the search gave a bound in "
-        f"{(runs['engine'] != ROUNDING).sum()}."
+        f"The form “{name}” had {given('time_limit')} s and {given('root_rounds')} rounds of "
+        f"inequalities. The clock ended {(runs['stop_reason'] == StopReason.TIME_LIMIT).sum()} of "
+        f"its {len(runs)} runs. {search}."
     )
 
 

@@ -17,7 +17,8 @@ def write_reproduction(records: Records, write: Writer = write_atomically) -> No
         write_csv(rows[verdicts.CSV_COLUMNS].round(4), folder / "verdicts.csv")
     machine = [f"{name}: {value}." for name, value in provenance(runs).items()]
     for name, own in records.references.items():
-        machine.append(f"Commit of the reference {name}: {provenance(own)['Commit']}.")
+        made = provenance(own)
+        machine.append(f"The reference {name}: commit {made['Commit']}; {made['Processor']}.")
     every = [*sections(records), Section("Version, commit and machine", notes=machine)]
     for suffix in ("md", "tex"):
         page = render(f"reproduction.{suffix}.j2", sections=every)
