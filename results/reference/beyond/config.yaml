@@ -15,7 +15,7 @@ instances:
   paired: false
   max_demand: 100
 settings: {gap: 0.1, time_limit: 60.0, max_iterations: 1000000, stall_iterations: null}
-extensive: {time_limit: 60.0, memory_gb: 16.0, root_rounds: 0}
+extensive: {time_limit: 60.0, memory_gb: 16.0}
 sets:
   set1:
     title: Set 1
@@ -23,6 +23,9 @@ sets:
     periods: [1]
     realizations: [10, 20]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2]
     settings: {}
     extensive: {root_rounds: 5}
@@ -32,6 +35,9 @@ sets:
     periods: [1]
     realizations: [10, 20]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 3]
     settings: {}
     extensive: {}
@@ -41,6 +47,9 @@ sets:
     periods: [2, 5]
     realizations: [5]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 4]
     settings: {}
     extensive: {}
@@ -50,6 +59,9 @@ sets:
     periods: [1]
     realizations: [3]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 3, 4, 6]
     settings: {}
     extensive: {}
@@ -59,6 +71,9 @@ sets:
     periods: [1]
     realizations: [2, 3]
     folder: null
+    model: null
+    parameters: {}
+    ignore_rest: false
     G: [2, 4, 5, 10]
     settings: {}
     extensive: {}
@@ -69,7 +84,8 @@ tables:
     caption: Work to a proven gap
     methods: [SDDiP, SDDiP-ReLU, extSDDiP-I/II-2, extSDDiP-ReLU]
     G: [2]
-    columns: [gap, seconds, iterations, inequalities]
+    protocol: null
+    columns: [proven_gap, seconds, iterations, inequalities]
     by: []
     bold: []
   table_06: null
