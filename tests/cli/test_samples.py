@@ -28,7 +28,7 @@ def lines(folder):
         ]
 
 
-FOLDERS = ("inputs", "models", "misread", "own_words", "guesses", "asked")
+FOLDERS = ("inputs", "models", "misread", "own_words", "guesses", "asked", "ordinary")
 each_sample = pytest.mark.parametrize(
     ("path", "flags", "expected", "about"), [line for folder in FOLDERS for line in lines(folder)]
 )

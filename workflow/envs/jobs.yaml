@@ -4,9 +4,7 @@ dependencies:
   - python=3.11
   - pip
   - pip:
-      - babel==2.19.0
       - charset-normalizer==3.5.3
-      - clevercsv==0.8.5
       - highspy==1.16.1
       - Jinja2==3.1.6
       - matplotlib==3.11.2

@@ -58,12 +58,13 @@ def note_rounding(unit: float) -> None:
 def _arguments(options: Namespace) -> dict[str, Any]:
     flags = vars(options)
     return {name: flags[name] for name in _PASSED_ON} | {
-        "columns": _mapping("--column", options.column),
-        "only": _mapping("--only", options.only),
+        "columns": mapping_of("--column", options.column),
+        "only": mapping_of("--only", options.only),
     }
 
 
-def _mapping(flag: str, pairs: list[tuple[str, str]] | None) -> dict[str, str]:
+def mapping_of(flag: str, pairs: list[tuple[str, str]] | None) -> dict[str, str]:
+    """Of a flag that may be repeated, but not with another value for the same name."""
     mapping: dict[str, str] = {}
     for header, value in pairs or ():
         if mapping.setdefault(header, value) != value:

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from suls import __version__
 from suls.errors import InputError, SolverError
@@ -14,7 +14,23 @@ from suls.machine import use_one_thread
 from suls.problem.terms import SETTABLE_TERMS
 
 
+class StoreOnce(argparse.Action):
+    """By itself, argparse lets a repeated flag replace the first in silence."""
+
+    is_given = False
+
+    def __call__(self, parser: Any, options: Any, value: Any, flag: str | None = None) -> None:
+        if self.is_given and (first := getattr(options, self.dest)) != value:
+            parser.error(f"{flag} may be given only once, but has {first} and {value}")
+        self.is_given = True
+        setattr(options, self.dest, value)
+
+
 class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.register("action", None, StoreOnce)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
 

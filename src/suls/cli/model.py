@@ -6,7 +6,7 @@ from argparse import Namespace
 
 import suls
 from suls.cli import answer as answers
-from suls.cli import outputs, summary
+from suls.cli import inputs, outputs, summary
 from suls.errors import InputError
 from suls.experiment.digests.own_modules import module_digests, witnessed
 from suls.experiment.plan.yaml_file import value_of
@@ -30,7 +30,8 @@ def run(options: Namespace) -> None:
             raise InputError(f"{place!r} must be MODULE:FUNCTION, such as mine:build for mine.py")
     outputs.check_names(options)
     with witnessed(module_digests(places)):
-        parameters = {name: value_of(text) for name, text in options.parameter or ()}
+        given = inputs.mapping_of("--parameter", options.parameter)
+        parameters = {name: value_of(text) for name, text in given.items()}
         model = build_model(options.model, {"seed": 1} | parameters)
         names = answers.followed(options)
         scenario = names and model.locate([int(n) if n.isdecimal() else n for n in names])

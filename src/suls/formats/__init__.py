@@ -181,7 +181,7 @@ def _load(
         return read_workbook(data, sheet, partial(has_table, names=request.names), most_rows)
     text = sheets.decode(data, encoding)
     if not authors.is_authors_format(text):
-        return sheets.read_delimited(text, most_rows)
+        return sheets.read_delimited(text, request.names, most_rows)
     instance = authors.parse(text)
     if not request.changes_anything:
         return instance

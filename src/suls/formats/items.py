@@ -25,7 +25,8 @@ from suls.formats.text.names import (
     Names,
     as_argument,
     hint,
-    is_harmless,
+    is_identifier,
+    is_nameless,
     series_kind,
 )
 from suls.formats.text.numbers import (
@@ -84,7 +85,9 @@ def split_wide(sheet: Sheet, request: Request) -> Items:
     """Each column of numbers is an item's demand, or each row if the periods run across."""
     table = select_table(sheet, request, has_item_headers=True)
     refuse_year_grid(table)
-    if _has_items_down(table, request.names):
+    if _starts_with_a_period(table):
+        table = _with_items_across(table, None, request.names)
+    elif _has_items_down(table, request.names):
         table = _with_items_across(table, 0, request.names)
     return _wide_items(table, request.names)
 
@@ -118,6 +121,13 @@ def _has_periods_across(table: Table) -> bool:
     return counts_upward or sum(map(labels.is_time, table.header.cells)) > 1
 
 
+def _starts_with_a_period(table: Table) -> bool:
+    """Whether the first column holds demands like the next, so that the items have no names."""
+    corner, neighbour = table.header.at(0), table.header.at(1)
+    is_alike = labels.is_time(corner) and labels.kind(corner) == labels.kind(neighbour)
+    return is_alike and all(is_blank(cell) or looks_like_value(cell) for cell in table.column(0))
+
+
 def _has_items_down(table: Table, names: Names) -> bool:
     """Where the user has not named the items' header. P1, P2, P3 may be periods or products."""
     corner, headers = table.header.at(0), table.header.cells[1:]
@@ -138,8 +148,11 @@ def _has_items_down(table: Table, names: Names) -> bool:
     )
 
 
-def _with_items_across(table: Table, named_at: int, names: Names) -> Table:
-    """Columns of text, such as a description, do not become periods."""
+def _with_items_across(table: Table, named_at: int | None, names: Names) -> Table:
+    """Columns of text, such as a description, do not become periods.
+
+    Items that have no column of names are called after their lines.
+    """
     for above, line in pairwise(table.lines):
         if line.row > above.row + 1 and line.filled[1:] == table.header.filled[1:]:
             raise InputError(
@@ -148,9 +161,13 @@ def _with_items_across(table: Table, named_at: int, names: Names) -> Table:
             )
     numeric = [p for p in range(table.width) if any(map(looks_like_value, table.column(p)))]
     kept = [p for p in range(table.width) if p in numeric or labels.is_label(table.header.at(p))]
-    positions = [named_at, *(position for position in kept if position != named_at)]
-    header, *lines = transposed([table.header, *table.lines], positions)
-    table.ledger.settle(header.all_keys)  # The names of the items.
+    rows = [table.header, *table.lines]
+    lines = transposed(rows, [position for position in kept if position != named_at])
+    if named_at is None:
+        header = Line(table.header.place, [f"row {line.row}" for line in rows])
+    else:
+        (header,) = transposed(rows, [named_at])
+        table.ledger.settle(header.all_keys)
     header = header._replace(cells=["period", *header.cells[1:]])
     turned = table._replace(header=header, lines=lines, units=Line("", []), across="row")
     return without_totals(turned, names)
@@ -212,7 +229,7 @@ def _item_positions(table: Table, names: Names) -> Iterator[int]:
     """Other than the first column, and those that plainly give a cost or a limit for all items."""
     for position, header in enumerate(table.header.cells):
         meaning, cells = names.meaning(header), table.column(position)
-        if is_blank(header) or not any(map(looks_like_value, cells)):
+        if is_nameless(header) or is_identifier(header) or not any(map(looks_like_value, cells)):
             continue
         if meaning and meaning.field == IGNORE:
             continue
@@ -220,7 +237,7 @@ def _item_positions(table: Table, names: Names) -> Iterator[int]:
         is_field = meaning and meaning.field != "demand" and len(str(header).strip()) > 1
         is_field = is_field and meaning and (meaning.rank <= USUAL or meaning.rank > LOOSE)
         is_label = position == 0 and (
-            any(map(labels.is_time, cells)) or _counts(cells) or is_harmless(header, ())
+            any(map(labels.is_time, cells)) or _counts(cells) or series_kind(header) == "item"
         )
         if not (is_field or is_label):
             yield position

@@ -3,11 +3,15 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 from suls import limits
 from suls.errors import InputError
+from suls.formats.text.names import Names
 from suls.formats.text.numbers import looks_numeric
 
 SEARCHED_LINES = 100
@@ -106,16 +110,16 @@ def collect(lines: Iterable[Line], most_rows: int = limits.ROWS) -> list[Line]:
 
 
 def _split(text: str, delimiter: str) -> Iterator[Line]:
+    if delimiter == " ":  # A unit in brackets stays with its header.
+        text = re.sub(r" +\(.*?\)", lambda unit: unit[0].replace(" ", "\xa0"), text)
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     first_line = 1
     try:
         for cells in reader:
             place = f"line {first_line}"
-            if any(cells[limits.COLUMNS :]):
-                limits.require(len(cells), limits.COLUMNS, f"columns on {place}", "delete some")
             if reader.line_num > first_line and _swallows_rows(cells, delimiter):
                 raise InputError(f"{place}: a quotation mark is opened and not closed")
-            yield Line(place, cells[: limits.COLUMNS], first_line)
+            yield Line(place, cells, first_line)
             first_line = reader.line_num + 1
     except csv.Error:  # With these options, nothing else can go wrong.
         raise InputError(
@@ -133,11 +137,44 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     )
 
 
-def read_delimited(text: str, most_rows: int) -> Sheet:
-    from clevercsv import Sniffer
+class Fitness(NamedTuple):
+    """How many fields a delimiter brings out, and how many lines it splits below a header."""
 
-    dialect = Sniffer().sniff(text[:20_000], delimiters=",;\t| ")
-    delimiter = (dialect and dialect.delimiter) or ";"  # One column may have commas in its numbers.
-    if delimiter == " ":  # A unit in brackets stays with its header.
-        text = re.sub(r" +\(.*?\)", lambda unit: unit[0].replace(" ", "\xa0"), text)
-    return Sheet(collect(_split(text, delimiter), most_rows), delimiter)
+    fields: int
+    split_lines: int
+
+
+def _fitness(text: str, delimiter: str, names: Names) -> Fitness:
+    lines: list[Line] = []
+    # A fault may come of the wrong delimiter; the right one reports what is really wrong.
+    with suppress(InputError):
+        first_lines = islice(_split(text, delimiter), 10 * SEARCHED_LINES)
+        lines.extend(islice((line for line in first_lines if line.filled), SEARCHED_LINES))
+    if delimiter == " ":  # It also splits any title, which no line of its width follows.
+        split = [line for line in lines if len(line.cells) > 1]
+        widths = Counter(len(line.filled) for line in split)
+        even = (line for line in split if 2 * widths[len(line.filled)] > len(lines))
+        return Fitness(max((len(names.fields(line.cells)) for line in even), default=0), 0)
+    down = len(names.fields(line.filled[0] for line in lines))
+    across = [len(names.fields(line.cells)) for line in lines] or [0]
+    from_header = [line for line in lines[across.index(max(across)) :] if len(line.cells) > 1]
+    has_words = not all(looks_numeric(cell) for line in from_header for cell in line.filled)
+    return Fitness(max(down, *across), len(from_header) if has_words else 0)
+
+
+def read_delimited(text: str, names: Names, most_rows: int) -> Sheet:
+    """Split text at the delimiter that brings out the header best.
+
+    A sniffer that knows no headers favours more cells, and splits `Jan 2027,127` at the space.
+    """
+    fitness = {candidate: _fitness(text[:200_000], candidate, names) for candidate in ",;\t| "}
+    delimiter = max(fitness, key=fitness.__getitem__)
+    if delimiter == "," and not fitness[","].split_lines and "," in text.replace(",\n", ""):
+        delimiter = ";"  # One column, whose commas are in its numbers.
+    return Sheet(collect(map(_within_width, _split(text, delimiter)), most_rows), delimiter)
+
+
+def _within_width(line: Line) -> Line:
+    if any(line.cells[limits.COLUMNS :]):
+        limits.require(len(line.cells), limits.COLUMNS, f"columns on {line.place}", "delete some")
+    return line._replace(cells=line.cells[: limits.COLUMNS])

@@ -1,19 +1,33 @@
 """What one label of a period is: a month, a weekday, a date, a part of a year or a count."""
 
-import calendar
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
-from functools import cache, lru_cache
+from functools import lru_cache
 from string import ascii_lowercase
 from typing import NamedTuple
 
 from suls.formats.text.numbers import spell_name
 
-_LANGUAGES = ("en", "de", "de_AT", "nl", "fr", "es", "pt", "it", "da", "sv", "no")
+# In English and the languages nearest to it, without accents.
+_MONTHS = (
+    "january januar januari janvier janeiro janner enero gennaio",
+    "february februar februari fevrier fevereiro febrero febbraio",
+    "march marz maerz mars marzo marco maart marts maret mrz mrt",
+    "april avril abril aprile",
+    "may mai mayo maio maggio maj mei",
+    "june juni juin junio junho giugno",
+    "july juli juillet julio julho luglio",
+    "august augustus augusti aout agosto",
+    "september septembre septiembre setembro settembre",
+    "october oktober octobre octubre outubro ottobre",
+    "november novembre noviembre novembro",
+    "december dezember decembre desember dezembro diciembre dicembre",
+)
+_DAYS = ("monday", "tuesday", "wednesday weds", "thursday", "friday", "saturday", "sunday")
 _CYCLES = {r"w|wk|.*week.*|[ck]w": 52, r"m|months?.*": 12, r"q|qtr|quarter.*": 4}
 _COUNTED = re.compile(r"([^\W\d]*)[\s.=#_-]*?((?<!\w)-)?(\d{1,13})")
 _YEAR = r"(?:fy ?)?((?:19|20|21)\d\d)"
@@ -124,25 +138,21 @@ def count(text: str) -> Count | None:
 @lru_cache(maxsize=4096)
 def month(text: str) -> int:
     """From 1, or 0 for a word that is no month, however it starts."""
-    return _place_among(text, _month_names()) if text.isalpha() else 0
+    return _place_among(text, _MONTHS)
 
 
 def weekday(text: str) -> int:
-    return _place_among(text, enumerate(map(plain, calendar.day_name), start=1))
+    return _place_among(text, _DAYS)
 
 
-@cache
-def _month_names() -> list[tuple[int, str]]:
-    from babel.dates import get_month_names
-
-    lists = (get_month_names(w, locale=one) for one in _LANGUAGES for w in ("wide", "abbreviated"))
-    return [(number, plain(name)) for names in lists for number, name in names.items()]
-
-
-def _place_among(text: str, names: Iterable[tuple[int, str]]) -> int:
-    """Any start of three letters will do, if it fits one name alone."""
-    places = {place for place, name in names if len(text) >= 3 and name.startswith(text)}
-    return places.pop() if len(places) == 1 else 0
+def _place_among(text: str, spellings: tuple[str, ...]) -> int:
+    """Any start of three letters will do, if it fits one place alone."""
+    places = [
+        place
+        for place, names in enumerate(spellings, start=1)
+        if len(text) >= 3 and any(name.startswith(text) for name in names.split())
+    ]
+    return places[0] if len(places) == 1 else 0
 
 
 @lru_cache(maxsize=4096)
@@ -177,7 +187,7 @@ def moment(text: str, is_day_first: bool = False) -> datetime | None:
     from dateutil import parser
 
     def in_english(word: re.Match[str]) -> str:
-        return dict(reversed(_month_names())).get(month(word[0]), word[0])
+        return _MONTHS[month(word[0]) - 1][:3] if month(word[0]) else word[0]
 
     is_day_first &= not re.match(r"\d{4}", text)
     with suppress(ValueError, OverflowError, ArithmeticError), warnings.catch_warnings():

@@ -56,7 +56,9 @@ _SERIES = {
     "item": "(item|product|sku|material|part|article|location|store|site|plant)s?"
     "( (id|name|no|number|code))?",
 }
-_IDENTIFIER = r"(.* )?(id|no|nr|code)|index|row|line|page|version|rev(ision)?|unnamed \d+"
+_IDENTIFIER = r"(.* )?(id|no|nr|code)|index|row|line|page|version|rev(ision)?"
+# What pandas calls an index that it has saved, read back or reset.
+_SAVED_INDEX = r"unnamed 0( \d+)?|level 0"
 _REVENUE = "(selling|sales|list|retail) price|revenue|turnover"
 _ACTUALS = "(actuals?|historic(al)?|history|observed|reali[sz]ed)( (demand|sales|qty))?|ist|reel"
 
@@ -151,10 +153,21 @@ def series_kind(cell: object) -> str | None:
     return next((kind for kind, word in _SERIES.items() if _is(word, _words(str(cell)))), None)
 
 
+def is_nameless(cell: object) -> bool:
+    """Whether a header is empty, or is what pandas has put in place of an empty one."""
+    return re.fullmatch(r"(Unnamed: \d+)?", "" if cell is None else str(cell).strip()) is not None
+
+
+def is_identifier(cell: object) -> bool:
+    """Whether a header can be nothing but that of numbers which name or count lines."""
+    text = str(cell).strip()
+    return text == "#" or re.fullmatch(f"{_IDENTIFIER}|{_SAVED_INDEX}", _words(text)) is not None
+
+
 def is_harmless(cell: object, given: Collection[str]) -> bool:
     """Whether a header says that its numbers only name things, or cannot change the best plan."""
     words = _words(str(cell))
-    if series_kind(cell) == "item" or _is(_IDENTIFIER, words) or str(cell).strip() == "#":
+    if series_kind(cell) == "item" or _is(_IDENTIFIER, words) or is_identifier(cell):
         return True
     # All demand is sold in the end, unless some can be lost.
     return "lost_sale_cost" not in given and _is(_REVENUE, words)

@@ -9,10 +9,14 @@ from functools import partial
 from typing import Any
 
 import openpyxl
+from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.utils.escape import unescape
+from openpyxl.worksheet._reader import WorkSheetParser
 
 from suls.errors import InputError
 from suls.formats.cells.workbook.page import Page, as_shown
+
+Cells = dict[tuple[int, int], Any]  # By row and column, both counted from 1.
 
 
 def open_xlsx(data: bytes, archive: zipfile.ZipFile) -> dict[str, Page]:
@@ -22,33 +26,51 @@ def open_xlsx(data: bytes, archive: zipfile.ZipFile) -> dict[str, Page]:
         raise InputError("is a Strict Open XML workbook; save it as an ordinary .xlsx, or as CSV")
     # openpyxl takes this for true where it is missing, and the format for false.
     asks_to_calculate = re.search(rb"""fullCalcOnLoad=["'](1|true)""", workbook) is not None
-    values, formulas = (
-        openpyxl.load_workbook(io.BytesIO(data), data_only=d) for d in (True, False)
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+    return {sheet.title: _page(sheet, asks_to_calculate) for sheet in book.worksheets}
+
+
+def _page(sheet: Any, asks_to_calculate: bool) -> Page:
+    written, parser = _parse(sheet, as_values=False)
+    areas = parser.merged_cells.mergeCell if parser.merged_cells else ()
+    rows, columns = parser.row_dimensions, parser.column_dimensions.values()
+    return Page(
+        partial(_rows, sheet, written, asks_to_calculate),
+        [(range(a.min_row, a.max_row + 1), range(a.min_col - 1, a.max_col)) for a in areas],
+        sheet.sheet_state != "visible",
+        {int(number) for number, row in rows.items() if _is_hidden(row)},
+        {
+            position
+            for span in filter(_is_hidden, columns)
+            for position in range(int(span["min"]) - 1, int(span["max"]))
+        },
     )
-    return {
-        sheet.title: Page(
-            partial(_rows, sheet, formulas[sheet.title], asks_to_calculate),
-            [
-                (range(area.min_row, area.max_row + 1), range(area.min_col - 1, area.max_col))
-                for area in sheet.merged_cells.ranges
-            ],
-            sheet.sheet_state != "visible",
-            {number for number, row in sheet.row_dimensions.items() if row.hidden},
-            {
-                n
-                for c in sheet.column_dimensions.values()
-                if c.hidden
-                for n in range(c.min - 1, c.max)
-            },
-        )
-        for sheet in values.worksheets
-    }
 
 
-def _rows(sheet: Any, with_formulas: Any, asks_to_calculate: bool) -> Iterator[Sequence[object]]:
+def _is_hidden(attributes: dict[str, str]) -> bool:
+    return attributes.get("hidden") in ("1", "true")
+
+
+def _parse(sheet: Any, as_values: bool) -> tuple[Cells, Any]:
+    """The cells that the file lists, and the parser, which then knows all else of the sheet.
+
+    A whole sheet of openpyxl has an object for each cell that a merged range covers, which can be
+    millions. A read-only one tells neither what is merged nor what is hidden.
+    """
+    book = sheet.parent
+    with sheet._get_source() as source:
+        formats = book.epoch, book._date_formats, book._timedelta_formats
+        parser = WorkSheetParser(source, sheet._shared_strings, as_values, *formats)
+        cells = [ReadOnlyCell(sheet, **cell) for _, row in parser.parse() for cell in row]
+    return {(cell.row, cell.column): cell for cell in cells}, parser
+
+
+def _rows(sheet: Any, written: Cells, asks_to_calculate: bool) -> Iterator[Sequence[object]]:
     """Only the cells that are filled are visited: a format may reach to the last row."""
-    filled = {place: cell for place, cell in with_formulas._cells.items() if cell.value is not None}
-    saved = {place: sheet.cell(*place) for place, cell in filled.items() if cell.data_type == "f"}
+    filled = {place: cell for place, cell in written.items() if cell.value is not None}
+    formulas = [place for place, cell in filled.items() if cell.data_type == "f"]
+    values = _parse(sheet, as_values=True)[0] if formulas else {}
+    saved = {place: values[place] for place in formulas}
     # A program that cannot calculate saves 0 for every formula, and asks for a calculation.
     is_stale = asks_to_calculate and not any(cell.value for cell in saved.values())
     rows: dict[int, list[object]] = defaultdict(list)
