@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -54,3 +55,11 @@ def extensive_in_process(monkeypatch):
     from truth import supervise_here
 
     monkeypatch.setattr("suls.methods.extensive.supervisor._supervise", supervise_here)
+
+
+@pytest.fixture
+def heeds_ctrl_c():
+    """A shell starts a job in the background with Ctrl-C ignored."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)

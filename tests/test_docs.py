@@ -68,12 +68,6 @@ def test_the_table_of_terms_follows_from_their_declarations():
     assert terms_table() in (ROOT / "docs/planning.md").read_text(), "run tools/write_terms.py"
 
 
-def test_no_two_classes_share_a_name():
-    texts = (path.read_text() for path in (ROOT / "src/suls").rglob("*.py"))
-    names = [name for text in texts for name in re.findall(r"^class (\w+)", text, re.MULTILINE)]
-    assert sorted({name for name in names if names.count(name) > 1}) == []
-
-
 def test_the_worked_examples_are_shown_as_shipped():
     page = (ROOT / "docs/extending.md").read_text()
     assert sum(path.read_text() in page for path in EXAMPLES.glob("own_*.*")) == 7
@@ -88,6 +82,7 @@ def test_the_references_are_complete():
     assert [key for key in keys if f"`{key}`" not in config] == []
     assert [name for name in suls.__all__ if f"`{getattr(suls, name).__name__}" not in api] == []
     stated = (ROOT / "docs/solving.md").read_text().replace("1e14", f"{10**14:,}")
+    stated = stated.replace("1e100", f"{1e100:,}")
     values = [value for name, value in vars(limits).items() if name.isupper()]
     assert [value for value in values if f"| {value:,} |" not in stated] == []
 

@@ -1,4 +1,4 @@
-"""A time budget that Ctrl-C can end early."""
+"""A time budget that Ctrl-C or SIGTERM can end early."""
 
 import math
 import signal
@@ -6,20 +6,25 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class Clock:
-    """Counts down from `limit` seconds, or never runs out if there is none."""
+    """Counts down from `limit` seconds, or never runs out if there is none.
 
-    def __init__(self, limit: float | None = None) -> None:
-        self._start = time.perf_counter()
+    `spent` of those seconds have gone by before it starts.
+    """
+
+    def __init__(self, limit: float | None = None, spent: float = 0.0) -> None:
+        self._start = time.perf_counter() - spent
+        self._spent = spent
         self._limit = math.inf if limit is None else limit
         self.interrupted = False
 
     def restart(self) -> None:
         """Leave out the time so far, which went to loading. A Ctrl-C still holds."""
         if not self.interrupted:
-            self._start = time.perf_counter()
+            self._start = time.perf_counter() - self._spent
 
     def elapsed(self) -> float:
         return time.perf_counter() - self._start
@@ -32,24 +37,33 @@ class Clock:
         self._limit = limit
 
     @contextmanager
-    def ended_by_ctrl_c(self) -> Iterator[None]:
-        """Let a first Ctrl-C run the clock out, so that work ends in order; a second aborts."""
-        if (
-            threading.current_thread() is not threading.main_thread()
-            or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
-        ):
-            yield
-            return
+    def ended_by_ctrl_c(self, or_sigterm: bool = False) -> Iterator[None]:
+        """Let a signal run the clock out, so that work ends in order; a second Ctrl-C aborts.
 
-        def interrupt(*_: object) -> None:
+        A signal that the program handles or ignores is left to it.
+        """
+        usual: dict[int, Any] = {signal.SIGINT: signal.default_int_handler}
+        if or_sigterm:
+            usual[signal.SIGTERM] = signal.SIG_DFL
+        is_main = threading.current_thread() is threading.main_thread()
+        ours = [number for number in usual if is_main and signal.getsignal(number) is usual[number]]
+
+        def interrupt(number: int, _: object) -> None:
             # A terminal and a wrapper such as `timeout` may each deliver the same Ctrl-C.
-            if self.interrupted and self.elapsed() > self._limit + 0.5:
+            if number == signal.SIGINT and self.interrupted and self.elapsed() > self._limit + 0.5:
                 raise KeyboardInterrupt
             self.interrupted = True
             self._limit = min(self._limit, self.elapsed())
 
-        signal.signal(signal.SIGINT, interrupt)
+        for number in ours:
+            signal.signal(number, interrupt)
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            for number in ours:
+                signal.signal(number, usual[number])
+
+
+def pass_on_ctrl_c() -> None:
+    """Gurobi and CPLEX catch the signal themselves, and only end their solve."""
+    signal.raise_signal(signal.SIGINT)

@@ -5,15 +5,16 @@ import suls
 from suls.experiment.csv_file import write_csv
 from suls.experiment.gather import bound_fault
 from suls.experiment.job.result_file import read_result
-from suls.experiment.runs import SINCE_VERSION_4, SINCE_VERSION_5, read_runs
+from suls.experiment.runs import SINCE_VERSION_4, SINCE_VERSION_5, SINCE_VERSION_6, read_runs
 from suls.experiment.verify import verify, verify_files
 
+AFTER_VERSION_4 = [*SINCE_VERSION_5, *SINCE_VERSION_6]
 SINCE_VERSION_3 = [
     "repetition",
     "production_ratio",
     "setup_ratio",
     *SINCE_VERSION_4,
-    *SINCE_VERSION_5,
+    *AFTER_VERSION_4,
 ]
 
 
@@ -92,13 +93,15 @@ def test_older_versions_get_the_columns_of_version_3():
 
 def test_version_3_opens_whole_and_what_it_lacks_is_missing(tmp_path):
     runs = read_runs(SAMPLES / "runs_v3.csv")
-    write_csv(runs.drop(columns=[*SINCE_VERSION_4, *SINCE_VERSION_5]), tmp_path / "again.csv")
+    write_csv(runs.drop(columns=[*SINCE_VERSION_4, *AFTER_VERSION_4]), tmp_path / "again.csv")
     assert (tmp_path / "again.csv").read_text() == (SAMPLES / "runs_v3.csv").read_text()
     assert runs[["settings", "version", "commit"]].isna().all(axis=None)
     assert set(runs["origin"]) == {"generated"}
 
 
-@pytest.mark.parametrize(("version", "lacking"), [(4, SINCE_VERSION_5), (5, [])])
+@pytest.mark.parametrize(
+    ("version", "lacking"), [(4, AFTER_VERSION_4), (5, SINCE_VERSION_6), (6, [])]
+)
 def test_later_versions_open_whole(tmp_path, version, lacking):
     runs = read_runs(SAMPLES / f"runs_v{version}.csv")
     write_csv(runs.drop(columns=lacking), tmp_path / "again.csv")

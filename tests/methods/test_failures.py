@@ -213,7 +213,7 @@ def test_the_time_limit_covers_the_evaluation(
     answer = json.loads(capsys.readouterr().out)
     assert (now[0], answer["stop_reason"]) == (in_all, "time_limit")
     assert "evaluation short" in answer["detail"]
-    saved = checkpoint.load(tmp_path / "run", suls.read_instance(path).fingerprint())
+    saved = checkpoint.load(tmp_path / "run")
     assert saved.header["history"][-1][1] == training
 
 

@@ -2,6 +2,7 @@
 
 import math
 
+import pandas as pd
 import pyomo.environ as pyo
 import pytest
 from published_models import farmer, overtime, steering
@@ -19,7 +20,7 @@ def with_fault(fault):
 
     def stage(block, t, outcome, before, after):
         block.x = pyo.Var(bounds=(0, 5))
-        return fault(block, before, after) if outcome == "bad" else block.x
+        return fault(block, before, after) if outcome == "bad" else block.x + before["s"]
 
     return Model(stage, STATES, [["first"], ["good", "bad"]])
 
@@ -41,6 +42,14 @@ def rule(make):
         (rule(lambda block, *_: block.x <= outside.stray), "rule uses stray, a variable from out"),
         (adding("aim", lambda block, *_: pyo.Objective(expr=block.x)), "aim is an objective"),
         (adding("either", lambda *_: pyo.LogicalConstraint()), "either is a LogicalConstraint"),
+        (adding("sosno", lambda *_: pyo.Suffix()), "sosno declares special ordered sets"),
+        (lambda _, __, after: after.update(s=3) or 0, r"assigning to after\['s'\] sets no state"),
+        (
+            lambda _, before, __: setattr(before["s"], "domain", pyo.NonNegativeIntegers) or 0,
+            r"before\['s'\].* cannot be made integer here",
+        ),
+        (lambda block, *_: block.x.setub(math.nan) or 0, r"x.* upper bound \(nan\)"),
+        (rule(lambda block, *_: block.x >= math.nan), "rule has .*nan"),
         (lambda *_: None, "must return the stage's cost"),
         (lambda *_: "cheap", "the cost must be a number or a linear expression"),
         (lambda block, *_: math.nan * block.x, "the cost holds the number nan"),
@@ -83,6 +92,7 @@ def test_a_stage_without_a_solution_names_the_entering_state(method, size, place
         ({"s": State(0, None, 1)}, None, "its lower is None"),
         ({"s": State(0.5, 0, 1, True)}, None, "'s' is integer, but its initial is 0.5"),
         ({"s": State(2, 0, 1)}, None, "starts at 2, outside its bounds"),
+        ({"s": State(0, 0, 1, "no")}, None, "integer must be True or False, not 'no'"),
         ({"s": 0}, None, "'s' must be a suls.State"),
         (STATES, [[1]], "an entry for each of the 2 stages"),
         (STATES, [[0.5, 0.5], [1]], r"stage 1 must be a list of 2 numbers, or 2 such rows.*\(1,\)"),
@@ -116,3 +126,39 @@ def test_a_fault_in_the_declaration(states, probabilities, message):
 def test_a_method_that_cannot_take_the_model_says_so(build, arguments, message):
     with pytest.raises(InputError, match=message):
         suls.solve(build(), **arguments)
+
+
+@pytest.mark.parametrize(
+    ("outcomes", "message"),
+    [
+        ([[0], {1: 0.9, 2: 0.1}], r"stage 1 must be a list, not a dict.*list\(it.values\(\)\)"),
+        ([[0], {1, 2}], "stage 1 must be a list, as a set has no order"),
+        ([[0], "wet"], "stage 1 must be a list, not 'wet'"),
+        ([[0], pd.DataFrame([[5, 6]])], "stage 1 must be a list, not a DataFrame"),
+        ([0, 1], "stage 0 must be a list, not 0"),
+        ({(1, 2): 0}, "outcomes must be a list, not a dict"),
+    ],
+)
+def test_outcomes_that_a_loop_would_misread(outcomes, message):
+    with pytest.raises(InputError, match=message):
+        Model(lambda *_: 0, {}, outcomes)
+
+
+def test_a_state_that_no_stage_reads_gets_a_warning():
+    def stage(block, t, demand, before, after):
+        block.make = pyo.Var(bounds=(0, 9))
+        pyo.Constraint(expr=after["s"] == before["s"] + block.make - demand)
+        return block.make + after["s"]
+
+    with pytest.warns(UserWarning, match="the state 's' links no stages") as caught:
+        assert suls.solve(Model(stage, STATES, [[1], [2]])).policy_cost == 0
+    assert caught[0].filename == __file__
+
+
+def test_progress_is_a_function_or_a_switch(capsys):
+    suls.solve(overtime(), progress=True)
+    assert "lower bound" in capsys.readouterr().err
+    suls.solve(overtime(), progress=False)
+    assert capsys.readouterr().err == ""
+    with pytest.raises(InputError, match="progress must be True, False or a function, not 5"):
+        suls.solve(overtime(), progress=5)

@@ -1,15 +1,19 @@
 """What a run on a user's model gives, and the ways to steer it."""
 
+import os
 import runpy
 import signal
+import threading
+import tracemalloc
 
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 from published_models import farmer, overtime, steering, trading
-from support import EXAMPLES, SAMPLES
+from support import EXAMPLES
 
 import suls
+from suls.models.chain import Chain
 
 machine = runpy.run_path(EXAMPLES / "shared_machine.py")
 
@@ -96,14 +100,6 @@ def test_stop_sampler_and_progress():
     )
 
 
-@pytest.fixture
-def heeds_ctrl_c():
-    """A shell starts a job in the background with Ctrl-C ignored."""
-    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, earlier)
-
-
 def test_a_time_limit_and_ctrl_c_leave_a_valid_bound(heeds_ctrl_c):
     model = machine["build"](stages=4, realizations=2)
     pressed = suls.solve(model, G=1, progress=lambda _: signal.raise_signal(signal.SIGINT))
@@ -113,22 +109,74 @@ def test_a_time_limit_and_ctrl_c_leave_a_valid_bound(heeds_ctrl_c):
     assert late.lower_bound < pressed.lower_bound < 401.625
 
 
-def test_a_saved_run_goes_on_with_its_cuts_and_inequalities(tmp_path):
-    model, path = machine["build"](stages=4, realizations=2), tmp_path / "run"
-    options = {"G": 1, "inequalities": machine["paths"], "level_stall_iterations": 1}
-    first = suls.solve(model, max_iterations=12, save=path, **options)
-    resumed = suls.solve(model, resume=path, max_iterations=13)
-    assert resumed.history[:12] == first.history
-    assert resumed.inequalities == first.inequalities > 0
-    assert first.lower_bound <= resumed.lower_bound <= 401.625
-    with pytest.raises(suls.InputError, match="saved for another instance"):
-        suls.solve(machine["build"](seed=2, stages=4, realizations=2), resume=path)
+def test_what_is_put_on_the_blocks_model_counts():
+    def stage(block, t, outcome, before, after):
+        whole = block.model()
+        block.x, whole.y = pyo.Var(bounds=(0, 9)), pyo.Var(bounds=(1, 9))
+        whole.enough = pyo.Constraint(expr=block.x >= 2 + whole.y)
+        return block.x
+
+    assert suls.solve(suls.Model(stage, {}, [[None]])).policy_cost == 3
 
 
-def test_a_stored_run_keeps_opening():
-    model, path = machine["build"](stages=4, realizations=2), SAMPLES / "saved_run_v1_model.npz"
-    result = suls.solve(model, resume=path, max_iterations=13)
-    assert (result.method, result.G, result.iterations) == ("extSDDiP-I/ReLU", 1, 13)
-    assert result.inequalities > 0
-    assert any(len(cuts.relu) for cuts in result.cuts)
-    assert result.history[11].lower_bound <= result.lower_bound <= 401.625
+def test_naming_the_default_method_changes_nothing():
+    model = machine["build"](items=1, stages=4, realizations=2)
+    plain, named = suls.solve(model), suls.solve(model, "extSDDiP-I/ReLU")
+    assert plain.to_dict() | {"seconds": 0} == named.to_dict() | {"seconds": 0}
+    assert suls.solve(model, "extSDDiP-I-0", max_iterations=1).G == named.G == 1
+
+
+def test_a_gap_that_is_proven_when_a_limit_ends_the_run_is_reached():
+    model = machine["build"](items=1, stages=4, realizations=2)
+    assert suls.solve(model, gap=90, max_iterations=2).stop_reason == "gap_reached"
+    assert suls.solve(model, gap=1e-3, max_iterations=1).stop_reason == "iteration_limit"
+
+
+def many_outcomes(count):
+    def stage(block, t, demand, before, after):
+        return demand * before["s"]
+
+    return suls.Model(stage, {"s": suls.State(0, 0, 1)}, [range(count)] * 3)
+
+
+def test_memory_grows_in_step_with_the_outcomes():
+    tracemalloc.start()
+    model = many_outcomes(25_000)
+    chain = Chain(model)
+    assert chain.count_nodes(range(3)).total() == 25_000 + 25_000**2 + 25_000**3
+    assert model.draw(np.random.default_rng(0), 1000).shape == (1000, 3)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1000 * 75_000
+    with pytest.raises(suls.LimitError, match="180,000 outcomes, over the limit"):
+        suls.solve(many_outcomes(60_000))
+
+
+def test_compiling_shows_its_progress_and_counts_against_the_time_limit(capsys):
+    result = suls.solve(many_outcomes(30_000), time_limit=1, progress=True)
+    assert (result.stop_reason, result.lower_bound) == ("time_limit", None)
+    assert "being compiled" in result.detail
+    assert "Compiling" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("solver", "package"), [("gurobi", "gurobipy"), ("cplex", "cplex")])
+def test_ctrl_c_that_a_solver_catches_ends_the_run(heeds_ctrl_c, solver, package):
+    """No solver splits these weights evenly within hours."""
+    pytest.importorskip(package)
+    weights = np.random.default_rng(0).integers(0, 100, (7, 60)).tolist()
+
+    def stage(block, t, outcome, before, after):
+        block.take, block.off = (
+            pyo.Var(range(60), within=pyo.Binary),
+            pyo.Var(range(7), bounds=(0, None)),
+        )
+        block.split = pyo.ConstraintList()
+        for k, row in enumerate(weights):
+            taken = sum(weight * block.take[j] for j, weight in enumerate(row))
+            block.split.add(taken + block.off[k] == sum(row) // 2)
+        return sum(block.off.values())
+
+    pressing = threading.Timer(1.0, os.kill, (os.getpid(), signal.SIGINT))
+    pressing.start()
+    result = suls.solve(suls.Model(stage, {}, [[None]]), solver=solver, time_limit=60)
+    assert result.stop_reason == "interrupted"

@@ -4,6 +4,7 @@ import json
 import math
 import random
 import re
+import shlex
 
 import oracle
 import pytest
@@ -63,6 +64,7 @@ def test_the_unit_that_a_refusal_suggests_solves_it(command, tmp_path, lines, fl
     arguments = ["solve", "big.csv", "--setup-cost", 100, "--holding-cost", 1, *flags]
     arguments += ["--method", "exact"]
     (unit,) = re.findall(r"--stock-unit (\d+)", command(*arguments, status=2).err)
+    arguments = shlex.split(" ".join(map(str, arguments)).replace("--stock-unit 1", ""))
     answer = json.loads(command(*arguments, "--stock-unit", unit, "--json").out)
     assert answer["policy_cost"] > 0
 

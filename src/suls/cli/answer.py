@@ -9,7 +9,6 @@ import numpy as np
 
 import suls
 from suls.errors import InputError, LimitError
-from suls.methods.result import Progress
 from suls.methods.stop_reason import StopReason
 from suls.policies.reorder import reorder_rules
 from suls.problem.scenarios import locate, require_simulation
@@ -52,7 +51,7 @@ def solve(
     is_rounded: bool,
     options: Namespace,
     place: str,
-    progress: Progress | None = None,
+    progress: bool = False,
 ) -> tuple[suls.Result, Answer]:
     """`place` opens the message of a fault that lies in the instance."""
     try:

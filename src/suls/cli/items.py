@@ -11,10 +11,10 @@ from typing import Any
 from suls.cli import answer as answers
 from suls.cli import inputs, outputs, summary
 from suls.cli.answer import Answer
-from suls.cli.wording import aligned, count, money, quantity
 from suls.errors import InputError, SolverError
 from suls.formats.text.numbers import listed
 from suls.methods.stop_reason import StopReason
+from suls.wording import aligned, count, money, quantity
 
 _FOR_ONE_ITEM = ("policy", "plot", "plot_cuts", "save", "resume")
 INDEPENDENT = "items are independent: they share no set-up, and each has any limit to itself"

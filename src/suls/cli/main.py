@@ -4,6 +4,7 @@ import argparse
 import io
 import os
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Any, NoReturn
@@ -138,7 +139,7 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
         "extSDDiP-I/ReLU (default for a model), or extSDDiP-P-L with P one of I, II, I/II and L "
         "one of 0, 1, 2",
     )
-    add("-G", type=int, metavar="N", help="stages per macro-stage (default 2)")
+    add("-G", type=int, metavar="N", help="stages per macro-stage (default 2; 1 for a model)")
     add("--engine", choices=("dp", "milp"), help="what solves the subproblems (default dp)")
     add("--solver", metavar="NAME", help="highs (default), gurobi or cplex, for milp and extensive")
     add("--seed", type=int, metavar="N", help="seed of the sampled scenarios (default 0)")
@@ -181,7 +182,7 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="a Lagrangian cut every N iterations (default 1)",
     )
-    add("--save", metavar="FILE", help="save a decomposition when it stops, Ctrl-C included")
+    add("--save", metavar="FILE", help="save a decomposition each minute, and when it stops")
     add("--resume", metavar="FILE", help="continue a saved decomposition")
 
     add = parser.add_argument_group("output").add_argument
@@ -235,6 +236,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A label that the terminal cannot show must not cost the user the answer.
         sys.stdout.reconfigure(errors="backslashreplace")
+    warnings.formatwarning = lambda message, *_, **__: f"suls: warning: {message}\n"
     try:
         if arguments[:1] == ["workflow"]:
             import_module("suls.cli.workflow").run(arguments[1:])

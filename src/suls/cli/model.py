@@ -32,13 +32,13 @@ def run(options: Namespace) -> None:
     with witnessed(module_digests(places)):
         given = inputs.mapping_of("--parameter", options.parameter)
         parameters = {name: value_of(text) for name, text in given.items()}
-        model = build_model(options.model, {"seed": 1} | parameters)
+        model = build_model(options.model, parameters, seed=1)
         names = answers.followed(options)
         scenario = names and model.locate([int(n) if n.isdecimal() else n for n in names])
         result = suls.solve(
             model,
             options.method,
-            progress=None if options.quiet else summary.IterationLog(),
+            progress=not options.quiet,
             inequalities=options.inequalities and load_function(options.inequalities),
             **answers.settings_in(options),
         )

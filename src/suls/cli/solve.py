@@ -27,8 +27,7 @@ def run(options: Namespace) -> None:
     _check_method_serves(options, instance)
     answers.check_questions(instance, options)
 
-    log = None if options.quiet else summary.IterationLog()
-    result, answer = answers.solve(instance, is_rounded, options, options.file, log)
+    result, answer = answers.solve(instance, is_rounded, options, options.file, not options.quiet)
     print(json.dumps(answer) if options.json else summary.describe(options.file, instance, answer))
     outputs.write_files(options, result, answer)
     summary.require_answer(result)

@@ -1,43 +1,22 @@
-"""A run in words: the iteration log, and the answer."""
+"""A run's answer in words."""
 
-import sys
 import textwrap
-import time
 from itertools import accumulate
 from typing import Any
 
 from suls.cli.answer import Answer, plan_rows
-from suls.cli.wording import aligned, count, money, percent, quantity
 from suls.errors import SolverError
 from suls.formats.text.numbers import listed
-from suls.methods.result import Iteration, Result
+from suls.methods.result import Result
 from suls.methods.stop_reason import StopReason
 from suls.planning.horizon import make_horizon
 from suls.policies.base import NET
 from suls.problem.instance import Instance
+from suls.wording import aligned, count, money, percent, quantity
 
 RULES_SHOWN, NOTES_SHOWN = 120, 8
 WIDTH = 100
 _COSTS = {"setup": "set-up", "final_value": "final value"}
-
-
-class IterationLog:
-    """Prints the first iteration of each phase and level, and one a second in between."""
-
-    def __init__(self) -> None:
-        self._step: tuple[int, int] | None = None
-        self._last_printed = 0.0
-
-    def __call__(self, entry: Iteration) -> None:
-        if self._step is None:
-            print("iteration  seconds  phase  level     lower bound  inequalities", file=sys.stderr)
-        if self._step != (entry.phase, entry.level) or time.monotonic() > self._last_printed + 1:
-            self._step, self._last_printed = (entry.phase, entry.level), time.monotonic()
-            print(
-                f"{entry.iteration:9,} {entry.seconds:8.2f} {'I' * entry.phase:>6} {entry.level:6} "
-                f"{money(entry.lower_bound):>15} {entry.inequalities:13,}",
-                file=sys.stderr,
-            )
 
 
 def require_answer(result: Result) -> None:

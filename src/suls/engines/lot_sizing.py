@@ -25,6 +25,7 @@ class LotSizingEngine(ABC):
         self.grid, self.groups, self.lps = grid, groups, lps
         self.scale = scale = choose_scale(grid)
         self.initial = np.array([grid.initial_stock])
+        self.state_units = np.ones(1)
         self.code = BinaryCode([0], [grid.bits])
         unit = Cut(scale.money, np.array([scale.slope]), np.full(grid.bits, scale.money))
         self.pools = [CutPool(unit) for _ in range(len(groups) + 1)]

@@ -34,6 +34,7 @@ class Engine(Protocol):
 
     groups: Sequence[range]  # The stages of each macro-stage.
     initial: Floats
+    state_units: Floats  # What its 1 stands for in each state of a saved run or a result.
     code: BinaryCode
     pools: Sequence[CutPool]  # By node. A last one stands for the end, and stays empty.
 

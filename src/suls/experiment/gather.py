@@ -113,6 +113,7 @@ def as_planned(campaign: Campaign, run: Run) -> dict[str, Any]:
         "budget_source": _budget_source(run) if run.budget else None,
         "sample_source": "own" if case in run.row.own_sample_sizes else None,
         "left_out": "; ".join(case.instance.left_out) or None if is_own else None,
+        "fingerprint": case.contents,
         "format_version": RUNS_VERSION,
     }
 

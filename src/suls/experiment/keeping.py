@@ -1,6 +1,6 @@
 """Writing an experiment's runs.csv and history.csv so that no recorded run is lost."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +15,14 @@ from suls.files import set_aside
 
 # Two lines that agree in these are of the same work.
 SAME_WORK = [*RUN, "seed", "settings", "function", "options"]
+# A line that agrees in these too has not been replaced.
+SAME_LINE = [*SAME_WORK, "lower_bound", "upper_bound", "policy_cost", "seconds"]
 
 
 def write_records(campaign: Campaign, finished: pd.DataFrame) -> None:
     """A recorded run that has no result file stays, as long as the plan still asks for it.
 
-    Before any other line goes, the files are set aside.
+    Before any other line goes or is replaced, the files are set aside.
     """
     folder = Path(campaign.folder)
     runs, loses_lines = finished, True
@@ -30,7 +32,7 @@ def write_records(campaign: Campaign, finished: pd.DataFrame) -> None:
         pass  # What cannot be read may still be mended by hand.
     else:
         runs = pd.concat([finished, _still_wanted(campaign, recorded, finished)], ignore_index=True)
-        loses_lines = not set(_work(recorded)) <= set(_work(runs))
+        loses_lines = not set(_values(recorded, SAME_LINE)) <= set(_values(runs, SAME_LINE))
     for path in (folder / "runs.csv", folder / "history.csv") if loses_lines else ():
         if path.exists():
             set_aside(path)
@@ -49,18 +51,26 @@ def _still_wanted(
     campaign: Campaign, recorded: pd.DataFrame, finished: pd.DataFrame
 ) -> pd.DataFrame:
     planned = campaign.runs_of(campaign.rows)
-    without_file = (run for run in planned if not Path(campaign.result_path(run)).exists())
-    wanted = set(_work_of(as_planned(campaign, run) for run in without_file))
-    kept = recorded.loc[[work in wanted for work in _work(recorded)]]
-    # Another optimum shows that an instance's file has changed.
+    without_file = [run for run in planned if not Path(campaign.result_path(run)).exists()]
+    wanted = {_values_of(as_planned(campaign, run), SAME_WORK): run.case for run in without_file}
+
+    def is_wanted(line: Mapping[str, Any]) -> bool:
+        if (case := wanted.get(_values_of(line, SAME_WORK))) is None:
+            return False
+        if pd.isna(line["fingerprint"]):  # Then nothing tells which model the line is of.
+            return not case.model
+        return bool(line["fingerprint"] == case.contents)
+
+    kept = recorded.loc[list(map(is_wanted, recorded.to_dict("records")))]
+    # Where a line has no fingerprint, another optimum shows that its instance has changed.
     optima = finished.groupby(["set", "instance"])["optimum"].first().rename("now")
     now = kept.join(optima, on=["set", "instance"])["now"]
     return kept[~((now - kept["optimum"]).abs() > 1e-9 * now.abs())]
 
 
-def _work(runs: pd.DataFrame) -> list[tuple[Any, ...]]:
-    return _work_of(runs[SAME_WORK].to_dict("records"))
+def _values(runs: pd.DataFrame, names: list[str]) -> list[tuple[Any, ...]]:
+    return [_values_of(line, names) for line in runs[names].to_dict("records")]
 
 
-def _work_of(lines: Iterable[Mapping[str, Any]]) -> list[tuple[Any, ...]]:
-    return [tuple(None if pd.isna(line[n]) else line[n] for n in SAME_WORK) for line in lines]
+def _values_of(line: Mapping[str, Any], names: list[str]) -> tuple[Any, ...]:
+    return tuple(None if pd.isna(line[name]) else line[name] for name in names)

@@ -18,7 +18,7 @@ from suls.methods.catalogue import METHODS
 from suls.methods.result import Iteration
 from suls.methods.settings import Settings
 
-RUNS_VERSION, HISTORY_VERSION = 5, 2
+RUNS_VERSION, HISTORY_VERSION = 6, 2
 ROW = ["set", "stages", "periods", "realizations", "G", "method"]
 KEY = ["set", "stages", "periods", "realizations", "instance", "G", "method"]
 RUN = [*KEY, "repetition", "protocol"]
@@ -31,9 +31,11 @@ SINCE_VERSION_4 = [
     *("sample", "sample_source", "version", "commit", "code", "libraries"),
 ]
 SINCE_VERSION_5 = ["left_out", "parameters"]
+SINCE_VERSION_6 = ["fingerprint"]
 COLUMNS = [
     *(*KEY, "optimum", *FIGURES, *NOTES, *SET_UP, *COSTS, "format_version"),
     *(*SINCE_VERSION_2, "repetition", *RATIOS, *SINCE_VERSION_4, *SINCE_VERSION_5),
+    *SINCE_VERSION_6,
 ]
 _COUNTS = ["G", "sample_size", "iterations", "inequalities", "repetition", *SINCE_VERSION_2]
 _TEXTS = [
@@ -45,6 +47,7 @@ _TEXTS = [
     "cpu",
     *SINCE_VERSION_4,
     *SINCE_VERSION_5,
+    *SINCE_VERSION_6,
 ]
 TYPES = (
     dict.fromkeys(_TEXTS, "str")
@@ -97,8 +100,7 @@ def read_runs(path: PathLike) -> pd.DataFrame:
     require_filled(frame, always, path)
     frame = frame.astype(dict.fromkeys(_ALWAYS_WHOLE, int)).assign(seed=frame["seed"].map(int))
     try:
-        migrations = (_from_version_1, _from_version_2, _from_version_3, _from_version_4)
-        for version, migrate in enumerate(migrations, start=1):
+        for version, migrate in enumerate(_MIGRATIONS, start=1):
             if (frame["format_version"] <= version).all():
                 frame = migrate(frame)
         frame = frame[COLUMNS].astype(TYPES)
@@ -172,3 +174,10 @@ def _from_version_3(frame: pd.DataFrame) -> pd.DataFrame:
 def _from_version_4(frame: pd.DataFrame) -> pd.DataFrame:
     """Then no run had a model of the user's, and none recorded what was left out."""
     return frame.assign(**{name: frame.get(name) for name in SINCE_VERSION_5})
+
+
+def _from_version_5(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.assign(fingerprint=frame.get("fingerprint"))
+
+
+_MIGRATIONS = (_from_version_1, _from_version_2, _from_version_3, _from_version_4, _from_version_5)

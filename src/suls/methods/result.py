@@ -1,6 +1,5 @@
 """What a run returns."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
@@ -24,9 +23,6 @@ class Iteration(NamedTuple):
     inequalities: int
 
 
-Progress = Callable[[Iteration], None]
-
-
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """Three kinds of figure, kept apart; each is None where the run did not reach one.
@@ -39,6 +35,7 @@ class Result:
     it, and `stop_reason` is then "contradiction".
 
     `left_out` is the instance's. If it names anything, all figures are for the file without that.
+    `fingerprint` is a digest of all the numbers of a `Model`, and tells which one was solved.
 
     >>> result = suls.Result(lower_bound=90.0, upper_bound=100.0, policy_cost=96.0)
     >>> result.gap, result.certified_gap
@@ -60,6 +57,7 @@ class Result:
     stop_reason: str = StopReason.FINISHED
     detail: str | None = None
     left_out: tuple[str, ...] = ()
+    fingerprint: str | None = None
     history: tuple[Iteration, ...] = field(default=(), repr=False)
     policy: Policy | None = field(default=None, repr=False)
     cuts: tuple[CutSet, ...] = field(default=(), repr=False, compare=False)
@@ -113,8 +111,10 @@ def bounds_meet(bound: float | None, cost: float | None) -> bool:
     return bound is not None and cost is not None and abs(cost - bound) <= TOLERANCE * abs(cost)
 
 
-def is_within(gap: float, bound: float, cost: float) -> bool:
+def is_within(gap: float | None, bound: float | None, cost: float | None) -> bool:
     """Whether a policy of this `cost` is proven to miss the optimum by `gap` percent at most."""
+    if gap is None or bound is None or cost is None:
+        return False
     return cost - bound <= max(gap / 100, TOLERANCE) * abs(cost)
 
 

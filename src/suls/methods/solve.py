@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from suls import limits
-from suls.errors import InputError, LimitError
+from suls.clock import Clock
+from suls.errors import InputError, LimitError, OutOfTime
 from suls.files import PathLike, require_writable
 from suls.hooks import Hook, Hooks
 from suls.methods.catalogue import (
@@ -16,8 +17,10 @@ from suls.methods.catalogue import (
     Method,
     find_method,
 )
-from suls.methods.result import Progress, Result
+from suls.methods.progress import Progress, bars_for, listener_for
+from suls.methods.result import Result
 from suls.methods.settings import Settings
+from suls.methods.stop_reason import StopReason
 from suls.models.model import Model
 from suls.paper_model.grid import Grid, make_grid
 from suls.paper_model.scale import choose_scale
@@ -27,11 +30,16 @@ from suls.problem.scenarios import require_simulation
 from suls.solvers import require_installed
 
 if TYPE_CHECKING:
+    from suls.methods.sddip.checkpoint import SavedRun
     from suls.methods.sddip.problem import Problem
     from suls.models.compiled import CompiledModel
 
 SHORT_PLAN_NODES = 200
 MODEL_GAP = 0.01  # In percent, as MILP solvers have it.
+LEAST_COMPILING_SECONDS = 1.0  # However short its time limit, a small model gets a bound.
+NOT_COMPILED = Result(
+    iterations=0, stop_reason=StopReason.TIME_LIMIT, detail="the model was still being compiled"
+)
 
 
 def solve(
@@ -41,7 +49,7 @@ def solve(
     G: int | None = None,
     save: PathLike | None = None,
     resume: PathLike | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
     cuts: Hook | None = None,
     inequalities: Hook | None = None,
     stop: Hook | None = None,
@@ -51,14 +59,14 @@ def solve(
     """Solve `instance` by `method`: "exact" (the default), "extensive" or a name from the paper.
 
     Given no method, a short plan whose limits are too fine for the grid of "exact" goes to
-    "extensive". For a `Model` the default is "extSDDiP-I/ReLU" with G=1, to a proven 0.01%.
+    "extensive". For a `Model` the default is "extSDDiP-I/ReLU", which runs to a proven 0.01%.
 
-    `G` is the number of stages in a macro-stage, 2 by default. `settings` are those listed in
-    config/README.md, such as `seed`, `engine` and `time_limit`. A decomposition calls `progress`
-    after each iteration, can `save` its state to a file and `resume` from one, and returns the
-    best result so far on Ctrl-C. `cuts` is a cut family of your own: it joins those of `method`,
-    or without one runs alone. `inequalities`, `stop` and `sampler` are functions of your own too;
-    see docs/extending.md.
+    `G` is the number of stages in a macro-stage: by default 2, and 1 for a `Model`. `settings` are
+    those listed in config/README.md, such as `seed`, `engine` and `time_limit`. A decomposition
+    calls `progress` after each iteration, or prints a log if that is True. It can `save` its state
+    to a file and `resume` from one, and returns the best result so far on Ctrl-C. `cuts` is a cut
+    family of your own: it joins those of `method`, or without one runs alone. `inequalities`,
+    `stop` and `sampler` are functions of your own too; see docs/extending.md.
 
     >>> instance = suls.generate(stages=4, realizations=3)
     >>> optimum = suls.solve(instance).policy_cost
@@ -66,36 +74,55 @@ def solve(
     >>> result.lower_bound <= optimum <= result.policy_cost
     True
     """
-    given, saved = prepared(instance), None
+    if not isinstance(instance, Instance | Model):
+        raise TypeError("solve needs an Instance or a Model; see read_instance and from_dataframe")
+    saved = None
     if resume:
         from suls.methods.sddip import checkpoint
 
-        saved = checkpoint.load(Path(resume), given.fingerprint())
+        saved = checkpoint.load(Path(resume))
         method, G, settings = method or saved.method, G or saved.G, saved.settings | settings
-    if not (method or isinstance(given, Instance)):
-        method, G = DEFAULT_FOR_MODELS.name, G or 1
-        settings.setdefault("gap", MODEL_GAP)
+    chosen = find_method(method or _default_method(instance, cuts))
+    if isinstance(instance, Model):
+        settings = defaults_on_a_model(chosen) | settings
+        G = 1 if G is None and chosen.chooses_g else G
     options, hooks = Settings.from_mapping(settings), Hooks(cuts, inequalities, stop, sampler)
-    chosen = find_method(method or (OWN_CUTS.name if cuts else EXACT))
     _check_hooks(hooks, chosen, options)
+    listener = listener_for(progress)
     if chosen.name == EXACT and options.engine == "milp":
         chosen = find_method(EXTENSIVE)
-    size = chosen.stages_per_macro_stage(G, len(given.stages))
-    if saved:
-        saved.require_same({"method": chosen.name, "G": size} | options.as_dict())
+    stages = len(instance.outcomes if isinstance(instance, Model) else instance.stages)
+    size = chosen.stages_per_macro_stage(G, stages)
     if save:
         if not chosen.phases:
             raise InputError(f"only a decomposition can be saved, and {chosen.name} is none")
         require_writable(save)
     require_installed(options.solver)
 
+    given: Instance | CompiledModel
+    if isinstance(instance, Instance):
+        given, spent = with_unit(instance), 0.0
+    else:
+        from suls.models import compiled
+
+        clock = Clock(options.time_limit and max(options.time_limit, LEAST_COMPILING_SECONDS))
+        try:
+            given = compiled.CompiledModel(instance, clock, bars_for(progress))
+        except OutOfTime:
+            return replace(NOT_COMPILED, method=chosen.name, G=size, seconds=clock.elapsed())
+        spent = clock.elapsed()
+    if saved:
+        saved.require_instance(_fingerprint_in(saved, given))
+        saved.require_same({"method": chosen.name, "G": size} | options.as_dict())
+
     if chosen.phases:
         problem = decompose(given, chosen, size, options, hooks)
         from suls.methods.sddip.decomposition import solve_decomposed
 
-        result = solve_decomposed(problem, options, progress, saved, Path(save) if save else None)
+        path = Path(save) if save else None
+        result = solve_decomposed(problem, options, listener, saved, path, spent)
     elif chosen.name == EXTENSIVE:
-        result = _solve_extensive(given, options)
+        result = _solve_extensive(given, options, spent)
     elif isinstance(given, Instance):
         from suls.methods.exact import solve_exact
 
@@ -108,18 +135,30 @@ def solve(
             return solve(given, EXTENSIVE, **settings)
     else:
         raise InputError("exact solves lot-sizing alone; for a model, use extensive or no method")
-    left_out = tuple(given.left_out) if isinstance(given, Instance) else ()
-    return replace(result, method=chosen.name, G=size, left_out=left_out)
+    result = replace(result, method=chosen.name, G=size)
+    if isinstance(given, Instance):
+        return replace(result, left_out=tuple(given.left_out))
+    return replace(result, fingerprint=given.fingerprint)
 
 
-def prepared(instance: Instance | Model) -> "Instance | CompiledModel":
+def _default_method(instance: Instance | Model, cuts: Hook | None) -> str:
     if isinstance(instance, Model):
-        from suls.models.compiled import CompiledModel
+        return DEFAULT_FOR_MODELS.name
+    return OWN_CUTS.name if cuts else EXACT
 
-        return CompiledModel(instance)
-    if not isinstance(instance, Instance):
-        raise TypeError("solve needs an Instance or a Model; see read_instance and from_dataframe")
-    return with_unit(instance)
+
+def defaults_on_a_model(method: Method) -> dict[str, Any]:
+    """The settings that differ from those on lot-sizing."""
+    return {"gap": MODEL_GAP} if method is DEFAULT_FOR_MODELS else {}
+
+
+def _fingerprint_in(saved: "SavedRun", given: "Instance | CompiledModel") -> str:
+    """The one that this run would hold, had it been saved for `given`."""
+    if isinstance(given, Instance):
+        return given.fingerprint()
+    from suls.methods.sddip.older_model_runs import OlderModel
+
+    return given.fingerprint if saved.header["version"] > 1 else OlderModel(given).fingerprint()
 
 
 def _check_hooks(hooks: Hooks, method: Method, options: Settings) -> None:
@@ -134,7 +173,7 @@ def _check_hooks(hooks: Hooks, method: Method, options: Settings) -> None:
         raise InputError("a run of your own cuts needs their function: suls.solve(..., cuts=)")
 
 
-def _solve_extensive(given: "Instance | CompiledModel", options: Settings) -> Result:
+def _solve_extensive(given: "Instance | CompiledModel", options: Settings, spent: float) -> Result:
     options = replace(options, mip_gap=max(options.mip_gap, (options.gap or 0) / 100))
     if isinstance(given, Instance):
         from suls.methods.extensive.supervisor import solve_extensive
@@ -142,7 +181,7 @@ def _solve_extensive(given: "Instance | CompiledModel", options: Settings) -> Re
         return solve_extensive(given, options)
     from suls.methods.extensive.own_model import solve_whole_model
 
-    return solve_whole_model(given, options)
+    return solve_whole_model(given, options, spent)
 
 
 def with_unit(instance: Instance) -> Instance:

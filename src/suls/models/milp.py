@@ -1,9 +1,11 @@
 """A MILP as arrays, which grows by columns, by rows and by copies of another."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Any, Self
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, partial
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,11 +13,20 @@ from numpy.typing import ArrayLike, NDArray
 from suls.arrays import Floats, Ints
 
 Row = tuple[dict[int, float], float, float]  # A number for some columns, the least and the most.
-
+FLATTEST, STEEPEST = 2.0**-20, 2.0**10
 
 _no_numbers: Any = partial(np.empty, 0, float)
 _no_indices: Any = partial(np.empty, 0, int)
 _no_flags: Any = partial(np.empty, 0, bool)
+
+
+class MilpSolution(NamedTuple):
+    """`bound` is proven. Only an LP has `reduced_costs`."""
+
+    bound: float = -math.inf
+    point: Floats | None = None
+    is_optimal: bool = False
+    reduced_costs: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +51,40 @@ class Milp:
     def size(self) -> int:
         return len(self.cost)
 
+    @cached_property
+    def entry_rows(self) -> Ints:
+        """The row of each entry."""
+        return np.repeat(np.arange(len(self.lengths)), self.lengths)
+
+    def numbers(self) -> Floats:
+        parts = self.cost, self.lower, self.upper, self.values, self.least, self.most
+        return np.concatenate(parts)
+
+    def cost_of(self, point: Floats) -> float:
+        # Not a dot product, whose rounding would depend on the BLAS library.
+        return float((self.cost * point).sum()) + self.constant
+
+    @classmethod
+    def side_by_side(cls, parts: Sequence["Milp"]) -> Self:
+        """All in one, with nothing to link them."""
+        names = [part.name for part in fields(cls) if part.name != "constant"]
+        joined = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+        firsts = np.cumsum([0, *(part.size for part in parts[:-1])])
+        joined["columns"] += np.repeat(firsts, [len(part.values) for part in parts])
+        return cls(**joined, constant=sum(part.constant for part in parts))
+
+    def in_place_of(self, parts: Sequence["Milp"]) -> Iterator["Milp"]:
+        """The parts that were set side by side, each with the numbers that its rows now have."""
+        entry = row = 0
+        for part in parts:
+            entries, rows = (
+                slice(entry, entry + len(part.values)),
+                slice(row, row + len(part.least)),
+            )
+            least, most = self.least[rows], self.most[rows]
+            yield replace(part, values=self.values[entries], least=least, most=most)
+            entry, row = entries.stop, rows.stop
+
     def _extended(self, **parts: Any) -> Self:
         joined: dict[str, Any] = {
             name: np.concatenate((getattr(self, name), part), axis=None)
@@ -62,53 +107,75 @@ class Milp:
             most=[most for _, _, most in rows],
         )
 
-    def with_matrix(self, matrix: Floats, least: ArrayLike, most: ArrayLike = np.inf) -> Self:
-        """`matrix` has a line for each new row, and a number for each column."""
+    def with_matrix(
+        self, matrix: Floats, least: Floats | float, most: Floats | float = np.inf
+    ) -> Self:
+        """`matrix` has a line for each new row, and a number for each column.
+
+        A steep row is scaled down, as far as its least coefficient allows.
+        """
+        sizes = abs(matrix)
+        excess = np.minimum(
+            sizes.max(axis=1, initial=0.0) / STEEPEST,
+            sizes.min(axis=1, initial=np.inf, where=sizes >= FLATTEST) / FLATTEST,
+        )
+        units = np.ldexp(1.0, np.frexp(excess.clip(1.0))[1] - 1)
+        matrix, least, most = matrix / units[:, None], least / units, most / units
         rows, columns = matrix.nonzero()
         return self._extended(
             lengths=np.bincount(rows, minlength=len(matrix)),
             columns=columns,
             values=matrix[rows, columns],
-            least=np.broadcast_to(least, len(matrix)),
-            most=np.broadcast_to(most, len(matrix)),
+            least=least,
+            most=most,
         )
 
-    def with_copies(self, part: "Milp", inputs: Ints, weights: Floats) -> tuple[Self, Ints]:
-        """Add a copy of `part` for each of the `weights`, which multiply its costs.
-
-        A copy's first columns are ours, as its line of `inputs` names them, and the others are new.
-        Also returns all the columns of each copy.
-        """
-        copies, shared = inputs.shape
-        new = self.size + np.arange(copies * (part.size - shared)).reshape(copies, -1)
-        columns, costs = np.hstack((inputs, new)), np.outer(weights, part.cost)
+    def with_copies(self, copies: Sequence["Copies"]) -> Self:
+        """Each copy's own columns follow those of the copy before it."""
+        added: dict[str, list[Any]] = defaultdict(list)
+        size, constant = self.size, self.constant
+        for part, inputs, weights in copies:
+            count, shared = inputs.shape
+            own = size + np.arange(count * (part.size - shared)).reshape(count, -1)
+            size, constant = size + own.size, constant + weights.sum() * part.constant
+            added["cost"].append(np.outer(weights, part.cost[shared:]))
+            added["columns"].append(np.hstack((inputs, own))[:, part.columns])
+            for name in ("lower", "upper", "integer"):
+                added[name].append(np.tile(getattr(part, name)[shared:], count))
+            for name in ("lengths", "values", "least", "most"):
+                added[name].append(np.tile(getattr(part, name), count))
         grown = self._extended(
-            cost=costs[:, shared:],
-            columns=columns[:, part.columns],
-            **{
-                name: np.tile(getattr(part, name)[shared:], copies)
-                for name in ("lower", "upper", "integer")
-            },
-            **{
-                name: np.tile(getattr(part, name), copies)
-                for name in ("lengths", "values", "least", "most")
-            },
+            **{n: np.concatenate(parts, axis=None) for n, parts in added.items()}
         )
-        np.add.at(grown.cost, inputs, costs[:, :shared])
-        return replace(grown, constant=self.constant + weights.sum() * part.constant), columns
+        for part, inputs, weights in copies:
+            np.add.at(grown.cost, inputs, np.outer(weights, part.cost[: inputs.shape[1]]))
+        return replace(grown, constant=constant)
 
     def entered_with(self, state: Floats) -> Self:
         """With the first columns fixed."""
-        lower, upper = self.lower.copy(), self.upper.copy()
-        lower[: len(state)] = upper[: len(state)] = state
-        return replace(self, lower=lower, upper=upper)
+        return self.entered_within(state, state)
 
     def tilted(self, slopes: Floats) -> Self:
         """With a reward on each of the first columns."""
         return replace(self, cost=self.cost - np.pad(slopes, (0, self.size - len(slopes))))
 
-    def relaxed(self) -> Self:
-        return replace(self, integer=np.zeros(self.size, bool))
+    def entered_within(self, least: Floats, most: Floats) -> Self:
+        """With other bounds on the first columns."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[: len(least)], upper[: len(most)] = least, most
+        return replace(self, lower=lower, upper=upper)
+
+    def in_units(self, columns: Floats, rows: Floats) -> Self:
+        """The same MILP, where 1 stands for so much in each column and each row."""
+        return replace(
+            self,
+            cost=self.cost * columns,
+            lower=self.lower / columns,
+            upper=self.upper / columns,
+            values=self.values * columns[self.columns] / rows[self.entry_rows],
+            least=self.least / rows,
+            most=self.most / rows,
+        )
 
     def scaled(self, factor: float) -> Self:
         return replace(self, cost=factor * self.cost, constant=factor * self.constant)
@@ -116,3 +183,14 @@ class Milp:
     def fraction_in(self, point: Floats) -> float:
         """How far the integer columns are from whole numbers, at most."""
         return float(abs(point - point.round())[self.integer].max(initial=0.0))
+
+
+class Copies(NamedTuple):
+    """A copy of `part` for each of the `weights`, which multiply its costs.
+
+    A copy's first columns are not its own, but those that its line of `inputs` names.
+    """
+
+    part: Milp
+    inputs: Ints
+    weights: Floats

@@ -62,10 +62,10 @@ class Model:
         self.stage, self.states = stage, dict(states)
         for name, state in self.states.items():
             _check_state(name, state)
-        try:
-            self.outcomes = [list(listed) for listed in outcomes]
-        except TypeError:
-            raise InputError("outcomes must have a list for each stage") from None
+        self.outcomes = [
+            _listed(listed, f"the outcomes of stage {t}")
+            for t, listed in enumerate(_listed(outcomes, "outcomes"))
+        ]
         stages = len(self.outcomes)
         limits.require(stages, limits.STAGES, "stages", "merge some of them")
         if not stages or not all(self.outcomes):
@@ -78,13 +78,20 @@ class Model:
         # For each stage, a row for each outcome of the one before.
         self.probabilities = [_matrix(t, given[t], *counts[t : t + 2]) for t in range(stages)]
 
+    def is_independent(self, t: int) -> bool:
+        """Whether stage t was given one list of probabilities, which its matrix only repeats."""
+        return not self.probabilities[t].strides[0]
+
     def draw(self, generator: np.random.Generator, count: int) -> Ints:
         """Random scenarios, each with an outcome's index for each stage."""
-        drawn = [np.zeros(count, np.int64)]
-        for matrix in self.probabilities:
-            ends = matrix[drawn[-1]].cumsum(axis=1)
-            drawn.append((ends <= generator.random((count, 1)) * ends[:, -1:]).sum(axis=1))
-        return np.stack(drawn[1:], axis=1)
+        drawn = np.zeros((count, len(self.outcomes)), np.int64)
+        for t, matrix in enumerate(self.probabilities):
+            shares = generator.random(count)
+            lasts = np.zeros(count, int) if self.is_independent(t) else drawn[:, t - 1]
+            for last in np.unique(lasts):
+                ends, here = matrix[last].cumsum(), lasts == last
+                drawn[here, t] = ends.searchsorted(shares[here] * ends[-1], side="right")
+        return drawn
 
     def allows(self, scenario: Sequence[int]) -> bool:
         """Whether these indices, one for each stage, are a scenario that can happen."""
@@ -125,12 +132,12 @@ class Model:
         )
 
 
-def build_model(place: str, parameters: Mapping[str, Any]) -> Model:
+def build_model(place: str, parameters: Mapping[str, Any], seed: int) -> Model:
     """Call MODULE:FUNCTION. A function that has no use for a `seed` need not take one."""
     function, given = load_function(place), dict(parameters)
     signature = inspect.signature(function)
-    if not any(p.name == "seed" or p.kind == p.VAR_KEYWORD for p in signature.parameters.values()):
-        del given["seed"]
+    if any(p.name == "seed" or p.kind == p.VAR_KEYWORD for p in signature.parameters.values()):
+        given.setdefault("seed", seed)
     try:
         signature.bind(**given)
     except TypeError as error:
@@ -140,15 +147,40 @@ def build_model(place: str, parameters: Mapping[str, Any]) -> Model:
     return model
 
 
+def _listed(given: Any, what: str) -> list[Any]:
+    """Looping over some things gives their keys or letters, or gives them in no fixed order."""
+    if isinstance(given, Mapping):
+        raise InputError(
+            f"{what} must be a list, not a dict. If it maps outcomes to their probabilities, give "
+            "list(it) in `outcomes`, and list(it.values()) in `probabilities`"
+        )
+    if isinstance(given, set | frozenset):
+        raise InputError(f"{what} must be a list, as a set has no order; give sorted(it)")
+    if hasattr(given, "columns"):
+        raise InputError(
+            f"{what} must be a list, not a DataFrame; for its lines, give it.to_numpy()"
+        )
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        raise InputError(
+            f"{what} must be a list, not {given!r}. Each stage has a list of outcomes, and a "
+            "certain stage has one in it"
+        )
+    return list(given)
+
+
 def _check_state(name: Hashable, state: State) -> None:
     if not isinstance(state, State):
         raise InputError(f"the state {name!r} must be a suls.State, not {state!r}")
+    if state.integer not in (True, False):
+        raise InputError(
+            f"the state {name!r}: integer must be True or False, not {state.integer!r}"
+        )
     numbers = {"initial": state.initial, "lower": state.lower, "upper": state.upper}
     for kind, number in numbers.items():
-        if not isinstance(number, Real) or not abs(float(number)) <= limits.NUMBER:
+        if not isinstance(number, Real) or not abs(float(number)) <= limits.MODEL_NUMBER:
             raise InputError(
                 f"the state {name!r} needs finite bounds and a finite initial value, of at most "
-                f"{limits.NUMBER:.0e}, but its {kind} is {number!r}"
+                f"{limits.MODEL_NUMBER:.0e}, but its {kind} is {number!r}"
             )
         if state.integer and number % 1:
             raise InputError(f"the state {name!r} is integer, but its {kind} is {number}")

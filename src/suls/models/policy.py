@@ -47,13 +47,15 @@ class ModelPolicy:
         model, count, most = self.model, 0, most or limits.LISTED_PLANS
         chances = {Arrival(0, 0, tuple(model.initial)): 1.0}
         for stages in self._groups:
-            count += sum(len(model.after(*arrival[:2])[0]) for arrival in chances)
+            count += sum(len(model.chain.after(*arrival[:2])[0]) for arrival in chances)
             limits.require(count, most, "plans or more to list", "simulate the policy")
             reached: dict[Arrival, float] = defaultdict(float)
             for arrival, chance in chances.items():
-                for outcome, share in zip(*model.after(*arrival[:2]), strict=True):
+                for outcome, share in zip(*model.chain.after(*arrival[:2]), strict=True):
                     tree, point = self._plan(stages[0], outcome, np.array(arrival.state))
-                    lasts = [model.first_alike[stages.stop][k] for k in tree.outcome[tree.leaves]]
+                    lasts = [
+                        model.chain.first_alike[stages.stop][k] for k in tree.outcome[tree.leaves]
+                    ]
                     states = map(tuple, point[tree.leaving_columns].tolist())
                     following = [
                         Arrival(stages.stop, *at) for at in zip(lasts, states, strict=True)
@@ -75,8 +77,8 @@ class ModelPolicy:
             outcomes = scenario[stages.start : stages.stop]
             tree, point = self._plan(stages[0], outcomes[0], state)
             for t, outcome, node in zip(stages, outcomes, tree.path(outcomes), strict=True):
-                program, values = self.model.programs[t, outcome], point[tree.columns(node)]
-                yield values, self.model.in_money((program.cost * values).sum() + program.constant)
+                cost = self.model.programs[t, outcome].cost_of(point[tree.columns(node)])
+                yield tree.values(node, point), self.model.in_money(cost)
                 state = tree.leaving(node, point)
 
     def follow(self, scenario: Sequence[int]) -> "pd.DataFrame":
@@ -84,11 +86,11 @@ class ModelPolicy:
         import pandas as pd
 
         located, lines = self.model.model.locate(scenario), []
+        taken = {name for own in self.model.names.values() for name in own}
         for t, (values, cost) in enumerate(self.along(located)):
             names = self.model.names[t, located[t]]
             line: dict[str, Any] = {"stage": t, "outcome": self.model.model.outcomes[t][located[t]]}
             line["cost"] = cost
-            taken = {name for own in self.model.names.values() for name in own}
             line = {f"({name})" if name in taken else name: line[name] for name in line}
             lines.append(line | dict(zip(names, values[len(self.model.initial) :], strict=True)))
         return pd.DataFrame(lines)

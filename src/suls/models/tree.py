@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,16 @@ from numpy.typing import ArrayLike
 from suls import limits
 from suls.arrays import Floats, Ints
 from suls.models.compiled import CompiledModel
+from suls.models.milp import Copies
 from suls.models.solver import ArraySolver, NoOptimum
+
+
+class Nodes(NamedTuple):
+    t: Ints
+    outcome: Ints
+    parent: Ints
+    first: Ints
+    chance: Floats
 
 
 class Tree:
@@ -23,33 +33,38 @@ class Tree:
     def __init__(
         self, model: CompiledModel, stages: range, roots: list[int], chances: ArrayLike
     ) -> None:
-        self.model, self.stages, self.milp = model, stages, model.entry
+        self.model, self.stages = model, stages
         self._states = states = np.arange(len(model.initial))
-        self.t, self.outcome, self.parent, self.first = np.empty((4, 0), np.int64)
-        self.chance = np.empty(0)
-        tips, leaving = np.array([-1]), states[None]
-        weights = np.zeros((1, len(model.model.outcomes[stages[0]])))
-        weights[0, roots] = chances
+        layers: list[Nodes] = []
+        parts: list[Copies] = []
+        size, tips, leaving = len(states), np.array([-1]), states[None]
+        # For each node of a stage: which of the tips it follows, its outcome, and its chance.
+        follows, outcomes, weights = np.zeros(len(roots), int), np.array(roots), np.array(chances)
         for t in stages:
-            start = len(self.t)
-            for outcome in np.flatnonzero(weights.any(axis=0)).tolist():
-                here = weights[:, outcome] > 0
-                self._add(t, outcome, tips[here], leaving[here], weights[here, outcome])
-            tips = np.arange(start, len(self.t))
-            leaving = self.first[tips, None] + states
+            order = np.lexsort((follows, outcomes))
+            follows, outcomes, weights = follows[order], outcomes[order], weights[order]
+            own_columns = np.empty(len(outcomes), int)
+            distinct, starts = np.unique(outcomes, return_index=True)
+            for outcome, here in zip(
+                distinct, np.split(np.arange(len(order)), starts[1:]), strict=True
+            ):
+                program = model.programs[t, outcome]
+                parts.append(Copies(program, leaving[follows[here]], weights[here]))
+                own_columns[here] = program.size - len(states)
+            first = size + own_columns.cumsum() - own_columns
+            layers.append(Nodes(np.full(len(first), t), outcomes, tips[follows], first, weights))
+            size, leaving = size + own_columns.sum(), first[:, None] + states
+            tips = tips[-1] + 1 + np.arange(len(first))
             if t + 1 < stages.stop:
-                matrix = model.model.probabilities[t + 1]
-                weights = self.chance[tips, None] * matrix[self.outcome[tips]]
+                branches = [model.chain.after(t + 1, last) for last in outcomes.tolist()]
+                follows = np.repeat(np.arange(len(tips)), [len(one.outcomes) for one in branches])
+                outcomes, shares = map(np.concatenate, zip(*branches, strict=True))
+                weights = weights[follows] * shares
+        self.t, self.outcome, self.parent, self.first, self.chance = map(
+            np.concatenate, zip(*layers, strict=True)
+        )
         self.leaves, self.leaving_columns = tips, leaving
-
-    def _add(self, t: int, outcome: int, parents: Ints, entering: Ints, chances: Floats) -> None:
-        program, start = self.model.programs[t, outcome], self.milp.size
-        self.milp, _ = self.milp.with_copies(program, entering, chances)
-        copies = np.arange(len(parents))
-        self.first = np.append(self.first, start + copies * (program.size - len(self._states)))
-        self.t = np.append(self.t, np.full_like(copies, t))
-        self.outcome = np.append(self.outcome, np.full_like(copies, outcome))
-        self.parent, self.chance = np.append(self.parent, parents), np.append(self.chance, chances)
+        self.milp = model.entry(stages[0]).with_copies(parts)
 
     @cached_property
     def _children(self) -> dict[tuple[int, int], int]:
@@ -72,23 +87,26 @@ class Tree:
     def leaving(self, node: int, point: Floats) -> Floats:
         return point[self.first[node] :][: len(self._states)]
 
+    def values(self, node: int, point: Floats) -> Floats:
+        """Of the columns of the node's program, in the user's units."""
+        return (
+            point[self.columns(node)] * self.model.units[self.t[node], self.outcome[node]].columns
+        )
+
+    @cached_property
+    def column_units(self) -> Floats:
+        """What 1 stands for in each column."""
+        keys, count = zip(self.t.tolist(), self.outcome.tolist(), strict=True), len(self._states)
+        own = (self.model.units[key].columns[count:] for key in keys)
+        return np.concatenate((self.model.state_units, *own))
+
     def cost_of(self, point: Floats) -> float:
-        return float((self.milp.cost * point[: self.milp.size]).sum()) + self.milp.constant
-
-
-def count_nodes(model: CompiledModel, stages: range) -> Counter[tuple[int, int]]:
-    """How often each stage and outcome occurs in the subtrees on these stages."""
-    counts = Counter({(stages[0], outcome): 1 for outcome in model.possible[stages[0]]})
-    for t in stages[1:]:
-        for last in model.possible[t - 1]:
-            for outcome in model.after(t, last)[0].tolist():
-                counts[t, outcome] += counts[t - 1, last]
-    return counts
+        return self.milp.cost_of(point[: self.milp.size])
 
 
 def require_room(model: CompiledModel, groups: Sequence[range]) -> None:
     """Refuse trees that would not fit in memory together, before any is built."""
-    counts = sum((count_nodes(model, stages) for stages in groups), Counter[tuple[int, int]]())
+    counts = sum(map(model.chain.count_nodes, groups), Counter[tuple[int, int]]())
     variables = sum(count * max(len(model.names[key]), 1) for key, count in counts.items())
     what, way_out = "variables in the subtrees", "choose a smaller G"
     if len(groups) == 1:
@@ -105,4 +123,6 @@ def require_solution(
         try:
             solver.solve(shorter.milp.entered_with(state).scaled(0.0))
         except NoOptimum:
-            raise model.model.no_solution(stages[0], root, last, state) from None
+            raise model.model.no_solution(
+                stages[0], root, last, state * model.state_units
+            ) from None

@@ -117,7 +117,7 @@ class DecomposedPolicy(PlanningPolicy):
         sums = np.zeros(2)
         for _, chance, tree, point, _ in self._policy.steps():
             for node, (t, outcome) in enumerate(zip(tree.t, tree.outcome, strict=True)):
-                found = self._named(t, outcome, point[tree.columns(node)])
+                found = self._named(t, outcome, tree.values(node, point))
                 for n, demand in self._model.outcomes[t][outcome].demands.items():
                     short = np.clip(found.get(f"short{n}", 0) - found[f"s{n}"], 0, demand)
                     sums += chance * tree.chance[node] * np.array([short, demand])

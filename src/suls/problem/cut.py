@@ -23,6 +23,10 @@ class Cut(NamedTuple):
     def to_array(self) -> Floats:
         return np.hstack(self)
 
+    def in_units(self, units: Floats) -> "Cut":
+        """The same cut, where 1 stands for so much of each state."""
+        return self._replace(slopes=self.slopes * units)
+
 
 class BentCut(NamedTuple):
     """θ ≥ height + left · min(x - state, 0) + right · max(x - state, 0): a ReLU cut on a vector."""
@@ -38,6 +42,9 @@ class BentCut(NamedTuple):
 
     def to_array(self) -> Floats:
         return np.hstack(self)
+
+    def in_units(self, units: Floats) -> "BentCut":
+        return BentCut(self.state / units, self.height, self.left * units, self.right * units)
 
 
 def cuts_in(linear: Iterable[Floats], bent: Iterable[Floats], states: int) -> list[Cut | BentCut]:
@@ -83,15 +90,16 @@ class BinaryCode:
     """Whole states in binary: each as its excess over `lower`, in `widths` bits, lowest first."""
 
     def __init__(self, lower: ArrayLike, widths: Sequence[int]) -> None:
-        self.lower = np.array(lower)
+        self.lower, self.widths = np.array(lower, np.float64), list(widths)
         self.owners = np.repeat(np.arange(len(widths)), widths)
-        self._places = np.array([place for width in widths for place in range(width)], np.int64)
-        self.weights = 2.0**self._places
+        self.weights: Floats = 2.0 ** np.array(
+            [place for width in widths for place in range(width)]
+        )
         self.size = len(self.owners)
 
     def bits_of(self, state: Floats) -> Floats:
-        excess = (state - self.lower).round().astype(np.int64)
-        return np.array((excess[..., self.owners] >> self._places) & 1, np.float64)
+        excess = (state - self.lower)[..., self.owners].round()
+        return np.array(excess // self.weights % 2)
 
 
 class CutPool:
@@ -107,6 +115,12 @@ class CutPool:
 
     def __len__(self) -> int:
         return len(self.linear) + len(self.bent)
+
+    def in_units(self, units: Floats) -> CutSet:
+        """The same cuts, where 1 stands for so much of each state."""
+        linear = self.linear.copy()
+        linear[:, 1 : 1 + len(units)] *= units
+        return CutSet(linear, self.bent * np.hstack((1 / units, 1.0, units, units)))
 
     def add(self, cut: Cut | BentCut) -> bool:
         """Add a cut unless it is there already. Returns whether it was new."""

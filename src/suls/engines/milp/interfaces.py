@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from suls.clock import pass_on_ctrl_c
 from suls.errors import SolverError
 from suls.highs import own_thread_pool
 from suls.solvers import NAMES, PACKAGES, Tolerances, explained
@@ -101,7 +102,11 @@ class _Appsi(Solver):
         self._solver.config.time_limit = seconds
         with own_thread_pool():
             results = self._solver.solve(self._model)
-        optimal = self._finished(results.termination_condition.name)
+        condition = results.termination_condition.name
+        if condition == "interrupted":
+            pass_on_ctrl_c()
+            return SolverOutcome()
+        optimal = self._finished(condition)
         if not (optimal or integer):
             return SolverOutcome()
         value = results.best_feasible_objective
@@ -150,6 +155,9 @@ class _Cplex(Solver):
         results = self._solver.solve(load_solutions=False, save_results=False)
         # When a limit leaves no incumbent, Pyomo reports an error and gives no bound.
         solution = self._solver._solver_model.solution
+        if "abort" in solution.get_status_string():
+            pass_on_ctrl_c()
+            return SolverOutcome()
         is_late = solution.get_status() == solution.status.MIP_time_limit_infeasible
         condition = "maxTimeLimit" if is_late else results.solver.termination_condition.name
         optimal = self._finished(condition)

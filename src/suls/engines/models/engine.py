@@ -1,9 +1,10 @@
 """The engine for a user's model: each subproblem is a MILP, made of copies of their stages."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import repeat
 
 import numpy as np
 
@@ -13,14 +14,16 @@ from suls.clock import Clock
 from suls.engines.ascent import ascend
 from suls.engines.models.envelope_dual import envelope_line
 from suls.engines.models.future import Future, with_bits
-from suls.engines.models.inequalities import ModelInequalities
+from suls.engines.models.inequalities import ModelInequalities, in_units_of
 from suls.engines.models.relu_dual import relu_cut
 from suls.engines.models.subproblem import TreeProblem
 from suls.engines.protocol import Ascent, Rounds, Visit
 from suls.errors import InputError, LimitError, OutOfTime
 from suls.models.compiled import CompiledModel
+from suls.models.milp import MilpSolution, Row
+from suls.models.outliers import relaxation
 from suls.models.policy import Arrival, ModelPolicy
-from suls.models.solver import ArraySolver, MilpSolution, NoOptimum
+from suls.models.solver import ArraySolver, NoOptimum
 from suls.models.tree import Tree
 from suls.problem.cut import BentCut, BinaryCode, Cut, CutPool
 from suls.solvers import Tolerances
@@ -29,18 +32,21 @@ from suls.solvers import Tolerances
 CHEAP_LISTING = 1000
 WEAK_PATHS = 10
 JOINT_INTEGERS = 50
+CHECKED_TRIALS = 8
 
 
 class ModelEngine:
     """A node is a macro-stage after any of the outcomes that have the same future.
 
-    It speaks the user's money to the loop, and the solver's to its subproblems.
+    It speaks the user's money to the loop, and the solver's to its subproblems. States are in the
+    solver's units throughout.
     """
 
     def __init__(
         self,
         model: CompiledModel,
         groups: Sequence[range],
+        code: BinaryCode,
         solver: str,
         gap: float,
         clock: Clock,
@@ -48,14 +54,14 @@ class ModelEngine:
     ) -> None:
         self.model, self.groups, self.initial = model, groups, model.initial
         self._gap, self._clock, self._own, self._money = gap, clock, own, model.money
-        self._solver = ArraySolver(solver, Tolerances(gap, model.integrality))
-        spans = np.where(model.entry.integer, model.entry.upper - model.entry.lower, 0)
-        self.code = BinaryCode(model.entry.lower, [int(span).bit_length() for span in spans])
+        self.state_units, self.code = model.state_units, code
+        self._solver = ArraySolver(solver, Tolerances(gap, 1e-6))
         self._stages = {stages[0]: stages for stages in groups}
         starts = [*self._stages, len(model.stages)]
-        self._nodes = [(t, k) for t in starts for k in dict.fromkeys(model.first_alike[t].values())]
+        self._nodes = [(t, last) for t in starts for last in model.chain.distinct_lasts(t)]
         self._futures = [
-            Future(model.entry, self.code, model.floor(*node), model.money) for node in self._nodes
+            Future(model.entry(t), code, model.floor(t, last), model.money)
+            for t, last in self._nodes
         ]
         self.pools: Sequence[CutPool] = [future.pool for future in self._futures]
         self._numbers = {node: number for number, node in enumerate(self._nodes)}
@@ -67,7 +73,7 @@ class ModelEngine:
         self._intercepts: dict[tuple[int, int, bytes], float] = {}
 
     def _node_after(self, t: int, last: int) -> int:
-        return self._numbers[t, self.model.first_alike[t][last]]
+        return self._numbers[t, self.model.chain.first_alike[t][last]]
 
     def _subproblem(self, t: int, outcome: int) -> TreeProblem:
         if (t, outcome) not in self._subproblems:
@@ -77,13 +83,16 @@ class ModelEngine:
 
     def _with_futures(self, tree: Tree) -> TreeProblem:
         end = tree.stages.stop
-        lasts = self.model.first_alike[end] if end in self.model.stages else ()
+        lasts = set(tree.outcome[tree.leaves].tolist()) if end in self.model.stages else ()
         futures = {last: self._futures[self._node_after(end, last)] for last in lasts}
         return TreeProblem(tree, futures, self._solver)
 
-    def _of_node(self, node: int) -> list[TreeProblem]:
+    def _of_node(self, node: int) -> Iterator[TreeProblem]:
+        return (self._realization(node, number) for number in range(len(self.probabilities(node))))
+
+    def _realization(self, node: int, number: int) -> TreeProblem:
         t, last = self._nodes[node]
-        return [self._subproblem(t, outcome) for outcome in self.model.after(t, last)[0].tolist()]
+        return self._subproblem(t, int(self.model.chain.after(t, last).outcomes[number]))
 
     @property
     def effort(self) -> int:
@@ -97,7 +106,7 @@ class ModelEngine:
         return self.model.in_money(self.model.floor(*self._nodes[node]))
 
     def probabilities(self, node: int) -> Floats:
-        return self.model.after(*self._nodes[node])[1]
+        return self.model.chain.after(*self._nodes[node]).chances
 
     def _expected(self, node: int, state: Floats) -> float:
         bounds = [subproblem.plan(state, self._clock).bound for subproblem in self._of_node(node)]
@@ -119,7 +128,7 @@ class ModelEngine:
         return self._node_after(tree.stages.stop, outcomes[-1]), leaving
 
     def value(self, node: int, realization: int, state: Floats) -> float:
-        return self._money * self._of_node(node)[realization].plan(state, self._clock).bound
+        return self._money * self._realization(node, realization).plan(state, self._clock).bound
 
     def relax(self, node: int, state: Floats, rounds: Rounds) -> Floats:
         self._futures[node].note_trial(state)
@@ -134,7 +143,7 @@ class ModelEngine:
             assert duals is not None
             self._relaxed.append(bound)
             self._slopes.append(slopes := duals[: len(state)])
-            if not subproblem.pool and subproblem.milp.fraction_in(point) < 1e-9:
+            if not subproblem.pool and subproblem.is_solved_by(point):
                 # Benders' cut then touches V already, and no MILP could lift it.
                 key = node, realization, (self._money * slopes).tobytes()
                 self._intercepts[key] = bound - float((slopes * state).sum())
@@ -160,7 +169,7 @@ class ModelEngine:
         """
         if node not in self._joint:
             t, last = self._nodes[node]
-            (outcomes, chances), alone = self.model.after(t, last), self._of_node(node)
+            (outcomes, chances), alone = self.model.chain.after(t, last), list(self._of_node(node))
             integers = max(one.tree.milp.integer[len(self.initial) :].sum() for one in alone)
             count = math.ceil(len(alone) / max(JOINT_INTEGERS // max(integers, 1), 1))
             self._joint[node] = []
@@ -174,7 +183,7 @@ class ModelEngine:
         return self._joint[node]
 
     def _solve_relaxation(self, subproblem: TreeProblem, state: Floats) -> MilpSolution:
-        lp = subproblem.milp.entered_with(state).relaxed().with_rows(subproblem.pool)
+        lp = relaxation(subproblem.milp.with_rows(subproblem.pool)).entered_with(state)
         try:
             found = self._solver.solve(lp, self._clock.remaining())
         except NoOptimum:
@@ -192,13 +201,15 @@ class ModelEngine:
     def benders_intercept(self, node: int, realization: int, slopes: Floats) -> float:
         intercept = self._intercepts.get((node, realization, slopes.tobytes()))
         if intercept is None:
-            intercept = self._of_node(node)[realization].tilted(slopes / self._money, self._clock)
+            intercept = self._realization(node, realization).tilted(
+                slopes / self._money, self._clock
+            )
         return self._money * intercept
 
     def lagrangian_dual(
         self, node: int, realization: int, state: Floats, start: Floats, ascent: Ascent
     ) -> tuple[float, Floats]:
-        subproblem = self._of_node(node)[realization]
+        subproblem = self._realization(node, realization)
         first, milp = subproblem.milp.size, with_bits(subproblem.milp, self.code, are_whole=False)
 
         def dual(multipliers: Floats) -> tuple[float, Floats]:
@@ -266,13 +277,33 @@ class ModelEngine:
         weakest = sorted(filter(shares.get, shares), key=lambda arrival: -shares[arrival])
         return [path_to(arrival) for arrival in weakest[:WEAK_PATHS]]
 
+    def has_false_cut(self, bound: float) -> bool:
+        """Whether `bound`, or ψ at some trial states, passes what a plan costs with all cuts."""
+        claims = [(0, self.initial, bound / self._money)]
+        for node, future in enumerate(self._futures[1:-1], start=1):
+            states = future.trials[:: max(len(future.trials) // CHECKED_TRIALS, 1)]
+            claims += zip(repeat(node), states, future.at(states).tolist())
+        for node, state, claim in claims:
+            costs = [one.value_with_all_cuts(state) for one in self._of_node(node)]
+            if claim > (cost := float((self.probabilities(node) * costs).sum())) + 1e-5 * (
+                1 + abs(cost)
+            ):
+                return True
+        return False
+
     def export(self) -> ArrayBundle:
-        arrays = {f"trials/{node}": future.trials for node, future in enumerate(self._futures)}
+        """In the user's units."""
+        futures = enumerate(self._futures)
+        arrays = {f"trials/{node}": future.trials * self.state_units for node, future in futures}
         for (t, outcome), subproblem in self._subproblems.items():
+            if not (pool := subproblem.pool):
+                continue
             # A line for each entry: its row, its column and its value. Each row's two bounds.
-            pool, place = subproblem.pool, f"inequalities/{t}/{outcome}"
+            place, units = f"inequalities/{t}/{outcome}", subproblem.tree.column_units
             entries = [
-                (row, *term) for row, (terms, *_) in enumerate(pool) for term in terms.items()
+                (row, column, value / units[column])
+                for row, (terms, *_) in enumerate(pool)
+                for column, value in terms.items()
             ]
             arrays[f"{place}/entries"] = np.reshape(entries, (-1, 3))
             arrays[f"{place}/bounds"] = np.reshape([row[1:] for row in pool], (-1, 2))
@@ -280,11 +311,12 @@ class ModelEngine:
 
     def restore(self, arrays: ArrayBundle) -> None:
         for node, future in enumerate(self._futures):
-            future.trials = arrays[f"trials/{node}"]
+            future.trials = arrays[f"trials/{node}"] / self.state_units
             future.select()
         for t, outcome in self.model.programs:
             if len(bounds := arrays.get(f"inequalities/{t}/{outcome}/bounds", ())):
-                pool = self._subproblem(t, outcome).pool
-                pool += [({}, least, most) for least, most in bounds]
+                subproblem = self._subproblem(t, outcome)
+                rows: list[Row] = [({}, least, most) for least, most in bounds]
                 for row, column, value in arrays[f"inequalities/{t}/{outcome}/entries"]:
-                    pool[int(row)][0][int(column)] = value
+                    rows[int(row)][0][int(column)] = value
+                subproblem.pool += [in_units_of(subproblem.tree, row) for row in rows]

@@ -14,7 +14,7 @@ from suls.models.milp import Milp
 ROUNDS = 4
 # The search ends when less than this share of the LP's distance from V is left to gain.
 ENOUGH = 0.02
-# Of equally good slopes it takes those nearest the LP's, by this price for each state's range.
+# Of equally good slopes it takes those nearest the LP's, by this price for a state's width.
 PULL = 1e-3
 
 
@@ -27,9 +27,9 @@ def envelope_line(
     clock: Clock,
 ) -> Floats:
     """Its intercept and slopes. V is `value` at `state`, where its LP has `relaxed` and `start`."""
-    entry, count = subproblem.tree.model.entry, len(state)
+    count = len(state)
     # The columns are the cut's height at the state, and how far each slope rises and falls.
-    prices = np.tile(PULL * (entry.upper - entry.lower), 2)
+    prices = np.tile(PULL * subproblem.widths_around(state), 2)
     dual = Milp().with_columns([-1.0], -np.inf, value).with_columns(prices, 0.0, np.inf)
     best, best_height = start, -np.inf
     for _ in range(ROUNDS):

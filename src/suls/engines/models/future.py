@@ -3,8 +3,13 @@
 import numpy as np
 
 from suls.arrays import Floats
-from suls.models.milp import Milp
+from suls.models.milp import Milp, Row
 from suls.problem.cut import BentCut, BinaryCode, Cut, CutPool
+
+# Kinks this near to each other, or to an end of the range, differ only by a solver's tolerance.
+SAME_KINK = 1e-7
+# A piece this short cannot keep the switches on its two sides in order.
+SHORT_PIECE = 0.01
 
 
 class Future:
@@ -32,11 +37,14 @@ class Future:
         if self.pool.add(cut):
             self.select()
 
+    def _all_cuts(self) -> tuple[Floats, Floats]:
+        bent = self.pool.bent.copy()
+        bent[:, self._entry.size :] /= self._money
+        return self.pool.linear / self._money, bent
+
     def select(self) -> None:
         """Plain cuts give ψ its shape, so they compete only among themselves."""
-        states, pool = self._entry.size, self.pool
-        linear, bent = pool.linear / self._money, pool.bent.copy()
-        bent[:, states:] /= self._money
+        states, (linear, bent) = self._entry.size, self._all_cuts()
         heights = self._heights(linear, bent, self.trials)
         is_plain = np.concatenate(
             ([True], ~linear[:, 1 + states :].any(axis=1), [False] * len(bent))
@@ -49,9 +57,10 @@ class Future:
             self._linear, self._bent, self._milp = linear, bent, None
             self.version += 1
 
-    def at(self, states: Floats) -> Floats:
+    def at(self, states: Floats, with_all_cuts: bool = False) -> Floats:
         """ψ at each of these states."""
-        return np.array(self._heights(self._linear, self._bent, states).max(axis=0))
+        cuts = self._all_cuts() if with_all_cuts else (self._linear, self._bent)
+        return np.array(self._heights(*cuts, states).max(axis=0))
 
     def _heights(self, linear: Floats, bent: Floats, states: Floats) -> Floats:
         """The floor and each cut, with a column for each of the `states`."""
@@ -80,31 +89,44 @@ class Future:
     def _with_bent_cuts(self, milp: Milp) -> Milp:
         """Each state is cut into pieces at the kinks, and binaries fill the pieces in order.
 
-        A cut is then a line in the pieces, and cuts with the same kink share its binary.
+        A cut is then a line in the pieces, and cuts with the same kink share its binary. Pieces
+        count from a kink near 0, so that no bound of the state, however far, enters a sum.
         """
         count, entry = self._entry.size, self._entry
-        kinks, heights, left, right = np.split(
-            self._bent, [count, count + 1, 2 * count + 1], axis=1
-        )
+        kinks, _, left, right = np.split(self._bent, [count, count + 1, 2 * count + 1], axis=1)
         if not len(kinks):
             return milp
-        slopes = np.zeros((len(kinks), milp.size))
+        slopes, origin = np.zeros((len(kinks), milp.size)), np.empty(count)
         for i in range(count):
-            bends = kinks[left[:, i] != right[:, i], i]
-            ends = np.unique([entry.lower[i], *bends, entry.upper[i]])
-            lengths, first, pieces = np.diff(ends), milp.size, len(ends) - 1
-            switches = np.zeros(max(pieces - 1, 0))
-            milp = milp.with_columns(0.0, 0.0, lengths).with_columns(switches, 0.0, 1.0, True)
-            total = {i: 1.0} | dict.fromkeys(range(first, first + pieces), -1.0)
-            rows = [(total, ends[0], ends[0])]
-            for piece, switch in enumerate(range(first + pieces, milp.size)):
-                rows.append(({first + piece: 1.0, switch: -lengths[piece]}, 0.0, np.inf))
-                rows.append(({first + piece + 1: 1.0, switch: -lengths[piece + 1]}, -np.inf, 0.0))
-            milp = milp.with_rows(rows)
-            on_pieces = np.where(ends[:-1] < kinks[:, [i]], left[:, [i]], right[:, [i]])
-            slopes = np.hstack((slopes, on_pieces, np.zeros((len(kinks), len(switches)))))
+            lowest, highest = entry.lower[i], entry.upper[i]
+            is_inside = (lowest + SAME_KINK < kinks[:, i]) & (kinks[:, i] < highest - SAME_KINK)
+            bends = np.unique(kinks[is_inside & (left[:, i] != right[:, i]), i])
+            bends = bends[np.diff(bends, prepend=-np.inf) > SAME_KINK]
+            origin[i] = min(bends, key=abs, default=np.clip(0.0, lowest, highest))
+            starts, ends = np.append(lowest, bends), np.append(bends, highest)
+            nearest = np.clip(origin[i], starts, ends)
+            milp = _with_pieces(milp, i, origin[i], starts - nearest, ends - nearest)
+            is_left = ends <= kinks[:, [i]] + SAME_KINK
+            on_pieces = np.where(is_left, left[:, [i]], right[:, [i]])
+            slopes = np.hstack((slopes, on_pieces, np.zeros((len(kinks), len(bends)))))
         slopes[:, count] = -1.0
-        return milp.with_matrix(-slopes, heights[:, 0] + (left * (entry.lower - kinks)).sum(axis=1))
+        at_origin = self._heights(self._linear[:0], self._bent, origin[None])[1:, 0]
+        return milp.with_matrix(-slopes, at_origin)
+
+
+def _with_pieces(milp: Milp, state: int, origin: float, empty: Floats, full: Floats) -> Milp:
+    """The state is `origin` plus its pieces. A switch that is on fills one and opens the next."""
+    pieces = range(milp.size, milp.size + len(full))
+    switches = range(pieces.stop, pieces.stop + len(pieces) - 1)
+    rows: list[Row] = [({state: 1.0} | dict.fromkeys(pieces, -1.0), origin, origin)]
+    lengths = full - empty
+    for k, switch in enumerate(switches):
+        rows.append(({pieces[k]: 1.0, switch: -lengths[k]}, empty[k], np.inf))
+        rows.append(({pieces[k + 1]: 1.0, switch: -lengths[k + 1]}, -np.inf, empty[k + 1]))
+        if k and lengths[k] < SHORT_PIECE:
+            rows.append(({switch - 1: 1.0, switch: -1.0}, 0.0, np.inf))
+    milp = milp.with_columns(0.0, empty, full).with_columns(np.zeros(len(switches)), 0.0, 1.0, True)
+    return milp.with_rows(rows)
 
 
 def with_bits(milp: Milp, code: BinaryCode, are_whole: bool) -> Milp:

@@ -11,6 +11,7 @@ from suls.arrays import Floats
 from suls.errors import InputError
 from suls.hooks import Hook, name_of
 from suls.models.milp import Row
+from suls.models.scaling import power_of_two_below
 from suls.models.stage import StageBlock, inequality
 from suls.models.tree import Tree
 
@@ -35,12 +36,13 @@ class ModelInequalities:
                 self._blocks[*key, copies[key]] = StageBlock(tree.model.model, *key)
             node, own = self._blocks[*key, copies[key]], tree.columns(number)
             node.parent = nodes[tree.parent[number]] if number else None
-            node.hold(point[own])
+            node.hold(tree.values(number, point))
             columns |= zip(map(id, node.variables), own.tolist(), strict=True)
             nodes.append(node)
         returned = self._function(nodes)
         listed = returned if isinstance(returned, Iterable) else [returned]
         rows = [self._row(one, columns) for one in listed if one is not None and one is not True]
+        rows = [in_units_of(tree, row) for row in rows]
         return [row for row in rows if _violation(row, point) > self._violation]
 
     def _row(self, given: Any, columns: dict[int, int]) -> Row:
@@ -50,6 +52,15 @@ class ModelInequalities:
             )
         self._holder.row.set_value(given)
         return inequality(self._holder.row, columns, f"an inequality of {self.place}")
+
+
+def in_units_of(tree: Tree, row: Row) -> Row:
+    """A user's row as the solver gets it. Its largest term that is no integer's comes near 1."""
+    terms, least, most = row
+    terms = {column: value * tree.column_units[column] for column, value in terms.items()}
+    sizes = [abs(value) for column, value in terms.items() if not tree.milp.integer[column]]
+    unit = power_of_two_below(max(sizes or map(abs, terms.values()), default=1.0))
+    return {column: value / unit for column, value in terms.items()}, least / unit, most / unit
 
 
 def _violation(row: Row, point: Floats) -> float:

@@ -13,24 +13,26 @@ from suls.models.milp import Milp
 from suls.problem.cut import BentCut
 
 ROUNDS = 12
-# A point that is nearer than this share of each state's range would need too steep a cut.
-NEAREST = 1e-4
+# In the solver's units. A point that is this near, or would need a steeper cut, lowers the cut.
+NEAREST, STEEPEST = 1e-5, 2.0**22
 
 
 def relu_cut(subproblem: TreeProblem, state: Floats, slopes: Floats, clock: Clock) -> BentCut:
-    entry, count = subproblem.tree.model.entry, len(state)
+    entry, count = subproblem.tree.model.entry(subproblem.tree.stages[0]), len(state)
     height, milp = subproblem.plan(state, clock).bound, subproblem.milp.tilted(slopes)
-    room = np.concatenate((entry.upper - state, state - entry.lower))
+    room = np.concatenate((entry.upper - state, state - entry.lower)).clip(0.0)
+    weights = np.minimum(room, np.tile(subproblem.widths_around(state), 2))
     # The penalties are convex in z, so the distances need no binaries.
     above, below = milp.size, milp.size + count
     links = [({i: 1.0, above + i: -1.0, below + i: 1.0}, x, x) for i, x in enumerate(state)]
-    problem = Milp().with_columns(room**2 / max(room.max(), 1e-9) ** 2 + 1e-6, 0.0, np.inf)
-    points, nearest = subproblem.recent_solutions(), NEAREST * (entry.upper - entry.lower)
+    problem = Milp().with_columns(weights**2 / max(weights.max(), 1e-9) ** 2 + 1e-6, 0.0, np.inf)
+    points = subproblem.recent_solutions()
     for turn in range(ROUNDS):
         moves = points[:, :count] - state
         moves = np.where(entry.integer, moves.round(), moves)
         needed = height + (moves * slopes).sum(axis=1) - subproblem.values_of(points)
-        binds = (needed > 0) & (abs(moves) > np.where(entry.integer, 0, nearest)).any(axis=1)
+        distances = abs(moves).max(axis=1, initial=0.0)
+        binds = (needed > 0) & (distances > NEAREST) & (needed < STEEPEST * distances)
         if turn and not binds.any():
             break
         problem = problem.with_matrix(np.hstack((moves, -moves)).clip(0.0)[binds], needed[binds])

@@ -11,7 +11,9 @@ from suls.arrays import Floats
 from suls.clock import Clock
 from suls.engines.models.future import Future
 from suls.errors import OutOfTime
-from suls.models.milp import Milp, Row
+from suls.models.milp import Copies, Milp, Row
+from suls.models.outliers import Outliers
+from suls.models.scaling import QUANTITY
 from suls.models.solver import ArraySolver, NoOptimum
 from suls.models.tree import Tree, require_solution
 
@@ -52,22 +54,41 @@ class TreeProblem:
         if self._version != self.version:
             tree, self._milp, self._version = self.tree, self.tree.milp, self.version
             for future, here in self._leaves.items():
-                copies = tree.leaving_columns[here], tree.chance[tree.leaves[here]]
-                self._milp, _ = self._milp.with_copies(future.milp, *copies)
+                copies = Copies(
+                    future.milp, tree.leaving_columns[here], tree.chance[tree.leaves[here]]
+                )
+                self._milp = self._milp.with_copies([copies])
         return self._milp
 
-    def values_of(self, points: Floats) -> Floats:
-        """The cost of each of some solutions, with the present cuts."""
+    def is_solved_by(self, point: Floats) -> bool:
+        """Whether a solution of the LP relaxation is one of the MILP."""
+        milp = self.milp
+        if milp.fraction_in(point) > 1e-9:
+            return False
+        return Outliers(milp).spoiler(point, milp.lower, milp.upper) is None
+
+    def values_of(self, points: Floats, with_all_cuts: bool = False) -> Floats:
+        """The cost of each of some solutions, with the cuts that the MILP holds, or with all."""
         tree = self.tree
         totals: Floats = (points * tree.milp.cost).sum(axis=1) + tree.milp.constant
         for future, here in self._leaves.items():
             states = points[:, tree.leaving_columns[here]]
-            heights = future.at(np.vstack((future.trials[:0], *states))).reshape(states.shape[:2])
+            heights = future.at(np.vstack((future.trials[:0], *states)), with_all_cuts)
+            heights = heights.reshape(states.shape[:2])
             totals += (tree.chance[tree.leaves[here]] * heights).sum(axis=1)
         return totals
 
     def value_of(self, point: Floats) -> float:
         return float(self.values_of(point[None])[0])
+
+    def value_with_all_cuts(self, state: Floats) -> float:
+        """At least V(state), whichever cuts were selected when."""
+        return float(self.values_of(self.plan(state, Clock()).point[None], with_all_cuts=True)[0])
+
+    def widths_around(self, state: Floats) -> Floats:
+        """How far each state varies as a rule. Its range may be no more than a generous bound."""
+        lower, upper = self.tree.model.reach[self.tree.stages[0]]
+        return np.array(np.minimum(upper - lower, 4 * np.maximum(abs(state), 2**QUANTITY)))
 
     def recent_solutions(self) -> Floats:
         """For whatever entering states. Each costs at least V there."""
@@ -86,7 +107,7 @@ class TreeProblem:
                 tree = self.tree
                 require_solution(tree.model, tree.stages, int(tree.outcome[0]), state, self._solver)
                 raise
-            point = self._solver.made_whole(milp, point)[: self.tree.milp.size]
+            point = point[: self.tree.milp.size]
             return Answer(bound, point, self.value_of(point))
 
         return self._remembered(b"state" + state.tobytes(), solve)

@@ -50,6 +50,8 @@ def solve_run(
                 result = call_own_method(job, instance)
             else:
                 result = _solve(job, instance, memory_gb)
+            if isinstance(instance, Model):
+                result = _of_the_planned_model(result, instance, job, source["model"])
         job = {**job, "own_code": job.get("own_code", {}) | witness.digests}
         imported = witness.imported
     else:
@@ -76,8 +78,23 @@ def solve_run(
 
 def _load(source: Mapping[str, Any]) -> Instance | Model:
     if "model" in source:
-        return build_model(source["model"], source["parameters"])
+        return build_model(source["model"], source["parameters"], source["seed"])
     return load_instance(source)
+
+
+def _of_the_planned_model(
+    result: Result, model: Model, job: Mapping[str, Any], place: str
+) -> Result:
+    """A model may read data that we know nothing of, so only what it came to can tell."""
+    from suls.models.compiled import CompiledModel
+
+    found = CompiledModel(model).fingerprint if job["function"] else result.fingerprint
+    if found not in (job["source"], None):  # A run that never had the model gives no figure.
+        raise InputError(
+            f"{place}: gives another model than when the workflow began. If its data have changed, "
+            "run the workflow again; if it draws at random, draw from its `seed`"
+        )
+    return replace(result, fingerprint=found)
 
 
 def _solve(job: Mapping[str, Any], instance: Instance | Model, memory_gb: float | None) -> Result:

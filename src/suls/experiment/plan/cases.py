@@ -109,9 +109,9 @@ def list_cases(config: Config, set_name: str) -> list[Case]:
         return _folder_cases(set_name, Path(described.folder).expanduser(), described.ignore_rest)
     if described.model:
         place, seeds = described.model, range(1, wanted.replicates + 1)
-        return [
-            c for mix in described.combinations for c in _model_cases(set_name, place, mix, seeds)
-        ]
+        mixes = [_model_cases(set_name, place, mix, seeds) for mix in described.combinations]
+        _require_own_names([cases[0] for cases in mixes])
+        return [case for cases in mixes for case in cases]
     assert described.stages
     assert described.realizations
     archive = Archive(config.archive) if config.archive else None
@@ -207,25 +207,33 @@ def _folder_cases(set_name: str, folder: Path, ignore_rest: bool) -> list[Case]:
 def _model_cases(set_name: str, place: str, mix: str, seeds: range) -> list[Case]:
     """Each is built here, so that a fault shows at once, and so does a change of its data."""
     from suls.models.compiled import CompiledModel
-    from suls.models.tree import count_nodes as count_tree
 
     parameters, module, cases = json.loads(mix), place.partition(":")[0], list[Case]()
     for seed in seeds:
         name = "-".join([*(f"{key}-{value}" for key, value in parameters.items()), f"seed-{seed}"])
-        source = {"model": place, "parameters": parameters | {"seed": seed}}
         try:
             module_digest(module, Path.cwd())
             with witnessed({module}):
-                model = CompiledModel(build_model(place, source["parameters"]))
+                model = CompiledModel(build_model(place, parameters, seed))
         except InputError as error:
             raise InputError(f"sets.{set_name}: {name}: {error}") from None
-        counts = count_tree(model, model.stages)
+        counts = model.chain.count_nodes(model.stages)
         leaves = sum(count for (t, _), count in counts.items() if t == model.stages[-1])
         own = Shape(
-            len(model.stages), 1, max(map(len, model.possible)), counts.total(), leaves, mix
+            len(model.stages), 1, max(map(len, model.chain.possible)), counts.total(), leaves, mix
         )
         shape = cases[0].shape if cases else own  # The first seed's tree stands for all.
-        cases.append(
-            Case(set_name, name, shape, source, model.fingerprint(), 1, False, model=model)
-        )
+        source = {"model": place, "parameters": parameters, "seed": seed}
+        cases.append(Case(set_name, name, shape, source, model.fingerprint, 1, False, model=model))
     return cases
+
+
+def _require_own_names(cases: list[Case]) -> None:
+    """Letter case is ignored, as some file systems ignore it."""
+    owners: dict[str, Case] = {}
+    for case in cases:
+        if (other := owners.setdefault(case.key.casefold(), case)) is not case:
+            raise InputError(
+                f"sets.{case.set}.parameters: {other.shape.parameters} and {case.shape.parameters} "
+                f"would share the name {case.name}; spell one of them otherwise"
+            )

@@ -140,6 +140,10 @@ def _swept(name: str, values: list[Any], is_setting: bool) -> list[Any]:
         return _distinct([_settings({name: value})[name] for value in values])
     if any(isinstance(value, list | dict) for value in values):
         raise ValueError(f"{name}: each value names a row, so it cannot be a list or a mapping")
+    for value in values:
+        if not isinstance(value, str | int | float | None):
+            kind = type(value).__name__
+            raise ValueError(f"{name}: YAML reads {value} as a {kind}; put it in quotes, as text")
     return _distinct([_printable(v) if isinstance(v, str) else _finite(v) for v in values])
 
 
@@ -214,6 +218,11 @@ class InstanceSet(Strict):
     G: Counts = [2]
     settings: DecompositionSettings = {}
     extensive: ExtensiveSettings = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _single_stages_on_a_model(cls, given: object) -> object:
+        return {"G": [1]} | given if isinstance(given, dict) and given.get("model") else given
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

@@ -20,7 +20,7 @@ from suls.hooks import Hooks
 from suls.methods.catalogue import EXACT, EXTENSIVE, Method
 from suls.methods.sddip.parts import settings_read
 from suls.methods.settings import DECLARED, Settings
-from suls.methods.solve import checked_grid, decompose, with_unit
+from suls.methods.solve import checked_grid, decompose, defaults_on_a_model, with_unit
 from suls.paper_model.subtree import macro_stages
 from suls.solvers import require_installed
 
@@ -89,7 +89,7 @@ class RowMaker:
         assert size
         chosen = self._chosen(set_name, shape, size, variant)
         if cases[0].model and method.phases:
-            chosen["engine"] = "milp"
+            chosen = defaults_on_a_model(method) | chosen | {"engine": "milp"}
         has_own_limit = "max_iterations" in chosen
         if method.phases:
             given = protocol_settings(config, set_name, shape, size, method, has_own_limit)

@@ -13,7 +13,7 @@ def value_of(text: str) -> Any:
     """A word from the command line, as a config file would have it."""
     try:
         return yaml.safe_load(text)
-    except yaml.YAMLError:
+    except (yaml.YAMLError, ValueError):  # The second is for a date that does not exist.
         return text
 
 
@@ -27,6 +27,8 @@ def read_yaml(path: PathLike) -> dict[str, Any]:
         raise InputError(f"{path}: {line}is not valid YAML: {error.problem}") from None
     except yaml.YAMLError:
         raise InputError(f"{path}: is not UTF-8 text") from None
+    except ValueError as error:
+        raise InputError(f"{path}: holds a date that does not exist: {error}") from None
     if not isinstance(content, dict):
         raise InputError(f"{path}: must hold lines of the form `key: value`")
     return content

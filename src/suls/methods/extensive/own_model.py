@@ -15,15 +15,17 @@ from suls.problem.scale import Scale
 from suls.solvers import Tolerances
 
 
-def solve_whole_model(model: CompiledModel, settings: Settings) -> Result:
-    stages, (roots, chances) = model.stages, model.after(0, 0)
+def solve_whole_model(model: CompiledModel, settings: Settings, spent: float) -> Result:
+    stages, (roots, chances) = model.stages, model.chain.after(0, 0)
     require_room(model, [stages])
     tree = Tree(model, stages, roots.tolist(), chances)
     # Chances make the costs of a large tree tiny, and a solver's tolerances are absolute.
     factor = 2.0 ** (len(tree.leaves).bit_length() - 1)
     milp = tree.milp.entered_with(model.initial).scaled(factor)
-    whole = WholeModel(milp, model.in_money(model.floor(0, 0)), model.integrality)
-    result = supervised(whole, Scale(model.money / factor), settings, partial(WholePlan, tree))
+    whole = WholeModel(milp, model.in_money(model.floor(0, 0)))
+    result = supervised(
+        whole, Scale(model.money / factor), settings, partial(WholePlan, tree), spent
+    )
     for root in roots.tolist() if "infeasible" in (result.detail or "") else ():
         require_solution(
             model, stages, root, model.initial, ArraySolver("highs", Tolerances(0, 1e-6))

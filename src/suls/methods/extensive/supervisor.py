@@ -39,6 +39,7 @@ from suls.problem.instance import Instance
 from suls.problem.scale import Scale
 
 POLL_SECONDS = 0.05
+ENDED_IN_ORDER = (StopReason.SOLVER_TOLERANCE, StopReason.ROOT_SOLVED, StopReason.TIME_LIMIT)
 
 
 def solve_extensive(instance: Instance, settings: Settings) -> Result:
@@ -60,11 +61,15 @@ def solve_extensive(instance: Instance, settings: Settings) -> Result:
 
 
 def supervised(
-    problem: object, scale: Scale, settings: Settings, policy_of: Callable[[Any], Any]
+    problem: object,
+    scale: Scale,
+    settings: Settings,
+    policy_of: Callable[[Any], Any],
+    spent: float = 0.0,
 ) -> Result:
     """Have the worker solve a whole tree. `policy_of` makes a policy of the plan that it sends."""
     memory_gb = min(settings.memory_gb or math.inf, job_memory_mb() / 1000)
-    clock = Clock(settings.time_limit or EXTENSIVE_SECONDS)
+    clock = Clock(settings.time_limit or EXTENSIVE_SECONDS, spent)
     with clock.ended_by_ctrl_c():
         reason, reported = _supervise(problem, scale, settings, clock, memory_gb)
     seconds = clock.elapsed()
@@ -73,9 +78,7 @@ def supervised(
         detail = f"{memory_gb:.3g} GB were not enough"
     elif reason != StopReason.SOLVER_FAILURE and bounds_meet(bound, cost):
         reason = StopReason.OPTIMAL
-    elif reason in (StopReason.SOLVER_TOLERANCE, StopReason.ROOT_SOLVED) and is_within(
-        settings.gap or 0, reported["lower_bound"], reported["cost"]
-    ):
+    elif reason in ENDED_IN_ORDER and is_within(settings.gap, bound, cost):
         reason = StopReason.GAP_REACHED
     return Result(
         engine=ROUNDING if cost is not None and "search_gained" not in reported else None,

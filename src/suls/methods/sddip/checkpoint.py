@@ -2,6 +2,7 @@
 
 import io
 import json
+import time
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,7 +23,10 @@ from suls.methods.settings import RESUMABLE, Settings, tagged
 from suls.methods.stop_reason import StopReason
 from suls.problem.cut import cuts_in
 
-FORMAT, VERSION = "suls-run", 1
+FORMAT, VERSION = "suls-run", 2
+# Seconds between the saves of a run under way. One within an iteration waits longer, as it does
+# not resume to quite the same run.
+EVERY, EVERY_WITHIN_ITERATION = 60.0, 150.0
 # These say when to stop and how to judge the policy; all others shape the cuts.
 FREE_SETTINGS = tagged(RESUMABLE)
 USED_UP: dict[str, str] = {
@@ -38,6 +42,12 @@ class SavedRun(NamedTuple):
     settings: dict[str, Any]
     header: dict[str, Any]
     arrays: ArrayBundle
+
+    def require_instance(self, fingerprint: str) -> None:
+        if self.header.get("instance") != fingerprint:
+            raise InputError(
+                f"{self.path}: was saved for another instance, or another initial stock"
+            )
 
     def require_same(self, wanted: dict[str, Any]) -> None:
         for name, value in ({"method": self.method, "G": self.G} | self.settings).items():
@@ -57,7 +67,7 @@ def _still_in_force(settings: Settings, reason: str) -> dict[str, Any]:
     return {name: getattr(settings, name) for name in FREE_SETTINGS if name != USED_UP.get(reason)}
 
 
-def save(run: RunState, of_model: dict[str, Any], reason: str, path: Path) -> None:
+def _write(run: RunState, of_model: dict[str, Any], reason: str, path: Path) -> None:
     header = {
         "format": FORMAT,
         "version": VERSION,
@@ -71,12 +81,29 @@ def save(run: RunState, of_model: dict[str, Any], reason: str, path: Path) -> No
     text = json.dumps(header | of_model).encode()
     arrays: dict[str, Any] = {"header": np.frombuffer(text, np.uint8), **run.engine.export()}
     for place, pool in enumerate(run.engine.pools[1:]):
-        arrays[f"{place}/cuts"] = pool.linear
-        if len(pool.bent):
-            arrays[f"{place}/relu_cuts"] = pool.bent
+        arrays[f"{place}/cuts"], bent = pool.in_units(1 / run.engine.state_units)
+        if len(bent):
+            arrays[f"{place}/relu_cuts"] = bent
     buffer = io.BytesIO()
     np.savez_compressed(buffer, **arrays)
     write_atomically(path, buffer.getvalue())
+
+
+class Saver:
+    """Saves a run now and then, so that a kill loses little."""
+
+    def __init__(self, run: RunState, of_model: dict[str, Any], path: Path) -> None:
+        self._run, self._of_model, self._path = run, of_model, path
+        self._saved_at = time.monotonic()
+
+    def save(self, reason: str = StopReason.INTERRUPTED) -> None:
+        _write(self._run, self._of_model, reason, self._path)
+        self._saved_at = time.monotonic()
+
+    def save_if_due(self, is_within_iteration: bool) -> None:
+        wait = EVERY_WITHIN_ITERATION if is_within_iteration else EVERY
+        if time.monotonic() >= self._saved_at + wait:
+            self.save()
 
 
 @contextmanager
@@ -91,7 +118,7 @@ def reading(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: is damaged, or is not a run written by --save") from None
 
 
-def load(path: Path, fingerprint: str) -> SavedRun:
+def load(path: Path) -> SavedRun:
     with reading(path):
         with zipfile.ZipFile(path) as archive:
             size = sum(member.file_size for member in archive.infolist())
@@ -99,10 +126,8 @@ def load(path: Path, fingerprint: str) -> SavedRun:
         with np.load(path, allow_pickle=False) as stored:
             arrays = dict(stored)
         header = json.loads(arrays.pop("header").tobytes())
-        if (header["format"], header["version"]) != (FORMAT, VERSION):
+        if header["format"] != FORMAT or header["version"] not in range(1, VERSION + 1):
             raise InputError(f"has format version {header['version']}; it needs a newer suls")
-        if header["instance"] != fingerprint:
-            raise InputError("was saved for another instance, or another initial stock")
         settings = _shaping_cuts(Settings()) | header["settings"] | header.get("free_settings", {})
         return SavedRun(path, header["method"], header["G"], settings, header, arrays)
 
@@ -117,5 +142,5 @@ def restore(run: RunState, saved: SavedRun) -> None:
         for node in range(1, len(engine.pools)):
             bent = saved.arrays.get(f"{node - 1}/relu_cuts", ())
             for cut in cuts_in(saved.arrays[f"{node - 1}/cuts"], bent, states):
-                engine.add_cut(node, cut)
+                engine.add_cut(node, cut.in_units(engine.state_units))
         engine.restore(saved.arrays)

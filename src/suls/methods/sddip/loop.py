@@ -9,7 +9,8 @@ from suls.engines.protocol import Engine, Visit
 from suls.errors import OutOfTime
 from suls.hooks import Hook
 from suls.methods.catalogue import Method
-from suls.methods.result import Iteration, Progress
+from suls.methods.progress import Progress
+from suls.methods.result import Iteration
 from suls.methods.sddip import cuts, stopping
 from suls.methods.sddip.cuts.trial import Trial
 from suls.methods.sddip.parts import cut_settings, separation_rounds
@@ -36,6 +37,8 @@ class Sddip(RunState):
         schedule = Schedule.start(method, settings, engine.floor(0))
         super().__init__(engine, method, settings, clock, schedule, stop)
         self._stream, self._own_cuts = stream, own_cuts
+        # Called wherever the run could be saved, and told whether that is within an iteration.
+        self.at_rest: Callable[[bool], None] = lambda _: None
         self._families = [
             [(cuts.family(name), cut_settings(name, settings)) for name in names]
             for names in method.cut_families
@@ -67,6 +70,7 @@ class Sddip(RunState):
             if not self.was_cut_short:
                 bounds = [self.engine.floor(0), *(entry.lower_bound for entry in self.history)]
                 self.schedule.record(bounds, self.method, self.settings)
+            self.at_rest(False)
         return reason
 
     def _iterate(self) -> float:
@@ -99,6 +103,7 @@ class Sddip(RunState):
                         self.engine.add_cut(node, cut)
                 for cut in self._own_cuts(self.engine, trial) if self._own_cuts else ():
                     self.engine.add_cut(node, cut)
+                self.at_rest(True)
 
     def trial(self, node: int, state: Floats, level: int) -> Trial:
         """Solve a node's LP relaxations at `state`, strengthened by Algorithm 1."""

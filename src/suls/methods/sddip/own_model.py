@@ -8,13 +8,14 @@ from typing import Any, cast
 
 import numpy as np
 
+from suls import limits
 from suls.clock import Clock
 from suls.engines.models.engine import ModelEngine
 from suls.engines.models.inequalities import ModelInequalities
 from suls.errors import InputError, LimitError, OutOfTime, SolverError
 from suls.hooks import Hooks
 from suls.methods.catalogue import DEFAULT_FOR_MODELS, Method
-from suls.methods.sddip import checkpoint
+from suls.methods.sddip import checkpoint, older_model_runs
 from suls.methods.sddip.evaluation import Evaluation, estimate
 from suls.methods.sddip.loop import Sddip
 from suls.methods.sddip.problem import Judgement
@@ -24,6 +25,7 @@ from suls.models.compiled import CompiledModel
 from suls.models.policy import ModelPolicy
 from suls.models.tree import require_room
 from suls.policies.base import UPPER_BOUND_STREAM
+from suls.problem.cut import BinaryCode
 from suls.solvers import PACKAGES
 
 # The share of the evaluation's time that may go to listing the policy, before it is simulated.
@@ -56,22 +58,46 @@ class OwnModel:
                 f"{DEFAULT_FOR_MODELS.name} or extSDDiP-I-0"
             )
         require_room(self.model, self.groups)
+        self._code = BinaryCode(np.zeros(len(states)), [0] * len(states))
+        if method.on_bits and 2 in method.phases:
+            self._code = _code_of_reach(self.model, method)
 
     def load_code(self) -> None:
         import_module(PACKAGES[self.settings.solver])
 
     def start(self, clock: Clock, saved: checkpoint.SavedRun | None = None) -> Sddip:
         settings, hooks = self.settings, self.hooks
+        if saved:
+            self._code = self._code_of(saved)
         own = hooks.inequalities and ModelInequalities(hooks.inequalities, settings.violation)
-        engine = ModelEngine(self.model, self.groups, settings.solver, settings.mip_gap, clock, own)
+        engine = ModelEngine(
+            self.model, self.groups, self._code, settings.solver, settings.mip_gap, clock, own
+        )
         stream = model_stream(self.model.model, settings, hooks.sampler)
         run = Sddip(engine, stream, self.method, settings, clock, hooks.stop)
         if saved:
             checkpoint.restore(run, saved)
+            run.unproven = self._is_unproven(run, saved)
         return run
 
+    def _code_of(self, saved: checkpoint.SavedRun) -> BinaryCode:
+        if saved.header["version"] == 1:
+            return older_model_runs.code_of_declared_bounds(self.model)
+        with checkpoint.reading(saved.path):
+            return BinaryCode(**saved.header["bits"])
+
+    def _is_unproven(self, run: Sddip, saved: checkpoint.SavedRun) -> bool:
+        if saved.header["version"] > 1:
+            return bool(saved.header.get("unproven"))
+        if not older_model_runs.OlderModel(self.model).was_solved_soundly():
+            return True
+        with checkpoint.reading(saved.path):
+            older_model_runs.require_same_costs(cast(ModelEngine, run.engine), run.history)
+        return False
+
     def header(self) -> dict[str, Any]:
-        return {"instance": self.model.fingerprint(), "G": len(self.groups[0])}
+        bits = {"lower": self._code.lower.tolist(), "widths": self._code.widths}
+        return {"instance": self.model.fingerprint, "G": len(self.groups[0]), "bits": bits}
 
     def judge(self, run: Sddip, clock: Clock) -> Judgement:
         """The policy's exact cost if its states can be listed, and otherwise a simulation."""
@@ -100,3 +126,12 @@ class OwnModel:
             for scenario in policy.draw(settings.scenarios, settings.seed, UPPER_BOUND_STREAM):
                 costs.append(policy.cost_along(scenario.tolist()))
         return estimate(np.array(costs)) if len(costs) > 1 else Evaluation()
+
+
+def _code_of_reach(model: CompiledModel, method: Method) -> BinaryCode:
+    lowest, highest = np.min(model.reach, axis=(0, 1)), np.max(model.reach, axis=(0, 1))
+    spans = [int(span) for span in highest - lowest]
+    for name, span in zip(model.model.states, spans, strict=True):
+        what = f"values of the state {name!r} for {method.name} to write in bits"
+        limits.require(span, limits.CODED_VALUES, what, f"use {DEFAULT_FOR_MODELS.name}")
+    return BinaryCode(lowest, [span.bit_length() for span in spans])

@@ -7,7 +7,9 @@ from suls.clock import Clock
 from suls.errors import InputError
 from suls.hooks import Hooks
 from suls.methods.catalogue import Method
+from suls.methods.sddip.checkpoint import SavedRun
 from suls.methods.sddip.loop import Sddip
+from suls.methods.sddip.older_model_runs import OlderModel
 from suls.methods.sddip.own_model import OwnModel
 from suls.methods.sddip.problem import Judgement
 from suls.methods.settings import Settings
@@ -42,7 +44,13 @@ class WithPlanningTerms(OwnModel):
         super().__init__(CompiledModel(self._horizon), shifted, method, settings, hooks)
 
     def header(self) -> dict[str, Any]:
-        return self._header
+        return super().header() | self._header
+
+    def _is_unproven(self, run: Sddip, saved: SavedRun) -> bool:
+        """An instance's fingerprint has always held its costs."""
+        if saved.header["version"] > 1:
+            return super()._is_unproven(run, saved)
+        return not OlderModel(self.model).was_solved_soundly()
 
     def judge(self, run: Sddip, clock: Clock) -> Judgement:
         judgement = super().judge(run, clock)

@@ -23,7 +23,7 @@ def gap_reached(run: RunState) -> StopReason | None:
         return None
     effort = engine.effort
     cost = engine.policy_cost(run.clock)
-    if cost is not None and is_within(gap, run.lower_bound, cost) and run.clock.remaining():
+    if is_within(gap, run.lower_bound, cost) and run.clock.remaining():
         return StopReason.GAP_REACHED
     subproblems = sum(len(engine.probabilities(node)) for node in range(len(engine.pools) - 1))
     run.schedule.plan_check(done, engine.effort - effort, effort, subproblems)
