@@ -54,7 +54,7 @@ def extensive_in_process(monkeypatch):
     """Spares the extensive form a process for its worker."""
     from truth import supervise_here
 
-    monkeypatch.setattr("suls.methods.extensive.supervisor._supervise", supervise_here)
+    monkeypatch.setattr("suls.extensive.supervisor._supervise", supervise_here)
 
 
 @pytest.fixture

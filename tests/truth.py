@@ -11,14 +11,14 @@ from hypothesis import strategies as st
 import suls
 from suls import Instance, Stage
 from suls.clock import Clock
+from suls.extensive import supervisor, worker
 from suls.hooks import Hooks
 from suls.methods.catalogue import find_method
-from suls.methods.extensive import supervisor, worker
-from suls.methods.sddip.lot_sizing import LotSizing
+from suls.methods.cut import CutSet
 from suls.methods.settings import Settings
-from suls.paper_model.grid import make_grid
-from suls.paper_model.subtree import macro_stages
-from suls.problem.cut import CutSet
+from suls.paper.decomposed import LotSizing
+from suls.paper.grid import make_grid
+from suls.paper.subtree import macro_stages
 
 
 @st.composite

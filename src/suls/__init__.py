@@ -8,18 +8,18 @@ __version__ = "0.5.0"
 if TYPE_CHECKING:
     from suls.errors import InputError, LimitError
     from suls.formats import from_dataframe, read_instance, read_items, write_instance
-    from suls.methods.cut_plot import plot_cuts
-    from suls.methods.plots import plot
+    from suls.instance.generator import generate
+    from suls.instance.inequality import Inequality
+    from suls.instance.instance import Instance, Stage
+    from suls.instance.policy import Policy
+    from suls.instance.rounding import coarsen
+    from suls.methods.cut import ReluCut
     from suls.methods.result import Result
-    from suls.methods.solve import solve
     from suls.models.model import Model, State
     from suls.planning.function import expected_cost
-    from suls.policies.base import Policy
-    from suls.problem.cut import ReluCut
-    from suls.problem.generator import generate
-    from suls.problem.inequality import Inequality
-    from suls.problem.instance import Instance, Stage
-    from suls.problem.rounding import coarsen
+    from suls.plots.cuts import plot_cuts
+    from suls.plots.run import plot
+    from suls.solving import solve
 
 __all__ = [
     "Inequality",
@@ -49,17 +49,17 @@ _HOMES = {
     "errors": ("InputError", "LimitError"),
     "formats": ("from_dataframe", "read_instance", "read_items", "write_instance"),
     "methods.result": ("Result",),
-    "methods.solve": ("solve",),
+    "solving": ("solve",),
     "models.model": ("Model", "State"),
-    "policies.base": ("Policy",),
+    "instance.policy": ("Policy",),
     "planning.function": ("expected_cost",),
-    "problem.generator": ("generate",),
-    "problem.rounding": ("coarsen",),
-    "problem.instance": ("Instance", "Stage"),
-    "problem.inequality": ("Inequality",),
-    "problem.cut": ("ReluCut",),
-    "methods.plots": ("plot",),
-    "methods.cut_plot": ("plot_cuts",),
+    "instance.generator": ("generate",),
+    "instance.rounding": ("coarsen",),
+    "instance.instance": ("Instance", "Stage"),
+    "instance.inequality": ("Inequality",),
+    "methods.cut": ("ReluCut",),
+    "plots.run": ("plot",),
+    "plots.cuts": ("plot_cuts",),
 }
 
 

@@ -11,7 +11,7 @@ from suls.errors import InputError
 from suls.experiment.plan.campaign import Campaign
 from suls.experiment.runs import ROW, read_runs
 from suls.experiment.scheduling import resources
-from suls.methods.sddip.sampling.glibc import rand
+from suls.paper.sampling.glibc import rand
 
 
 def changed_rows(before, after):

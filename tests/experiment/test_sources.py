@@ -29,7 +29,7 @@ USERS = {
     "scripts/solve_run.py": EVERYTHING,
     "src/suls/clock.py": EVERYTHING,
     "src/suls/experiment/job/solve_run.py": EVERYTHING,
-    "src/suls/methods/sddip/cuts/lagrangian.py": EVERYTHING,
+    "src/suls/sddip/cuts/lagrangian.py": EVERYTHING,
 }
 
 

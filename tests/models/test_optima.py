@@ -9,7 +9,7 @@ from random_models import random_model
 from support import EXAMPLES
 
 import suls
-from suls.models import solver
+from suls.milp import warm as solver
 
 machine = runpy.run_path(EXAMPLES / "shared_machine.py")
 QUICK = [name for name in CLOSED if name not in ("generators", "knapsack 6")]

@@ -8,7 +8,7 @@ from published_models import overtime
 from support import EXAMPLES, SAMPLES
 
 import suls
-from suls.methods.sddip import checkpoint
+from suls.sddip import checkpoint
 
 machine = runpy.run_path(EXAMPLES / "shared_machine.py")
 

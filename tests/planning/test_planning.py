@@ -11,9 +11,9 @@ from planning_files import planning_files
 from truth import extensive_here
 
 import suls
-from suls.methods.exact import planning_terms
+from suls.instance.terms import OPTIONAL_NAMES, PAPER_NAMES
+from suls.planning import exact as planning_terms
 from suls.planning import horizon, program
-from suls.problem.terms import OPTIONAL_NAMES, PAPER_NAMES
 
 METHODS = {"exact": suls.solve, "extensive": lambda instance: extensive_here(instance, mip_gap=0)}
 

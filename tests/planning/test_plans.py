@@ -13,9 +13,9 @@ from planning_files import planning_files
 from support import EXAMPLES
 
 import suls
+from suls.instance.reorder import reorder_rules
 from suls.planning.horizon import make_horizon
 from suls.planning.reach import reaches
-from suls.policies.reorder import reorder_rules
 
 
 def forecast(demands, setup_cost=100, initial_stock=0, **terms):

@@ -7,7 +7,7 @@ from support import ARCHIVE, ROOT, needs_archive, run_workflow
 import suls
 from suls.experiment.authors.archive import CLONE, Archive
 from suls.experiment.authors.workbooks import read_their_runs
-from suls.paper_model.grid import make_grid
+from suls.paper.grid import make_grid
 from suls.report.paper.audit import lp_value
 
 

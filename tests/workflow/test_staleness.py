@@ -99,7 +99,7 @@ print(job["code"])
 def test_a_result_records_our_code_as_it_ran(tmp_path, edit, is_same):
     for folder in ("src", "scripts"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    command = [sys.executable, "-c", JOB, "methods/exact/__init__.py", edit]
+    command = [sys.executable, "-c", JOB, "paper/exact/__init__.py", edit]
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "src")}
     planned = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()[-1]
     recorded = json.loads((tmp_path / "out.json").read_text())["job"]["code"]

@@ -9,9 +9,9 @@ import numpy as np
 
 import suls
 from suls.errors import InputError, LimitError
+from suls.instance.reorder import reorder_rules
+from suls.instance.scenarios import locate, require_simulation
 from suls.methods.stop_reason import StopReason
-from suls.policies.reorder import reorder_rules
-from suls.problem.scenarios import locate, require_simulation
 
 Answer = dict[str, Any]  # What --json prints.
 

@@ -9,8 +9,8 @@ from typing import Any
 import suls
 from suls import bundle
 from suls.errors import InputError
-from suls.methods.solve import with_unit
-from suls.problem.terms import CHOICES, SETTABLE_TERMS
+from suls.instance.terms import CHOICES, SETTABLE_TERMS
+from suls.solving import with_unit
 
 _PASSED_ON = (
     *(term.name for term in SETTABLE_TERMS),

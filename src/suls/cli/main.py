@@ -11,8 +11,8 @@ from typing import Any, NoReturn
 
 from suls import __version__
 from suls.errors import InputError, SolverError
+from suls.instance.terms import SETTABLE_TERMS
 from suls.machine import use_one_thread
-from suls.problem.terms import SETTABLE_TERMS
 
 
 class StoreOnce(argparse.Action):

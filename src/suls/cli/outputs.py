@@ -11,7 +11,7 @@ from suls.cli import replacing
 from suls.errors import InputError
 from suls.files import require_writable
 from suls.formats.writer import require_table_name, write_table
-from suls.methods.plots import image_format
+from suls.plots.run import image_format
 
 
 def check_names(options: Namespace) -> None:

@@ -11,10 +11,10 @@ from suls.errors import InputError
 from suls.files import PathLike
 from suls.formats import read_instance, writer
 from suls.formats.layout.sums import is_total
-from suls.methods.plots import CREATOR
-from suls.policies.base import RuleLine
-from suls.problem.generator import could_have_generated
-from suls.problem.terms import TERMS
+from suls.instance.generator import could_have_generated
+from suls.instance.policy import RuleLine
+from suls.instance.terms import TERMS
+from suls.plots.run import CREATOR
 
 Recogniser = Callable[[Path], bool]
 

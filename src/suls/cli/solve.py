@@ -8,7 +8,7 @@ from suls.cli import answer as answers
 from suls.cli import inputs, items, outputs, summary
 from suls.errors import InputError
 from suls.methods.catalogue import EXACT, EXTENSIVE, find_method
-from suls.methods.cut_plot import require_cuts_after, require_paper_model
+from suls.plots.cuts import require_cuts_after, require_paper_model
 
 
 def run(options: Namespace) -> None:

@@ -7,11 +7,11 @@ from typing import Any
 from suls.cli.answer import Answer, plan_rows
 from suls.errors import SolverError
 from suls.formats.text.numbers import listed
+from suls.instance.instance import Instance
+from suls.instance.policy import NET
 from suls.methods.result import Result
 from suls.methods.stop_reason import StopReason
 from suls.planning.horizon import make_horizon
-from suls.policies.base import NET
-from suls.problem.instance import Instance
 from suls.wording import aligned, count, money, percent, quantity
 
 RULES_SHOWN, NOTES_SHOWN = 120, 8

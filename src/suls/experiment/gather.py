@@ -15,10 +15,10 @@ from suls.experiment.plan.rows import Row
 from suls.experiment.runs import COLUMNS, RUNS_VERSION, TYPES
 from suls.experiment.staleness import why_outdated
 from suls.methods.result import TOLERANCE
-from suls.methods.sddip.sampling.upper_bound import sample_kind
 from suls.methods.settings import Settings
 from suls.methods.stop_reason import StopReason
-from suls.paper_model.subtree import macro_stages
+from suls.paper.sampling.upper_bound import sample_kind
+from suls.paper.subtree import macro_stages
 
 _DEFAULTS = Settings().as_dict()
 

@@ -8,12 +8,12 @@ from suls.errors import InputError
 from suls.export import flat, smps, sof
 from suls.export.warnings import dead_end, extreme_units
 from suls.files import PathLike, require_writable, write_atomically
+from suls.instance.instance import Instance
+from suls.instance.scale import Scale
 from suls.planning.horizon import make_horizon
 from suls.planning.law_unit import with_law_unit
 from suls.planning.program import extensive_form
 from suls.planning.tree import list_nodes
-from suls.problem.instance import Instance
-from suls.problem.scale import Scale
 
 
 def files_of(path: PathLike) -> list[Path]:

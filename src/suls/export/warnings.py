@@ -2,10 +2,10 @@
 
 import math
 
+from suls.instance.terms import NEVER, TERMS, Kind
 from suls.planning.horizon import Horizon
 from suls.planning.period_data import PeriodData
 from suls.planning.reach import Reach, highest_level, reaches
-from suls.problem.terms import NEVER, TERMS, Kind
 
 # On random models, HiGHS and SCIP began to miss the optimum a factor of ten or more beyond these.
 QUANTITIES, COSTS = (1e-3, 1e6), (1e-4, 1e9)

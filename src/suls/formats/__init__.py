@@ -25,7 +25,7 @@ from suls.formats.cells.sheets import Line, Sheet
 from suls.formats.layout.table import has_table
 from suls.formats.request import Request, make_request
 from suls.formats.steps import build_instance, instance_of
-from suls.problem.instance import Instance
+from suls.instance.instance import Instance
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,7 +9,7 @@ from suls import limits
 from suls.arrays import Floats
 from suls.errors import InputError
 from suls.formats.text.numbers import parse_number
-from suls.problem.instance import Instance, Stage, require_size
+from suls.instance.instance import Instance, Stage, require_size
 
 _ARRAYS = ("demand", "set-up cost", "holding cost", "probability", "production cost")
 _FOOTER = {"stage": r"#\s*stage", "children c": r"children\s+c", "p": r"\bp"}

@@ -37,7 +37,7 @@ from suls.formats.text.numbers import (
     rough_numbers,
     spell_name,
 )
-from suls.problem.terms import TERMS, Kind
+from suls.instance.terms import TERMS, Kind
 
 Items = dict[str, Table]
 Item = TypeVar("Item")

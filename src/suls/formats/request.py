@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from suls.errors import InputError
 from suls.formats.text.names import SETTABLE, Names
 from suls.formats.time.spans import PER_YEAR
-from suls.problem.instance import checked_amount
-from suls.problem.terms import CHOICES
+from suls.instance.instance import checked_amount
+from suls.instance.terms import CHOICES
 
 
 class Request(NamedTuple):

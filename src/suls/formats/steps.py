@@ -18,7 +18,7 @@ from suls.formats.layout.table import Table, find_table
 from suls.formats.ledger import Doubt
 from suls.formats.request import Request
 from suls.formats.text.names import FIELDS
-from suls.problem.instance import Instance, Reading
+from suls.instance.instance import Instance, Reading
 
 
 def build_instance(sheet: Sheet, request: Request) -> Instance:

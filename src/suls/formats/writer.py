@@ -10,8 +10,8 @@ import numpy as np
 
 from suls.errors import InputError
 from suls.files import PathLike, as_spreadsheet_text, write_atomically
-from suls.problem.instance import Instance, Stage
-from suls.problem.terms import OPTIONAL_NAMES, PAPER_NAMES
+from suls.instance.instance import Instance, Stage
+from suls.instance.terms import OPTIONAL_NAMES, PAPER_NAMES
 
 SHEET = "plan"
 

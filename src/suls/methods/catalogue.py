@@ -12,7 +12,7 @@ PAPER_CUTS = (
     ("strengthened_benders",),
     ("strengthened_benders", "integer_optimality", "lagrangian"),
 )
-# For each level λ from 0, the files in relaxation/inequalities/.
+# For each level λ from 0, the files in paper/relaxation/inequalities/.
 LEVELS: tuple[tuple[str, ...], ...] = (
     (),
     ("paths",),

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 from suls.errors import InputError
+from suls.instance.policy import Policy
+from suls.methods.cut import CutSet
 from suls.methods.stop_reason import StopReason
-from suls.policies.base import Policy
-from suls.problem.cut import CutSet
 
 # Costs that differ by this share or less count as equal.
 TOLERANCE = 1e-6

@@ -9,9 +9,9 @@ import numpy as np
 from suls import limits
 from suls.arrays import Floats, Ints
 from suls.errors import InputError
-from suls.models.compiled import CompiledModel
+from suls.instance.policy import SIMULATION_STREAM
+from suls.models.compiling.compiled import CompiledModel
 from suls.models.tree import Tree
-from suls.policies.base import SIMULATION_STREAM
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from suls import limits
 from suls.arrays import Floats, Ints
-from suls.models.compiled import CompiledModel
-from suls.models.milp import Copies
-from suls.models.solver import ArraySolver, NoOptimum
+from suls.milp.milp import Copies
+from suls.milp.warm import ArraySolver, NoOptimum
+from suls.models.compiling.compiled import CompiledModel
 
 
 class Nodes(NamedTuple):

@@ -10,13 +10,13 @@ import pyomo.environ as pyo
 
 from suls.arrays import Floats, Ints
 from suls.errors import InputError, LimitError
+from suls.instance.policy import Service
 from suls.models.model import Model, State
 from suls.models.policy import ModelPolicy
 from suls.planning.horizon import Horizon
 from suls.planning.policy import Expectations, PlanningPolicy
 from suls.planning.program import Program, Terms
 from suls.planning.stages import Outcome, steps
-from suls.policies.base import Service
 
 
 def write_in_pyomo(block: Any, program: Program, given: Mapping[str, Any]) -> Any:

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from suls.arrays import Floats
+from suls.instance.laws import Law
 from suls.planning.convolution import convolve, is_long
 from suls.planning.horizon import Horizon
 from suls.planning.period_data import PeriodData, total
 from suls.planning.policy import Expectations
 from suls.planning.recursion import Lookup
 from suls.planning.stock_levels import StockLevels
-from suls.problem.laws import Law
 
 # Shares of the largest chance. Tails of tails would widen a distribution without end, and change
 # no digit; a transform cannot tell a chance below the second from its own rounding.

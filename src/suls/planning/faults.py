@@ -4,10 +4,10 @@ from bisect import bisect_left
 from dataclasses import replace
 
 from suls.errors import InputError
+from suls.instance.terms import NEVER
 from suls.planning.horizon import Horizon
 from suls.planning.reach import reaches
 from suls.planning.recursion import solve_backwards
-from suls.problem.terms import NEVER
 
 
 def require_plan(horizon: Horizon) -> None:

@@ -9,12 +9,12 @@ import numpy as np
 
 from suls import limits
 from suls.arrays import Floats
+from suls.instance.instance import Instance
+from suls.instance.policy import Moment, Policy
 from suls.planning.horizon import Horizon, Period, make_horizon
 from suls.planning.law_unit import with_law_unit
 from suls.planning.period_data import PeriodData
 from suls.planning.transfer import Transfer, require_feasible
-from suls.policies.base import Moment, Policy
-from suls.problem.instance import Instance
 
 Production = Callable[..., float]
 # Where a period starts: its context, its stock, and the way there if the policy needs that.

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, Self
 
 from suls.errors import InputError
+from suls.instance.instance import Instance, Stage
+from suls.instance.terms import NEVER, TERMS, Kind, require_handled
+from suls.instance.units import Unit
 from suls.planning.period_data import PeriodData
 from suls.planning.stock_levels import StockLevels
-from suls.problem.instance import Instance, Stage
-from suls.problem.terms import NEVER, TERMS, Kind, require_handled
-from suls.problem.units import Unit
 
 _STATE_TERMS = [TERMS[item.name] for item in fields(PeriodData) if item.name in TERMS]
 # The other terms reach the recursion as each state's law, and as the horizon's initial stock.

@@ -8,9 +8,9 @@ from functools import lru_cache
 import numpy as np
 
 from suls.errors import LimitError
+from suls.instance.instance import Instance
 from suls.planning.horizon import make_horizon
 from suls.planning.recursion import require_room, solve_backwards
-from suls.problem.instance import Instance
 
 # The share of the optimum that rounding may cost: half a percent, less the yardstick's own error.
 ACCURACY = 0.0045

@@ -7,13 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from suls.arrays import Floats, Ints
+from suls.instance.policy import NET, Moment, RuleLine
 from suls.planning import distribution
 from suls.planning.horizon import Horizon, Period
 from suls.planning.period_data import PeriodData
 from suls.planning.policy import Expectations, PlanningPolicy
 from suls.planning.reach import Reach, reaches
 from suls.planning.recursion import NO_WAY, Lookup
-from suls.policies.base import NET, Moment, RuleLine
 
 
 class LookupPolicy(PlanningPolicy):

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from suls.arrays import Floats
-from suls.problem.laws import Law
-from suls.problem.terms import NEVER, TERMS, Kind
-from suls.problem.units import Unit
+from suls.instance.laws import Law
+from suls.instance.terms import NEVER, TERMS, Kind
+from suls.instance.units import Unit
 
 
 class Window(NamedTuple):

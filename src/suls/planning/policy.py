@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from suls.arrays import Floats, Ints
+from suls.instance.laws import Law
+from suls.instance.policy import Moment, Policy, Service
+from suls.instance.scenarios import locate_with_surprises, outcomes_of
+from suls.instance.terms import TERMS
 from suls.planning.horizon import Horizon, make_horizon
 from suls.planning.transfer import Transfer, require_feasible
-from suls.policies.base import Moment, Policy, Service
-from suls.problem.laws import Law
-from suls.problem.scenarios import locate_with_surprises, outcomes_of
-from suls.problem.terms import TERMS
 
 
 class Expectations(NamedTuple):

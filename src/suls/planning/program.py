@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from suls.instance.scale import Scale
+from suls.instance.terms import NEVER, PAPER_NAMES, require_handled
+from suls.instance.units import Unit
 from suls.planning.horizon import Horizon
 from suls.planning.period_data import PeriodData
 from suls.planning.reach import Reach, reaches
 from suls.planning.tree import Node
-from suls.problem.scale import Scale
-from suls.problem.terms import NEVER, PAPER_NAMES, require_handled
-from suls.problem.units import Unit
 
 HANDLED = {
     *PAPER_NAMES,

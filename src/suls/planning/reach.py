@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from suls.errors import InputError
+from suls.instance.terms import NEVER
 from suls.planning.horizon import Horizon, Period
 from suls.planning.period_data import PeriodData
-from suls.problem.terms import NEVER
 
 
 class Reach(NamedTuple):

@@ -9,15 +9,15 @@ from suls import limits
 from suls.arrays import Floats, Ints
 from suls.compiling import kernel
 from suls.errors import InputError, LimitError
+from suls.instance.laws import Law
+from suls.instance.rounding import coarsen
+from suls.instance.terms import NEVER
+from suls.instance.units import unit_for
 from suls.planning.convolution import convolve
 from suls.planning.horizon import Horizon, Period
 from suls.planning.period_data import PeriodData, total
 from suls.planning.reach import Reach, highest_level, reaches
 from suls.planning.stock_levels import StockLevels
-from suls.problem.laws import Law
-from suls.problem.rounding import coarsen
-from suls.problem.terms import NEVER
-from suls.problem.units import unit_for
 
 NO_WAY = -1
 # Up to here a float holds every whole number.

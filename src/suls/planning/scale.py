@@ -6,10 +6,10 @@ import numpy as np
 
 from suls import limits
 from suls.errors import LimitError
+from suls.instance.scale import MONEY_RANGE, STOCK_RANGE, Scale, power_of_two
+from suls.instance.terms import NEVER, TERMS, Kind
 from suls.planning.horizon import Horizon
 from suls.planning.reach import highest_level
-from suls.problem.scale import MONEY_RANGE, STOCK_RANGE, Scale, power_of_two
-from suls.problem.terms import NEVER, TERMS, Kind
 
 
 def planning_scale(horizon: Horizon) -> Scale:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from suls import limits
 from suls.errors import InputError
+from suls.instance.terms import NEVER
 from suls.planning.horizon import Horizon, Period
 from suls.planning.period_data import PeriodData
 from suls.planning.program import Constraint, Program, Terms, negated, program_reaches
 from suls.planning.reach import Reach
-from suls.problem.terms import NEVER
 
 
 class Outcome(NamedTuple):

@@ -7,10 +7,10 @@ import numpy as np
 
 from suls.arrays import Floats
 from suls.errors import InputError
+from suls.instance.instance import Instance, Stage
+from suls.instance.policy import Moment, Policy
 from suls.planning.horizon import Horizon, Period
 from suls.planning.period_data import PeriodData, total
-from suls.policies.base import Moment, Policy
-from suls.problem.instance import Instance, Stage
 
 Path = tuple[Moment, ...]
 

@@ -1,6 +1,6 @@
 """The manual's table of the planning terms."""
 
-from suls.problem.terms import INSTANCE_TERMS, NEVER, OPTIONAL_TERMS, Kind, Term
+from suls.instance.terms import INSTANCE_TERMS, NEVER, OPTIONAL_TERMS, Kind, Term
 
 
 def terms_table() -> str:

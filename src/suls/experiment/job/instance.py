@@ -6,13 +6,13 @@ from typing import Any
 
 from suls.errors import InputError
 from suls.files import digest
-from suls.problem.instance import Instance
+from suls.instance.instance import Instance
 
 
 def load_instance(source: Mapping[str, Any]) -> Instance:
     """Each run does this for itself, so no copy in between can be out of date."""
     if "file" not in source:
-        from suls.problem.generator import generate
+        from suls.instance.generator import generate
 
         return generate(**source)
     from suls.formats import read_instance  # The readers are a tenth of a short job's time.

@@ -12,12 +12,12 @@ from typing import Any
 from suls.errors import InputError
 from suls.experiment.job.result_file import NOTES
 from suls.hooks import Hook, load_function
+from suls.instance.instance import Instance, Stage
 from suls.methods.catalogue import EXACT
 from suls.methods.result import Iteration, Result
-from suls.methods.solve import solve
 from suls.models.model import Model
 from suls.planning.function import expected_cost
-from suls.problem.instance import Instance, Stage
+from suls.solving import solve
 
 _COSTS = ("lower_bound", "upper_bound", "policy_cost", "sample_mean")
 _COUNTS = ("sample_size", "iterations", "inequalities", "G")

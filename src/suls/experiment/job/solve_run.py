@@ -14,14 +14,14 @@ from suls.errors import InputError, LimitError
 from suls.experiment.digests import sources
 from suls.experiment.job import result_file
 from suls.experiment.job.instance import load_instance
+from suls.instance.instance import Instance
 from suls.machine import cpu_name, peak_memory_mb
 from suls.methods.catalogue import EXACT, EXTENSIVE
 from suls.methods.result import Iteration, Result
-from suls.methods.solve import solve
 from suls.methods.stop_reason import StopReason
+from suls.milp.solvers import PACKAGES
 from suls.models.model import Model, build_model
-from suls.problem.instance import Instance
-from suls.solvers import PACKAGES
+from suls.solving import solve
 
 _PACKAGES = ("numpy", "numba", "highspy", "pyomo", "gurobipy", "cplex")
 
@@ -86,7 +86,7 @@ def _of_the_planned_model(
     result: Result, model: Model, job: Mapping[str, Any], place: str
 ) -> Result:
     """A model may read data that we know nothing of, so only what it came to can tell."""
-    from suls.models.compiled import CompiledModel
+    from suls.models.compiling.compiled import CompiledModel
 
     found = CompiledModel(model).fingerprint if job["function"] else result.fingerprint
     if found not in (job["source"], None):  # A run that never had the model gives no figure.

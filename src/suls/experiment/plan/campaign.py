@@ -18,8 +18,8 @@ from suls.experiment.plan.rows import Row, RowMaker
 from suls.experiment.plan.variants import MethodVariant, base_of, table_variants, variants_of
 from suls.files import digest
 from suls.methods.catalogue import EXACT
-from suls.methods.sddip.sampling import glibc
 from suls.methods.settings import Settings
+from suls.paper.sampling import glibc
 
 
 @dataclass(frozen=True, eq=False)

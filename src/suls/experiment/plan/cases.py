@@ -16,14 +16,14 @@ from suls.experiment.digests.own_modules import module_digest, witnessed
 from suls.experiment.plan.config import Config
 from suls.files import digest
 from suls.formats import read_instance
-from suls.methods.solve import with_unit
+from suls.instance.generator import generate
+from suls.instance.instance import Instance, Stage, count_nodes, require_size
 from suls.models.model import build_model
-from suls.paper_model.grid import make_grid
-from suls.problem.generator import generate
-from suls.problem.instance import Instance, Stage, count_nodes, require_size
+from suls.paper.grid import make_grid
+from suls.solving import with_unit
 
 if TYPE_CHECKING:
-    from suls.models.compiled import CompiledModel
+    from suls.models.compiling.compiled import CompiledModel
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".ods", ".xls")
 
@@ -206,7 +206,7 @@ def _folder_cases(set_name: str, folder: Path, ignore_rest: bool) -> list[Case]:
 
 def _model_cases(set_name: str, place: str, mix: str, seeds: range) -> list[Case]:
     """Each is built here, so that a fault shows at once, and so does a change of its data."""
-    from suls.models.compiled import CompiledModel
+    from suls.models.compiling.compiled import CompiledModel
 
     parameters, module, cases = json.loads(mix), place.partition(":")[0], list[Case]()
     for seed in seeds:

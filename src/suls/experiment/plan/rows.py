@@ -18,11 +18,11 @@ from suls.experiment.plan.protocols import (
 from suls.experiment.plan.variants import MethodVariant
 from suls.hooks import Hooks
 from suls.methods.catalogue import EXACT, EXTENSIVE, Method
-from suls.methods.sddip.parts import settings_read
 from suls.methods.settings import DECLARED, Settings
-from suls.methods.solve import checked_grid, decompose, defaults_on_a_model, with_unit
-from suls.paper_model.subtree import macro_stages
-from suls.solvers import require_installed
+from suls.milp.solvers import require_installed
+from suls.paper.subtree import macro_stages
+from suls.sddip.parts import settings_read
+from suls.solving import checked_grid, decompose, defaults_on_a_model, with_unit
 
 
 @dataclass(frozen=True, eq=False)

@@ -142,7 +142,7 @@ def lock(campaign: Campaign) -> None:
 
 def compile_kernels() -> None:
     """Fill Numba's cache once, so that jobs which start together do not all compile."""
-    families = (f"suls.relaxation.inequalities.{name}" for level in LEVELS for name in level)
-    modules = ["suls.engines.dp.engine", "suls.methods.sddip.lot_sizing", *dict.fromkeys(families)]
-    modules.append("suls.methods.extensive.local_search")
+    families = (f"suls.paper.relaxation.inequalities.{name}" for level in LEVELS for name in level)
+    modules = ["suls.paper.dp.engine", "suls.paper.decomposed", *dict.fromkeys(families)]
+    modules.append("suls.paper.extensive.local_search")
     subprocess.run([sys.executable, "-P", "-c", f"import {', '.join(modules)}"], check=True)

@@ -6,13 +6,13 @@ from typing import NamedTuple
 from suls import limits
 from suls.experiment.plan.config import Config
 from suls.experiment.plan.rows import Row
+from suls.instance.footprint import INTERPRETER_MB, extensive_gb
+from suls.instance.instance import count_nodes
 from suls.methods.catalogue import EXACT, EXTENSIVE
-from suls.methods.extensive.footprint import INTERPRETER_MB, extensive_gb
-from suls.methods.sddip.schedule import phase_two_level
 from suls.methods.settings import EXTENSIVE_SECONDS
 from suls.methods.stop_reason import StopReason
-from suls.paper_model.subtree import macro_stages
-from suls.problem.instance import count_nodes
+from suls.paper.subtree import macro_stages
+from suls.sddip.schedule import phase_two_level
 
 # A job expected to take less than this is not worth a cluster submission of its own.
 SHORT_SECONDS = 20

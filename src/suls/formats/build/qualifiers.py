@@ -10,7 +10,7 @@ from suls.formats.ledger import Doubt
 from suls.formats.text import words
 from suls.formats.text.names import AMOUNTS, SINGLES, column_flag
 from suls.formats.text.numbers import looks_numeric, quote
-from suls.problem.terms import CHOICES, TERMS, Kind
+from suls.instance.terms import CHOICES, TERMS, Kind
 
 _NUMBERS = {*AMOUNTS, *SINGLES} - {*CHOICES}
 # These hold for a line, which --every may add to others. The rest hold for a period.

@@ -12,7 +12,7 @@ from suls.formats.text.names import AMOUNTS, IGNORE, SINGLES, as_argument, flag
 from suls.formats.text.numbers import listed, spell_name
 from suls.formats.time import spans
 from suls.formats.time.record import Record
-from suls.problem.terms import PAPER_NAMES
+from suls.instance.terms import PAPER_NAMES
 
 # Each value that stands once, with the place where it does.
 Stated = dict[str, tuple[str, Any]]

@@ -15,7 +15,7 @@ from suls.formats.build.values import Cells
 from suls.formats.text.names import column_flag, series_kind
 from suls.formats.text.numbers import quote, spell_name
 from suls.formats.time.record import Record
-from suls.problem.instance import Stage, require_size
+from suls.instance.instance import Stage, require_size
 
 Chain = list[Record]  # The periods of one realization.
 # A law whose far tail is cut off still adds up to 100.0%.

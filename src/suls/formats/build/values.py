@@ -22,7 +22,7 @@ from suls.formats.text.names import (
 from suls.formats.text.numbers import is_empty, quote, spell_name
 from suls.formats.text.words import time_unit
 from suls.formats.time import dates, spans
-from suls.problem.terms import CHOICES, OPTIONAL_TERMS, PAPER_NAMES, Kind
+from suls.instance.terms import CHOICES, OPTIONAL_TERMS, PAPER_NAMES, Kind
 
 Value = TypeVar("Value")
 Parser = Callable[[object, str | None], Value]

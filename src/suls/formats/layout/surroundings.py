@@ -10,7 +10,7 @@ from suls.formats.text import labels
 from suls.formats.text.names import SETTABLE, Names
 from suls.formats.text.numbers import is_error, looks_like_value
 from suls.formats.text.words import holds_value, misleading_words
-from suls.problem.terms import CHOICES
+from suls.instance.terms import CHOICES
 
 # Between the parts of a title such as "Item: bolt   On hand: 40".
 _BREAK = re.compile(r"\s{2,}|\s[-–|]\s|[;,.]\s|;")

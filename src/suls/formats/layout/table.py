@@ -12,7 +12,7 @@ from suls.formats.ledger import Ledger
 from suls.formats.text import labels
 from suls.formats.text.names import AMOUNTS, IGNORE, SETTABLE, Names, hint
 from suls.formats.text.numbers import is_error, looks_like_value, looks_numeric
-from suls.problem.terms import OPTIONAL_NAMES, TERMS, Kind
+from suls.instance.terms import OPTIONAL_NAMES, TERMS, Kind
 
 _OVER_WORDS = r"\W*|(units?|uom|remarks?|notes?|comments?|description)\W*|[(\[].*"
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from suls.errors import InputError
 from suls.formats.text.spellings import HINTS, LOOSE_HEADERS, TIMES, USUAL_HEADERS
-from suls.problem.terms import CHOICES, INSTANCE_TERMS, OPTIONAL_NAMES, PAPER_NAMES
+from suls.instance.terms import CHOICES, INSTANCE_TERMS, OPTIONAL_NAMES, PAPER_NAMES
 
 KEYS = ("stage", "realization", "period", "parent", "path", "period_label")
 # Fields that give a term as a share: that term, and what it is a share of.

@@ -16,8 +16,8 @@ from suls.formats.text.numbers import quote
 from suls.formats.text.words import time_unit
 from suls.formats.time import periods
 from suls.formats.time.record import Record
-from suls.problem.instance import require_size
-from suls.problem.terms import TERMS, Kind
+from suls.instance.instance import require_size
+from suls.instance.terms import TERMS, Kind
 
 PER_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
 _DAYS = {"day": (1, 1), "week": (7, 7), "month": (28, 31), "quarter": (89, 92), "year": (365, 366)}

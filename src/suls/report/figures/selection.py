@@ -4,12 +4,12 @@ import json
 
 import pandas as pd
 
-from suls import solvers
 from suls.experiment.plan.config import Config
 from suls.experiment.plan.variants import spell_setting
 from suls.experiment.records import Records
 from suls.experiment.runs import ROW
 from suls.methods.catalogue import EXACT, EXTENSIVE, METHODS, OWN_CUTS
+from suls.milp import solvers
 from suls.report.outputs import FROM_HISTORY, figure_names
 
 PROFILE_PERCENT = 5

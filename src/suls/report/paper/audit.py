@@ -13,8 +13,8 @@ from suls.experiment.csv_file import write_csv
 from suls.experiment.runs import ROW
 from suls.files import PathLike, write_atomically
 from suls.formats import read_instance
-from suls.methods.exact import on_grid
-from suls.paper_model.grid import Grid, make_grid
+from suls.paper.exact import on_grid
+from suls.paper.grid import Grid, make_grid
 from suls.report.render import PlainTable, figure, render
 from suls.report.statistics import SOLVER_GAP, percent_below
 

@@ -8,9 +8,9 @@ import pandas as pd
 from suls.experiment.authors import published
 from suls.experiment.records import Records
 from suls.experiment.runs import KEY, ROW, setting
+from suls.extensive import ROUNDING
 from suls.files import Writer, write_atomically
 from suls.methods.catalogue import EXTENSIVE
-from suls.methods.extensive import ROUNDING
 from suls.methods.stop_reason import StopReason
 from suls.report.paper.claims import Claim, all_claims
 from suls.report.paper.coverage import comparable_runs

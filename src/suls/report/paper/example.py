@@ -11,21 +11,21 @@ from matplotlib.figure import Figure
 from suls import bundle
 from suls.arrays import Floats
 from suls.clock import Clock
-from suls.engines.dp.recursion import sweep
 from suls.files import PathLike, write_atomically
 from suls.formats import read_instance
 from suls.hooks import Hooks
+from suls.instance.terms import PAPER_NAMES
 from suls.methods.catalogue import find_method
-from suls.methods.plots import BLUE, GREEN, ORANGE, STYLE, save_figure
-from suls.methods.sddip.cuts import strengthened_benders
-from suls.methods.sddip.lot_sizing import LotSizing
 from suls.methods.settings import Settings
-from suls.paper_model.grid import Grid as StockGrid
-from suls.paper_model.grid import make_grid
-from suls.paper_model.subtree import expand
-from suls.problem.terms import PAPER_NAMES
+from suls.paper.decomposed import LotSizing
+from suls.paper.dp.recursion import sweep
+from suls.paper.grid import Grid as StockGrid
+from suls.paper.grid import make_grid
+from suls.paper.subtree import expand
+from suls.plots.run import BLUE, GREEN, ORANGE, STYLE, save_figure
 from suls.report.outputs import EXAMPLE_FIGURES, EXAMPLE_TABLES, FORMATS
 from suls.report.render import DASH, PlainTable, figure, render
+from suls.sddip.cuts import strengthened_benders
 
 MACRO_STAGES = [range(0, 2), range(2, 4)]
 # The supplement prints each cut times the probability of a leaf of the first macro-stage.

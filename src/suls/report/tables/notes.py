@@ -8,11 +8,11 @@ from suls.experiment.plan.columns import TableColumn
 from suls.experiment.plan.config import Config
 from suls.experiment.plan.variants import MethodVariant, spell_setting
 from suls.experiment.runs import setting
+from suls.extensive import ROUNDING
 from suls.hooks import DESCRIPTIONS
-from suls.methods.extensive import ROUNDING
-from suls.methods.sddip.sampling.upper_bound import LISTED_PER_BATCH
 from suls.methods.settings import EXTENSIVE_SECONDS
 from suls.methods.stop_reason import StopReason
+from suls.paper.sampling.upper_bound import LISTED_PER_BATCH
 from suls.report.render import in_words
 from suls.report.tables.rows import TableRow
 

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from suls import solvers
 from suls.experiment.plan.columns import SPLITS
 from suls.experiment.plan.config import Config, InstanceSet
 from suls.experiment.plan.variants import MethodVariant, spell_setting, table_variants
 from suls.experiment.runs import setting
 from suls.methods.catalogue import EXTENSIVE
 from suls.methods.stop_reason import StopReason
+from suls.milp import solvers
 
 SHAPE = ["stages", "periods", "realizations"]
 PARAMETER = "parameter "  # A model's parameters are columns of `instances`, under this prefix.

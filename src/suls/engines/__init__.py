@@ -1,1 +1,0 @@
-"""What solves the integer subproblems: one protocol, and two engines behind it."""

@@ -1,0 +1,1 @@
+"""A MILP as arrays, and one warm layer over HiGHS, Gurobi and CPLEX."""

@@ -1,0 +1,1 @@
+"""From a user's stages to arrays in a solver's units."""

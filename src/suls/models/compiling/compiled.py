@@ -1,0 +1,198 @@
+"""A model with each stage as arrays, in a solver's units, and with a floor under each."""
+
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from suls import limits
+from suls.arrays import Floats
+from suls.clock import Clock
+from suls.errors import InputError, OutOfTime
+from suls.instance.scale import Scale
+from suls.milp.milp import Milp
+from suls.milp.outliers import FAR, relaxation
+from suls.milp.reach import Box, reach_of, with_modest_big_ms
+from suls.milp.solvers import Tolerances
+from suls.milp.warm import ArraySolver, NoOptimum
+from suls.models.chain import Chain
+from suls.models.compiling.fingerprint import fingerprint_of
+from suls.models.compiling.money import choose_money
+from suls.models.compiling.scaling import Key, Units, choose_units
+from suls.models.compiling.spread import (
+    DEAR,
+    Labels,
+    shares_of_dear_columns,
+    with_every_term_resolved,
+)
+from suls.models.compiling.stage import StageBlock
+from suls.models.model import Model
+
+# Passes on the outcomes that a step of the compilation works through, and may show its progress.
+Meter = Callable[[Collection[Key], str], Iterable[Key]]
+
+
+class CompiledModel:
+    """`programs`, `names` and `units` are by stage and outcome, for those that can happen.
+
+    A program's first columns are the entering states, and the next the leaving ones. The solver's
+    1 stands for `money` in a cost, and for `state_units` in the states. `reach[t]` holds every
+    state that stage t can be entered with.
+
+    It raises `OutOfTime` if the `clock` runs out.
+    """
+
+    def __init__(
+        self, model: Model, clock: Clock | None = None, meter: Meter | None = None
+    ) -> None:
+        self.model, self.chain = model, Chain(model)
+        self.stages = range(len(model.outcomes))
+        self._clock, self._meter = clock or Clock(), meter
+        states = model.states.values()
+        self.is_integer = np.array([state.integer for state in states], bool)
+        initial = np.array([state.initial for state in states], np.float64)
+
+        self.names: dict[Key, list[str]] = {}
+        written = self._read_stages()
+        self.fingerprint = fingerprint_of(model, self.chain, written)
+        self._warn_of_idle_states(written.values())
+        programs, sizes, reach = self._within_reach(written, initial)
+
+        units, guess = choose_units(programs, sizes, initial, self._clock)
+        self.state_units = next(iter(units.values())).columns[: len(initial)]
+        self.initial = initial / self.state_units
+        self.reach = [Box(*(end / self.state_units for end in box)) for box in reach]
+        self.units: dict[Key, Units] = {}
+        for key in self._each(programs, "Scaling"):
+            labels = partial(self._labels, key)
+            self.units[key] = with_every_term_resolved(
+                programs[key], units[key], sizes[key], labels
+            )
+            programs[key] = programs[key].in_units(*self.units[key])
+        self.money = choose_money(model, programs, self.initial, guess, self._labels, self._clock)
+        self.programs = {key: milp.scaled(1 / self.money) for key, milp in programs.items()}
+        self._refine_dear_columns()
+        self._floors = self._find_floors()
+
+    def entry(self, t: int) -> Milp:
+        """The states that enter stage t, as the columns that a tree or its cuts start from."""
+        return Milp().with_columns(0.0, *self.reach[t], self.is_integer)
+
+    def floor(self, t: int, last: int) -> float:
+        """A bound on the expected cost of stage t and all later ones, after the outcome `last`."""
+        return self._floors[t, self.chain.first_alike[t][last]]
+
+    def in_money(self, cost: float) -> float:
+        return Scale(self.money).in_money(cost)
+
+    def _each(self, keys: Collection[Key], step: str) -> Iterator[Key]:
+        for key in self._meter(keys, step) if self._meter else keys:
+            if not self._clock.remaining():
+                raise OutOfTime
+            yield key
+
+    def _read_stages(self) -> dict[Key, Milp]:
+        keys = [(t, index) for t in self.stages for index in self.chain.possible[t]]
+        programs = {}
+        for key in self._each(keys, "Compiling"):
+            block = StageBlock(self.model, *key)
+            self.names[key], programs[key] = block.names(), block.arrays()
+        return programs
+
+    def _labels(self, key: Key) -> Labels:
+        """Only a message needs them, so the stage is built again."""
+        block = StageBlock(self.model, *key)
+        return Labels(self.model.place(*key), *block.labels(), block.arrays().cost)
+
+    def _warn_of_idle_states(self, programs: Iterable[Milp]) -> None:
+        """Such a model is valid, but mostly comes of a constraint that is on no block."""
+        unread = dict(enumerate(self.model.states))
+        for program in programs:
+            if not unread:
+                return
+            read = {*program.columns.tolist(), *program.cost.nonzero()[0].tolist()}
+            unread = {column: name for column, name in unread.items() if column not in read}
+        for name in unread.values():
+            warnings.warn(
+                f"no stage uses before[{name!r}], so the state {name!r} links no stages. A "
+                "constraint counts only once it is on the block, as in "
+                "block.flow = pyo.Constraint(expr=...)",
+                stacklevel=4,
+            )
+
+    def _within_reach(
+        self, written: Mapping[Key, Milp], initial: Floats
+    ) -> tuple[dict[Key, Milp], dict[Key, Floats], list[Box]]:
+        """The programs with modest big Ms, the sizes of their columns, and the states' reach."""
+        count, reach = len(initial), [Box(initial, initial)]
+        programs: dict[Key, Milp] = {}
+        sizes: dict[Key, Floats] = {}
+        for t in self.stages:
+            if not self._clock.remaining():
+                raise OutOfTime
+            keys = [(t, index) for index in self.chain.possible[t]]
+            parts = [_without_far_limits(written[key]) for key in keys]
+            together = Milp.side_by_side([part.entered_within(*reach[t]) for part in parts])
+            box = reach_of(together)
+            if (box.lower > box.upper).any():  # The solve that meets this names the outcome.
+                box = Box(together.lower, together.upper)
+            modest = with_modest_big_ms(together, box).in_place_of(parts)
+            firsts = np.cumsum([0, *(part.size for part in parts[:-1])])
+            programs |= zip(keys, modest, strict=True)
+            sizes |= zip(keys, np.split(box.sizes, firsts[1:]), strict=True)
+            leaving = firsts[:, None] + np.arange(count, 2 * count)
+            reach.append(Box(box.lower[leaving].min(axis=0), box.upper[leaving].max(axis=0)))
+        return programs, sizes, reach
+
+    def _refine_dear_columns(self) -> None:
+        for key, program in self.programs.items():
+            if abs(program.cost).max(initial=0.0) > DEAR:
+                shares = shares_of_dear_columns(program, len(self.initial))
+                self.programs[key] = program.in_units(shares, np.ones(len(program.lengths)))
+                self.units[key] = Units(self.units[key].columns * shares, self.units[key].rows)
+
+    def _find_floors(self) -> dict[Key, float]:
+        solver = ArraySolver("highs", Tolerances(0.0, 1e-6))
+        least = {
+            key: self._least_cost(solver, *key) for key in self._each(self.programs, "Bounding")
+        }
+        end, alike = len(self.stages), self.chain.first_alike
+        floors = {(end, last): 0.0 for last in self.chain.distinct_lasts(end)}
+        for t in reversed(self.stages):
+            for last in self.chain.distinct_lasts(t):
+                outcomes, chances = self.chain.after(t, last)
+                costs = [least[t, k] + floors[t + 1, alike[t + 1][k]] for k in outcomes.tolist()]
+                floors[t, last] = float((chances * costs).sum())
+        return floors
+
+    def _least_cost(self, solver: ArraySolver, t: int, index: int) -> float:
+        """Of the stage's LP relaxation, with any state that can enter it."""
+        relaxed = relaxation(self.programs[t, index])
+        with suppress(NoOptimum):
+            return solver.solve(relaxed.entered_within(*self.reach[t])).bound
+        # If other states would do, the solve that meets the fault names the state and the subtree.
+        relaxed = relaxed if t else relaxed.entered_with(self.initial)
+        with suppress(NoOptimum):
+            return solver.solve(relaxed).bound
+        try:
+            solver.solve(relaxed.scaled(0.0))
+        except NoOptimum:
+            state = None if t else self.initial * self.state_units
+            raise self.model.no_solution(t, index, t, state) from None
+        boxed = replace(relaxed, lower=relaxed.lower.clip(-FAR), upper=relaxed.upper.clip(max=FAR))
+        column = abs(boxed.cost * np.asarray(solver.solve(boxed).point)).argmax()
+        place, names, *_ = self._labels((t, index))
+        raise InputError(
+            f"{place} is unbounded: its cost falls without end with {names[column]}; bound it"
+        )
+
+
+def _without_far_limits(program: Milp) -> Milp:
+    """A limit such as the largest float stands for none, and would overflow."""
+    ends = {name: getattr(program, name) for name in ("lower", "upper", "least", "most")}
+    for name, end in ends.items():
+        ends[name] = np.where(abs(end) > limits.MODEL_NUMBER, np.copysign(np.inf, end), end)
+    return replace(program, **ends)

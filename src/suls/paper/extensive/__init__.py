@@ -1,0 +1,1 @@
+"""The extensive form of the paper's model."""

@@ -1,0 +1,126 @@
+"""SDDiP and extSDDiP: Algorithms 2 and 3 of the paper, for any model that an engine holds."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+from suls.arrays import Floats
+from suls.clock import Clock
+from suls.errors import OutOfTime
+from suls.hooks import Hook
+from suls.methods.catalogue import Method
+from suls.methods.cut import BentCut, Cut
+from suls.methods.progress import Progress
+from suls.methods.result import Iteration
+from suls.methods.settings import Settings
+from suls.paper.sampling.training import TrainingStream
+from suls.sddip import cuts, stopping
+from suls.sddip.cuts.trial import Trial
+from suls.sddip.engine import Engine, Visit
+from suls.sddip.parts import cut_settings, separation_rounds
+from suls.sddip.run_state import RunState
+from suls.sddip.schedule import Schedule
+
+Item = TypeVar("Item")
+
+
+class Sddip(RunState):
+    def __init__(
+        self,
+        engine: Engine,
+        stream: TrainingStream,
+        method: Method,
+        settings: Settings,
+        clock: Clock,
+        stop: Hook | None = None,
+        own_cuts: Callable[[Engine, Trial], list[Cut | BentCut]] | None = None,
+    ) -> None:
+        schedule = Schedule.start(method, settings, engine.floor(0))
+        super().__init__(engine, method, settings, clock, schedule, stop)
+        self._stream, self._own_cuts = stream, own_cuts
+        # Called wherever the run could be saved, and told whether that is within an iteration.
+        self.at_rest: Callable[[bool], None] = lambda _: None
+        self._families = [
+            [(cuts.family(name), cut_settings(name, settings)) for name in names]
+            for names in method.cut_families
+        ]
+
+    def run(self, progress: Progress | None = None) -> str:
+        """Iterate until a stopping rule holds, and return its name."""
+        earlier_seconds = self.history[-1].seconds if self.history else 0.0
+        while not (reason := stopping.reason_to_stop(self)):
+            is_last = self.counted_iterations + 1 >= self.settings.max_iterations
+            self.was_cut_short = is_last and self.settings.last_iteration == "cut_short"
+            try:
+                bound = self.engine.lower_bound() if self.was_cut_short else self._iterate()
+            except OutOfTime:
+                self.was_cut_short = False
+                continue
+            self.history.append(
+                Iteration(
+                    len(self.history) + 1,
+                    earlier_seconds + self.clock.elapsed(),
+                    self.schedule.phase,
+                    self.schedule.level,
+                    max(bound, self.lower_bound),
+                    self.engine.inequalities,
+                )
+            )
+            if progress:
+                progress(self.history[-1])
+            if not self.was_cut_short:
+                bounds = [self.engine.floor(0), *(entry.lower_bound for entry in self.history)]
+                self.schedule.record(bounds, self.method, self.settings)
+            self.at_rest(False)
+        return reason
+
+    def _iterate(self) -> float:
+        """Go forward and backward. Returns the lower bound."""
+        if self.schedule.phase == 2 and not self.schedule.phase_two_iterations:
+            self.engine.start_phase_two(self.method.on_bits)
+        before = self.engine.lower_bound()  # The clock may leave no time for the one after.
+        self.backward([*self.forward(), *self.weak_paths])
+        self.weak_paths = []
+        return max(self.engine.lower_bound(), before)
+
+    def forward(self) -> list[list[Visit]]:
+        """Sample K scenarios, and return the node and the state that each macro-stage meets."""
+        paths = []
+        for scenario in self._in_time(self._stream.scenarios(len(self.history))):
+            path = [(0, self.engine.initial)]
+            for stages in self.engine.groups[:-1]:
+                node, state = path[-1]
+                path.append(self.engine.step(node, scenario[stages.start : stages.stop], state))
+            paths.append(path)
+        return paths
+
+    def backward(self, paths: list[list[Visit]]) -> None:
+        """From the last macro-stage to the second, add the cuts at each path's visit to it."""
+        for macro in reversed(range(1, len(self.engine.groups))):
+            for node, state in self._in_time(path[macro] for path in paths if path[macro:]):
+                trial = self.trial(node, state, self.schedule.level)
+                for family, settings in self._families[self.schedule.phase - 1]:
+                    if cut := family.make_cut(self.engine, trial, settings):
+                        self.engine.add_cut(node, cut)
+                for cut in self._own_cuts(self.engine, trial) if self._own_cuts else ():
+                    self.engine.add_cut(node, cut)
+                self.at_rest(True)
+
+    def trial(self, node: int, state: Floats, level: int) -> Trial:
+        """Solve a node's LP relaxations at `state`, strengthened by Algorithm 1."""
+        phase = self.schedule.phase
+        rounds = separation_rounds(self.method, phase, level, self.settings)
+        return Trial(
+            node,
+            state,
+            self.engine.probabilities(node),
+            slopes=self.engine.relax(node, state, rounds),
+            phase_two_iteration=self.schedule.phase_two_iterations + 1 if phase == 2 else 0,
+            iteration=len(self.history) + 1,
+        )
+
+    def _in_time(self, scenarios: Iterable[Item]) -> Iterator[Item]:
+        """Once the clock has run out, an iteration is finished with its first scenario alone."""
+        for scenario in scenarios:
+            yield scenario
+            if not self.clock.remaining():
+                return
