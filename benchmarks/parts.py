@@ -58,7 +58,7 @@ def _label(name: str, shape: tuple[int, int, int]) -> str:
 
 def engines() -> PlainTable:
     """The policy's evaluation is left out: with MILPs it would take longer than the training."""
-    rows = {"extSDDiP-I-1": 20, "extSDDiP-II-1": 5}
+    rows = {"SDDiP": 5, "extSDDiP-I-1": 20, "extSDDiP-II-1": 5}
     lines, ratios = [], []
     for name, (shape, *_) in SHAPES.items():
         for method, iterations in rows.items():
@@ -72,7 +72,7 @@ def engines() -> PlainTable:
             key = [_label(name, shape), method, str(iterations)]
             lines.append([*key, *bounds, *times, figure(ratios[-1], 0)])
     lines.append(["Geometric mean", *[""] * 6, figure(geometric_mean(ratios), 0)])
-    header = ["Instance", "Method, G=2", "# ite", "dp bound", "milp bound", "dp (s)", "milp (s)"]
+    header = ["Instance", "Method", "# ite", "dp bound", "milp bound", "dp (s)", "milp (s)"]
     return PlainTable("dp against milp", [*header, "Ratio"], lines, text=(0, 1))
 
 

@@ -1,13 +1,13 @@
-import os
 import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import EXAMPLES, SAMPLES
+from support import EXAMPLES, SAMPLES, examples
 
 import suls
 from suls.cli.main import main
 from suls.experiment.runs import read_runs
+from suls.milp.solvers import PACKAGES
 
 pytest.register_assert_rewrite("truth")  # So that a failed check there shows its values.
 
@@ -17,7 +17,7 @@ settings.register_profile(
     database=None,
     deadline=None,
     report_multiple_bugs=False,
-    max_examples=int(os.environ.get("SULS_EXAMPLES", 25)),
+    max_examples=examples(12),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
@@ -63,3 +63,9 @@ def heeds_ctrl_c():
     earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, earlier)
+
+
+@pytest.fixture(params=PACKAGES)
+def solver(request):
+    pytest.importorskip(PACKAGES[request.param])
+    return request.param

@@ -28,6 +28,11 @@ needs_archive = pytest.mark.skipif(
 )
 
 
+def examples(usual):
+    """How many random cases a test takes. A long sweep sets SULS_EXAMPLES."""
+    return int(os.environ.get("SULS_EXAMPLES", usual))
+
+
 def run_suls(*arguments, cwd=None, timeout=170, **options):
     command = [*SULS, *map(str, arguments)]
     return subprocess.run(

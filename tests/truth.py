@@ -13,12 +13,12 @@ from suls import Instance, Stage
 from suls.clock import Clock
 from suls.extensive import supervisor, worker
 from suls.hooks import Hooks
-from suls.methods.catalogue import find_method
+from suls.methods.catalogue import find_method, macro_stages
 from suls.methods.cut import CutSet
 from suls.methods.settings import Settings
 from suls.paper.decomposed import LotSizing
 from suls.paper.grid import make_grid
-from suls.paper.subtree import macro_stages
+from suls.sddip import cuts
 
 
 @st.composite
@@ -131,12 +131,16 @@ def assert_cuts_are_valid(instance, run):
         assert (heights <= true_values + 1e-5).all()
 
 
-def supervise_here(problem, scale, options, clock, memory_gb):
+def supervise_here(load, options, clock, memory_gb):
     reported = {}
-    return worker.solve(problem, scale, options, 1e10, reported.update), reported
+    return worker.solve(load, options, 1e10, reported.update), reported
 
 
 def extensive_here(instance, **settings):
     """The extensive form's result, without the cost of a process for its worker."""
     with mock.patch.object(supervisor, "_supervise", supervise_here):
         return suls.solve(instance, "extensive", **settings)
+
+
+def cut_of(family, engine, trial, settings=None):
+    return cuts.family(family).make_cuts(engine, trial, settings).weighted_by(trial.probability)

@@ -18,6 +18,7 @@ from suls.methods.catalogue import (
     OWN_CUTS,
     Method,
     find_method,
+    macro_stages,
 )
 from suls.methods.progress import Progress, bars_for, listener_for
 from suls.methods.result import Result
@@ -27,7 +28,7 @@ from suls.milp.solvers import require_installed
 from suls.models.model import Model
 from suls.paper.grid import Grid, make_grid
 from suls.paper.scale import choose_scale
-from suls.paper.subtree import macro_stages, require_expandable
+from suls.paper.subtree import require_expandable
 
 if TYPE_CHECKING:
     from suls.models.compiling.compiled import CompiledModel
@@ -124,10 +125,8 @@ def solve(
     elif chosen.name == EXTENSIVE:
         result = _solve_extensive(given, options, spent)
     elif isinstance(given, Instance):
-        from suls.paper.exact import solve_exact
-
         try:
-            result = solve_exact(given)
+            result = _solve_exact(given)
         except LimitError:
             if method or not _suits_a_milp(given):
                 raise
@@ -175,13 +174,28 @@ def _check_hooks(hooks: Hooks, method: Method, options: Settings) -> None:
 
 def _solve_extensive(given: "Instance | CompiledModel", options: Settings, spent: float) -> Result:
     options = replace(options, mip_gap=max(options.mip_gap, (options.gap or 0) / 100))
-    if isinstance(given, Instance):
-        from suls.extensive.supervisor import solve_extensive
+    if not isinstance(given, Instance):
+        from suls.models.extensive import solve_whole_model
 
-        return solve_extensive(given, options)
-    from suls.models.extensive import solve_whole_model
+        return solve_whole_model(given, options, spent)
+    if given.features:
+        from suls.planning.extensive import solve_extensive
+    else:
+        from suls.paper.extensive import solve_extensive
+    return solve_extensive(given, options)
 
-    return solve_whole_model(given, options, spent)
+
+def _solve_exact(instance: Instance) -> Result:
+    from suls.compiling import finish_loading
+
+    if instance.features:
+        from suls.planning.exact import solve_exact
+    else:
+        from suls.paper.exact import solve_exact
+    finish_loading()
+    clock = Clock()
+    found = solve_exact(instance)
+    return replace(found, engine="dp", iterations=0, inequalities=0, seconds=clock.elapsed())
 
 
 def with_unit(instance: Instance) -> Instance:

@@ -1,20 +1,18 @@
 """Own models against optima that were published, or found by enumeration."""
 
-import os
 import runpy
 
 import pytest
 from published_models import CLOSED, MIXED, steering
 from random_models import random_model
-from support import EXAMPLES
+from support import EXAMPLES, examples
 
 import suls
 from suls.milp import warm as solver
 
 machine = runpy.run_path(EXAMPLES / "shared_machine.py")
 QUICK = [name for name in CLOSED if name not in ("generators", "knapsack 6")]
-# A longer check: SULS_RANDOM_MODELS=300 pytest tests/models/test_optima.py
-SEEDS = range(int(os.environ.get("SULS_RANDOM_MODELS", "6")))
+SEEDS = range(examples(6))
 METHODS = [
     ("SDDiP", None),
     ("SDDiP-ReLU", None),

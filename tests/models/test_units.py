@@ -1,25 +1,18 @@
 """A model's answer is the same in any unit, and with any generous bound."""
 
 import math
-import os
 import sys
 
 import pyomo.environ as pyo
 import pytest
 from models_in_units import model_in_units
 from published_models import FREE, overtime
+from support import examples
 
 import suls
 from suls import Model, State
 
-SEEDS = range(10, 10 + int(os.environ.get("SULS_EXAMPLES", "8")))
-PACKAGES = {"highs": "highspy", "gurobi": "gurobipy", "cplex": "cplex"}
-
-
-@pytest.fixture(params=PACKAGES)
-def solver(request):
-    pytest.importorskip(PACKAGES[request.param])
-    return request.param
+SEEDS = range(10, 10 + examples(8))
 
 
 @pytest.fixture(params=[None, "extensive"])

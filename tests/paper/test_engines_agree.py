@@ -4,14 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from truth import at, cut_settings, instances, start_run
+from truth import at, cut_of, cut_settings, instances, start_run
 
 import suls
 from suls.experiment.plan.as_run import as_run
 from suls.methods.catalogue import find_method
 from suls.methods.cut import Cut
 from suls.paper.dp import kernels
-from suls.sddip import cuts
 from suls.sddip.engine import Ascent
 
 
@@ -54,7 +53,7 @@ def test_the_cuts_of_phase_two_under_any_mix_of_settings(instance, size, mix, se
     dp, milp = (
         np.concatenate(
             [
-                cuts.family(name).make_cut(engine, trial, run.settings).to_array()
+                cut_of(name, engine, trial, run.settings).to_array()
                 for name in ("strengthened_benders", "integer_optimality")
             ]
         )

@@ -15,7 +15,8 @@ from suls.cli.main import main
 from suls.clock import Clock
 from suls.experiment.gather import bound_fault
 from suls.extensive import supervisor
-from suls.paper.milp import interfaces
+from suls.milp import warm
+from suls.milp.warm import WarmModel
 from suls.paper.milp import model as milp_model
 from suls.sddip import checkpoint
 
@@ -40,6 +41,7 @@ def failing(monkeypatch):
         def reported(model):
             return status if getattr(model, "fails", False) else true_status(model)
 
+        monkeypatch.setattr(warm, "MOST_INTEGERS", 0 if integer else warm.MOST_INTEGERS)
         monkeypatch.setattr(highspy.Highs, "run", counted)
         monkeypatch.setattr(highspy.Highs, "getModelStatus", reported)
 
@@ -52,6 +54,7 @@ def onwards(first):
 
 @pytest.mark.parametrize("integer", [False, True])
 def test_a_second_attempt_mends_a_single_failure(example1, failing, integer):
+    failing((), integer=integer)
     undisturbed = suls.solve(example1, **MILP)
     failing({1, 4}, integer=integer)
     result = suls.solve(example1, **MILP)
@@ -84,6 +87,7 @@ def test_a_failure_on_the_whole_problem_is_not_optimal(example1, failing, capsys
 
 
 def test_an_exception_in_a_solver_is_a_failure_too(example1, monkeypatch):
+    monkeypatch.setattr(warm, "MOST_INTEGERS", 0)
     monkeypatch.setattr(highspy.Highs, "getInfo", lambda _: 1 / 0)
     result = suls.solve(example1, **MILP)
     assert (result.stop_reason, result.lower_bound) == ("solver_failure", 0)
@@ -133,13 +137,13 @@ def test_optimal_is_said_only_when_the_bounds_meet(options):
 
 
 def test_a_bound_above_the_policys_cost_is_withdrawn_and_reported(monkeypatch, capsys):
-    solve = interfaces.Solver.solve
+    solve = WarmModel.solve
 
-    def overstated(solver, seconds):
-        outcome = solve(solver, seconds)
+    def overstated(solver, milp, seconds):
+        outcome = solve(solver, milp, seconds)
         return outcome._replace(bound=outcome.bound + 900)
 
-    monkeypatch.setattr(interfaces.Solver, "solve", overstated)
+    monkeypatch.setattr(WarmModel, "solve", overstated)
     command = ["solve", str(EXAMPLES / "example1.csv"), "-m", "extSDDiP-I-0", "--engine", "milp"]
     assert main([*command, "--json"]) == 3
     answer = json.loads(capsys.readouterr().out)
@@ -199,14 +203,14 @@ def test_the_time_limit_covers_the_evaluation(
     monkeypatch, tmp_path, capsys, flags, training, in_all
 ):
     """Each MILP takes one second of a clock that nothing else moves."""
-    now, solve = [0], interfaces._Appsi._solve
+    now, solve = [0], WarmModel.solve
 
     def slow(solver, *arguments):
         now[0] += 1
         return solve(solver, *arguments)
 
     monkeypatch.setattr("suls.clock.time", type("Time", (), {"perf_counter": lambda: now[0]}))
-    monkeypatch.setattr(interfaces._Appsi, "_solve", slow)
+    monkeypatch.setattr(WarmModel, "solve", slow)
     suls.write_instance(suls.generate(8, 5), path := tmp_path / "big.csv")
     command = ["solve", str(path), "--engine", "milp", "-m", "extSDDiP-I-1", "--time-limit", "40"]
     main([*command, *flags, "--json", "--simulate", "50", "--save", str(tmp_path / "run")])

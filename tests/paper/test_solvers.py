@@ -5,8 +5,6 @@ from support import EXAMPLE1_OPTIMUM
 
 import suls
 from suls.milp import solvers
-from suls.paper.grid import make_grid
-from suls.paper.subtree import expand
 
 
 @pytest.mark.parametrize("solver", solvers.PACKAGES)
@@ -28,12 +26,3 @@ def test_a_missing_solver_is_a_clear_message(example1, monkeypatch):
     monkeypatch.setitem(solvers.PACKAGES, "gurobi", "no_such_package")
     with pytest.raises(suls.InputError, match="gurobi is not installed; run `pip install"):
         suls.solve(example1, "extensive", solver="gurobi")
-
-
-def test_a_clock_that_leaves_cplex_no_plan_is_no_failure():
-    pytest.importorskip("cplex")
-    from suls.paper.milp import interfaces, model
-
-    tree = expand(make_grid(suls.generate(4, 4)), range(4), 0)
-    solver = interfaces.load("cplex", model.build(tree, 400, False), solvers.Tolerances(0, 1e-6))
-    assert solver.solve(1e-9)[1:] == (False, False)

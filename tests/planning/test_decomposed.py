@@ -2,16 +2,14 @@
 
 import json
 import math
-import os
 
 import pytest
 from planning_files import random_file
-from support import EXAMPLES
+from support import EXAMPLES, examples
 
 import suls
 
-# A longer check: SULS_RANDOM_FILES=100 pytest tests/planning/test_decomposed.py
-SEEDS = range(int(os.environ.get("SULS_RANDOM_FILES", "12")))
+SEEDS = range(examples(12))
 
 
 @pytest.mark.parametrize("seed", SEEDS)

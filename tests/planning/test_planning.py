@@ -18,24 +18,21 @@ from suls.planning import horizon, program
 METHODS = {"exact": suls.solve, "extensive": lambda instance: extensive_here(instance, mip_gap=0)}
 
 
-@pytest.mark.parametrize(("method", "examples"), [("exact", 12), ("extensive", 8)])
-def test_the_optimum_and_the_policy_are_the_oracles(tmp_path, method, examples):
-    @settings(max_examples=examples * settings.default.max_examples)
-    @given(planning_files())
-    def check(file):
-        assert_agrees(METHODS[method], file, file.read(tmp_path))
-
-    check()
+@settings(max_examples=12 * settings.default.max_examples)
+@given(planning_files())
+def test_the_optimum_and_the_policy_are_the_oracles(tmp_path, file):
+    instance, optimum = file.read(tmp_path), file.optimum()
+    for solve in METHODS.values():
+        assert_agrees(solve, file, instance, optimum)
 
 
 @settings(max_examples=6 * settings.default.max_examples)
 @given(planning_files(always=("before", "tree", "max_stock")))
 def test_deciding_first_on_branches_that_differ_is_the_oracles(tmp_path, file):
-    assert_agrees(suls.solve, file, file.read(tmp_path))
+    assert_agrees(suls.solve, file, file.read(tmp_path), file.optimum())
 
 
-def assert_agrees(solve, file, instance):
-    optimum = file.optimum()
+def assert_agrees(solve, file, instance, optimum):
     try:
         result = solve(instance)
     except suls.InputError as error:

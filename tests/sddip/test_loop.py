@@ -11,6 +11,7 @@ from suls.methods.catalogue import find_method
 from suls.methods.cut import BinaryCode, Cut, CutPool
 from suls.methods.settings import Settings
 from suls.sddip.loop import Sddip
+from suls.sddip.trial import Relaxed
 
 STAGES, STATES = 4, list(product([-1, 0, 1, 2], [0, 1]))
 CHAIN = np.array([[0.9, 0.1], [0.3, 0.7]])
@@ -63,7 +64,8 @@ class Tables:
         return self.probabilities(0) @ [self.value(0, k, self.initial) for k in (0, 1)]
 
     def relax(self, node, state, rounds):
-        return np.array([[1.0, -2.0], [-3.0, 0.5]])  # Any slopes give valid cuts.
+        slopes = np.array([[1.0, -2.0], [-3.0, 0.5]])  # Any slopes give valid cuts.
+        return Relaxed(slopes, np.zeros(2), np.zeros(2, bool))
 
     def benders_intercept(self, node, realization, slopes):
         return (self.totals(node, realization)[1].min(axis=1) - self.points[:, 1:3] @ slopes).min()

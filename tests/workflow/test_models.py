@@ -38,7 +38,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("models")
     run_suls("examples", cwd=folder)
     (folder / "tiny.yaml").write_text(yaml.safe_dump(TINY, sort_keys=False))
-    workflow(folder, "report")
+    workflow(folder, "report", *["pdf"] * bool(shutil.which("pdflatex")))
     return folder
 
 
@@ -70,7 +70,6 @@ def test_the_table_has_a_column_for_each_parameter_and_is_made_again(folder, run
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_table_compiles(folder):
-    workflow(folder, "pdf")
     pdf = folder / "results/shared_machine/tables.pdf"
     assert "Subtrees-paths" in subprocess.check_output(["pdftotext", pdf, "-"], text=True)
 

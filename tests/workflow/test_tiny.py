@@ -19,13 +19,14 @@ TABLES = [f"table_{number:02}" for number in range(6, 15)]
 REFERENCE_TABLES = sorted(ROOT.glob("results/reference/default/tables/table_??.tex"))
 SUFFIXES = ("tex", "tabular.tex", "md")
 ALL_TABLES = {f"tables/table_{n:02}.{suffix}" for n in range(6, 15) for suffix in SUFFIXES}
+HAS_TEX = bool(shutil.which("pdftotext") and shutil.which("pdflatex"))
 RECORDS = {"runs.csv", "history.csv", "config.yaml"}
 
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("a folder with spaces")
-    output = run_workflow(folder, {}, "report")
+    output = run_workflow(folder, {}, "report", *["pdf"] * HAS_TEX)
     assert "The tables are in results/tiny/tables/" in output
     assert len(output.splitlines()) <= 40
     return folder
@@ -41,11 +42,18 @@ def copy(finished, tmp_path):
     return shutil.copytree(finished, tmp_path / "copy")
 
 
-def planned(folder, overlay, *arguments):
-    """The outputs that a command would write, less their common prefix."""
-    output = run_workflow(folder, overlay, *arguments, "--dry-run", "--quiet", "host")
-    lines = re.findall(r"^\s+output: (.*)", output.replace(" (update)", ""), re.MULTILINE)
+def dry_run(folder, overlay, *arguments):
+    return run_workflow(folder, overlay, *arguments, "--dry-run", "--quiet", "host")
+
+
+def outputs_in(dry_run):
+    """Those that it would write, less their common prefix."""
+    lines = re.findall(r"^\s+output: (.*)", dry_run.replace(" (update)", ""), re.MULTILINE)
     return {path.removeprefix("results/tiny/") for line in lines for path in line.split(", ")}
+
+
+def planned(folder, overlay, *arguments):
+    return outputs_in(dry_run(folder, overlay, *arguments))
 
 
 def test_every_method_ran_and_brackets_the_optimum(results):
@@ -157,10 +165,9 @@ def test_a_table_of_the_article_reuses_the_runs_that_it_shares(copy):
     }
 
 
-@pytest.mark.skipif(not shutil.which("pdftotext") or not shutil.which("pdflatex"), reason="no TeX")
-def test_the_tables_compile(copy):
-    run_workflow(copy, {}, "pdf")
-    text = subprocess.check_output(["pdftotext", copy / "results/tiny/tables.pdf", "-"], text=True)
+@pytest.mark.skipif(not HAS_TEX, reason="no TeX")
+def test_the_tables_compile(results):
+    text = subprocess.check_output(["pdftotext", results / "tables.pdf", "-"], text=True)
     assert re.findall(r"Table (\d+):", text) == [str(number) for number in range(6, 15)]
 
 
@@ -175,34 +182,23 @@ def test_the_papers_tables_fit_a_page(tmp_path, columns):
     assert "Overfull" not in subprocess.check_output(command, cwd=tmp_path, text=True)
 
 
-def test_a_second_run_does_nothing(copy):
+def test_nothing_is_due_with_or_without_snakemakes_records(copy):
     assert "Nothing to be done" in run_workflow(copy, {}, "report")
-
-
-def test_a_copy_without_snakemakes_records_knows_what_is_current(copy):
     shutil.rmtree(copy / ".snakemake")
     assert planned(copy, {}, "report") == set()
     overlay = {"tables": {"table_06": {"caption": "Another"}}, "skip_methods": ["SDDiP-1"]}
-    assert planned(copy, overlay, "tables") == ALL_TABLES | RECORDS
-    assert planned(copy, {"seed": 7}, "table_07") == planned(copy, {}, "table_07", "-F")
+    assert planned(copy, overlay) == ALL_TABLES | RECORDS, "with no target, the tables are made"
 
 
-def test_with_no_target_the_tables_are_made(tmp_path):
-    assert "tables/table_06.tex" in planned(tmp_path, {})
-
-
-def test_losing_logs_and_instances_solves_nothing(copy):
+def test_losing_logs_and_instances_solves_nothing_but_the_pdf_notices_a_lost_result(copy):
     for name in ("logs", "instances"):
         shutil.rmtree(copy / "results/tiny" / name)
-    folders = {path.split("/")[0] for path in planned(copy, {}, "set2") - RECORDS}
-    assert folders == {"instances", "tables"}
-
-
-def test_the_pdf_notices_a_deleted_result(copy):
     (copy / "results/tiny/tables.pdf").touch()
-    path = next(copy.glob("results/tiny/runs/set2/SDDiP/*.json"))
-    path.unlink()
-    assert f"runs/set2/SDDiP/{path.name}" in planned(copy, {}, "pdf")
+    lost = next(copy.glob("results/tiny/runs/set3/SDDiP/*.json"))
+    lost.unlink()
+    outputs = planned(copy, {}, "set2", "pdf") - RECORDS - {"tables.pdf"}
+    outputs.remove(f"runs/set3/SDDiP/{lost.name}")
+    assert {path.split("/")[0] for path in outputs} == {"instances", "tables"}
 
 
 def test_snakemakes_report_holds_the_tables_and_figures(copy):
@@ -212,27 +208,22 @@ def test_snakemakes_report_holds_the_tables_and_figures(copy):
     assert "gap_against_g.svg" in page
 
 
-def test_forcing_a_set_reruns_it_and_its_tables_alone(copy, results):
+def test_forcing_a_set_reruns_it_and_its_tables_alone_as_another_seed_does(copy, results):
     own = {str(path.relative_to(results)) for path in results.glob("[ir]*/set2/**/*.*")}
     tables = {f"tables/table_{n}.{suffix}" for n in ("07", "11") for suffix in SUFFIXES}
     assert planned(copy, {}, "set2", "-F") == own | tables | RECORDS
+    shutil.rmtree(copy / ".snakemake")
+    assert planned(copy, {"seed": 7}, "set2") == own | tables | RECORDS
 
 
-def test_a_change_reruns_what_depends_on_it(copy):
+def test_a_change_reruns_what_depends_on_it_and_the_dry_run_says_why(copy):
     override = {"set": "set3", "method": "SDDiP-1", "settings": {"max_iterations": 7}}
     overlay = {"overrides": [override], "tables": {"table_06": {"caption": "Another"}}}
-    assert planned(copy, overlay, "tables") == {
-        "runs/set3/SDDiP-1/S4-b2-R2-g2-f200-1.json",
-        *RECORDS,
-        *ALL_TABLES,
-    }
-
-
-def test_the_dry_run_says_why_each_job_is_due(copy):
-    override = {"set": "set3", "method": "SDDiP-1", "settings": {"max_iterations": 7}}
-    overlay = {"overrides": [override], "tables": {"table_06": {"caption": "Another"}}}
-    next(copy.glob("results/tiny/runs/set2/SDDiP/*.json")).unlink()
-    output = run_workflow(copy, overlay, "tables", "--dry-run", "--quiet", "host")
+    deleted = next(copy.glob("results/tiny/runs/set2/SDDiP/*.json"))
+    deleted.unlink()
+    output = dry_run(copy, overlay, "tables")
+    solved = {"runs/set3/SDDiP-1/S4-b2-R2-g2-f200-1.json", f"runs/set2/SDDiP/{deleted.name}"}
+    assert outputs_in(output) == solved | RECORDS | ALL_TABLES
     assert "reason: its setting max_iterations changed" in output
     assert "Forced" not in output
     output = run_workflow(copy, overlay, "tables", "--dry-run")

@@ -14,11 +14,11 @@ from suls.experiment.plan.protocols import published_budget
 from suls.experiment.plan.rows import Row
 from suls.experiment.runs import COLUMNS, RUNS_VERSION, TYPES
 from suls.experiment.staleness import why_outdated
+from suls.methods.catalogue import macro_stages
 from suls.methods.result import TOLERANCE
 from suls.methods.settings import Settings
 from suls.methods.stop_reason import StopReason
 from suls.paper.sampling.upper_bound import sample_kind
-from suls.paper.subtree import macro_stages
 
 _DEFAULTS = Settings().as_dict()
 

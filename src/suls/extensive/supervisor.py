@@ -12,66 +12,34 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import IO, Any
 
 import psutil
 
-from suls import limits
 from suls.clock import Clock
-from suls.errors import InputError, LimitError
 from suls.extensive import ROUNDING
-from suls.instance.footprint import extensive_gb
-from suls.instance.instance import Instance
-from suls.instance.policy import Policy
-from suls.instance.scale import Scale
+from suls.extensive.protocol import Loader
 from suls.machine import job_memory_mb
 from suls.methods.result import Result, bounds_meet, is_within
 from suls.methods.settings import EXTENSIVE_SECONDS, Settings
 from suls.methods.stop_reason import StopReason
-from suls.paper.grid import Grid, make_grid
-from suls.paper.policies.trees import TreePolicy
-from suls.paper.scale import choose_scale
-from suls.paper.subtree import expand
-from suls.planning.horizon import Horizon, make_horizon
-from suls.planning.reach import highest_level
-from suls.planning.scale import planning_scale
-from suls.planning.tree import NodePolicy
 
 POLL_SECONDS = 0.05
 ENDED_IN_ORDER = (StopReason.SOLVER_TOLERANCE, StopReason.ROOT_SOLVED, StopReason.TIME_LIMIT)
 
 
-def solve_extensive(instance: Instance, settings: Settings) -> Result:
-    problem = _for_solver(instance)
-    nodes, has_terms = instance.nodes, isinstance(problem, Horizon)
-    if has_terms and not settings.search:
-        terms = ", ".join(instance.features)
-        raise InputError(f"with {terms}, only the search finds a plan; set search to true")
-    memory_gb = min(settings.memory_gb or math.inf, job_memory_mb() / 1000)
-    if extensive_gb(nodes, settings.solver, has_terms) > memory_gb:
-        why = f"{limits.spell(nodes)} nodes do not fit in {memory_gb:.3g} GB"
-        return Result(solver=settings.solver, stop_reason=StopReason.TOO_LARGE, detail=why)
-
-    scale = planning_scale(problem) if isinstance(problem, Horizon) else choose_scale(problem)
-    result = supervised(problem, scale, settings, partial(_policy, problem))
-    if result.stop_reason == StopReason.SOLVER_FAILURE and isinstance(problem, Horizon):
-        _explain_if_infeasible(problem)
-    return result
+def memory_allowed_gb(settings: Settings) -> float:
+    return min(settings.memory_gb or math.inf, job_memory_mb() / 1000)
 
 
 def supervised(
-    problem: object,
-    scale: Scale,
-    settings: Settings,
-    policy_of: Callable[[Any], Any],
-    spent: float = 0.0,
+    load: Loader, settings: Settings, policy_of: Callable[[Any], Any], spent: float = 0.0
 ) -> Result:
     """Have the worker solve a whole tree. `policy_of` makes a policy of the plan that it sends."""
-    memory_gb = min(settings.memory_gb or math.inf, job_memory_mb() / 1000)
+    memory_gb = memory_allowed_gb(settings)
     clock = Clock(settings.time_limit or EXTENSIVE_SECONDS, spent)
     with clock.ended_by_ctrl_c():
-        reason, reported = _supervise(problem, scale, settings, clock, memory_gb)
+        reason, reported = _supervise(load, settings, clock, memory_gb)
     seconds = clock.elapsed()
     bound, cost, detail = reported.get("lower_bound"), reported.get("cost"), reported.get("detail")
     if reason == StopReason.OUT_OF_MEMORY:
@@ -98,33 +66,8 @@ def supervised(
     )
 
 
-def _for_solver(instance: Instance) -> Grid | Horizon:
-    if not instance.features:
-        return make_grid(instance)
-    horizon = make_horizon(instance).in_whole_units()
-    # On a very fine grid, rounding a solver's amounts no longer makes them exact.
-    return horizon.tolerant(math.floor(1e-11 * highest_level(horizon)))
-
-
-def _policy(problem: Grid | Horizon, plan: Any) -> Policy:
-    if isinstance(problem, Horizon):
-        return NodePolicy(problem, plan)
-    stages = range(len(problem.stages))
-    return TreePolicy(problem, [stages], lambda *_: (expand(problem, stages, 0), *plan))
-
-
-def _explain_if_infeasible(horizon: Horizon) -> None:
-    """A solver's "infeasible" is believed only once the recursion has found the fault."""
-    from suls.planning.faults import require_plan
-    from suls.planning.recursion import require_room
-
-    with suppress(LimitError):
-        require_room(horizon)
-        require_plan(horizon)
-
-
 def _supervise(
-    problem: object, scale: Scale, settings: Settings, clock: Clock, memory_gb: float
+    load: Loader, settings: Settings, clock: Clock, memory_gb: float
 ) -> tuple[str, dict[str, Any]]:
     """Run the child until it ends or must be ended. Returns why, and all that it reported."""
     command = [sys.executable, "-P", "-m", "suls.extensive.worker"]
@@ -140,7 +83,7 @@ def _supervise(
         reader = threading.Thread(target=_read_messages, args=(child.stdout, inbox))
         reader.start()
         try:
-            pickle.dump((problem, scale, settings, seconds), child.stdin)
+            pickle.dump((load, settings, seconds), child.stdin)
             child.stdin.flush()
             while not clock.interrupted and "stop_reason" not in reported:
                 with suppress(queue.Empty):

@@ -1,1 +1,1 @@
-"""Instances, their stock grid and their scenario trees."""
+"""The lot-sizing instance: its terms, scenarios, generator, and what any policy for it can do."""

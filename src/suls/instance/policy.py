@@ -12,13 +12,11 @@ from suls.arrays import Floats, Ints
 from suls.errors import InputError
 from suls.instance.instance import Instance
 from suls.instance.scenarios import draw, locate, nearest_scenario, require_simulation
-from suls.paper.grid import Grid
+from suls.methods.settings import SIMULATION_STREAM
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# One seed feeds three streams, so that no policy is judged on the scenarios it was trained on.
-TRAINING_STREAM, UPPER_BOUND_STREAM, SIMULATION_STREAM = range(3)
 # Marks a rule on the stock less the demand seen, where that follows a law.
 NET = "net of demand"
 
@@ -188,32 +186,3 @@ def _without_noise(quantities: dict[str, Floats]) -> dict[str, Floats]:
 
     computed = quantities.keys() & {"production", "stock", "shortage"}
     return quantities | {name: cleaned(quantities[name]) for name in computed}
-
-
-class GridPolicy(Policy):
-    """A policy for the paper's model."""
-
-    def __init__(self, grid: Grid) -> None:
-        self._grid = grid
-        self.instance = grid.instance
-
-    @abstractmethod
-    def _production(self, scenarios: Ints) -> Floats:
-        """Stock units produced, with a row per scenario and a column per period."""
-
-    def _walk(self, scenarios: Ints) -> tuple[dict[str, Floats], dict[str, Floats]]:
-        grid = self._grid
-        by_stage = list(zip(grid.stages, scenarios.T, strict=True))
-
-        def along(name: str) -> Floats:
-            return np.concatenate([s.tables[name][drawn] for s, drawn in by_stage], axis=1)
-
-        demand, production = along("demand"), self._production(scenarios)
-        stock = grid.initial_stock + (production - demand).cumsum(axis=1)
-        stock[stock < 1e-14 * grid.max_stock] = 0.0
-        quantities = {"demand": demand, "production": production, "stock": stock}
-        return {name: grid.unit.quantity(units) for name, units in quantities.items()}, {
-            "setup": np.where(production > 0, along("setup_cost"), 0.0),
-            "production": along("production_cost") * production,
-            "holding": along("holding_cost") * stock,
-        }

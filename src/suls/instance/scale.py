@@ -32,10 +32,6 @@ class Scale(NamedTuple):
         scaled *= CEILING / abs(scaled).max(axis=1, keepdims=True, initial=CEILING)
         return scaled
 
-    def in_money(self, cost: float) -> float:
-        """A cost within rounding of 0 is 0, since no relative tolerance would cover that."""
-        return self.money * float(cost) if abs(cost) > NOISE / 100 else 0.0
-
     def floor(self, bound: float) -> float:
         """No cost is negative, and a bound within rounding of 0 proves no more than that."""
         return bound if bound > NOISE * self.money else 0.0

@@ -1,1 +1,1 @@
-"""The methods: SDDiP and its extensions, the extensive form, and the exact recursion."""
+"""What all methods share: their names, settings, cuts and results."""

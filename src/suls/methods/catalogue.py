@@ -94,3 +94,9 @@ def find_method(name: str) -> Method:
         "extSDDiP-ReLU, extSDDiP-I/ReLU, or extSDDiP-P-L with P one of I, II, I/II and L one of "
         + ", ".join(map(str, range(len(LEVELS))))
     )
+
+
+def macro_stages(stage_count: int, stages_per_macro_stage: int) -> list[range]:
+    """Group the stages G at a time; the last group may be shorter."""
+    starts = range(0, stage_count, stages_per_macro_stage)
+    return [range(start, min(start + stages_per_macro_stage, stage_count)) for start in starts]

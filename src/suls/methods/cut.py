@@ -47,6 +47,49 @@ class BentCut(NamedTuple):
         return BentCut(self.state / units, self.height, self.left * units, self.right * units)
 
 
+class LinearCuts(NamedTuple):
+    """Several of `Cut`, with a line of each field for each."""
+
+    intercepts: Floats
+    slopes: Floats
+    bit_slopes: Floats
+
+    @classmethod
+    def of(cls, lines: Floats, states: int, money: float) -> "LinearCuts":
+        """From the lines of a `CutPool`, counted in units of `money`."""
+        lines = lines / money
+        return cls(lines[:, 0], lines[:, 1 : 1 + states], lines[:, 1 + states :])
+
+    def at(self, states: Floats, code: "BinaryCode") -> Floats:
+        """A line for each cut, and a column for each state."""
+        # Not a matrix product, whose rounding would depend on the BLAS library.
+        heights: Floats = self.intercepts[:, None] + np.einsum("ci,si->cs", self.slopes, states)
+        if code.size:
+            heights += np.einsum("cb,sb->cs", self.bit_slopes, code.bits_of(states))
+        return heights
+
+
+class BentCuts(NamedTuple):
+    """Several of `BentCut`, with a line of each field for each."""
+
+    kinks: Floats
+    heights: Floats
+    left: Floats
+    right: Floats
+
+    @classmethod
+    def of(cls, lines: Floats, states: int, money: float) -> "BentCuts":
+        """From the lines of a `CutPool`, counted in units of `money`."""
+        kinks, costs = lines[:, :states], lines[:, states:] / money
+        return cls(kinks, costs[:, 0], costs[:, 1 : 1 + states], costs[:, 1 + states :])
+
+    def at(self, states: Floats) -> Floats:
+        """A line for each cut, and a column for each state."""
+        distances = states - self.kinks[:, None]
+        slopes = np.where(distances < 0, self.left[:, None], self.right[:, None])
+        return np.array(self.heights[:, None] + (slopes * distances).sum(axis=2))
+
+
 def cuts_in(linear: Iterable[Floats], bent: Iterable[Floats], states: int) -> list[Cut | BentCut]:
     """The cuts that a `CutPool` holds as lines."""
     return [

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 from suls.errors import InputError
-from suls.instance.policy import Policy
 from suls.methods.cut import CutSet
 from suls.methods.stop_reason import StopReason
 
@@ -59,7 +58,7 @@ class Result:
     left_out: tuple[str, ...] = ()
     fingerprint: str | None = None
     history: tuple[Iteration, ...] = field(default=(), repr=False)
-    policy: Policy | None = field(default=None, repr=False)
+    policy: Any = field(default=None, repr=False)
     cuts: tuple[CutSet, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -79,7 +78,7 @@ class Result:
             object.__setattr__(self, name, value)
 
     @classmethod
-    def optimal(cls, cost: float, policy: Policy) -> "Result":
+    def optimal(cls, cost: float, policy: Any) -> "Result":
         bounds: dict[str, Any] = dict.fromkeys(("lower_bound", "upper_bound", "policy_cost"), cost)
         return cls(**bounds, stop_reason=StopReason.OPTIMAL, policy=policy)
 

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from suls.arrays import Floats
-from suls.milp.milp import Milp, MilpSolution
+from suls.milp.milp import Milp, Solution
 from suls.milp.outliers import Outliers
 from suls.milp.solvers import Tolerances
 
 # From bounds on the columns to the best solution of a relaxation, or to None if it has none.
-SolveNode = Callable[[Floats, Floats], MilpSolution | None]
+SolveNode = Callable[[Floats, Floats], Solution | None]
 
 
 class Node(NamedTuple):
@@ -60,9 +60,9 @@ class Search:
             if not children:
                 self._least_closed = min(self._least_closed, node.bound)
 
-    def solution(self) -> MilpSolution:
+    def solution(self) -> Solution:
         bound = min([self._least_closed, *(node.bound for node in self.waiting)])
-        return MilpSolution(bound, self.best, is_optimal=not self.waiting)
+        return Solution(bound, self.best, is_optimal=not self.waiting)
 
     def _drop_beaten_nodes(self) -> bool:
         """Returns whether any node is left."""

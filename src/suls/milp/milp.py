@@ -3,8 +3,9 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -12,7 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from suls.arrays import Floats, Ints
 
-Row = tuple[dict[int, float], float, float]  # A number for some columns, the least and the most.
+COLUMN_PARTS = ("cost", "lower", "upper", "integer")
+ROW_PARTS, ENTRY_PARTS = ("lengths", "least", "most"), ("columns", "values")
+# A row of cuts is scaled down to the second, as far as that leaves its least entry at the first.
 FLATTEST, STEEPEST = 2.0**-20, 2.0**10
 
 _no_numbers: Any = partial(np.empty, 0, float)
@@ -20,7 +23,15 @@ _no_indices: Any = partial(np.empty, 0, int)
 _no_flags: Any = partial(np.empty, 0, bool)
 
 
-class MilpSolution(NamedTuple):
+class Row(NamedTuple):
+    """`least` ≤ the sum of the `terms`, which give a number for some columns, ≤ `most`."""
+
+    terms: dict[int, float]
+    least: float
+    most: float = math.inf
+
+
+class Solution(NamedTuple):
     """`bound` is proven. Only an LP has `reduced_costs`."""
 
     bound: float = -math.inf
@@ -56,6 +67,27 @@ class Milp:
         """The row of each entry."""
         return np.repeat(np.arange(len(self.lengths)), self.lengths)
 
+    @cached_property
+    def starts(self) -> Ints:
+        """The first entry of each row, and last the number of entries."""
+        return np.concatenate(([0], self.lengths.cumsum()))
+
+    @property
+    def pattern(self) -> tuple[bytes, ...]:
+        """All of it but its numbers."""
+        return self.lengths.tobytes(), self.columns.tobytes(), self.integer.tobytes()
+
+    def each_row(self) -> Iterator[tuple[list[int], list[float]]]:
+        """Its columns and its values."""
+        columns, values = self.columns.tolist(), self.values.tolist()
+        for start, end in pairwise(self.starts.tolist()):
+            yield columns[start:end], values[start:end]
+
+    def levels(self, point: Floats) -> Floats:
+        """Of the rows."""
+        terms = self.values * point[self.columns]
+        return np.bincount(self.entry_rows, terms, len(self.lengths)).astype(np.float64)
+
     def numbers(self) -> Floats:
         parts = self.cost, self.lower, self.upper, self.values, self.least, self.most
         return np.concatenate(parts)
@@ -67,7 +99,7 @@ class Milp:
     @classmethod
     def side_by_side(cls, parts: Sequence["Milp"]) -> Self:
         """All in one, with nothing to link them."""
-        names = [part.name for part in fields(cls) if part.name != "constant"]
+        names = *COLUMN_PARTS, *ROW_PARTS, *ENTRY_PARTS
         joined = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
         firsts = np.cumsum([0, *(part.size for part in parts[:-1])])
         joined["columns"] += np.repeat(firsts, [len(part.values) for part in parts])
@@ -99,18 +131,34 @@ class Milp:
         return self._extended(cost=cost, lower=lower, upper=upper, integer=integer)
 
     def with_rows(self, rows: Sequence[Row]) -> Self:
+        lengths = np.array([len(row.terms) for row in rows], int)
+        columns = np.array([column for row in rows for column in row.terms], int)
+        values = np.array([value for row in rows for value in row.terms.values()], float)
+        least, most = [row.least for row in rows], [row.most for row in rows]
+        return self.with_entries(lengths, columns, values, least, most)
+
+    def with_entries(
+        self,
+        lengths: ArrayLike,
+        columns: ArrayLike,
+        values: ArrayLike,
+        least: ArrayLike,
+        most: ArrayLike = np.inf,
+    ) -> Self:
+        """More rows, given as this MILP holds its own."""
+        lengths, least, most = np.broadcast_arrays(lengths, least, most)
         return self._extended(
-            lengths=np.array([len(terms) for terms, _, _ in rows], int),
-            columns=np.array([column for terms, _, _ in rows for column in terms], int),
-            values=[value for terms, _, _ in rows for value in terms.values()],
-            least=[least for _, least, _ in rows],
-            most=[most for _, _, most in rows],
+            lengths=lengths, columns=columns, values=values, least=least, most=most
         )
 
     def with_matrix(
-        self, matrix: Floats, least: Floats | float, most: Floats | float = np.inf
+        self,
+        matrix: Floats,
+        least: Floats | float,
+        most: Floats | float = np.inf,
+        columns: Ints | None = None,
     ) -> Self:
-        """`matrix` has a line for each new row, and a number for each column.
+        """`matrix` has a line for each new row, and a number for each of the `columns` or of all.
 
         A steep row is scaled down, as far as its least coefficient allows.
         """
@@ -121,14 +169,10 @@ class Milp:
         )
         units = np.ldexp(1.0, np.frexp(excess.clip(1.0))[1] - 1)
         matrix, least, most = matrix / units[:, None], least / units, most / units
-        rows, columns = matrix.nonzero()
-        return self._extended(
-            lengths=np.bincount(rows, minlength=len(matrix)),
-            columns=columns,
-            values=matrix[rows, columns],
-            least=least,
-            most=most,
-        )
+        is_entry = matrix != 0
+        places = np.arange(matrix.shape[1]) if columns is None else columns
+        places = np.broadcast_to(places, matrix.shape)[is_entry]
+        return self.with_entries(is_entry.sum(axis=1), places, matrix[is_entry], least, most)
 
     def with_copies(self, copies: Sequence["Copies"]) -> Self:
         """Each copy's own columns follow those of the copy before it."""
@@ -150,6 +194,32 @@ class Milp:
         for part, inputs, weights in copies:
             np.add.at(grown.cost, inputs, np.outer(weights, part.cost[: inputs.shape[1]]))
         return replace(grown, constant=constant)
+
+    def after_first(self, columns: int, rows: int) -> Self:
+        """What it has more than a MILP that it extends. Its rows still count from column 0."""
+        own = {name: getattr(self, name)[columns:] for name in COLUMN_PARTS}
+        own |= {name: getattr(self, name)[rows:] for name in ROW_PARTS}
+        own |= {name: getattr(self, name)[self.starts[rows] :] for name in ENTRY_PARTS}
+        return replace(self, **own)
+
+    def without_rows(self, is_dropped: NDArray[np.bool_]) -> Self:
+        kept = {name: getattr(self, name)[~is_dropped] for name in ROW_PARTS}
+        kept |= {name: getattr(self, name)[~is_dropped[self.entry_rows]] for name in ENTRY_PARTS}
+        return replace(self, **kept)
+
+    def without_entries(self, is_dropped: NDArray[np.bool_]) -> Self:
+        kept = ~is_dropped
+        lengths = np.bincount(self.entry_rows[kept], minlength=len(self.lengths))
+        return replace(self, lengths=lengths, columns=self.columns[kept], values=self.values[kept])
+
+    def without_limits_from(self, size: float) -> Self:
+        """Without the bounds and sides that allow so much. If it has none, it is itself."""
+        allowed = np.concatenate((-self.lower, self.upper, -self.least, self.most))
+        if not ((size <= allowed) & (allowed < np.inf)).any():
+            return self
+        lower, least = (np.where(end <= -size, -np.inf, end) for end in (self.lower, self.least))
+        upper, most = (np.where(end >= size, np.inf, end) for end in (self.upper, self.most))
+        return replace(self, lower=lower, upper=upper, least=least, most=most)
 
     def entered_with(self, state: Floats) -> Self:
         """With the first columns fixed."""

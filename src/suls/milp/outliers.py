@@ -6,6 +6,7 @@ by all that the term can be. That is a relaxation, and it is exact once the inte
 our branching sees to.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -16,30 +17,36 @@ from suls.milp.milp import Milp
 TINY, HUGE = 2e-9, 2.0**22
 # Past this size, a tiny coefficient's term is less than the rounding in the solver's answers.
 FAR = 2.0**30
+ENDLESS = 2.0**36
 # A row that is missed by this much, or by this share of its terms, holds for a solver.
 FEASIBILITY, ROUNDING = 2e-7, 1e-13
 
 
 class Outliers:
-    """`rest` is the MILP without them, with sides for all that its bounds allow."""
+    """`rest` is the MILP without them, with sides for all that its bounds allow.
 
-    def __init__(self, milp: Milp) -> None:
+    It also lacks any limit that lies as far out as `endless`.
+    """
+
+    def __init__(self, milp: Milp, endless: float = math.inf) -> None:
         sizes = abs(milp.values)
-        self._milp, self._is_huge = milp, (sizes > HUGE) & milp.integer[milp.columns]
+        self._milp, self._endless = milp, endless
+        self._is_huge = (sizes > HUGE) & milp.integer[milp.columns]
         self._is_out = self._is_huge | (sizes < TINY)
-        self.has_huge = bool(self._is_huge.any())
         self.rest = milp
         if self._is_out.any():
-            kept = ~self._is_out
-            least, most = self.sides(milp.lower, milp.upper)
-            lengths = np.bincount(milp.entry_rows[kept], minlength=len(least))
-            columns, values = milp.columns[kept], milp.values[kept]
-            self.rest = replace(
-                milp, lengths=lengths, columns=columns, values=values, least=least, most=most
-            )
+            self.rest = milp.without_entries(self._is_out)
+            self.rest = self.rest_within(milp.lower, milp.upper)
+        elif endless < math.inf:
+            self.rest = milp.without_limits_from(endless)
 
-    def sides(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        """Of all rows, where the columns have these bounds."""
+    def rest_within(self, lower: Floats, upper: Floats) -> Milp:
+        """With other bounds on the columns."""
+        least, most = self._sides(lower, upper)
+        within = replace(self.rest, lower=lower, upper=upper, least=least, most=most)
+        return within.without_limits_from(self._endless)
+
+    def _sides(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         milp, out = self._milp, self._is_out
         ends = np.array([lower, upper])[:, milp.columns[out]]
         terms = milp.values[out] * np.where(self._is_huge[out], ends, ends.clip(-FAR, FAR))

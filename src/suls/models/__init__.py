@@ -1,1 +1,1 @@
-"""A user's own model: its declaration, its stages as arrays, and the trees made of them."""
+"""A user's own model, with its engine, policy and extensive form."""

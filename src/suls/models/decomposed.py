@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any, cast
 
 import numpy as np
@@ -12,22 +11,21 @@ from suls import limits
 from suls.clock import Clock
 from suls.errors import InputError, LimitError, OutOfTime, SolverError
 from suls.hooks import Hooks
-from suls.instance.policy import UPPER_BOUND_STREAM
 from suls.methods.catalogue import DEFAULT_FOR_MODELS, Method
 from suls.methods.cut import BinaryCode
-from suls.methods.settings import Settings
-from suls.milp.solvers import PACKAGES
+from suls.methods.settings import UPPER_BOUND_STREAM, Settings
+from suls.milp.solvers import backend_of
 from suls.models import older_runs as older_model_runs
 from suls.models.compiling.compiled import CompiledModel
 from suls.models.engine.engine import ModelEngine
 from suls.models.engine.inequalities import ModelInequalities
 from suls.models.policy import ModelPolicy
 from suls.models.tree import require_room
-from suls.paper.sampling.training import model_stream
 from suls.sddip import checkpoint
 from suls.sddip.evaluation import Evaluation, estimate
 from suls.sddip.loop import Sddip
 from suls.sddip.problem import Judgement
+from suls.sddip.sampling import OurStream
 
 # The share of the evaluation's time that may go to listing the policy, before it is simulated.
 LISTING_SHARE = 0.75
@@ -64,17 +62,18 @@ class OwnModel:
             self._code = _code_of_reach(self.model, method)
 
     def load_code(self) -> None:
-        import_module(PACKAGES[self.settings.solver])
+        backend_of(self.settings.solver)
 
     def start(self, clock: Clock, saved: checkpoint.SavedRun | None = None) -> Sddip:
         settings, hooks = self.settings, self.hooks
         if saved:
             self._code = self._code_of(saved)
         own = hooks.inequalities and ModelInequalities(hooks.inequalities, settings.violation)
-        engine = ModelEngine(
-            self.model, self.groups, self._code, settings.solver, settings.mip_gap, clock, own
+        engine = ModelEngine(self.model, self.groups, self._code, settings, clock, own)
+        source = self.model.model
+        stream = OurStream(
+            source, len(source.outcomes), source.draw, source.allows, settings, hooks.sampler
         )
-        stream = model_stream(self.model.model, settings, hooks.sampler)
         run = Sddip(engine, stream, self.method, settings, clock, hooks.stop)
         if saved:
             checkpoint.restore(run, saved)

@@ -6,9 +6,12 @@ Its fingerprint is the same for costs that differ by a power of two, and it scal
 import hashlib
 import math
 from collections.abc import Sequence
+from itertools import repeat
 
 import numpy as np
 
+from suls.arrays import Floats
+from suls.clock import Clock
 from suls.errors import InputError
 from suls.methods.cut import BinaryCode
 from suls.methods.result import Iteration
@@ -19,6 +22,7 @@ from suls.models.engine.engine import ModelEngine
 
 # With a coefficient outside these, or costs that lie further apart, its cuts may be false.
 SOUND_COEFFICIENTS, SOUND_COST_SPREAD = (1e-9, 1e6), 1e9
+CHECKED_TRIALS = 8  # Of each node.
 
 
 def code_of_declared_bounds(model: CompiledModel) -> BinaryCode:
@@ -57,10 +61,25 @@ class OlderModel:
 
 def require_same_costs(engine: ModelEngine, history: Sequence[Iteration]) -> None:
     """Under other costs, the run's bound or its cuts pass what plans are then found to cost."""
-    if history and engine.has_false_cut(history[-1].lower_bound):
-        raise InputError(
-            "was saved for other costs, or holds cuts that are false for these; start a new run"
-        )
+    claims = [(0, engine.initial, entry.lower_bound / engine.model.money) for entry in history[-1:]]
+    for node, future in enumerate(engine.futures[1:-1], start=1):
+        states = future.trials[:: max(len(future.trials) // CHECKED_TRIALS, 1)]
+        claims += zip(repeat(node), states, future.at(states).tolist())
+    for node, state, claim in claims:
+        cost = _cost_with_all_cuts(engine, node, state)
+        if claim > cost + 1e-5 * (1 + abs(cost)):
+            raise InputError(
+                "was saved for other costs, or holds cuts that are false for these; start a new run"
+            )
+
+
+def _cost_with_all_cuts(engine: ModelEngine, node: int, state: Floats) -> float:
+    """At least the node's expected V, whichever cuts were held when."""
+    costs = [
+        subproblem.values_of(subproblem.plan(state, Clock()).point[None], with_all_cuts=True)[0]
+        for subproblem in engine.subproblems(node)
+    ]
+    return float((engine.probabilities(node) * costs).sum())
 
 
 def _sizes(parts: list[np.ndarray]) -> np.ndarray:

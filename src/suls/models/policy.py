@@ -9,7 +9,7 @@ import numpy as np
 from suls import limits
 from suls.arrays import Floats, Ints
 from suls.errors import InputError
-from suls.instance.policy import SIMULATION_STREAM
+from suls.methods.settings import SIMULATION_STREAM
 from suls.models.compiling.compiled import CompiledModel
 from suls.models.tree import Tree
 

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from suls import limits
 from suls.arrays import Floats, Ints
 from suls.milp.milp import Copies
-from suls.milp.warm import ArraySolver, NoOptimum
+from suls.milp.solvers import NoOptimum, Tolerances
+from suls.milp.warm import WarmModel
 from suls.models.compiling.compiled import CompiledModel
 
 
@@ -114,10 +115,9 @@ def require_room(model: CompiledModel, groups: Sequence[range]) -> None:
     limits.require(variables, limits.MODEL_VARIABLES, what, way_out)
 
 
-def require_solution(
-    model: CompiledModel, stages: range, root: int, state: Floats, solver: ArraySolver
-) -> None:
+def require_solution(model: CompiledModel, stages: range, root: int, state: Floats) -> None:
     """If a subtree has no solution, name the first of its stages that cannot be served."""
+    solver = WarmModel("highs", Tolerances(0.0))
     for last in stages:
         shorter = Tree(model, range(stages[0], last + 1), [root], [1.0])
         try:

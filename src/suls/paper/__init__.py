@@ -1,1 +1,1 @@
-"""The paper's model as its solvers see it: a grid of stocks, its subtrees and its scale."""
+"""The paper's model: a grid of stocks, with its engines, policies and extensive form."""

@@ -13,7 +13,9 @@ from suls.hooks import Hooks
 from suls.methods.catalogue import Method
 from suls.methods.cut import cuts_in
 from suls.methods.settings import Settings
+from suls.milp.solvers import backend_of
 from suls.paper.engine import LotSizingEngine
+from suls.paper.evaluation import evaluate
 from suls.paper.grid import Grid
 from suls.paper.older_runs import adapt
 from suls.paper.own_cuts import OwnFamily
@@ -25,7 +27,6 @@ from suls.paper.sampling.training import training_stream
 from suls.paper.scale import choose_scale
 from suls.paper.subtree import require_expandable
 from suls.sddip import checkpoint, cuts
-from suls.sddip.evaluation import evaluate
 from suls.sddip.loop import Sddip
 from suls.sddip.parts import inequality_families
 from suls.sddip.problem import Judgement
@@ -51,7 +52,7 @@ class LotSizing:
         self._separators()
         import_module(f"suls.paper.{self.settings.engine}.engine")
         if self.solves_milps:
-            import_module("suls.paper.milp.interfaces").load_code(self.settings.solver)
+            backend_of(self.settings.solver)
         finish_loading()
 
     def start(self, clock: Clock, saved: checkpoint.SavedRun | None = None) -> Sddip:

@@ -13,6 +13,7 @@ from suls.paper.grid import Grid
 from suls.paper.relaxation.macro_stage_lps import MacroStageLps
 from suls.paper.scale import choose_scale
 from suls.sddip.engine import Rounds, Visit
+from suls.sddip.trial import Relaxed, Trial
 
 
 class LotSizingEngine(ABC):
@@ -65,16 +66,18 @@ class LotSizingEngine(ABC):
             for relaxation in lps.relaxations:
                 relaxation.start_phase_two(self.grid.bits)
 
-    def relax(self, node: int, state: Floats, rounds: Rounds) -> Floats:
-        if node not in self.lps:
-            return np.empty((0, 1))
-        return self.lps[node].slopes(float(state[0]), self.pools[node + 1].linear, rounds)[:, None]
+    def relax(self, node: int, state: Floats, rounds: Rounds) -> Relaxed:
+        slopes = np.empty(0)
+        if node in self.lps:
+            slopes = self.lps[node].slopes(float(state[0]), self.pools[node + 1].linear, rounds)
+        return Relaxed(slopes[:, None], np.zeros(len(slopes)), np.zeros(len(slopes), bool))
 
-    def relu_cuts(self, node: int, state: Floats) -> list[BentCut]:
+    def relu_cuts(self, trial: Trial) -> list[BentCut]:
         """Their slopes are the largest that are valid. At an end of the stock's range, a line."""
+        node, state = trial.node, trial.state
         stock, cuts = float(state[0]), []
         sides = [side for side in (-1, 1) if 0 <= stock + side <= self.grid.max_stock]
-        heights = [self.value(node, r, state) for r in range(len(self.probabilities(node)))]
+        heights = [self.value(node, r, state) for r in trial.realizations]
         for realization, height in enumerate(heights):
             chords = [s * self._chord_slope(node, realization, stock, height, s) for s in sides]
             slopes = np.array(chords or [0.0])

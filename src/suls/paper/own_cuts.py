@@ -13,7 +13,7 @@ from suls.errors import InputError
 from suls.hooks import name_of
 from suls.methods.cut import BentCut, Cut, ReluCut
 from suls.paper.grid import Grid
-from suls.sddip.cuts.trial import Trial
+from suls.sddip.trial import Trial
 
 # From the trial stock, all stocks, V at each with a line for each realization, and probabilities.
 CutFunction = Callable[..., ReluCut | Iterable[ReluCut] | None]

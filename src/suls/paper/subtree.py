@@ -70,12 +70,6 @@ class Subtree:
         return layers
 
 
-def macro_stages(stage_count: int, stages_per_macro_stage: int) -> list[range]:
-    """Group the stages G at a time; the last group may be shorter."""
-    starts = range(0, stage_count, stages_per_macro_stage)
-    return [range(start, min(start + stages_per_macro_stage, stage_count)) for start in starts]
-
-
 def _shape(grid: Grid, stages: range) -> tuple[tuple[int, int], ...]:
     given = [grid.instance.stages[index] for index in stages]
     return ((1, given[0].periods), *((s.realizations, s.periods) for s in given[1:]))

@@ -19,7 +19,7 @@ from suls.planning.program import Program, Terms
 from suls.planning.stages import Outcome, steps
 
 
-def write_in_pyomo(block: Any, program: Program, given: Mapping[str, Any]) -> Any:
+def _write_in_pyomo(block: Any, program: Program, given: Mapping[str, Any]) -> Any:
     """Give `block` the columns `x` and the rows. Returns the cost. Some columns may be `given`."""
     columns = program.columns
     block.x = pyo.Var(
@@ -57,7 +57,7 @@ class HorizonModel(Model):
 
     def _stage(self, block: Any, t: int, outcome: Outcome, before: Any, after: Any) -> Any:
         step = self._steps[t]
-        cost = write_in_pyomo(block, outcome.program, {step.entering: before["stock"]})
+        cost = _write_in_pyomo(block, outcome.program, {step.entering: before["stock"]})
         block.leaves = pyo.Constraint(expr=after["stock"] == block.x[step.leaving])
         for name, variable in block.x.items():
             if name.startswith(("x", "over")):  # Then no plan needs rounding.

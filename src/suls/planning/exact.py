@@ -13,7 +13,7 @@ from suls.planning.reach import highest_level
 from suls.planning.recursion import require_room, solve_backwards
 
 
-def solve_with_terms(instance: Instance) -> Result:
+def solve_exact(instance: Instance) -> Result:
     """The optimum counts as proven only if the policy, costed forwards, comes to the same."""
     horizon = make_horizon(instance).in_whole_units()
     require_room(horizon)

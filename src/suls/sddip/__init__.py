@@ -1,1 +1,1 @@
-"""SDDiP and extSDDiP."""
+"""The loop of SDDiP and extSDDiP. It knows a model only as an `Engine`."""

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 from suls.arrays import ArrayBundle, Floats
 from suls.clock import Clock
 from suls.methods.cut import BentCut, BinaryCode, Cut, CutPool
+from suls.sddip.trial import Relaxed, Trial
 
 # For each round of separation, the names of the families of inequalities that it looks for.
 Rounds = Sequence[Sequence[str]]
@@ -39,8 +40,8 @@ class Engine(Protocol):
     pools: Sequence[CutPool]  # By node. A last one stands for the end, and stays empty.
 
     @property
-    def effort(self) -> int:
-        """The MILPs solved in this phase: a measure of work that is the same on any machine."""
+    def effort(self) -> float:
+        """The solvers' work so far, in a measure that is the same on any machine."""
 
     @property
     def inequalities(self) -> int:
@@ -67,8 +68,8 @@ class Engine(Protocol):
     def value(self, node: int, realization: int, state: Floats) -> float:
         """V(state)."""
 
-    def relax(self, node: int, state: Floats, rounds: Rounds) -> Floats:
-        """Algorithm 1. Returns the LPs' slopes in the state, with a line for each realization."""
+    def relax(self, node: int, state: Floats, rounds: Rounds) -> Relaxed:
+        """Solve the LP relaxations at `state`, strengthened by Algorithm 1."""
 
     def benders_intercept(self, node: int, realization: int, slopes: Floats) -> float:
         """The minimum of V(z) - slopes · z over all entering states z."""
@@ -81,8 +82,8 @@ class Engine(Protocol):
         Returns the intercept min [V(z) - π · z] and the multipliers π of the best step.
         """
 
-    def relu_cuts(self, node: int, state: Floats) -> list[BentCut]:
-        """For each realization, a cut below V that touches it at `state`. None if ψ does so."""
+    def relu_cuts(self, trial: Trial) -> list[BentCut]:
+        """For each realization, a cut that touches V at the trial state. None if ψ does so."""
 
     def policy_cost(self, clock: Clock) -> float | None:
         """The exact cost of following the present cuts, unless that takes too much work."""

@@ -1,7 +1,7 @@
 """SDDiP and extSDDiP: Algorithms 2 and 3 of the paper, for any model that an engine holds."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from suls.arrays import Floats
 from suls.clock import Clock
@@ -12,15 +12,22 @@ from suls.methods.cut import BentCut, Cut
 from suls.methods.progress import Progress
 from suls.methods.result import Iteration
 from suls.methods.settings import Settings
-from suls.paper.sampling.training import TrainingStream
 from suls.sddip import cuts, stopping
-from suls.sddip.cuts.trial import Trial
 from suls.sddip.engine import Engine, Visit
 from suls.sddip.parts import cut_settings, separation_rounds
 from suls.sddip.run_state import RunState
+from suls.sddip.sampling import TrainingStream
 from suls.sddip.schedule import Schedule
+from suls.sddip.trial import Trial
 
 Item = TypeVar("Item")
+
+
+class Mark(NamedTuple):
+    """A moment of a run, by its iterations and the engine's effort until then."""
+
+    iteration: int
+    effort: float
 
 
 class Sddip(RunState):
@@ -46,8 +53,9 @@ class Sddip(RunState):
 
     def run(self, progress: Progress | None = None) -> str:
         """Iterate until a stopping rule holds, and return its name."""
+        self._last_check = Mark(len(self.history), self.engine.effort)
         earlier_seconds = self.history[-1].seconds if self.history else 0.0
-        while not (reason := stopping.reason_to_stop(self)):
+        while not (reason := self._reason_to_stop()):
             is_last = self.counted_iterations + 1 >= self.settings.max_iterations
             self.was_cut_short = is_last and self.settings.last_iteration == "cut_short"
             try:
@@ -72,6 +80,31 @@ class Sddip(RunState):
                 self.schedule.record(bounds, self.method, self.settings)
             self.at_rest(False)
         return reason
+
+    def _reason_to_stop(self) -> str | None:
+        """First find out what the stopping rules need to know of the policy."""
+        self.policy_cost = None
+        if self.clock.remaining():
+            if self.settings.gap is not None and len(self.history) >= self.schedule.next_check:
+                self._check_policy()
+            if self.schedule.gets_second_chance(self.settings):
+                self.weak_paths = self.engine.weak_paths()
+        return stopping.reason_to_stop(self)
+
+    def _check_policy(self) -> None:
+        """Cost it exactly. If that proves too little, find its weak states, and plan the next."""
+        engine, done, trained = self.engine, len(self.history), self.engine.effort
+        self.policy_cost = engine.policy_cost(self.clock)
+        if stopping.gap_reached(self):
+            return
+        # Each iteration meets all subproblems, though a resumed run has counted none of them yet.
+        subproblems = sum(len(engine.probabilities(node)) for node in range(len(engine.pools) - 1))
+        since = self._last_check
+        per_iteration = max((trained - since.effort) / max(done - since.iteration, 1), subproblems)
+        self.schedule.plan_check(done, (engine.effort - trained) / per_iteration)
+        if self.policy_cost is not None and self.schedule.phase == 2:
+            self.weak_paths = engine.weak_paths()
+        self._last_check = Mark(done, engine.effort)
 
     def _iterate(self) -> float:
         """Go forward and backward. Returns the lower bound."""
@@ -99,8 +132,8 @@ class Sddip(RunState):
             for node, state in self._in_time(path[macro] for path in paths if path[macro:]):
                 trial = self.trial(node, state, self.schedule.level)
                 for family, settings in self._families[self.schedule.phase - 1]:
-                    if cut := family.make_cut(self.engine, trial, settings):
-                        self.engine.add_cut(node, cut)
+                    if made := family.make_cuts(self.engine, trial, settings):
+                        self.engine.add_cut(node, made.weighted_by(trial.probability))
                 for cut in self._own_cuts(self.engine, trial) if self._own_cuts else ():
                     self.engine.add_cut(node, cut)
                 self.at_rest(True)
@@ -113,7 +146,7 @@ class Sddip(RunState):
             node,
             state,
             self.engine.probabilities(node),
-            slopes=self.engine.relax(node, state, rounds),
+            relaxed=self.engine.relax(node, state, rounds),
             phase_two_iteration=self.schedule.phase_two_iterations + 1 if phase == 2 else 0,
             iteration=len(self.history) + 1,
         )

@@ -21,6 +21,7 @@ class RunState:
     stop: Hook | None = None
     history: list[Iteration] = field(default_factory=list)
     weak_paths: list[list[Visit]] = field(default_factory=list)  # For the next backward pass.
+    policy_cost: float | None = None  # If the present policy has been costed exactly.
     was_cut_short: bool = False  # Whether its last iteration is counted, but was not made.
     unproven: bool = False  # Whether it took over cuts that may be false.
 

@@ -1,5 +1,6 @@
 """When to move up a level, and when to change phase."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -57,12 +58,16 @@ class Schedule:
             return sum(bound <= earlier + gain for earlier in bounds[-count - 1 : -1])
         return 0 if bound > self.last_bound + gain else count
 
-    def plan_check(self, done: int, checking: int, before: int, subproblems: int) -> None:
-        """Counts work, not time, so that a run ends at the same iteration on any machine."""
-        # A resumed run has not counted its earlier work, but each iteration meets all subproblems.
-        per_iteration = max(before / (self.phase_two_iterations or done), subproblems)
-        paid_for = TRAINING_PER_CHECK * checking / per_iteration
-        self.next_check = done + int(max(CHECK_EVERY, CHECK_SHARE * done, paid_for))
+    def plan_check(self, done: int, cost: float) -> None:
+        """The last one `cost` as much work as so many iterations. Time would differ by machine."""
+        self.next_check = done + int(
+            max(CHECK_EVERY, CHECK_SHARE * done, TRAINING_PER_CHECK * cost)
+        )
+
+    def gets_second_chance(self, settings: Settings) -> bool:
+        """Sampling can miss a rare state. An engine that finds such states gets as long again."""
+        patience = settings.stall_iterations or math.inf
+        return self.phase == 2 and patience <= self.iterations_without_gain < 2 * patience
 
     def has_stalled(self, settings: Settings) -> bool:
         patience = settings.level_stall_iterations if self.phase == 1 else settings.stall_iterations

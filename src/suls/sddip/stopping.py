@@ -1,4 +1,4 @@
-"""The stopping rules. Each takes the run before an iteration, and gives its reason or None."""
+"""The stopping rules. Each takes the run before an iteration, and only answers."""
 
 from suls.methods.result import is_within
 from suls.methods.stop_reason import StopReason
@@ -17,19 +17,9 @@ def solved_whole(run: RunState) -> StopReason | None:
 
 
 def gap_reached(run: RunState) -> StopReason | None:
-    """With a `gap` to reach, the policy is costed exactly now and then."""
-    done, gap, engine = len(run.history), run.settings.gap, run.engine
-    if gap is None or done < run.schedule.next_check or not run.clock.remaining():
-        return None
-    effort = engine.effort
-    cost = engine.policy_cost(run.clock)
-    if is_within(gap, run.lower_bound, cost) and run.clock.remaining():
-        return StopReason.GAP_REACHED
-    subproblems = sum(len(engine.probabilities(node)) for node in range(len(engine.pools) - 1))
-    run.schedule.plan_check(done, engine.effort - effort, effort, subproblems)
-    if cost is not None and run.schedule.phase == 2:
-        run.weak_paths = engine.weak_paths()
-    return None
+    """A policy that the clock cut short is not the run's."""
+    is_reached = is_within(run.settings.gap, run.lower_bound, run.policy_cost)
+    return StopReason.GAP_REACHED if is_reached and run.clock.remaining() else None
 
 
 def interrupted(run: RunState) -> StopReason | None:
@@ -41,13 +31,9 @@ def out_of_time(run: RunState) -> StopReason | None:
 
 
 def stalled(run: RunState) -> StopReason | None:
-    """Sampling can miss a rare state. An engine that finds such states gets as long again."""
-    schedule, patience = run.schedule, run.settings.stall_iterations
-    if not schedule.has_stalled(run.settings):
-        return None
-    if schedule.phase == 2 and patience and schedule.iterations_without_gain < 2 * patience:
-        run.weak_paths = run.engine.weak_paths()
-    return None if run.weak_paths else StopReason.STALLED
+    """Not while the policy is known to have weak states, which the next iteration may mend."""
+    has_stalled = run.schedule.has_stalled(run.settings) and not run.weak_paths
+    return StopReason.STALLED if has_stalled else None
 
 
 def out_of_iterations(run: RunState) -> StopReason | None:

@@ -12,10 +12,10 @@ from suls.methods.cut import BinaryCode
 from suls.methods.result import Iteration
 from suls.methods.settings import Settings
 from suls.paper.dp import kernels
-from suls.sddip.cuts import lagrangian
-from suls.sddip.cuts.trial import Trial
+from suls.sddip.cuts import _bits, lagrangian
 from suls.sddip.parts import separation_rounds
 from suls.sddip.schedule import Schedule
+from suls.sddip.trial import Relaxed, Trial
 
 
 @pytest.mark.parametrize(
@@ -47,10 +47,10 @@ def test_counting_from_one_spends_one_iteration_less(example1):
 
 
 def test_a_dual_is_clipped_where_a_bound_can_carry_it():
-    trial = Trial(1, at(0b101), np.ones(2) / 2, np.array([[-3.0], [2.0]]))
+    trial = Trial(1, at(0b101), np.ones(2) / 2, Relaxed(np.array([[-3.0], [2.0]]), None, None))
     code = BinaryCode([0], [3])
-    assert trial.bit_duals(code, "proportional").tolist() == [[-3, -6, -12], [2, 4, 8]]
-    assert trial.bit_duals(code, "clipped").tolist() == [[0, -6, 0], [2, 0, 8]]
+    assert _bits.bit_duals(trial, code, "proportional").tolist() == [[-3, -6, -12], [2, 4, 8]]
+    assert _bits.bit_duals(trial, code, "clipped").tolist() == [[0, -6, 0], [2, 0, 8]]
 
 
 @pytest.mark.parametrize("factor", [1, 2])
@@ -96,11 +96,11 @@ def test_the_authors_separate_in_turn(method, phase, level, expected):
 @pytest.mark.parametrize("count", ["phase_two", "both_phases"])
 def test_when_a_lagrangian_cut_is_made(count, monkeypatch):
     made = set()
-    monkeypatch.setattr(Trial, "cut_on_bits", lambda trial, *_: made.add(trial.iteration))
+    monkeypatch.setattr(_bits, "cuts_on_bits", lambda _, trial, *__: made.add(trial.iteration))
     settings = Settings(lagrangian_every=5, lagrangian_count=count)
     for iteration in range(8, 21):  # Phase I took seven.
         trial = Trial(1, 0, np.ones(1), np.ones(1), iteration - 7, iteration=iteration)
-        lagrangian.make_cut(None, trial, settings)
+        lagrangian.make_cuts(None, trial, settings)
     assert made == {"phase_two": {12, 17}, "both_phases": {10, 15, 20}}[count]
 
 

@@ -8,12 +8,20 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import EXAMPLE1_OPTIMUM, EXAMPLES, SAMPLES
-from truth import assert_cuts_are_valid, at, cost_to_go, cut_at, instances, optimum, start_run
+from truth import (
+    assert_cuts_are_valid,
+    at,
+    cost_to_go,
+    cut_at,
+    cut_of,
+    instances,
+    optimum,
+    start_run,
+)
 
 import suls
 from suls.methods.cut import BentCut
 from suls.paper.policies.rules import RulePolicy
-from suls.sddip.cuts import relu
 
 best_line = runpy.run_path(EXAMPLES / "own_cuts.py")["best_line"]
 
@@ -28,7 +36,7 @@ def test_a_relu_cut_is_valid_everywhere_exact_at_its_stock_and_no_slope_is_spare
         values = run.engine.value_functions(macro)
         for stock in stocks:
             trial = run.trial(macro, at(stock), 0)
-            cut = suls.ReluCut(*relu.make_cut(run.engine, trial, None).to_array())
+            cut = suls.ReluCut(*cut_of("relu", run.engine, trial).to_array())
             room = trial.probability @ values - cut.at(stocks)
             assert (room.min(), room[int(stock)]) == pytest.approx((0, 0), abs=1e-9)
             if len(values) == 1:
@@ -48,7 +56,7 @@ def test_the_engines_make_the_same_relu_cuts(instance, size, seed):
             twin.engine.add_cut(node, BentCut.from_array(line))
     for macro in range(len(run.engine.groups)):
         trial = run.trial(macro, at(seed % (run.engine.grid.max_stock + 1)), 0)
-        dp, milp = (relu.make_cut(one.engine, trial, None).to_array() for one in (run, twin))
+        dp, milp = (cut_of("relu", one.engine, trial).to_array() for one in (run, twin))
         assert milp == pytest.approx(dp, abs=1e-4)
 
 

@@ -1,11 +1,19 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from truth import assert_cuts_are_valid, at, cost_to_go, cut_at, cut_settings, instances, start_run
+from truth import (
+    assert_cuts_are_valid,
+    at,
+    cost_to_go,
+    cut_at,
+    cut_of,
+    cut_settings,
+    instances,
+    start_run,
+)
 
 import suls
-from suls.paper.milp.interfaces import Solver
-from suls.sddip.cuts import integer_optimality
+from suls.milp.warm import WarmModel
 
 
 @given(instances(min_stages=3), st.sampled_from(["I-2", "II-0", "I/II-2"]), st.integers(1, 2))
@@ -50,16 +58,16 @@ def test_cuts_are_valid_whichever_solve_the_clock_ends(monkeypatch, method, last
     first = suls.Stage(demand=[[1]], **{name: lines[:1] for name, lines in costs.items()})
     instance = suls.Instance([first, suls.Stage(demand=[[4], [6]], **costs)])
     run = start_run(instance, method, 1, engine="milp", lagrangian_every=1)
-    solve, outcomes = Solver.solve, []
+    solve, outcomes = WarmModel.solve, []
 
-    def solve_until_the_last(solver, seconds):
-        outcomes.append(solve(solver, seconds))
+    def solve_until_the_last(solver, milp, seconds):
+        outcomes.append(solve(solver, milp, seconds))
         if len(outcomes) < last_solve:
             return outcomes[-1]
         run.clock.set_limit(0.0)
-        return outcomes[-1]._replace(optimal=False)
+        return outcomes[-1]._replace(is_optimal=False)
 
-    monkeypatch.setattr(Solver, "solve", solve_until_the_last)
+    monkeypatch.setattr(WarmModel, "solve", solve_until_the_last)
     cut_at(run, 2)
     assert len(outcomes) == last_solve
     assert_cuts_are_valid(instance, run)
@@ -68,7 +76,7 @@ def test_cuts_are_valid_whichever_solve_the_clock_ends(monkeypatch, method, last
 def test_the_integer_optimality_cut_is_exact_at_its_stock_and_void_elsewhere(example1):
     run = start_run(example1, "extSDDiP-II-0", 2)
     bits = run.engine.grid.bits
-    cut = integer_optimality.make_cut(run.engine, run.trial(1, at(37), 0), None)
+    cut = cut_of("integer_optimality", run.engine, run.trial(1, at(37), 0))
     heights = [cut.to_array() @ [1, s, *(s >> k & 1 for k in range(bits))] for s in range(2**bits)]
     assert heights.pop(37) == pytest.approx(cost_to_go(example1)(2, 37))
     assert max(heights) <= 1e-9

@@ -1,4 +1,4 @@
-"""Short runs keep the very bounds and cuts that release 0.4.0 gave, as `pins.json` has them."""
+"""Short runs keep their very bounds and cuts, which on the dp engine are those of release 0.4.0."""
 
 import json
 from pathlib import Path
@@ -39,7 +39,7 @@ def figures(run):
 
 
 @pytest.mark.parametrize("run", RUNS)
-def test_bounds_and_cuts_are_those_of_the_last_release(run):
+def test_bounds_and_cuts_are_the_pinned_ones(run):
     pinned, tolerance = json.loads(PINS.read_text())[run], 0 if run.startswith("dp") else 1e-9
     for name, found in figures(run).items():
         np.testing.assert_allclose(found, pinned[name], tolerance, tolerance, err_msg=name)

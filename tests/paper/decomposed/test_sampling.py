@@ -9,11 +9,11 @@ import pytest
 from support import ARCHIVE, make_plan, needs_archive
 
 import suls
+from suls.methods.catalogue import macro_stages
 from suls.methods.settings import Settings
 from suls.paper.sampling.glibc import rand
 from suls.paper.sampling.training import training_stream
 from suls.paper.sampling.upper_bound import draw_sample
-from suls.paper.subtree import macro_stages
 
 THEIRS = {"training_stream": "glibc", "upper_bound_sample": "listed_batches", "seed": 1}
 

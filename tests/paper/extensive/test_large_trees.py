@@ -8,7 +8,7 @@ from truth import cost_to_go, extensive_here, instances
 
 import suls
 from suls.paper.extensive import form as paper_form
-from suls.paper.extensive import highs_tree
+from suls.paper.extensive import whole_tree
 
 
 @pytest.fixture(autouse=True)
@@ -41,13 +41,13 @@ def test_the_local_search_ends_near_the_optimum():
 
 def test_a_round_that_the_clock_cuts_short_loses_nothing(example1, monkeypatch):
     one_round = extensive_here(example1, root_rounds=1, search=False)
-    solve, calls = highs_tree.HighsTree.solve_relaxation, []
+    solve, calls = whole_tree.WholeTree.solve_relaxation, []
 
     def out_of_time_at_the_third(model, seconds):
         calls.append(seconds)
         return solve(model, seconds) if len(calls) < 3 else None
 
-    monkeypatch.setattr(highs_tree.HighsTree, "solve_relaxation", out_of_time_at_the_third)
+    monkeypatch.setattr(whole_tree.WholeTree, "solve_relaxation", out_of_time_at_the_third)
     cut_short = extensive_here(example1, root_rounds=5, search=False)
     assert cut_short.stop_reason == "time_limit"
     assert cut_short.lower_bound == one_round.lower_bound

@@ -17,10 +17,9 @@ from suls.experiment.plan.protocols import (
 )
 from suls.experiment.plan.variants import MethodVariant
 from suls.hooks import Hooks
-from suls.methods.catalogue import EXACT, EXTENSIVE, Method
+from suls.methods.catalogue import EXACT, EXTENSIVE, Method, macro_stages
 from suls.methods.settings import DECLARED, Settings
 from suls.milp.solvers import require_installed
-from suls.paper.subtree import macro_stages
 from suls.sddip.parts import settings_read
 from suls.solving import checked_grid, decompose, defaults_on_a_model, with_unit
 

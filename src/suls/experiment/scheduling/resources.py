@@ -8,10 +8,9 @@ from suls.experiment.plan.config import Config
 from suls.experiment.plan.rows import Row
 from suls.instance.footprint import INTERPRETER_MB, extensive_gb
 from suls.instance.instance import count_nodes
-from suls.methods.catalogue import EXACT, EXTENSIVE
+from suls.methods.catalogue import EXACT, EXTENSIVE, macro_stages
 from suls.methods.settings import EXTENSIVE_SECONDS
 from suls.methods.stop_reason import StopReason
-from suls.paper.subtree import macro_stages
 from suls.sddip.schedule import phase_two_level
 
 # A job expected to take less than this is not worth a cluster submission of its own.
@@ -91,7 +90,7 @@ def would_go_further(row: Row, stop_reason: str, had_gb: float, offered_gb: floa
 
 
 def _needed_gb(row: Row) -> float:
-    return extensive_gb(row.shape.nodes, row.settings["solver"])
+    return extensive_gb(row.shape.nodes)
 
 
 def _extensive_seconds(row: Row) -> float:

@@ -12,24 +12,27 @@ from suls import limits
 from suls.arrays import Floats
 from suls.clock import Clock
 from suls.errors import InputError, OutOfTime
-from suls.instance.scale import Scale
 from suls.milp.milp import Milp
 from suls.milp.outliers import FAR, relaxation
 from suls.milp.reach import Box, reach_of, with_modest_big_ms
-from suls.milp.solvers import Tolerances
-from suls.milp.warm import ArraySolver, NoOptimum
+from suls.milp.solvers import NoOptimum, Tolerances, in_money
+from suls.milp.warm import WarmModel
 from suls.models.chain import Chain
 from suls.models.compiling.fingerprint import fingerprint_of
 from suls.models.compiling.money import choose_money
+from suls.models.compiling.sample_plans import Plan, sample_plans
 from suls.models.compiling.scaling import Key, Units, choose_units
 from suls.models.compiling.spread import (
     DEAR,
     Labels,
     shares_of_dear_columns,
     with_every_term_resolved,
+    without_negligible_terms,
 )
 from suls.models.compiling.stage import StageBlock
 from suls.models.model import Model
+
+LARGE_VALUE = 2.0**20
 
 # Passes on the outcomes that a step of the compilation works through, and may show its progress.
 Meter = Callable[[Collection[Key], str], Iterable[Key]]
@@ -56,24 +59,20 @@ class CompiledModel:
         initial = np.array([state.initial for state in states], np.float64)
 
         self.names: dict[Key, list[str]] = {}
+        self.programs: dict[Key, Milp] = {}
+        self.units: dict[Key, Units] = {}
         written = self._read_stages()
         self.fingerprint = fingerprint_of(model, self.chain, written)
         self._warn_of_idle_states(written.values())
         programs, sizes, reach = self._within_reach(written, initial)
 
-        units, guess = choose_units(programs, sizes, initial, self._clock)
-        self.state_units = next(iter(units.values())).columns[: len(initial)]
-        self.initial = initial / self.state_units
+        plans = self._scale(programs, sizes, {}, initial)
+        # Where a model has limits and no demands, only its plans tell which limits are generous.
+        if used := self._far_values(plans):
+            plans = self._scale(programs, sizes, used, initial)
         self.reach = [Box(*(end / self.state_units for end in box)) for box in reach]
-        self.units: dict[Key, Units] = {}
-        for key in self._each(programs, "Scaling"):
-            labels = partial(self._labels, key)
-            self.units[key] = with_every_term_resolved(
-                programs[key], units[key], sizes[key], labels
-            )
-            programs[key] = programs[key].in_units(*self.units[key])
-        self.money = choose_money(model, programs, self.initial, guess, self._labels, self._clock)
-        self.programs = {key: milp.scaled(1 / self.money) for key, milp in programs.items()}
+        self.money = choose_money(self.programs, plans, self._labels)
+        self.programs = {key: milp.scaled(1 / self.money) for key, milp in self.programs.items()}
         self._refine_dear_columns()
         self._floors = self._find_floors()
 
@@ -86,7 +85,7 @@ class CompiledModel:
         return self._floors[t, self.chain.first_alike[t][last]]
 
     def in_money(self, cost: float) -> float:
-        return Scale(self.money).in_money(cost)
+        return in_money(cost, self.money)
 
     def _each(self, keys: Collection[Key], step: str) -> Iterator[Key]:
         for key in self._meter(keys, step) if self._meter else keys:
@@ -134,7 +133,8 @@ class CompiledModel:
             if not self._clock.remaining():
                 raise OutOfTime
             keys = [(t, index) for index in self.chain.possible[t]]
-            parts = [_without_far_limits(written[key]) for key in keys]
+            # A limit such as the largest float stands for none, and would overflow.
+            parts = [written[key].without_limits_from(limits.MODEL_NUMBER) for key in keys]
             together = Milp.side_by_side([part.entered_within(*reach[t]) for part in parts])
             box = reach_of(together)
             if (box.lower > box.upper).any():  # The solve that meets this names the outcome.
@@ -147,6 +147,35 @@ class CompiledModel:
             reach.append(Box(box.lower[leaving].min(axis=0), box.upper[leaving].max(axis=0)))
         return programs, sizes, reach
 
+    def _scale(
+        self,
+        programs: Mapping[Key, Milp],
+        sizes: Mapping[Key, Floats],
+        used: Mapping[Key, Floats],
+        initial: Floats,
+    ) -> list[Plan]:
+        """Bring all but money to a solver's units. Returns some plans in those."""
+        units, guess = choose_units(programs, sizes, used, initial, self._clock)
+        self.state_units: Floats = next(iter(units.values())).columns[: len(initial)]
+        self.initial = initial / self.state_units
+
+        for key in self._each(programs, "Scaling"):
+            labels = partial(self._labels, key)
+            self.units[key] = with_every_term_resolved(
+                programs[key], units[key], sizes[key], labels
+            )
+            self.programs[key] = without_negligible_terms(programs[key].in_units(*self.units[key]))
+        return sample_plans(self.model, self.programs, self.initial, guess, self._clock)
+
+    def _far_values(self, plans: list[Plan]) -> dict[Key, Floats]:
+        """Those that are far above their columns' units, in the user's. The others are 0."""
+        return {
+            key: np.where(sizes > LARGE_VALUE, sizes * self.units[key].columns, 0.0)
+            for plan in plans
+            for key, sizes in plan.items()
+            if (sizes[~self.programs[key].integer] > LARGE_VALUE).any()
+        }
+
     def _refine_dear_columns(self) -> None:
         for key, program in self.programs.items():
             if abs(program.cost).max(initial=0.0) > DEAR:
@@ -155,7 +184,7 @@ class CompiledModel:
                 self.units[key] = Units(self.units[key].columns * shares, self.units[key].rows)
 
     def _find_floors(self) -> dict[Key, float]:
-        solver = ArraySolver("highs", Tolerances(0.0, 1e-6))
+        solver = WarmModel("highs", Tolerances(0.0))
         least = {
             key: self._least_cost(solver, *key) for key in self._each(self.programs, "Bounding")
         }
@@ -168,7 +197,7 @@ class CompiledModel:
                 floors[t, last] = float((chances * costs).sum())
         return floors
 
-    def _least_cost(self, solver: ArraySolver, t: int, index: int) -> float:
+    def _least_cost(self, solver: WarmModel, t: int, index: int) -> float:
         """Of the stage's LP relaxation, with any state that can enter it."""
         relaxed = relaxation(self.programs[t, index])
         with suppress(NoOptimum):
@@ -188,11 +217,3 @@ class CompiledModel:
         raise InputError(
             f"{place} is unbounded: its cost falls without end with {names[column]}; bound it"
         )
-
-
-def _without_far_limits(program: Milp) -> Milp:
-    """A limit such as the largest float stands for none, and would overflow."""
-    ends = {name: getattr(program, name) for name in ("lower", "upper", "least", "most")}
-    for name, end in ends.items():
-        ends[name] = np.where(abs(end) > limits.MODEL_NUMBER, np.copysign(np.inf, end), end)
-    return replace(program, **ends)

@@ -57,11 +57,16 @@ class Units(NamedTuple):
 
 
 def choose_units(
-    programs: Mapping[Key, Milp], sizes: Mapping[Key, Floats], initial: Floats, clock: Clock
+    programs: Mapping[Key, Milp],
+    sizes: Mapping[Key, Floats],
+    used: Mapping[Key, Floats],
+    initial: Floats,
+    clock: Clock,
 ) -> tuple[dict[Key, Units], float]:
     """Powers of two, so that no number loses a digit. Also returns a first guess for money.
 
-    `sizes` are the largest values that the columns can reach.
+    `sizes` are the largest values that the columns can reach, and `used` any that plans are
+    known to need.
     """
     wishes, count = Wishes(), len(initial)
     sides = np.array([program.integer[: 2 * count] for program in programs.values()])
@@ -73,6 +78,8 @@ def choose_units(
         columns = np.concatenate((states, states, wishes.new_units(group[0].integer[2 * count :])))
         rows = wishes.new_units(np.zeros(len(group[0].lengths), bool))
         _add_wishes(wishes, group, np.max([sizes[key] for key in keys], axis=0), columns, rows)
+        for key in filter(used.__contains__, keys):
+            wishes.add(NEED, used[key], FIXED, columns, len(keys))
         places.append((keys, columns, rows))
     units = np.ldexp(1.0, wishes.best_exponents(clock))
     chosen: dict[Key, Units] = {}
@@ -156,8 +163,7 @@ def _alike(programs: Mapping[Key, Milp]) -> list[list[Key]]:
     """Groups of a stage's outcomes that differ in their numbers alone, and not by too much."""
     by_pattern = defaultdict(list)
     for key, program in programs.items():
-        parts = program.lengths, program.columns, program.integer
-        by_pattern[key[0], *(part.tobytes() for part in parts)].append(key)
+        by_pattern[key[0], program.pattern].append(key)
     groups = []
     for keys in by_pattern.values():
         numbers = np.array([programs[key].numbers() for key in keys])

@@ -9,7 +9,7 @@ from suls import limits
 from suls.arrays import Floats
 from suls.errors import LimitError
 from suls.milp.milp import Milp
-from suls.milp.outliers import FAR, HUGE
+from suls.milp.outliers import FAR, HUGE, TINY
 from suls.models.compiling.scaling import QUANTITY, Units
 
 # In a solver's units: the least coefficient that a row is left with, and a term that cannot matter.
@@ -65,6 +65,12 @@ def with_every_term_resolved(
         return units
     shortfall = np.frexp(np.minimum(least / SMALL, 1.0))[1] - 1
     return units._replace(rows=np.ldexp(units.rows, shortfall))
+
+
+def without_negligible_terms(scaled: Milp) -> Milp:
+    """Once every term that can matter is resolved, those with a tiny coefficient are the others."""
+    is_tiny = abs(scaled.values) < TINY
+    return scaled.without_entries(is_tiny) if is_tiny.any() else scaled
 
 
 def _require_resolved_bounds(program: Milp, units: Units, labels: Callable[[], Labels]) -> None:

@@ -1,6 +1,6 @@
 """A user's function as a family of inequalities on the subtrees of their own model."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,9 +10,10 @@ from pyomo.core.expr.relational_expr import RelationalExpression
 from suls.arrays import Floats
 from suls.errors import InputError
 from suls.hooks import Hook, name_of
+from suls.milp.from_pyomo import Columns
 from suls.milp.milp import Row
 from suls.models.compiling.scaling import power_of_two_below
-from suls.models.compiling.stage import StageBlock, inequality
+from suls.models.compiling.stage import StageBlock
 from suls.models.tree import Tree
 
 
@@ -22,36 +23,44 @@ class ModelInequalities:
     def __init__(self, function: Hook, violation: float) -> None:
         self._function, self._violation = function, violation
         self.place = f"the inequality function {name_of(function)}"
-        self._blocks: dict[tuple[int, int, int], StageBlock] = {}
+        self._blocks: dict[tuple[int, int], list[StageBlock]] = defaultdict(list)
         self._holder = pyo.ConcreteModel()
         self._holder.row = pyo.Constraint(expr=pyo.Constraint.Feasible)
 
     def violated(self, tree: Tree, point: Floats) -> list[Row]:
-        nodes: list[StageBlock] = []
-        columns: dict[int, int] = {}
-        copies = Counter[tuple[int, int]]()
-        for number, key in enumerate(zip(tree.t.tolist(), tree.outcome.tolist(), strict=True)):
-            copies[key] += 1
-            if (*key, copies[key]) not in self._blocks:
-                self._blocks[*key, copies[key]] = StageBlock(tree.model.model, *key)
-            node, own = self._blocks[*key, copies[key]], tree.columns(number)
-            node.parent = nodes[tree.parent[number]] if number else None
-            node.hold(tree.values(number, point))
-            columns |= zip(map(id, node.variables), own.tolist(), strict=True)
-            nodes.append(node)
+        nodes = self._nodes_holding(tree, point)
+        columns = Columns(
+            pair
+            for number, node in enumerate(nodes)
+            for pair in zip(node.variables, tree.columns(number).tolist(), strict=True)
+        )
         returned = self._function(nodes)
         listed = returned if isinstance(returned, Iterable) else [returned]
         rows = [self._row(one, columns) for one in listed if one is not None and one is not True]
         rows = [in_units_of(tree, row) for row in rows]
         return [row for row in rows if _violation(row, point) > self._violation]
 
-    def _row(self, given: Any, columns: dict[int, int]) -> Row:
+    def _nodes_holding(self, tree: Tree, point: Floats) -> list[StageBlock]:
+        nodes: list[StageBlock] = []
+        uses = Counter[tuple[int, int]]()
+        for number, key in enumerate(zip(tree.t.tolist(), tree.outcome.tolist(), strict=True)):
+            blocks = self._blocks[key]
+            if uses[key] == len(blocks):
+                blocks.append(StageBlock(tree.model.model, *key))
+            node = blocks[uses[key]]
+            uses[key] += 1
+            node.parent = nodes[tree.parent[number]] if number else None
+            node.hold(tree.values(number, point))
+            nodes.append(node)
+        return nodes
+
+    def _row(self, given: Any, columns: Columns) -> Row:
         if not isinstance(given, RelationalExpression):
             raise InputError(
                 f"{self.place} must return a list of Pyomo inequalities, not {type(given).__name__}"
             )
         self._holder.row.set_value(given)
-        return inequality(self._holder.row, columns, f"an inequality of {self.place}")
+        return columns.row(self._holder.row, f"an inequality of {self.place}")
 
 
 def in_units_of(tree: Tree, row: Row) -> Row:
@@ -60,7 +69,7 @@ def in_units_of(tree: Tree, row: Row) -> Row:
     terms = {column: value * tree.column_units[column] for column, value in terms.items()}
     sizes = [abs(value) for column, value in terms.items() if not tree.milp.integer[column]]
     unit = power_of_two_below(max(sizes or map(abs, terms.values()), default=1.0))
-    return {column: value / unit for column, value in terms.items()}, least / unit, most / unit
+    return Row({column: value / unit for column, value in terms.items()}, least / unit, most / unit)
 
 
 def _violation(row: Row, point: Floats) -> float:

@@ -24,7 +24,7 @@ class DpEngine(LotSizingEngine):
     values are then no higher than those on whole stocks, so its cuts and bounds hold too.
     """
 
-    effort = 0
+    effort = 0.0
 
     def __init__(
         self,

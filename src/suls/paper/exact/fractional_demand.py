@@ -7,12 +7,13 @@ import numpy as np
 
 from suls.arrays import Floats, Ints
 from suls.instance.instance import Instance
-from suls.instance.policy import GridPolicy, Policy, RuleLine
+from suls.instance.policy import Policy, RuleLine
 from suls.instance.rounding import coarsen
 from suls.instance.units import Unit, decimal, unit_for
 from suls.methods.result import Result
 from suls.methods.stop_reason import StopReason
 from suls.paper.grid import Grid, make_grid
+from suls.paper.policies.grid import GridPolicy
 from suls.paper.policies.trees import TreePolicy
 from suls.paper.subtree import expand
 

@@ -8,13 +8,12 @@ import numpy as np
 
 from suls.arrays import Floats
 from suls.extensive.bounds import Bounds
-from suls.extensive.protocol import WholeTree
 from suls.instance.scale import NOISE, Scale
 from suls.methods.settings import Settings
-from suls.milp.solvers import Tolerances
+from suls.milp.solvers import Tolerances, backend_of
 from suls.paper.extensive import short_paths
-from suls.paper.extensive.highs_tree import HighsTree
 from suls.paper.extensive.prices import first_bound
+from suls.paper.extensive.whole_tree import WholeTree
 from suls.paper.grid import Grid
 from suls.paper.relaxation.model import Layout
 from suls.paper.relaxation.rows import Rows
@@ -45,9 +44,7 @@ def load_code(grid: Grid, settings: Settings) -> None:
         import_module(f"suls.{module}")
     if modules:
         import_module("suls.compiling").finish_loading()
-    if settings.solver != "highs":
-        import_module("suls.paper.extensive.pyomo_tree")
-        import_module("suls.paper.milp.interfaces").load_code(settings.solver)
+    backend_of(settings.solver)
 
 
 def _is_small(grid: Grid) -> bool:
@@ -85,14 +82,15 @@ class PaperForm:
         settings = self._settings
         searches_locally = _searches_locally(self._grid, settings)
         is_in_time = not searches_locally or self._improve(bounds, None, FIRST_SWEEPS, deadline)
-        model = self._load(tolerances)
+        stock = self._grid.initial_stock / self._scale.stock
+        model = WholeTree(self._scaled, stock, settings.solver, tolerances)
         point, has_finished = self._solve_root(model, deadline, bounds)
         if searches_locally and point is not None:
             is_in_time &= self._improve(bounds, point, LAST_SWEEPS, deadline)
         if not settings.search:
             return is_in_time and has_finished
 
-        # Through Pyomo, bounds arrive only at the end, so those solvers must stop a little early.
+        # Only HiGHS reports bounds on its way, so the other solvers must stop a little early.
         share = 1.0 if settings.solver == "highs" else 0.95
         bounds.start_search()
         return model.solve_integer(share * _until(deadline), partial(self._offer, bounds))
@@ -135,15 +133,6 @@ class PaperForm:
         is_in_time = search.improve(sweeps, deadline - 0.1 * _until(deadline))
         self._offer(bounds, -np.inf, search.production() / self._scale.stock)
         return is_in_time
-
-    def _load(self, tolerances: Tolerances) -> WholeTree:
-        grid, scale, solver = self._grid, self._scale, self._settings.solver
-        stocks = grid.initial_stock / scale.stock, grid.max_stock / scale.stock
-        if solver == "highs":
-            return HighsTree(self._scaled, stocks, tolerances)
-        from suls.paper.extensive.pyomo_tree import PyomoTree
-
-        return PyomoTree(self._scaled, stocks, tolerances, solver)
 
     def _offer(self, bounds: Bounds, bound: float, production: Floats | None) -> None:
         """Takes both in the solver's units."""

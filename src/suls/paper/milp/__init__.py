@@ -1,1 +1,1 @@
-"""The milp engine: subproblems as Pyomo models, and the solvers that take them."""
+"""The milp engine: subproblems written in Pyomo, as the paper states them."""

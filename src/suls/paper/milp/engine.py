@@ -38,6 +38,7 @@ class MilpEngine(LotSizingEngine):
         self._tolerances = Tolerances.choose(gap, grid.levels)
         self._clock = clock
         self._bits: int | None = None
+        self._earlier_effort = 0.0
         self._subproblems: dict[tuple[int, int], Subproblem] = {}
 
     def _subproblem(self, node: int, realization: int) -> Subproblem:
@@ -48,13 +49,13 @@ class MilpEngine(LotSizingEngine):
         return self._subproblems[node, realization]
 
     @property
-    def effort(self) -> int:
-        return sum(subproblem.solves for subproblem in self._subproblems.values())
+    def effort(self) -> float:
+        return self._earlier_effort + sum(one.solver.work for one in self._subproblems.values())
 
     def start_phase_two(self, on_bits: bool) -> None:
         super().start_phase_two(on_bits)
         self._bits = self.grid.bits if on_bits else 0
-        self._subproblems.clear()
+        self._earlier_effort, self._subproblems = self.effort, {}
 
     def add_cut(self, node: int, cut: Cut | BentCut) -> None:
         """A subproblem takes the new cuts when it is next solved."""
@@ -83,9 +84,7 @@ class MilpEngine(LotSizingEngine):
     ) -> tuple[float, Floats]:
         def dual(multipliers: Floats) -> tuple[float, Floats | None]:
             bound, copy = self._subproblem(node, realization).relax(0.0, multipliers, self._clock)
-            if ascent.doubled and copy is not None:
-                copy = _cheapest_bits(copy, multipliers)
-            return bound, copy
+            return bound, None if copy is None else _cheapest_bits(copy, multipliers)
 
         target = self.value(node, realization, state)
         return ascend(dual, self.code.bits_of(state), target, self._tolerances.gap, start, ascent)
@@ -113,7 +112,7 @@ class MilpEngine(LotSizingEngine):
 def _cheapest_bits(copy: Floats, multipliers: Floats) -> Floats:
     """The same stock in bits filled by falling π_k / 2^k, and lowest first, as `dp` fills them.
 
-    Clipped duals tie at 0, where the solver's pick would send each engine its own way.
+    Duals often tie, and there the solver's pick would send each engine its own way.
     """
     weights = 2.0 ** np.arange(len(copy))
     order = np.argsort(-multipliers / weights, kind="stable")

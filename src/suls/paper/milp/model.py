@@ -15,7 +15,7 @@ def build(tree: Subtree, max_stock: float, has_future: bool, bits: int = 0) -> M
     """Formulation (1)-(4) on a subtree, entered with stock z and followed by the cost θ.
 
     With `bits`, the entering and leaving stocks are written in binary, as in Phase II. To impose
-    the copy constraint, fix z; to dualise it, free z and set `slope` or `pi`.
+    the copy constraint, fix z; to dualise it, free z and reward it or its bits.
     """
     rho, d, big_m = tree.probability.tolist(), tree.demand.tolist(), tree.big_m.tolist()
     f, g, h = tree.setup_cost.tolist(), tree.production_cost.tolist(), tree.holding_cost.tolist()
@@ -33,14 +33,10 @@ def build(tree: Subtree, max_stock: float, has_future: bool, bits: int = 0) -> M
     m.theta = pyo.Var(m.leaves, within=pyo.NonNegativeReals, doc="expected cost-to-go")
     m.u = pyo.Var(m.leaves, m.bits, within=pyo.Binary, doc="bits of the leaving stock")
     m.z_bit = pyo.Var(m.bits, bounds=(0, 1), doc="copies of the entering stock's bits")
-    m.slope = pyo.Param(initialize=0.0, mutable=True, doc="multiplier of z")
-    m.pi = pyo.Param(m.bits, initialize=0.0, mutable=True, doc="multipliers of its bits")
 
     m.cost = pyo.Objective(
         expr=sum(rho[n] * (f[n] * m.y[n] + g[n] * m.x[n] + h[n] * m.s[n]) for n in m.nodes)
         + sum(rho[leaf] * m.theta[leaf] for leaf in m.leaves)
-        - m.slope * m.z
-        - sum(m.pi[k] * m.z_bit[k] for k in m.bits)
     )
 
     def balance(m: Model, n: int) -> Any:
@@ -84,13 +80,13 @@ def make_stocks_whole(m: Model, unit: float) -> None:
     m.whole = pyo.Constraint(m.leaves, rule=lambda m, leaf: m.s[leaf] == unit * m.units[leaf])
 
 
-def add_lesser_of(m: Model, lines: list[list[float]]) -> tuple[list[Any], list[Any]]:
+def add_lesser_of(m: Model, lines: list[list[float]]) -> list[Any]:
     """θ ≥ the lesser of two lines, each (intercept, slope, the most that it passes the other).
 
-    Returns the new binaries, which choose a line at each leaf, and the new constraints.
+    A new binary chooses the line at each leaf.
     """
     sides = [m.sides.add() for _ in m.leaves]
-    return sides, [
+    return [
         m.cuts.add(m.theta[leaf] >= intercept + slope * m.s[leaf] - excess * is_off)
         for leaf, side in zip(m.leaves, sides, strict=True)
         for (intercept, slope, excess), is_off in zip(lines, (side, 1 - side), strict=True)

@@ -1,1 +1,1 @@
-"""Policies: what to produce, whatever happens."""
+"""What to produce in the paper's model, whatever happens."""

@@ -8,8 +8,9 @@ import numpy as np
 
 from suls.arrays import Floats, Ints
 from suls.compiling import kernel
-from suls.instance.policy import GridPolicy, Moment, RuleLine
+from suls.instance.policy import Moment, RuleLine
 from suls.paper.grid import Grid
+from suls.paper.policies.grid import GridPolicy
 
 NO_PRODUCTION = -1
 

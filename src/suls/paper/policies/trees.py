@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from suls.arrays import Floats, Ints
-from suls.instance.policy import GridPolicy
 from suls.paper.grid import Grid
+from suls.paper.policies.grid import GridPolicy
 from suls.paper.subtree import Subtree, node_costs
 
 # From (macro-stage, realization, entering stock) to the subtree, its production and its stock.

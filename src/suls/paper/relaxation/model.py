@@ -1,4 +1,4 @@
-"""Formulation (1)-(4) on subtrees, built as arrays for HiGHS."""
+"""Formulation (1)-(4) on subtrees, as arrays."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,7 +7,8 @@ import highspy
 import numpy as np
 
 from suls.arrays import Floats, Ints
-from suls.milp.highs import check, new_solver
+from suls.milp.highs import check, load, new_solver
+from suls.milp.milp import Milp
 from suls.paper.relaxation.rows import Rows
 from suls.paper.subtree import Subtree
 
@@ -40,12 +41,15 @@ class Layout(NamedTuple):
         return self.first_bit + self.leaves * self.bits
 
 
-def add_rows(model: highspy.Highs, rows: Rows, equalities: bool = False) -> None:
-    if not rows.size:
-        return
-    upper = rows.lower if equalities else np.full(rows.size, np.inf)
-    entries = len(rows.values), rows.starts[:-1], rows.columns, rows.values
-    check(model.addRows(rows.size, rows.lower, upper, *entries))
+def add_rows(model: highspy.Highs, rows: Rows) -> None:
+    if rows.size:
+        entries = len(rows.values), rows.starts[:-1], rows.columns, rows.values
+        check(model.addRows(rows.size, rows.lower, np.full(rows.size, np.inf), *entries))
+
+
+def with_rows(milp: Milp, rows: Rows, are_equations: bool = False) -> Milp:
+    most = rows.lower if are_equations else np.inf
+    return milp.with_entries(np.diff(rows.starts), rows.columns, rows.values, rows.lower, most)
 
 
 def objective_scale(tree: Subtree) -> float:
@@ -55,6 +59,12 @@ def objective_scale(tree: Subtree) -> float:
 
 
 def build(trees: Sequence[Subtree], layout: Layout) -> highspy.Highs:
+    model = new_solver()
+    load(model, formulate(trees, layout))
+    return model
+
+
+def formulate(trees: Sequence[Subtree], layout: Layout) -> Milp:
     """The LP relaxations of subtrees of one shape, side by side, with z fixed at 0."""
     shape, size = trees[0], layout.nodes
     cost = np.zeros((len(trees), layout.width))
@@ -67,17 +77,14 @@ def build(trees: Sequence[Subtree], layout: Layout) -> highspy.Highs:
     upper[:, size : layout.z] = upper[:, layout.first_bit :] = 1.0
     upper[:, layout.z] = 0.0
 
-    model = new_solver()
-    check(model.addVars(cost.size, np.zeros(cost.size), upper.ravel()))
-    scaled = cost.ravel() * objective_scale(shape)
-    check(model.changeColsCost(cost.size, np.arange(cost.size, dtype=np.int32), scaled))
-
+    lp = Milp().with_columns(cost.ravel() * objective_scale(shape), 0.0, upper.ravel())
     offsets = np.arange(len(trees))[:, None, None] * layout.width
 
     def add(lower: Floats, columns: list[Ints], values: list[Floats | float], equal: bool) -> None:
+        nonlocal lp
         placed = (np.stack(columns, axis=1) + offsets).reshape(len(lower), -1)
         weights = np.stack([np.broadcast_to(value, len(lower)) for value in values], axis=1)
-        add_rows(model, Rows.from_dense(lower, placed, weights), equal)
+        lp = with_rows(lp, Rows.from_dense(lower, placed, weights), equal)
 
     node = np.arange(size, dtype=np.int64)
     demand = np.concatenate([tree.demand for tree in trees])
@@ -90,4 +97,4 @@ def build(trees: Sequence[Subtree], layout: Layout) -> highspy.Highs:
         columns = [layout.stock + shape.leaves, *(first + bit for bit in range(layout.bits))]
         values = [-1.0, *(shape.unit * 2.0**bit for bit in range(layout.bits))]
         add(np.zeros(len(trees) * layout.leaves), columns, list(values), True)
-    return model
+    return lp

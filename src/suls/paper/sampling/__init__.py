@@ -1,1 +1,1 @@
-"""Which scenarios train a policy, and which estimate its cost: ours, or the authors'."""
+"""Which scenarios train a policy and estimate its cost, as in the authors' program or not."""

@@ -1,32 +1,15 @@
-"""The scenarios along which an iteration goes forward."""
+"""The scenarios along which an iteration goes forward on a lot-sizing instance."""
 
 import math
-import operator
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import partial
-from typing import Protocol
 
-import numpy as np
-
-from suls.arrays import Ints
-from suls.errors import InputError
-from suls.hooks import Hook, name_of
+from suls.hooks import Hook
 from suls.instance.instance import Instance
-from suls.instance.policy import TRAINING_STREAM
 from suls.instance.scenarios import draw
 from suls.methods.settings import Settings
-from suls.models.model import Model
 from suls.paper.sampling.glibc import rand
-
-
-class TrainingStream(Protocol):
-    def scenarios(self, completed: int) -> list[list[int]]:
-        """Those of the iteration after `completed` others, up to the last macro-stage at least.
-
-        They depend on that count alone, so a saved run needs to keep no random state.
-        """
+from suls.sddip.sampling import OurStream, TrainingStream
 
 
 def training_stream(
@@ -40,40 +23,9 @@ def training_stream(
         pairs = zip(scenario, instance.stages, strict=True)
         return all(0 <= line < stage.realizations for line, stage in pairs)
 
-    return OurStream(instance, partial(draw, instance), allows, settings, sampler)
-
-
-def model_stream(model: Model, settings: Settings, sampler: Hook | None) -> TrainingStream:
-    return OurStream(model, model.draw, model.allows, settings, sampler)
-
-
-@dataclass
-class OurStream:
-    """Draws from the `source`, unless a user's sampler does, one scenario at a time."""
-
-    source: Instance | Model
-    draw: Callable[[np.random.Generator, int], Ints]
-    allows: Callable[[Sequence[int]], bool]
-    settings: Settings
-    sampler: Hook | None
-
-    def scenarios(self, completed: int) -> list[list[int]]:
-        generator = np.random.default_rng([self.settings.seed, TRAINING_STREAM, completed])
-        count = self.settings.scenarios_per_iteration
-        if not self.sampler:
-            return list(self.draw(generator, count).tolist())
-        return [self._sampled(self.sampler, completed + 1, generator) for _ in range(count)]
-
-    def _sampled(self, sampler: Hook, iteration: int, generator: np.random.Generator) -> list[int]:
-        returned = sampler(self.source, iteration, generator)
-        with suppress(TypeError, ValueError):
-            if self.allows(scenario := list(map(operator.index, returned))):
-                return scenario
-        stages = self.source.stages if isinstance(self.source, Instance) else self.source.outcomes
-        raise InputError(
-            f"the sampler {name_of(sampler)} must return a realization's index, from 0, for "
-            f"each of the {len(stages)} stages, not {returned!r}"
-        )
+    return OurStream(
+        instance, len(instance.stages), partial(draw, instance), allows, settings, sampler
+    )
 
 
 class AuthorsStream:

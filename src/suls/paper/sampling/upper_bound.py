@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from suls.arrays import Floats, Ints
-from suls.instance.policy import UPPER_BOUND_STREAM, Policy
-from suls.methods.settings import Settings
+from suls.instance.policy import Policy
+from suls.methods.settings import UPPER_BOUND_STREAM, Settings
 from suls.paper.sampling.training import AuthorsStream
 
 LEAVES_PER_BATCH = 10

@@ -16,6 +16,7 @@ from suls.formats import read_instance
 from suls.hooks import Hooks
 from suls.instance.terms import PAPER_NAMES
 from suls.methods.catalogue import find_method
+from suls.methods.cut import Cut
 from suls.methods.settings import Settings
 from suls.paper.decomposed import LotSizing
 from suls.paper.dp.recursion import sweep
@@ -54,7 +55,10 @@ def first_cut(grid: StockGrid, level: int, engine: str = "dp") -> ExampleCut:
     run, known = LotSizing(grid, MACRO_STAGES, method, settings, Hooks()).start(Clock()), -1
     while known < run.engine.inequalities:
         known, trial = run.engine.inequalities, run.trial(1, np.zeros(1), level)
-    cut = strengthened_benders.make_cut(run.engine, trial, run.settings)
+    cut = strengthened_benders.make_cuts(run.engine, trial, run.settings).weighted_by(
+        trial.probability
+    )
+    assert isinstance(cut, Cut)
     return ExampleCut(LEAF_PROBABILITY * cut.intercept, LEAF_PROBABILITY * cut.slopes.item())
 
 

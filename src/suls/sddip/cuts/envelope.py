@@ -5,19 +5,19 @@ It is a strengthened Benders' cut with better slopes than the LP's, and needs no
 
 from typing import Protocol
 
-from suls.arrays import Floats
 from suls.methods.cut import Cut
 from suls.methods.settings import Settings
 from suls.sddip.cuts import strengthened_benders
-from suls.sddip.cuts.trial import Trial
 from suls.sddip.engine import Engine
+from suls.sddip.trial import OutcomeCuts, Trial
 
 
 class EnvelopeEngine(Engine, Protocol):
-    def envelope_cut(self, node: int, state: Floats) -> Cut | None:
-        """It starts from the latest `relax`, and is None if Benders' cut touches V already."""
+    def envelope_cuts(self, trial: Trial) -> list[Cut]:
+        """Realizations that share a copy of the state each get the cut on their mean."""
 
 
-def make_cut(engine: EnvelopeEngine, trial: Trial, settings: Settings) -> Cut:
-    cut = engine.envelope_cut(trial.node, trial.state)
-    return cut or strengthened_benders.make_cut(engine, trial, Settings())
+def make_cuts(engine: EnvelopeEngine, trial: Trial, settings: Settings) -> OutcomeCuts:
+    if trial.relaxed.is_exact.all():
+        return strengthened_benders.make_cuts(engine, trial, Settings())
+    return OutcomeCuts.of(engine.envelope_cuts(trial))

@@ -3,14 +3,16 @@
 It is exact at the trial state x̂, and needs no bits.
 """
 
+from functools import partial
+
 from suls.methods.cut import BentCut
 from suls.methods.settings import Settings
-from suls.sddip.cuts.trial import Trial
 from suls.sddip.engine import Engine
+from suls.sddip.trial import OutcomeCuts, Trial
 
 
-def make_cut(engine: Engine, trial: Trial, settings: Settings) -> BentCut | None:
-    if not (cuts := engine.relu_cuts(trial.node, trial.state)):
+def make_cuts(engine: Engine, trial: Trial, settings: Settings) -> OutcomeCuts | None:
+    if not (cuts := engine.relu_cuts(trial)):
         return None
     _, heights, left, right = zip(*cuts, strict=True)
-    return BentCut(trial.state, trial.mean(heights), trial.means(left), trial.means(right))
+    return OutcomeCuts(partial(BentCut, trial.state), [heights, left, right])

@@ -7,16 +7,19 @@ import numpy as np
 
 from suls.methods.cut import Cut
 from suls.methods.settings import Settings
-from suls.sddip.cuts.trial import Trial
+from suls.sddip.cuts import _bits
 from suls.sddip.engine import Ascent, Engine
+from suls.sddip.trial import OutcomeCuts, Trial
 
 
-def make_cut(engine: Engine, trial: Trial, settings: Settings) -> Cut:
+def make_cuts(engine: Engine, trial: Trial, settings: Settings) -> OutcomeCuts:
     if trial.phase_two_iteration and settings.bit_duals != "proportional":
-        return trial.cut_on_bits(engine, settings.bit_duals, Ascent(evaluations=1))
+        return _bits.cuts_on_bits(engine, trial, settings.bit_duals, Ascent(evaluations=1))
     # Proportional duals of the bits give the very cut of Phase I.
-    intercepts = [
-        engine.benders_intercept(trial.node, realization, slopes)
-        for realization, slopes in enumerate(trial.slopes)
-    ]
-    return Cut(trial.mean(intercepts), trial.means(trial.slopes), np.zeros(engine.code.size))
+    slopes, values, is_exact = trial.relaxed
+    intercepts = values - (slopes * trial.state).sum(axis=1)
+    for realization in np.flatnonzero(~is_exact).tolist():
+        intercepts[realization] = engine.benders_intercept(
+            trial.node, realization, slopes[realization]
+        )
+    return OutcomeCuts(Cut, [intercepts, slopes, np.zeros((len(slopes), engine.code.size))])

@@ -1,0 +1,70 @@
+"""Subtrees that differ in a few numbers, and the one MILP with cuts that they share."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from suls.arrays import Ints
+from suls.milp.milp import Copies, Milp
+from suls.milp.variants import Variants
+from suls.models.engine.future import Future
+from suls.models.tree import Tree
+
+
+class Siblings:
+    """`futures` has ψ for each outcome that a leaf can have. It is empty at the horizon's end.
+
+    `leaves` has, for each ψ, the places among a tree's leaves of those that it follows.
+    """
+
+    def __init__(self, trees: Sequence[Tree], futures: Mapping[int, Future]) -> None:
+        self._tree = tree = trees[0]
+        self.variants = Variants([one.milp for one in trees])
+        self.leaves: dict[Future, list[int]] = {}
+        for place, outcome in enumerate(tree.outcome[tree.leaves].tolist() if futures else ()):
+            self.leaves.setdefault(futures[outcome], []).append(place)
+        self._milp = tree.milp
+        self._version = self._layout = -1
+        # For each ψ: how many of its lines the MILP has, and at each leaf the columns they use.
+        self._line_counts: dict[Future, int] = {}
+        self._line_columns: dict[Future, Ints] = {}
+
+    @property
+    def version(self) -> int:
+        return sum(future.version for future in self.leaves)
+
+    @property
+    def milp(self) -> Milp:
+        """The first tree with the present cuts. New rows go to its end, to keep a solver warm."""
+        if self._version != (version := self.version):
+            if self._layout != (layout := sum(future.layout for future in self.leaves)):
+                self._lay_out()
+            for future in self.leaves:
+                self._add_new_lines(future)
+            self._version, self._layout = version, layout
+        return self._milp
+
+    def _lay_out(self) -> None:
+        tree, self._milp = self._tree, self._tree.milp
+        for future, places in self.leaves.items():
+            states, first = tree.leaving_columns[places], self._milp.size
+            copies = Copies(future.columns, states, tree.chance[tree.leaves[places]])
+            self._milp = self._milp.with_copies([copies])
+            own = np.arange(first, self._milp.size).reshape(len(places), -1)
+            used = 1 + future.lines.bit_slopes.shape[1] * future.has_bits
+            self._line_columns[future] = np.hstack((states, own[:, :used]))
+            self._line_counts[future] = 0
+
+    def _add_new_lines(self, future: Future) -> None:
+        """θ - slopes · x - bit slopes · u ≥ intercept, at each leaf."""
+        columns, first = self._line_columns[future], self._line_counts[future]
+        intercepts, slopes, bit_slopes = (part[first:] for part in future.lines)
+        if not (count := len(intercepts)):
+            return
+        rows = np.hstack((-slopes, np.ones((count, 1)), -bit_slopes))[:, : columns.shape[1]]
+        self._milp = self._milp.with_matrix(
+            rows.repeat(len(columns), axis=0),
+            intercepts.repeat(len(columns)),
+            columns=np.tile(columns, (count, 1)),
+        )
+        self._line_counts[future] += count

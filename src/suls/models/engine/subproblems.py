@@ -1,0 +1,125 @@
+"""All the subproblems of a run: which share a MILP, and which a warm model."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from suls.arrays import Floats, Ints
+from suls.clock import Clock
+from suls.errors import OutOfTime
+from suls.milp.solvers import Tolerances
+from suls.milp.warm import WarmModel
+from suls.models.compiling.compiled import CompiledModel
+from suls.models.engine.future import Future
+from suls.models.engine.siblings import Siblings
+from suls.models.engine.subproblem import Lane, Subproblem
+from suls.models.tree import Tree
+
+# A stage has a lane for so many outcomes, within these limits. Each lane must be sent each cut.
+OUTCOMES_PER_LANE, FEWEST_LANES, MOST_LANES = 16, 4, 32
+# Realizations share one copy of the state in a MILP as long as it has at most so many integers.
+JOINT_INTEGERS = 50
+
+
+class Joint(NamedTuple):
+    """Some of a node's `realizations` as one subproblem, weighted by their `shares`."""
+
+    realizations: Ints
+    shares: Floats
+    subproblem: Subproblem
+
+
+class Subproblems:
+    """Those of a macro-stage are built when one of them is first needed.
+
+    `future_after(t, outcome)` is ψ before stage t. If `are_apart`, no two outcomes share a MILP.
+    """
+
+    def __init__(
+        self,
+        model: CompiledModel,
+        groups: Sequence[range],
+        future_after: Callable[[int, int], Future],
+        solver: str,
+        tolerances: Tolerances,
+        are_apart: bool,
+    ) -> None:
+        self._model, self._future_after, self._are_apart = model, future_after, are_apart
+        self._stages = {stages[0]: stages for stages in groups}
+        self._solver, self._tolerances = solver, tolerances
+        self.built: dict[tuple[int, int], Subproblem] = {}
+        self._of_node: dict[tuple[int, int], list[Subproblem]] = {}
+        self._joints: dict[tuple[int, int], list[Joint]] = {}
+        self._solvers: list[WarmModel] = []
+
+    @property
+    def work(self) -> float:
+        return sum(solver.work for solver in self._solvers)
+
+    def get(self, t: int, outcome: int, clock: Clock) -> Subproblem:
+        if (t, outcome) not in self.built:
+            self._build_stage(t, clock)
+        return self.built[t, outcome]
+
+    def after(self, t: int, last: int, clock: Clock) -> list[Subproblem]:
+        """One for each realization of stage t after the outcome `last`."""
+        if (t, last) not in self._of_node:
+            outcomes = self._model.chain.after(t, last).outcomes.tolist()
+            self._of_node[t, last] = [self.get(t, outcome, clock) for outcome in outcomes]
+        return self._of_node[t, last]
+
+    def joints_after(self, t: int, last: int, clock: Clock) -> list[Joint]:
+        """The same, with as many on one copy of the state as a quick MILP can take.
+
+        The envelope of a mean lies above the mean of the envelopes, and often far above.
+        """
+        if (t, last) not in self._joints:
+            alone, states = self.after(t, last, clock), len(self._model.initial)
+            integers = max(1, *(one.tree.milp.integer[states:].sum() for one in alone))
+            count = math.ceil(len(alone) / max(JOINT_INTEGERS // integers, 1))
+            batches = np.array_split(np.arange(len(alone)), count)
+            self._joints[t, last] = [self._joint(t, last, batch) for batch in batches]
+        return self._joints[t, last]
+
+    def _joint(self, t: int, last: int, realizations: Ints) -> Joint:
+        outcomes, chances = (part[realizations] for part in self._model.chain.after(t, last))
+        first, shares = self.built[t, outcomes[0]], chances / chances.sum()
+        if len(outcomes) == 1:
+            return Joint(realizations, shares, first)
+        tree = Tree(self._model, self._stages[t], outcomes.tolist(), shares)
+        lane = first.lane._replace(main=self._new_solver())
+        return Joint(realizations, shares, Subproblem(tree, self._siblings([tree]), 0, lane))
+
+    def _build_stage(self, t: int, clock: Clock) -> None:
+        outcomes, alike = self._model.chain.possible[t], defaultdict(list)
+        for outcome in outcomes:
+            if not clock.remaining():
+                raise OutOfTime
+            tree = Tree(self._model, self._stages[t], [outcome], [1.0])
+            future = self._model.chain.first_alike[t + 1][outcome]
+            alike[outcome if self._are_apart else (future, tree.milp.pattern)].append(tree)
+
+        wanted = np.clip(len(outcomes) // OUTCOMES_PER_LANE, FEWEST_LANES, MOST_LANES)
+        lanes: list[Lane] = []
+        for number, trees in enumerate(alike.values()):
+            siblings = self._siblings(trees)
+            count = np.clip(wanted * len(trees) // len(outcomes), 1, len(trees))
+            for variants in np.array_split(np.arange(len(trees)), count):
+                if len(lanes) < MOST_LANES:
+                    lanes.append(Lane(*(self._new_solver() for _ in Lane._fields)))
+                lane = lanes[-1] if len(lanes) < MOST_LANES else lanes[number % MOST_LANES]
+                for variant in variants.tolist():
+                    tree = trees[variant]
+                    self.built[t, int(tree.outcome[0])] = Subproblem(tree, siblings, variant, lane)
+
+    def _siblings(self, trees: Sequence[Tree]) -> Siblings:
+        tree, end = trees[0], trees[0].stages.stop
+        lasts = tree.outcome[tree.leaves].tolist() if end in self._model.stages else []
+        return Siblings(trees, {last: self._future_after(end, last) for last in lasts})
+
+    def _new_solver(self) -> WarmModel:
+        self._solvers.append(WarmModel(self._solver, self._tolerances))
+        return self._solvers[-1]
