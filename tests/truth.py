@@ -118,7 +118,7 @@ def cut_at(run, *stocks):
     """Make the cuts of Phase II for the second macro-stage at each of these stocks."""
     run.engine.start_phase_two(run.method.on_bits)
     for stock in stocks:
-        run.backward([[(0, at(0)), (1, at(stock))]])
+        run.backward([[(0, at(0)), (1, at(stock))]], run.method.cut_families[1])
 
 
 def assert_cuts_are_valid(instance, run):

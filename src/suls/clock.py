@@ -17,14 +17,14 @@ class Clock:
 
     def __init__(self, limit: float | None = None, spent: float = 0.0) -> None:
         self._start = time.perf_counter() - spent
-        self._spent = spent
+        self.spent = spent
         self._limit = math.inf if limit is None else limit
         self.interrupted = False
 
     def restart(self) -> None:
         """Leave out the time so far, which went to loading. A Ctrl-C still holds."""
         if not self.interrupted:
-            self._start = time.perf_counter() - self._spent
+            self._start = time.perf_counter() - self.spent
 
     def elapsed(self) -> float:
         return time.perf_counter() - self._start

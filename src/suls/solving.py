@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 
 SHORT_PLAN_NODES = 200
 MODEL_GAP = 0.01  # In percent, as MILP solvers have it.
+LADDER_ITERATIONS = 10_000  # Most of them are cheap.
 LEAST_COMPILING_SECONDS = 1.0  # However short its time limit, a small model gets a bound.
 NOT_COMPILED = Result(
     iterations=0, stop_reason=StopReason.TIME_LIMIT, detail="the model was still being compiled"
@@ -148,7 +149,11 @@ def _default_method(instance: Instance | Model, cuts: Hook | None) -> str:
 
 def defaults_on_a_model(method: Method) -> dict[str, Any]:
     """The settings that differ from those on lot-sizing."""
-    return {"gap": MODEL_GAP} if method is DEFAULT_FOR_MODELS else {}
+    return (
+        {"gap": MODEL_GAP, "max_iterations": LADDER_ITERATIONS}
+        if method is DEFAULT_FOR_MODELS
+        else {}
+    )
 
 
 def _fingerprint_in(saved: "SavedRun", given: "Instance | CompiledModel") -> str:

@@ -10,7 +10,7 @@ from suls.clock import Clock
 from suls.milp import highs, warm
 from suls.milp.milp import Milp
 from suls.milp.solvers import NoOptimum, Tolerances
-from suls.milp.variants import Variants
+from suls.milp.variants import Variants, VariedLp
 from suls.milp.warm import WarmModel
 
 
@@ -58,9 +58,10 @@ def purchase(price, demand, share, capacity):
 def test_variants_in_any_order(solver):
     data = [(1, 10, 1, 20), (2, 30, 1, 5), (1, 12, 0.5, 50), (3, 2, 1, 20)]
     milps, model = [purchase(*one) for one in data], WarmModel(solver, Tolerances(0.0))
+    varied = VariedLp(milps[0], Variants(milps))
     values, slopes = [7, 2 + 10 + 9 * 21, 17, 3], [-1, -9, -2, 0]
     for order in ([0, 1, 2, 3], [3, 1], [2], [1, 0, 2]):
-        found = model.solve_relaxations(milps[0], np.array([4.0]), Variants(milps), order, Clock())
+        found = model.solve_variants(varied, order, np.array([4.0]), False, Clock())
         assert [one.bound for one in found] == pytest.approx([values[k] for k in order])
         assert [one.reduced_costs[0] for one in found] == pytest.approx([slopes[k] for k in order])
         assert model.solve(milps[0].entered_with(np.array([1.0]))).bound == pytest.approx(10)

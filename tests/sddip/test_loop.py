@@ -36,7 +36,7 @@ class Tables:
     groups = tuple(range(stage, stage + 1) for stage in range(STAGES))
     initial, code = np.array(STATES[0], float), BinaryCode([-1, 0], [2, 1])
     points = np.array([[1, a, b, (a + 1) % 2, (a + 1) // 2, b] for a, b in STATES])
-    effort = inequalities = 0
+    effort, inequalities, has_integers = 0, 0, True
 
     def __init__(self):
         self.pools = [CutPool(Cut(1.0, np.ones(2), np.ones(3))) for _ in range(2 * STAGES)]
@@ -63,9 +63,9 @@ class Tables:
     def lower_bound(self):
         return self.probabilities(0) @ [self.value(0, k, self.initial) for k in (0, 1)]
 
-    def relax(self, node, state, rounds):
+    def relax(self, node, state, rounds, is_lifted):
         slopes = np.array([[1.0, -2.0], [-3.0, 0.5]])  # Any slopes give valid cuts.
-        return Relaxed(slopes, np.zeros(2), np.zeros(2, bool))
+        return Relaxed(slopes, np.zeros(2), *np.zeros((2, 2), bool))
 
     def benders_intercept(self, node, realization, slopes):
         return (self.totals(node, realization)[1].min(axis=1) - self.points[:, 1:3] @ slopes).min()
@@ -73,6 +73,9 @@ class Tables:
     def lagrangian_dual(self, node, realization, state, start, ascent):
         values = self.totals(node, realization)[1].min(axis=1)
         return (values - self.points[:, 3:] @ start).min(), start
+
+    def for_each(self, node, realizations, function):
+        return list(map(function, realizations))
 
     def add_cut(self, node, cut):
         self.pools[node].add(cut)

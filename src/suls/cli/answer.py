@@ -18,7 +18,7 @@ Answer = dict[str, Any]  # What --json prints.
 SETTINGS = (
     *("G", "engine", "solver", "seed", "scenarios_per_iteration", "save", "resume"),
     *("max_iterations", "time_limit", "evaluation_time_limit"),
-    *("gap", "stall_iterations", "lagrangian_every"),
+    *("threads", "gap", "stall_iterations", "lagrangian_every"),
 )
 
 

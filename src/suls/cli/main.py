@@ -135,13 +135,19 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
         "--method",
         "-m",
         metavar="M",
-        help="exact (default), extensive, SDDiP, SDDiP-1, SDDiP-ReLU, extSDDiP-ReLU, "
+        help="exact (default), extensive, SDDP, SDDiP, SDDiP-1, SDDiP-ReLU, extSDDiP-ReLU, "
         "extSDDiP-I/ReLU (default for a model), or extSDDiP-P-L with P one of I, II, I/II and L "
         "one of 0, 1, 2",
     )
-    add("-G", type=int, metavar="N", help="stages per macro-stage (default 2; 1 for a model)")
+    add(
+        "-G",
+        type=int,
+        metavar="N",
+        help="stages per macro-stage (default 2; 1 for SDDP, or for a model)",
+    )
     add("--engine", choices=("dp", "milp"), help="what solves the subproblems (default dp)")
     add("--solver", metavar="NAME", help="highs (default), gurobi or cplex, for milp and extensive")
+    add("--threads", type=int, metavar="N", help="for a model's outcomes (default 1)")
     add("--seed", type=int, metavar="N", help="seed of the sampled scenarios (default 0)")
     add(
         "--scenarios-per-iteration",

@@ -6,12 +6,12 @@ from suls.errors import InputError
 
 EXACT = "exact"
 EXTENSIVE = "extensive"
-DEFAULT_G = 2
 # For Phase I and for Phase II, the files in sddip/cuts/, in the order of Algorithms 2 and 3.
 PAPER_CUTS = (
     ("strengthened_benders",),
     ("strengthened_benders", "integer_optimality", "lagrangian"),
 )
+LP_CUTS = ("benders",)
 # For each level λ from 0, the files in paper/relaxation/inequalities/.
 LEVELS: tuple[tuple[str, ...], ...] = (
     (),
@@ -24,7 +24,8 @@ LEVELS: tuple[tuple[str, ...], ...] = (
 class Method:
     """`level` is the paper's λ, which names the families of inequalities in `LEVELS`.
 
-    Without `on_bits`, Phase II keeps the state as it is.
+    Without `on_bits`, Phase II keeps the state as it is. A method with a `ladder` makes the cuts of
+    one rung after another, of which the last is Phase II.
     """
 
     name: str
@@ -33,6 +34,8 @@ class Method:
     chooses_g: bool = False
     cut_families: tuple[tuple[str, ...], tuple[str, ...]] = PAPER_CUTS
     on_bits: bool = True
+    ladder: tuple[tuple[str, ...], ...] = ()
+    default_g: int = 2
 
     def __post_init__(self) -> None:
         if self.level not in range(len(LEVELS)):
@@ -42,12 +45,16 @@ class Method:
     def solves_lps(self) -> bool:
         return self.on_bits or 1 in self.phases
 
+    @property
+    def makes_lp_cuts(self) -> bool:
+        return LP_CUTS in (*self.cut_families, *self.ladder)
+
     def stages_per_macro_stage(self, requested: int | None, stages: int) -> int:
         """The G that the method runs with, on an instance of so many stages."""
         if requested is not None and (not isinstance(requested, int) or requested < 1):
             raise InputError(f"G must be a whole number from 1 up, not {requested!r}")
         if self.chooses_g:
-            return min(requested or DEFAULT_G, stages)
+            return min(requested or self.default_g, stages)
         own = 1 if self.phases else stages
         if requested is not None and min(requested, stages) != own:
             raise InputError(
@@ -57,13 +64,14 @@ class Method:
         return own
 
 
-# Linear cuts first, and tight ones when those stall. It needs no integer states.
+# It needs no integer states. Only runs that release 0.5.0 saved go by its `cut_families`.
 DEFAULT_FOR_MODELS = Method(
     "extSDDiP-I/ReLU",
     (1, 2),
     chooses_g=True,
     cut_families=(("envelope",), ("strengthened_benders", "relu")),
     on_bits=False,
+    ladder=(LP_CUTS, ("strengthened_benders",), ("envelope",), ("strengthened_benders", "relu")),
 )
 _PHASES = {"I": (1,), "II": (2,), "I/II": (1, 2)}
 METHODS = (
@@ -78,6 +86,7 @@ METHODS = (
     ),
     Method("SDDiP-ReLU", (2,), cut_families=((), ("relu",)), on_bits=False),
     Method("extSDDiP-ReLU", (2,), chooses_g=True, cut_families=((), ("relu",)), on_bits=False),
+    Method("SDDP", (1,), chooses_g=True, cut_families=(LP_CUTS, ()), on_bits=False, default_g=1),
     DEFAULT_FOR_MODELS,
 )
 # The loop with no family of ours, for a user's to run alone.
@@ -90,7 +99,7 @@ def find_method(name: str) -> Method:
         if method.name.casefold() == name.strip().casefold():
             return method
     raise InputError(
-        f"unknown method {name!r}; choose exact, extensive, SDDiP, SDDiP-1, SDDiP-ReLU, "
+        f"unknown method {name!r}; choose exact, extensive, SDDP, SDDiP, SDDiP-1, SDDiP-ReLU, "
         "extSDDiP-ReLU, extSDDiP-I/ReLU, or extSDDiP-P-L with P one of I, II, I/II and L one of "
         + ", ".join(map(str, range(len(LEVELS))))
     )

@@ -81,6 +81,7 @@ class Settings(Imitation):
     solver: Annotated[Literal["highs", "gurobi", "cplex"], EXTENSIVE_TOO, MILP_ENGINE] = "highs"
     seed: Annotated[int, AtLeast(0)] = 0
     scenarios_per_iteration: int = 1
+    threads: Annotated[int, AtMost(256), RESUMABLE, MILP_ENGINE] = 1
     max_iterations: Annotated[int, RESUMABLE] = 1000
     time_limit: Annotated[float | None, RESUMABLE, EXTENSIVE_TOO] = None
     gap: Annotated[float | None, AtLeast(0), RESUMABLE] = None

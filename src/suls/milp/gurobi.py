@@ -17,10 +17,14 @@ NO_OPTIMUM = (gp.GRB.INFEASIBLE, gp.GRB.INF_OR_UNBD, gp.GRB.UNBOUNDED)
 _shared = threading.local()
 
 
-def _environment() -> Any:
-    """Each one takes a licence, and serves only one thread."""
+def _new_environment() -> Any:
+    return gp.Env(params={"OutputFlag": 0, "Threads": 1})
+
+
+def _shared_environment() -> Any:
+    """Each takes a licence, so models share one unless they may be solved at the same time."""
     if not hasattr(_shared, "environment"):
-        _shared.environment = gp.Env(params={"OutputFlag": 0, "Threads": 1})
+        _shared.environment = _new_environment()
     return _shared.environment
 
 
@@ -29,10 +33,11 @@ class Backend:
 
     def __init__(self, tolerances: Tolerances, is_repeated: bool) -> None:
         self._tolerances = tolerances
+        self._environment = _new_environment() if tolerances.is_threaded else _shared_environment()
         self.steps = 0
 
     def load(self, milp: Milp) -> None:
-        self._model = model = gp.Model(env=_environment())
+        self._model = model = gp.Model(env=self._environment)
         model.Params.FeasibilityTol = model.Params.OptimalityTol = TOLERANCE
         model.Params.MIPGap = self._tolerances.gap
         model.Params.IntFeasTol = self._tolerances.integrality

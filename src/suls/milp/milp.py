@@ -117,6 +117,12 @@ class Milp:
             yield replace(part, values=self.values[entries], least=least, most=most)
             entry, row = entries.stop, rows.stop
 
+    def with_numbers(self, **changes: Any) -> Self:
+        """Other costs, bounds, sides or values in the same places. It is quicker than `replace`."""
+        changed = object.__new__(type(self))
+        vars(changed).update(vars(self), **changes)
+        return changed
+
     def _extended(self, **parts: Any) -> Self:
         joined: dict[str, Any] = {
             name: np.concatenate((getattr(self, name), part), axis=None)
@@ -139,14 +145,14 @@ class Milp:
 
     def with_entries(
         self,
-        lengths: ArrayLike,
+        lengths: Ints,
         columns: ArrayLike,
         values: ArrayLike,
         least: ArrayLike,
         most: ArrayLike = np.inf,
     ) -> Self:
         """More rows, given as this MILP holds its own."""
-        lengths, least, most = np.broadcast_arrays(lengths, least, most)
+        least, most = np.full(len(lengths), least), np.full(len(lengths), most)
         return self._extended(
             lengths=lengths, columns=columns, values=values, least=least, most=most
         )
@@ -227,13 +233,15 @@ class Milp:
 
     def tilted(self, slopes: Floats) -> Self:
         """With a reward on each of the first columns."""
-        return replace(self, cost=self.cost - np.pad(slopes, (0, self.size - len(slopes))))
+        cost = self.cost.copy()
+        cost[: len(slopes)] -= slopes
+        return self.with_numbers(cost=cost)
 
     def entered_within(self, least: Floats, most: Floats) -> Self:
         """With other bounds on the first columns."""
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[: len(least)], upper[: len(most)] = least, most
-        return replace(self, lower=lower, upper=upper)
+        return self.with_numbers(lower=lower, upper=upper)
 
     def in_units(self, columns: Floats, rows: Floats) -> Self:
         """The same MILP, where 1 stands for so much in each column and each row."""
@@ -249,10 +257,6 @@ class Milp:
 
     def scaled(self, factor: float) -> Self:
         return replace(self, cost=factor * self.cost, constant=factor * self.constant)
-
-    def fraction_in(self, point: Floats) -> float:
-        """How far the integer columns are from whole numbers, at most."""
-        return float(abs(point - point.round())[self.integer].max(initial=0.0))
 
 
 class Copies(NamedTuple):

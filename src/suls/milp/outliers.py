@@ -33,6 +33,7 @@ class Outliers:
         self._milp, self._endless = milp, endless
         self._is_huge = (sizes > HUGE) & milp.integer[milp.columns]
         self._is_out = self._is_huge | (sizes < TINY)
+        self.has_huge = bool(self._is_huge.any())
         self.rest = milp
         if self._is_out.any():
             self.rest = milp.without_entries(self._is_out)

@@ -25,11 +25,15 @@ class NoOptimum(SolverError):
 
 
 class Tolerances(NamedTuple):
-    """`is_careful` is for a second attempt, which does without the usual short cuts."""
+    """`is_careful` is for a second attempt, which does without the usual short cuts.
+
+    If `is_threaded`, other models may be solved at the same time.
+    """
 
     gap: float
     integrality: float = 1e-6
     is_careful: bool = False
+    is_threaded: bool = False
 
     @classmethod
     def choose(cls, gap: float, stock_levels: int) -> "Tolerances":
@@ -37,7 +41,7 @@ class Tolerances(NamedTuple):
         return cls(gap, min(max(0.01 / stock_levels, 1e-9), 1e-6))
 
     def safer(self) -> "Tolerances":
-        return Tolerances(self.gap, is_careful=True)
+        return self._replace(integrality=1e-6, is_careful=True)
 
 
 class Backend(Protocol):

@@ -14,15 +14,16 @@ from suls.milp.branching import Search
 from suls.milp.budget import SearchBudget
 from suls.milp.milp import Milp, Solution
 from suls.milp.mirror import Mirror
-from suls.milp.outliers import ENDLESS, FAR, ROUNDING, Outliers, relaxation
+from suls.milp.outliers import ENDLESS, FAR, ROUNDING, Outliers
 from suls.milp.solvers import NAMES, Listener, NoOptimum, Tolerances, as_our_error, backend_of
-from suls.milp.variants import Variants
+from suls.milp.variants import VariedLp
 
 # Past these, HiGHS's own search pays for the time that it takes to set itself up.
 MOST_INTEGERS, MOST_COLUMNS = 200, 2000
 # In units of work, as measured with HiGHS: an LP's simplex step for each of its coefficients, a
 # call of the solver's own search, and a simplex step of that, with all that goes on around it.
 STEP_WORK, SEARCH_WORK, SEARCH_STEP_WORK = 1 / 4000, 8, 0.8
+HOLD_WORK, LOAD_WORK = 1, 4  # Of sending a solver what has changed, and of sending it all.
 
 
 class WarmModel:
@@ -77,47 +78,56 @@ class WarmModel:
         finally:
             self._mirror = usual
 
-    def solve_relaxations(
-        self, milp: Milp, state: Floats, variants: Variants, chosen: Sequence[int], clock: Clock
+    def solve_variants(
+        self,
+        varied: VariedLp,
+        chosen: Sequence[int],
+        state: Floats,
+        with_points: bool,
+        clock: Clock,
     ) -> list[Solution]:
-        """The LP of `milp` as each of the `chosen` variants, with its first columns at `state`.
+        """Each of the `chosen` LPs with its first columns at `state`, and their reduced costs.
 
-        A run spends most of its time here. The reduced costs start with those of these columns, and
-        there may be no point if there are no integers to relax.
+        A run spends most of its time here, so the solver is sent the differences directly.
         """
-        solutions, mirror = [], self._mirror
-        lp: Milp | None = None  # What the solver holds, but for its variant.
-        needs_point = bool(milp.integer.any())
-        for variant in chosen:
-            found = lp and self._solve_variant(lp, state, variants, variant, needs_point, clock)
-            if not found:
-                lp = relaxation(variants.applied(milp, variant)).entered_with(state)
-                found = self.solve(lp, clock.remaining())
-                if mirror.held is not lp or variants.have_outliers:
-                    lp = None
-            solutions.append(found)
-        if lp:
-            mirror.held = variants.applied(lp, chosen[-1])
+        solutions: list[Solution] = []
+        if not varied.needs_care and varied.lp.size and clock.remaining():
+            solutions = self._solve_directly(varied, chosen, state, with_points, clock)
+        for variant in chosen[len(solutions) :]:
+            solutions.append(
+                self.solve(varied.exactly(variant).entered_with(state), clock.remaining())
+            )
         return solutions
 
-    def _solve_variant(
+    def _solve_directly(
         self,
-        lp: Milp,
+        varied: VariedLp,
+        chosen: Sequence[int],
         state: Floats,
-        variants: Variants,
-        variant: int,
-        needs_point: bool,
+        with_points: bool,
         clock: Clock,
-    ) -> Solution | None:
-        """The short way, which leaves the mirror behind. None if the long way must be taken."""
-        backend, self._mirror.held = self._mirror.backend, None
-        with suppress(SolverError):
-            variants.send(variant, backend)
-            if (value := self._run_lp(lp, clock.remaining())) is not None and abs(value) < FAR:
-                point = backend.point() if needs_point else None
+    ) -> list[Solution]:
+        """It stops at the first that needs more care."""
+        lp, variants, backend = varied.lp.entered_with(state), varied.variants, self._mirror.backend
+        solutions = []
+        try:
+            self._hold(lp)
+            for variant in chosen:
+                variants.send(variant, backend)
+                value = self._run_lp(lp, clock.remaining())
+                if value is None or abs(value) > FAR:
+                    break
+                point = backend.point() if with_points else None
                 slopes = backend.reduced_costs(len(state))
-                return Solution(value + variants.constants[variant], point, True, slopes)
-        return None
+                solutions.append(Solution(value + variants.constants[variant], point, True, slopes))
+            variants.send(0, backend)  # That is what the mirror takes it to hold.
+        except Exception:  # The careful way meets the same fault, and names it.
+            self._mirror.held = None
+        return solutions
+
+    def _hold(self, milp: Milp) -> None:
+        self.work += HOLD_WORK if self._mirror.held else LOAD_WORK
+        self._mirror.hold(milp)
 
     def _attempt(
         self, milp: Milp, clock: Clock, tolerances: Tolerances, listener: Listener | None
@@ -144,7 +154,7 @@ class WarmModel:
             return Solution()
         backend = self._mirror.backend
         try:
-            self._mirror.hold(outliers.rest)
+            self._hold(outliers.rest)
             if not milp.integer.any():
                 found = self._solve_lp(milp, clock.remaining())
                 if found.is_optimal:

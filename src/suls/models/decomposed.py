@@ -11,7 +11,7 @@ from suls import limits
 from suls.clock import Clock
 from suls.errors import InputError, LimitError, OutOfTime, SolverError
 from suls.hooks import Hooks
-from suls.methods.catalogue import DEFAULT_FOR_MODELS, Method
+from suls.methods.catalogue import DEFAULT_FOR_MODELS, LP_CUTS, Method
 from suls.methods.cut import BinaryCode
 from suls.methods.settings import UPPER_BOUND_STREAM, Settings
 from suls.milp.solvers import backend_of
@@ -69,7 +69,9 @@ class OwnModel:
         if saved:
             self._code = self._code_of(saved)
         own = hooks.inequalities and ModelInequalities(hooks.inequalities, settings.violation)
-        engine = ModelEngine(self.model, self.groups, self._code, settings, clock, own)
+        engine = ModelEngine(
+            self.model, self.groups, self._code, settings, clock, own, self.method.makes_lp_cuts
+        )
         source = self.model.model
         stream = OurStream(
             source, len(source.outcomes), source.draw, source.allows, settings, hooks.sampler
@@ -116,15 +118,24 @@ class OwnModel:
         is_short = (
             evaluation.policy_cost is None and evaluation.sample_size != run.settings.scenarios
         )
-        detail = "the clock cut the policy's evaluation short" if is_short else None
+        notes = ["the clock cut the policy's evaluation short"] * is_short
+        wants_proofs = run.schedule.ladder or self.method.cut_families[0] == LP_CUTS
+        if wants_proofs and (unproven := engine.unproven_inequalities):
+            notes.append(
+                f"{unproven:,} of the {engine.inequalities:,} inequalities could not be proven, "
+                "so they gave only the slopes of cuts"
+            )
+        detail = "; ".join(notes) or None
         figures = evaluation._asdict() | {"engine": "milp", "solver": self.settings.solver}
         return Judgement(engine.policy(Clock()), figures, detail, failure)
 
     def _simulated(self, policy: ModelPolicy) -> Evaluation:
-        settings, costs = self.settings, []
+        settings, costs = self.settings, list[float]()
+        scenarios = policy.draw(settings.scenarios, settings.seed, UPPER_BOUND_STREAM)
+        batch = 1 if settings.threads == 1 else 2 * settings.threads
         with suppress(OutOfTime):
-            for scenario in policy.draw(settings.scenarios, settings.seed, UPPER_BOUND_STREAM):
-                costs.append(policy.cost_along(scenario.tolist()))
+            for first in range(0, len(scenarios), batch):
+                costs += policy.costs_along(scenarios[first : first + batch]).tolist()
         return estimate(np.array(costs)) if len(costs) > 1 else Evaluation()
 
 

@@ -12,6 +12,7 @@ from suls.errors import InputError
 from suls.methods.settings import SIMULATION_STREAM
 from suls.models.compiling.compiled import CompiledModel
 from suls.models.tree import Tree
+from suls.threads import map_in_lanes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,18 +38,30 @@ class Step(NamedTuple):
     point: Floats
     following: list[Arrival]
 
+    @property
+    def cost(self) -> float:
+        """Its part of the policy's expected cost, in the solver's money."""
+        return self.chance * self.tree.cost_of(self.point)
+
 
 class ModelPolicy:
-    def __init__(self, model: CompiledModel, groups: Sequence[range], planner: Planner) -> None:
-        self.model, self._groups, self._plan = model, groups, planner
+    def __init__(
+        self, model: CompiledModel, groups: Sequence[range], planner: Planner, threads: int = 1
+    ) -> None:
+        self.model, self._groups, self._plan, self._threads = model, groups, planner, threads
 
-    def steps(self, most: int | None = None) -> Iterator[Step]:
-        """Every subtree that it can meet, by macro-stage. Equal states are met once."""
+    def steps(self, most: int | None = None, looks_ahead: bool = False) -> Iterator[Step]:
+        """Every subtree that it can meet, by macro-stage. Equal states are met once.
+
+        If it `looks_ahead`, it takes the later macro-stages to be as wide as the present one.
+        """
         model, count, most = self.model, 0, most or limits.LISTED_PLANS
         chances = {Arrival(0, 0, tuple(model.initial)): 1.0}
-        for stages in self._groups:
-            count += sum(len(model.chain.after(*arrival[:2])[0]) for arrival in chances)
-            limits.require(count, most, "plans or more to list", "simulate the policy")
+        for done, stages in enumerate(self._groups, start=1):
+            width = sum(len(model.chain.after(at.t, at.last).outcomes) for at in chances)
+            count += width
+            ahead = width * (len(self._groups) - done) * looks_ahead
+            limits.require(count + ahead, most, "plans or more to list", "simulate the policy")
             reached: dict[Arrival, float] = defaultdict(float)
             for arrival, chance in chances.items():
                 for outcome, share in zip(*model.chain.after(*arrival[:2]), strict=True):
@@ -65,10 +78,9 @@ class ModelPolicy:
                     yield Step(arrival, chance * share, tree, point, following)
             chances = reached
 
-    def expected_cost(self, most: int | None = None) -> float:
+    def expected_cost(self) -> float:
         """The exact expected cost. It is refused if the policy reaches too many states."""
-        costs = (step.chance * step.tree.cost_of(step.point) for step in self.steps(most))
-        return self.model.in_money(sum(costs))
+        return self.model.in_money(sum(step.cost for step in self.steps()))
 
     def along(self, scenario: Sequence[int]) -> Iterator[tuple[Floats, float]]:
         """For each stage, the values of its program's columns, and its cost."""
@@ -103,12 +115,17 @@ class ModelPolicy:
         )
         return self.model.model.draw(np.random.default_rng([seed, stream]), count)
 
-    def cost_along(self, scenario: Sequence[int]) -> float:
-        return sum(cost for _, cost in self.along(scenario))
+    def costs_along(self, scenarios: Ints) -> Floats:
+        def cost(scenario: list[int]) -> float:
+            return sum(cost for _, cost in self.along(scenario))
+
+        return np.array(
+            map_in_lanes(cost, scenarios.tolist(), range(len(scenarios)), self._threads)
+        )
 
     def simulate(self, scenarios: int = 1000, *, seed: int = 0) -> Floats:
         """The total costs of independent random scenarios."""
-        return np.array(list(map(self.cost_along, self.draw(scenarios, seed).tolist())))
+        return self.costs_along(self.draw(scenarios, seed))
 
 
 class WholePlan(ModelPolicy):
@@ -118,5 +135,5 @@ class WholePlan(ModelPolicy):
         super().__init__(tree.model, [tree.stages], lambda *_: (tree, point))
         self._cost = tree.model.in_money(tree.cost_of(point))
 
-    def expected_cost(self, most: int | None = None) -> float:
+    def expected_cost(self) -> float:
         return self._cost

@@ -1,7 +1,7 @@
 """What the engines of the paper's model share: one node for each macro-stage, and one state."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from suls.methods.cut import BentCut, BinaryCode, Cut, CutPool
 from suls.paper.grid import Grid
 from suls.paper.relaxation.macro_stage_lps import MacroStageLps
 from suls.paper.scale import choose_scale
-from suls.sddip.engine import Rounds, Visit
+from suls.sddip.engine import Rounds, Value, Visit
 from suls.sddip.trial import Relaxed, Trial
 
 
@@ -26,10 +26,13 @@ class LotSizingEngine(ABC):
         self.grid, self.groups, self.lps = grid, groups, lps
         self.scale = scale = choose_scale(grid)
         self.initial = np.array([grid.initial_stock])
-        self.state_units = np.ones(1)
+        self.state_units, self.has_integers = np.ones(1), True
         self.code = BinaryCode([0], [grid.bits])
         unit = Cut(scale.money, np.array([scale.slope]), np.full(grid.bits, scale.money))
         self.pools = [CutPool(unit) for _ in range(len(groups) + 1)]
+
+    @abstractmethod
+    def step(self, node: int, outcomes: Sequence[int], state: Floats) -> Visit: ...
 
     @abstractmethod
     def value(self, node: int, realization: int, state: Floats) -> float: ...
@@ -66,11 +69,18 @@ class LotSizingEngine(ABC):
             for relaxation in lps.relaxations:
                 relaxation.start_phase_two(self.grid.bits)
 
-    def relax(self, node: int, state: Floats, rounds: Rounds) -> Relaxed:
-        slopes = np.empty(0)
-        if node in self.lps:
-            slopes = self.lps[node].slopes(float(state[0]), self.pools[node + 1].linear, rounds)
-        return Relaxed(slopes[:, None], np.zeros(len(slopes)), np.zeros(len(slopes), bool))
+    def relaxed_step(self, node: int, outcomes: Sequence[int], state: Floats) -> Visit:
+        return self.step(node, outcomes, state)
+
+    def for_each(
+        self, node: int, realizations: Sequence[int], function: Callable[[int], Value]
+    ) -> list[Value]:
+        return list(map(function, realizations))
+
+    def relax(self, node: int, state: Floats, rounds: Rounds, is_lifted: bool) -> Relaxed:
+        if node not in self.lps:
+            return Relaxed(np.empty((0, 1)), *np.empty((3, 0)))
+        return self.lps[node].relax(float(state[0]), self.pools[node + 1].linear, rounds)
 
     def relu_cuts(self, trial: Trial) -> list[BentCut]:
         """Their slopes are the largest that are valid. At an end of the stock's range, a line."""

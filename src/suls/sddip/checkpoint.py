@@ -135,7 +135,7 @@ def load(path: Path) -> SavedRun:
 def restore(run: RunState, saved: SavedRun) -> None:
     engine, states = run.engine, len(run.engine.initial)
     with reading(saved.path):
-        run.schedule = Schedule(**saved.header["schedule"])
+        run.schedule = Schedule.from_dict(saved.header["schedule"])
         run.history = [Iteration(*entry) for entry in saved.header["history"]]
         if run.schedule.phase_two_iterations:
             engine.start_phase_two(run.method.on_bits)

@@ -1,7 +1,7 @@
 """All that the SDDiP loop knows of a model, and of what solves its subproblems."""
 
-from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol, TypeVar
 
 from suls.arrays import ArrayBundle, Floats
 from suls.clock import Clock
@@ -12,6 +12,7 @@ from suls.sddip.trial import Relaxed, Trial
 Rounds = Sequence[Sequence[str]]
 # A node, and the state that it is entered with.
 Visit = tuple[int, Floats]
+Value = TypeVar("Value")
 
 
 class Ascent(NamedTuple):
@@ -36,6 +37,7 @@ class Engine(Protocol):
     groups: Sequence[range]  # The stages of each macro-stage.
     initial: Floats
     state_units: Floats  # What its 1 stands for in each state of a saved run or a result.
+    has_integers: bool
     code: BinaryCode
     pools: Sequence[CutPool]  # By node. A last one stands for the end, and stays empty.
 
@@ -65,11 +67,22 @@ class Engine(Protocol):
     def step(self, node: int, outcomes: Sequence[int], state: Floats) -> Visit:
         """Where the subproblem's plan leads, given an outcome for each stage of the node."""
 
+    def relaxed_step(self, node: int, outcomes: Sequence[int], state: Floats) -> Visit:
+        """The same for its LP's plan, as far as the engine can enter a node with such a state."""
+
+    def for_each(
+        self, node: int, realizations: Sequence[int], function: Callable[[int], Value]
+    ) -> list[Value]:
+        """The `function` of each, which keeps to that realization. Threads may share them."""
+
     def value(self, node: int, realization: int, state: Floats) -> float:
         """V(state)."""
 
-    def relax(self, node: int, state: Floats, rounds: Rounds) -> Relaxed:
-        """Solve the LP relaxations at `state`, strengthened by Algorithm 1."""
+    def relax(self, node: int, state: Floats, rounds: Rounds, is_lifted: bool) -> Relaxed:
+        """Solve the LP relaxations at `state`, strengthened by Algorithm 1.
+
+        Only if their cut `is_lifted` does it pay to know which of them are exact.
+        """
 
     def benders_intercept(self, node: int, realization: int, slopes: Floats) -> float:
         """The minimum of V(z) - slopes · z over all entering states z."""

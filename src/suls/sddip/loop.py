@@ -1,13 +1,13 @@
 """SDDiP and extSDDiP: Algorithms 2 and 3 of the paper, for any model that an engine holds."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 from suls.arrays import Floats
 from suls.clock import Clock
 from suls.errors import OutOfTime
 from suls.hooks import Hook
-from suls.methods.catalogue import Method
+from suls.methods.catalogue import LP_CUTS, Method
 from suls.methods.cut import BentCut, Cut
 from suls.methods.progress import Progress
 from suls.methods.result import Iteration
@@ -21,6 +21,7 @@ from suls.sddip.schedule import Schedule
 from suls.sddip.trial import Trial
 
 Item = TypeVar("Item")
+Step = Callable[[int, Sequence[int], Floats], Visit]
 
 
 class Mark(NamedTuple):
@@ -41,23 +42,26 @@ class Sddip(RunState):
         stop: Hook | None = None,
         own_cuts: Callable[[Engine, Trial], list[Cut | BentCut]] | None = None,
     ) -> None:
-        schedule = Schedule.start(method, settings, engine.floor(0))
+        schedule = Schedule.start(method, settings, engine.floor(0), engine.has_integers)
         super().__init__(engine, method, settings, clock, schedule, stop)
         self._stream, self._own_cuts = stream, own_cuts
         # Called wherever the run could be saved, and told whether that is within an iteration.
         self.at_rest: Callable[[bool], None] = lambda _: None
-        self._families = [
-            [(cuts.family(name), cut_settings(name, settings)) for name in names]
-            for names in method.cut_families
-        ]
+        self._families = {
+            name: (cuts.family(name), cut_settings(name, settings))
+            for names in (*method.cut_families, *method.ladder)
+            for name in names
+        }
 
     def run(self, progress: Progress | None = None) -> str:
         """Iterate until a stopping rule holds, and return its name."""
         self._last_check = Mark(len(self.history), self.engine.effort)
         earlier_seconds = self.history[-1].seconds if self.history else 0.0
+        bounds = [self.engine.floor(0), *(entry.lower_bound for entry in self.history)]
         while not (reason := self._reason_to_stop()):
             is_last = self.counted_iterations + 1 >= self.settings.max_iterations
             self.was_cut_short = is_last and self.settings.last_iteration == "cut_short"
+            effort = self.engine.effort
             try:
                 bound = self.engine.lower_bound() if self.was_cut_short else self._iterate()
             except OutOfTime:
@@ -66,7 +70,7 @@ class Sddip(RunState):
             self.history.append(
                 Iteration(
                     len(self.history) + 1,
-                    earlier_seconds + self.clock.elapsed(),
+                    earlier_seconds + self.clock.elapsed() - self.clock.spent,
                     self.schedule.phase,
                     self.schedule.level,
                     max(bound, self.lower_bound),
@@ -76,8 +80,10 @@ class Sddip(RunState):
             if progress:
                 progress(self.history[-1])
             if not self.was_cut_short:
-                bounds = [self.engine.floor(0), *(entry.lower_bound for entry in self.history)]
-                self.schedule.record(bounds, self.method, self.settings)
+                bounds.append(self.lower_bound)
+                self.schedule.record(
+                    bounds, self.engine.effort - effort, self.method, self.settings
+                )
             self.at_rest(False)
         return reason
 
@@ -87,7 +93,7 @@ class Sddip(RunState):
         if self.clock.remaining():
             if self.settings.gap is not None and len(self.history) >= self.schedule.next_check:
                 self._check_policy()
-            if self.schedule.gets_second_chance(self.settings):
+            if self.schedule.gets_second_chance(self.settings) and not self.weak_paths:
                 self.weak_paths = self.engine.weak_paths()
         return stopping.reason_to_stop(self)
 
@@ -102,43 +108,60 @@ class Sddip(RunState):
         since = self._last_check
         per_iteration = max((trained - since.effort) / max(done - since.iteration, 1), subproblems)
         self.schedule.plan_check(done, (engine.effort - trained) / per_iteration)
-        if self.policy_cost is not None and self.schedule.phase == 2:
+        if self.policy_cost is not None and self.schedule.can_close_the_gap:
             self.weak_paths = engine.weak_paths()
         self._last_check = Mark(done, engine.effort)
 
     def _iterate(self) -> float:
         """Go forward and backward. Returns the lower bound."""
+        engine, families = self.engine, self.schedule.cut_families(self.method)
         if self.schedule.phase == 2 and not self.schedule.phase_two_iterations:
-            self.engine.start_phase_two(self.method.on_bits)
-        before = self.engine.lower_bound()  # The clock may leave no time for the one after.
-        self.backward([*self.forward(), *self.weak_paths])
-        self.weak_paths = []
-        return max(self.engine.lower_bound(), before)
+            engine.start_phase_two(self.method.on_bits)
+        # The clock may leave no time for the bound afterwards.
+        before = self.lower_bound if self.history else engine.lower_bound()
+        # LP cuts are made where the LPs' own plans lead, as their bound rests on those states.
+        is_on_lps, start = families == LP_CUTS, engine.effort
+        paths = self.forward(engine.relaxed_step if is_on_lps else engine.step)
+        if self.schedule.makes_its_best_cuts:
+            paths, self.weak_paths = [*paths, *self.weak_paths], []
+        self.backward(paths, families)
+        work = engine.effort - start
+        self.schedule.has_skipped_bound = is_on_lps and self._may_skip_bound(work)
+        if self.schedule.has_skipped_bound:
+            return before
+        bound = engine.lower_bound()
+        self.schedule.plan_bound((engine.effort - start - work) / max(work, 1))
+        return max(bound, before)
 
-    def forward(self) -> list[list[Visit]]:
+    def _may_skip_bound(self, work: float) -> bool:
+        """The first node's MILPs can take as long as a whole iteration on LPs."""
+        is_last = self.counted_iterations + 1 >= self.settings.max_iterations
+        return not is_last and self.schedule.may_skip_bound(work, self.settings)
+
+    def forward(self, step: Step) -> list[list[Visit]]:
         """Sample K scenarios, and return the node and the state that each macro-stage meets."""
         paths = []
         for scenario in self._in_time(self._stream.scenarios(len(self.history))):
             path = [(0, self.engine.initial)]
             for stages in self.engine.groups[:-1]:
                 node, state = path[-1]
-                path.append(self.engine.step(node, scenario[stages.start : stages.stop], state))
+                path.append(step(node, scenario[stages.start : stages.stop], state))
             paths.append(path)
         return paths
 
-    def backward(self, paths: list[list[Visit]]) -> None:
+    def backward(self, paths: list[list[Visit]], families: Sequence[str]) -> None:
         """From the last macro-stage to the second, add the cuts at each path's visit to it."""
         for macro in reversed(range(1, len(self.engine.groups))):
             for node, state in self._in_time(path[macro] for path in paths if path[macro:]):
-                trial = self.trial(node, state, self.schedule.level)
-                for family, settings in self._families[self.schedule.phase - 1]:
+                trial = self.trial(node, state, self.schedule.level, families != LP_CUTS)
+                for family, settings in map(self._families.__getitem__, families):
                     if made := family.make_cuts(self.engine, trial, settings):
                         self.engine.add_cut(node, made.weighted_by(trial.probability))
                 for cut in self._own_cuts(self.engine, trial) if self._own_cuts else ():
                     self.engine.add_cut(node, cut)
                 self.at_rest(True)
 
-    def trial(self, node: int, state: Floats, level: int) -> Trial:
+    def trial(self, node: int, state: Floats, level: int, is_lifted: bool = True) -> Trial:
         """Solve a node's LP relaxations at `state`, strengthened by Algorithm 1."""
         phase = self.schedule.phase
         rounds = separation_rounds(self.method, phase, level, self.settings)
@@ -146,7 +169,7 @@ class Sddip(RunState):
             node,
             state,
             self.engine.probabilities(node),
-            relaxed=self.engine.relax(node, state, rounds),
+            relaxed=self.engine.relax(node, state, rounds, is_lifted),
             phase_two_iteration=self.schedule.phase_two_iterations + 1 if phase == 2 else 0,
             iteration=len(self.history) + 1,
         )

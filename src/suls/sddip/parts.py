@@ -37,6 +37,7 @@ def settings_read(method: Method, engine: str) -> set[str]:
     """Those of the method's families, and those of the loop whose tags all apply to it."""
     families = inequality_families(method)
     families += [name for phase in method.phases for name in method.cut_families[phase - 1]]
+    families += [name for rung in method.ladder for name in rung]
     applies = {
         Tag.EXTENSIVE_ONLY: False,
         Tag.MILP_ENGINE: engine == "milp",

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from suls.methods.catalogue import Method
 from suls.methods.settings import Settings
+from suls.sddip.ladder import Ladder
 
 # By phase, the share of the bound that is too little a gain. In Phase I it is the authors' 0.1 on
 # a bound of 10,000; in Phase II any gain counts, unless it is as small as rounding.
@@ -13,6 +15,8 @@ RELATIVE_GAIN = {1: 1e-5, 2: 1e-7}
 # Checks of the gap lie so many iterations apart, or by this share of the run so far. Where they
 # solve MILPs, the iterations in between solve so many times more.
 CHECK_EVERY, CHECK_SHARE, TRAINING_PER_CHECK = 10, 0.1, 5
+# Iterations on LPs take so many times the work of their bounds, unless that skips too many.
+TRAINING_PER_BOUND, MOST_SKIPPED_BOUNDS = 10, 7
 
 
 def phase_two_level(method: Method, trees_at_level_one: bool) -> int:
@@ -29,19 +33,64 @@ class Schedule:
     last_bound: float = 0.0
     iterations_without_gain: int = 0
     next_check: int = CHECK_EVERY
+    bounds_to_skip: int = 0
+    has_skipped_bound: bool = False
+    ladder: Ladder | None = None
 
     @classmethod
-    def start(cls, method: Method, settings: Settings, floor: float) -> "Schedule":
+    def start(
+        cls, method: Method, settings: Settings, floor: float, has_integers: bool
+    ) -> "Schedule":
+        if method.ladder:  # Without integers, the LP's cuts touch V already.
+            return cls(
+                1, 0, last_bound=floor, ladder=Ladder(len(method.ladder) if has_integers else 1)
+            )
         if 1 in method.phases:
             return cls(1, 0, last_bound=floor)
         return cls(2, phase_two_level(method, settings.trees_at_level_one), last_bound=floor)
 
-    def record(self, bounds: Sequence[float], method: Method, settings: Settings) -> None:
-        """Take note of the latest of all `bounds`, and move on if a level of Phase I stalls."""
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any]) -> "Schedule":
+        schedule = cls(**saved)
+        if ladder := saved.get("ladder"):
+            schedule.ladder = Ladder(**ladder)
+        return schedule
+
+    @property
+    def can_close_the_gap(self) -> bool:
+        """Whether its cuts are now exact at their trial states."""
+        return self.ladder.is_at_last_rung if self.ladder else self.phase == 2
+
+    @property
+    def makes_its_best_cuts(self) -> bool:
+        """In the next iteration. A ladder has cheaper ones in between."""
+        return not self.ladder or self.ladder.rung == self.ladder.top
+
+    def cut_families(self, method: Method) -> tuple[str, ...]:
+        """Of the next iteration."""
+        return (
+            method.ladder[self.ladder.rung] if self.ladder else method.cut_families[self.phase - 1]
+        )
+
+    def record(
+        self, bounds: Sequence[float], work: float, method: Method, settings: Settings
+    ) -> None:
+        """Take note of an iteration's `work` and the latest of all `bounds`, and maybe move on."""
         self.phase_two_iterations += self.phase == 2
-        self.iterations_without_gain = self._without_gain(bounds, settings)
+        self.bounds_to_skip -= 1
+        without_gain, gain = self._without_gain(bounds, settings), bounds[-1] - self.last_bound
+        if self.makes_its_best_cuts or not without_gain:
+            self.iterations_without_gain = without_gain
         self.last_bound = bounds[-1]
-        if self.phase == 1 and self.has_stalled(settings):
+        if self.ladder:
+            is_judged = self.makes_its_best_cuts and not (
+                self.has_skipped_bound or self.can_close_the_gap
+            )
+            self.ladder.record(gain, work, bounds[-1])
+            if is_judged and self.ladder.has_faded(settings.level_stall_iterations):
+                self.ladder.climb()
+                self.phase, self.iterations_without_gain = 2 if self.can_close_the_gap else 1, 0
+        elif not self.can_close_the_gap and self.has_stalled(settings):
             if self.level < method.level:
                 self.level, self.iterations_without_gain = self.level + 1, 0
             elif 2 in method.phases:
@@ -51,10 +100,10 @@ class Schedule:
     def _without_gain(self, bounds: Sequence[float], settings: Settings) -> int:
         """How many of this level's latest iterations gained too little, each or together."""
         bound, count = bounds[-1], self.iterations_without_gain + 1
-        gain = RELATIVE_GAIN[self.phase] * abs(bound)
-        if self.phase == 1 and settings.level_stall_gain is not None:
+        gain = RELATIVE_GAIN[2 if self.can_close_the_gap else 1] * abs(bound)
+        if not self.can_close_the_gap and settings.level_stall_gain is not None:
             gain = settings.level_stall_gain
-        if self.phase == 1 and settings.level_stall_rule == "together":
+        if not self.can_close_the_gap and settings.level_stall_rule == "together":
             return sum(bound <= earlier + gain for earlier in bounds[-count - 1 : -1])
         return 0 if bound > self.last_bound + gain else count
 
@@ -64,11 +113,28 @@ class Schedule:
             max(CHECK_EVERY, CHECK_SHARE * done, TRAINING_PER_CHECK * cost)
         )
 
+    def plan_bound(self, cost: float) -> None:
+        """The last lower bound `cost` as much work as so many iterations."""
+        self.bounds_to_skip = min(int(TRAINING_PER_BOUND * cost), MOST_SKIPPED_BOUNDS + 1)
+
+    def may_skip_bound(self, work: float, settings: Settings) -> bool:
+        """Not so often that the run would seem to stall, or that another rung would get the credit."""
+        if self.ladder and not self.ladder.stays_on_first_rung(work):
+            return False
+        would_stall = self.iterations_without_gain + 1 >= self._patience(settings) - 1
+        return self.bounds_to_skip > 0 and not (would_stall and self.makes_its_best_cuts)
+
     def gets_second_chance(self, settings: Settings) -> bool:
         """Sampling can miss a rare state. An engine that finds such states gets as long again."""
         patience = settings.stall_iterations or math.inf
-        return self.phase == 2 and patience <= self.iterations_without_gain < 2 * patience
+        return self.can_close_the_gap and patience <= self.iterations_without_gain < 2 * patience
 
     def has_stalled(self, settings: Settings) -> bool:
-        patience = settings.level_stall_iterations if self.phase == 1 else settings.stall_iterations
-        return patience is not None and self.iterations_without_gain >= patience
+        if self.ladder and not self.can_close_the_gap:
+            return False  # It climbs instead.
+        return self.iterations_without_gain >= self._patience(settings)
+
+    def _patience(self, settings: Settings) -> float:
+        if self.can_close_the_gap:
+            return settings.stall_iterations or math.inf
+        return settings.level_stall_iterations

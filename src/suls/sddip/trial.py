@@ -13,11 +13,13 @@ from suls.methods.cut import BentCut, Cut
 class Relaxed(NamedTuple):
     """A node's LP relaxations at a state, with a line or a number for each realization.
 
-    Where an LP `is_exact`, its solution is the MILP's, and so its cut touches V.
+    Where an LP `is_proven`, its value and slopes make a valid cut. Where it also `is_exact`, its
+    solution is the MILP's, and so that cut touches V.
     """
 
     slopes: Floats
     values: Floats
+    is_proven: np.ndarray
     is_exact: np.ndarray
 
 

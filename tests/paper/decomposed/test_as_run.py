@@ -47,7 +47,9 @@ def test_counting_from_one_spends_one_iteration_less(example1):
 
 
 def test_a_dual_is_clipped_where_a_bound_can_carry_it():
-    trial = Trial(1, at(0b101), np.ones(2) / 2, Relaxed(np.array([[-3.0], [2.0]]), None, None))
+    trial = Trial(
+        1, at(0b101), np.ones(2) / 2, Relaxed(np.array([[-3.0], [2.0]]), None, None, None)
+    )
     code = BinaryCode([0], [3])
     assert _bits.bit_duals(trial, code, "proportional").tolist() == [[-3, -6, -12], [2, 4, 8]]
     assert _bits.bit_duals(trial, code, "clipped").tolist() == [[0, -6, 0], [2, 0, 8]]

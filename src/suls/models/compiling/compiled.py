@@ -1,7 +1,7 @@
 """A model with each stage as arrays, in a solver's units, and with a floor under each."""
 
 import warnings
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -95,10 +95,12 @@ class CompiledModel:
 
     def _read_stages(self) -> dict[Key, Milp]:
         keys = [(t, index) for t in self.stages for index in self.chain.possible[t]]
-        programs = {}
+        programs, names = {}, dict[Hashable, list[str]]()
         for key in self._each(keys, "Compiling"):
             block = StageBlock(self.model, *key)
-            self.names[key], programs[key] = block.names(), block.arrays()
+            if (declared := block.declarations) not in names:
+                names[declared] = block.names()
+            self.names[key], programs[key] = names[declared], block.arrays()
         return programs
 
     def _labels(self, key: Key) -> Labels:

@@ -1,5 +1,6 @@
 """One stage in one outcome: the user's Pyomo block, and the same as arrays."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import pyomo.environ as pyo
@@ -54,11 +55,16 @@ class StageBlock:
 
     def names(self) -> list[str]:
         """Of the variables after the entering states. A state goes by its key, if that is free."""
-        count = len(self.after)
-        own = [name_of(variable) for variable in self.variables[2 * count :]]
+        own = [name_of(variable) for variable in self.variables[2 * len(self.after) :]]
         is_free = [isinstance(key, str) and key not in own for key in self.after]
         keys = zip(self.after, is_free, strict=True)
         return [*(str(key) if free else f"after[{key!r}]" for key, free in keys), *own]
+
+    @property
+    def declarations(self) -> Hashable:
+        """Blocks that agree in this have the same `names`, which are slow to spell."""
+        declared = self._pyomo.component_objects(pyo.Var)
+        return tuple((variable.name, *variable.keys()) for variable in declared)
 
     def labels(self) -> tuple[list[str], list[str]]:
         """What a message calls each column and each row of its arrays."""

@@ -1,7 +1,8 @@
 """The engine for a user's model: each subproblem is a MILP, made of copies of their stages."""
 
+import threading
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -14,23 +15,27 @@ from suls.errors import LimitError, OutOfTime
 from suls.methods.cut import BentCut, BinaryCode, Cut, CutPool
 from suls.methods.settings import Settings
 from suls.milp.solvers import Tolerances
+from suls.milp.warm import WarmModel
 from suls.models.compiling.compiled import CompiledModel
-from suls.models.engine import relaxations, saving
+from suls.models.engine import saving
 from suls.models.engine.envelope_dual import Tangent, envelope_slopes
 from suls.models.engine.future import Future
 from suls.models.engine.inequalities import ModelInequalities
 from suls.models.engine.pieces import with_bits
+from suls.models.engine.relaxations import Relaxations
 from suls.models.engine.relu_dual import relu_cut
 from suls.models.engine.subproblem import Subproblem, optimum
-from suls.models.engine.subproblems import Subproblems
-from suls.models.policy import Arrival, ModelPolicy
+from suls.models.engine.subproblems import Joint, Subproblems
+from suls.models.policy import Arrival, ModelPolicy, Step
 from suls.models.tree import Tree
 from suls.sddip.ascent import ascend
-from suls.sddip.engine import Ascent, Rounds, Visit
+from suls.sddip.engine import Ascent, Rounds, Value, Visit
 from suls.sddip.trial import Relaxed, Trial, weighted
+from suls.threads import map_in_lanes
 
-# While it trains, a run lists its policy in at most as many solves as its work so far, or in these.
-CHEAP_LISTING = 1000
+# While it trains, a run lists as many plans of its policy as it has done work, or else so many.
+CHEAP_LISTING = 2000
+WORK_PER_PLAN = 20  # It lists this many times fewer while cheap cuts still gain.
 WEAK_PATHS = 10
 
 
@@ -49,10 +54,14 @@ class ModelEngine:
         settings: Settings,
         clock: Clock,
         own: ModelInequalities | None = None,
+        proves: bool = False,
     ) -> None:
         self.model, self.groups, self.code = model, groups, code
         self.initial, self.state_units = model.initial, model.state_units
-        self._gap, self._clock, self._own, self._money = settings.mip_gap, clock, own, model.money
+        self.has_integers = any(program.integer.any() for program in model.programs.values())
+        self._gap, self._threads = settings.mip_gap, settings.threads
+        self._clock, self._money, self._is_in_phase_two = clock, model.money, False
+        self._relaxations = Relaxations(own, proves, clock, settings.threads)
         # Each node as its first stage, and an outcome of the stage before.
         starts = [*(stages[0] for stages in groups), len(model.stages)]
         self._nodes = [(t, last) for t in starts for last in model.chain.distinct_lasts(t)]
@@ -67,9 +76,11 @@ class ModelEngine:
             groups,
             lambda t, last: self.futures[self._node_after(t, last)],
             settings.solver,
-            Tolerances(settings.mip_gap),
+            Tolerances(settings.mip_gap, is_threaded=settings.threads > 1),
             are_apart=bool(own),
         )
+        self._deciders: dict[int, WarmModel] = {}  # The policy's solver in each thread.
+        self._building = threading.Lock()
 
     def _node_after(self, t: int, last: int) -> int:
         return self._numbers[t, self.model.chain.first_alike[t][last]]
@@ -86,14 +97,28 @@ class ModelEngine:
     def inequalities(self) -> int:
         return sum(len(one.pool) for one in self._subproblems.built.values())
 
+    @property
+    def unproven_inequalities(self) -> int:
+        return sum(one.unproven for one in self._subproblems.built.values())
+
     def floor(self, node: int) -> float:
         return self.model.in_money(self.model.floor(*self._nodes[node]))
 
     def probabilities(self, node: int) -> Floats:
         return self.model.chain.after(*self._nodes[node]).chances
 
+    def for_each(
+        self, node: int, realizations: Sequence[int], function: Callable[[int], Value]
+    ) -> list[Value]:
+        subproblems = self.subproblems(node)
+        lanes = [subproblems[realization].ready_lane() for realization in realizations]
+        return map_in_lanes(function, realizations, lanes, self._threads)
+
     def _values(self, node: int, state: Floats) -> Floats:
-        return np.array([one.plan(state, self._clock).bound for one in self.subproblems(node)])
+        each = self.subproblems(node)
+        return np.array(
+            self.for_each(node, range(len(each)), lambda r: each[r].plan(state, self._clock).bound)
+        )
 
     def _expected(self, node: int, state: Floats) -> float:
         return float(weighted(self._values(node, state), self.probabilities(node)))
@@ -103,23 +128,33 @@ class ModelEngine:
 
     def start_phase_two(self, on_bits: bool) -> None:
         """Bits and kinks enter a MILP with the first cut that needs them."""
+        self._is_in_phase_two = True
 
     def add_cut(self, node: int, cut: Cut | BentCut) -> None:
         self.futures[node].add(cut)
 
     def step(self, node: int, outcomes: Sequence[int], state: Floats) -> Visit:
-        t, _ = self._nodes[node]
-        subproblem = self._subproblems.get(t, outcomes[0], self._clock)
-        tree, point = subproblem.tree, subproblem.plan(state, self._clock).point
+        subproblem = self._subproblems.get(self._nodes[node][0], outcomes[0], self._clock)
+        return self._next_visit(
+            subproblem.tree, subproblem.plan(state, self._clock).point, outcomes
+        )
+
+    def relaxed_step(self, node: int, outcomes: Sequence[int], state: Floats) -> Visit:
+        subproblem = self._subproblems.get(self._nodes[node][0], outcomes[0], self._clock)
+        return self._next_visit(
+            subproblem.tree, self._relaxations.plan(subproblem, state), outcomes
+        )
+
+    def _next_visit(self, tree: Tree, point: Floats, outcomes: Sequence[int]) -> Visit:
         leaving = tree.leaving(tree.path(outcomes)[-1], point)
         return self._node_after(tree.stages.stop, outcomes[-1]), leaving
 
     def value(self, node: int, realization: int, state: Floats) -> float:
         return self._money * self.subproblems(node)[realization].plan(state, self._clock).bound
 
-    def relax(self, node: int, state: Floats, rounds: Rounds) -> Relaxed:
+    def relax(self, node: int, state: Floats, rounds: Rounds, is_lifted: bool) -> Relaxed:
         self.futures[node].note_trial(state)
-        found = relaxations.relax(self.subproblems(node), state, self._own, self._clock)
+        found = self._relaxations.of_node(self.subproblems(node), state, is_lifted)
         return found._replace(slopes=self._money * found.slopes, values=self._money * found.values)
 
     def benders_intercept(self, node: int, realization: int, slopes: Floats) -> float:
@@ -127,21 +162,21 @@ class ModelEngine:
         return self._money * subproblem.tilted(slopes / self._money, self._clock)
 
     def envelope_cuts(self, trial: Trial) -> list[Cut]:
-        money, lps, cuts = self._money, trial.relaxed, []
-        values = self._values(trial.node, trial.state)
-        for chosen, shares, joint in self._subproblems.joints_after(
-            *self._nodes[trial.node], self._clock
-        ):
+        money, lps, values = self._money, trial.relaxed, self._values(trial.node, trial.state)
+
+        def cut(joint: Joint) -> Cut:
+            chosen, shares, subproblem = joint
             value = float(weighted(values[chosen], shares))
-            height, slopes = (
-                weighted(part[chosen], shares) / money for part in (lps.values, lps.slopes)
-            )
-            slopes = envelope_slopes(
-                joint, trial.state, value, Tangent(float(height), slopes), self._clock
-            )
-            intercept = joint.tilted(slopes, self._clock)
-            cuts += [Cut(money * intercept, money * slopes, np.zeros(self.code.size))] * len(chosen)
-        return cuts
+            height = float(weighted(lps.values[chosen], shares)) / money
+            of_lp = Tangent(height, weighted(lps.slopes[chosen], shares) / money)
+            slopes = envelope_slopes(subproblem, trial.state, value, of_lp, self._clock)
+            intercept = subproblem.tilted(slopes, self._clock)
+            return Cut(money * intercept, money * slopes, np.zeros(self.code.size))
+
+        joints = self._subproblems.joints_after(*self._nodes[trial.node], self._clock)
+        lanes = [joint.subproblem.ready_lane().scratch for joint in joints]
+        cuts = map_in_lanes(cut, joints, lanes, self._threads)
+        return [one for one, joint in zip(cuts, joints, strict=True) for _ in joint.realizations]
 
     def lagrangian_dual(
         self, node: int, realization: int, state: Floats, start: Floats, ascent: Ascent
@@ -161,13 +196,15 @@ class ModelEngine:
     def relu_cuts(self, trial: Trial) -> list[BentCut]:
         if not self._shortfall(trial.node, trial.state):
             return []
-        money, cuts = self._money, []
-        for subproblem, slopes in zip(self.subproblems(trial.node), trial.slopes, strict=True):
-            state, height, left, right = relu_cut(
-                subproblem, trial.state, slopes / money, self._clock
+        money, subproblems = self._money, self.subproblems(trial.node)
+
+        def cut(r: int) -> BentCut:
+            found = relu_cut(subproblems[r], trial.state, trial.slopes[r] / money, self._clock)
+            return BentCut(
+                trial.state, money * found.height, money * found.left, money * found.right
             )
-            cuts.append(BentCut(state, money * height, money * left, money * right))
-        return cuts
+
+        return self.for_each(trial.node, trial.realizations, cut)
 
     def _shortfall(self, node: int, state: Floats) -> float:
         """By how much ψ is below the node's expected V, or 0 if that is within tolerances."""
@@ -176,19 +213,25 @@ class ModelEngine:
         return shortfall if shortfall > 1e-8 * (1 + abs(expected)) else 0.0
 
     def policy(self, clock: Clock) -> ModelPolicy:
-        return ModelPolicy(self.model, self.groups, partial(self._decide, clock))
+        return ModelPolicy(self.model, self.groups, partial(self._decide, clock), self._threads)
 
     def _decide(self, clock: Clock, t: int, outcome: int, state: Floats) -> tuple[Tree, Floats]:
-        subproblem = self._subproblems.get(t, outcome, clock)
-        return subproblem.tree, subproblem.decide(state, clock)
+        with self._building:
+            subproblem = self._subproblems.get(t, outcome, clock)
+            subproblem.ready_lane()
+            if (thread := threading.get_ident()) not in self._deciders:
+                self._deciders[thread] = self._subproblems.new_solver()
+        return subproblem.tree, subproblem.decide(state, self._deciders[thread], clock)
 
-    @property
-    def _affordable_plans(self) -> int:
-        return int(np.clip(self.effort, CHEAP_LISTING, limits.LISTED_PLANS))
+    def _listing(self, clock: Clock, is_urgent: bool) -> Iterator[Step]:
+        """The policy's steps, as far as the run's work so far can pay for them."""
+        affordable = max(self.effort, CHEAP_LISTING) / (1 if is_urgent else WORK_PER_PLAN)
+        return self.policy(clock).steps(min(int(affordable), limits.LISTED_PLANS), looks_ahead=True)
 
     def policy_cost(self, clock: Clock) -> float | None:
         with suppress(LimitError, OutOfTime):
-            return self.policy(clock).expected_cost(self._affordable_plans)
+            steps = self._listing(clock, self._is_in_phase_two)
+            return self.model.in_money(sum(step.cost for step in steps))
         return None
 
     def weak_paths(self) -> list[list[Visit]]:
@@ -206,7 +249,7 @@ class ModelEngine:
             return list(map(visit, reversed(way)))
 
         try:
-            for step in self.policy(self._clock).steps(self._affordable_plans):
+            for step in self._listing(self._clock, is_urgent=True):
                 chances[step.arrival] += step.chance
                 came_from |= dict.fromkeys(step.following, step.arrival)
             shares = {

@@ -1,75 +1,131 @@
-"""The LP relaxations of a node's subproblems at a trial state, in the solver's units."""
+"""The LP relaxations of subproblems, with the user's inequalities, in the solver's units."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
 from suls.arrays import Floats
 from suls.clock import Clock
 from suls.errors import InputError, OutOfTime
-from suls.milp.milp import Solution
-from suls.milp.outliers import relaxation
+from suls.milp.milp import Row, Solution
 from suls.milp.solvers import NoOptimum
 from suls.models.engine.inequalities import ModelInequalities
+from suls.models.engine.proofs import proven
 from suls.models.engine.subproblem import Subproblem
 from suls.sddip.trial import Relaxed
+from suls.threads import map_in_lanes
 
 
-def relax(
-    subproblems: Sequence[Subproblem], state: Floats, own: ModelInequalities | None, clock: Clock
-) -> Relaxed:
-    try:
-        if own:
-            solutions = [_with_inequalities(one, state, own, clock) for one in subproblems]
-        else:
-            solutions = _together(subproblems, state, clock)
-    except NoOptimum:
-        for subproblem in subproblems:
-            subproblem.plan(state, clock)  # It says so if the fault is the model's.
-        if not own:
-            raise
-        raise InputError(
-            f"{own.place} left an LP without a solution; each of its inequalities must hold for "
-            "every feasible plan of the subtree, with any entering state"
-        ) from None
-    if not all(found.is_optimal for found in solutions):
+class Relaxations:
+    """If it `proves` the inequalities, the LPs' own cuts can stand. Otherwise they give slopes."""
+
+    def __init__(
+        self, own: ModelInequalities | None, proves: bool, clock: Clock, threads: int
+    ) -> None:
+        self._own, self._proves, self._clock, self._threads = own, proves, clock, threads
+
+    def of_node(
+        self, subproblems: Sequence[Subproblem], state: Floats, finds_exact: bool
+    ) -> Relaxed:
+        """Unless it `finds_exact` ones, no LP counts as exact, which saves reading their points."""
+        solutions = self._solve(subproblems, state, with_points=finds_exact)
+        is_proven = np.array([not one.unproven for one in subproblems])
+        is_whole = [
+            finds_exact and one.is_solved_by(np.asarray(found.point))
+            for one, found in zip(subproblems, solutions, strict=True)
+        ]
+        return Relaxed(
+            slopes=np.array([np.asarray(found.reduced_costs)[: len(state)] for found in solutions]),
+            values=np.array([found.bound for found in solutions]),
+            is_proven=is_proven,
+            is_exact=is_proven & is_whole,
+        )
+
+    def plan(self, subproblem: Subproblem, state: Floats) -> Floats:
+        (found,) = self._solve([subproblem], state, with_points=True)
+        return np.asarray(found.point)
+
+    def _solve(
+        self, subproblems: Sequence[Subproblem], state: Floats, with_points: bool
+    ) -> list[Solution]:
+        with self._explained(subproblems, state):
+            if self._own:
+                return self._with_inequalities(self._own, subproblems, state)
+            return self._together(subproblems, state, with_points)
+
+    def _add(self, subproblem: Subproblem, rows: Sequence[Row]) -> None:
+        tree, solver = subproblem.tree.milp, subproblem.lane.proofs
+        for row in rows:
+            safe = proven(row, tree, solver, self._clock) if self._proves else None
+            subproblem.add_inequality(safe or row, is_proven=bool(safe))
+
+    def _together(
+        self, subproblems: Sequence[Subproblem], state: Floats, with_points: bool
+    ) -> list[Solution]:
+        """Siblings on one lane are solved one after another, and sent only their differences."""
+        by_lane = defaultdict(list)
+        for one in subproblems:
+            by_lane[one.siblings, one.lane].append(one)
+        batches = [sorted(batch, key=lambda one: one.variant) for batch in by_lane.values()]
+
+        def solve(batch: list[Subproblem]) -> list[Solution]:
+            varied, chosen = batch[0].strengthened.lps, [one.variant for one in batch]
+            return batch[0].lane.main.solve_variants(
+                varied, chosen, state, with_points, self._clock
+            )
+
+        solutions: dict[Subproblem, Solution] = {}
+        lanes = [batch[0].ready_lane() for batch in batches]
+        for batch, found in zip(
+            batches, map_in_lanes(solve, batches, lanes, self._threads), strict=True
+        ):
+            solutions |= zip(batch, map(_finished, found), strict=True)
+        return [solutions[one] for one in subproblems]
+
+    def _with_inequalities(
+        self, own: ModelInequalities, subproblems: Sequence[Subproblem], state: Floats
+    ) -> list[Solution]:
+        """One round of Algorithm 1. The user's function runs on this thread alone."""
+
+        def solve(subproblem: Subproblem) -> Solution:
+            varied, solver = subproblem.strengthened.lps, subproblem.lane.with_inequalities
+            (found,) = solver.solve_variants(varied, [0], state, True, self._clock)
+            return _finished(found)
+
+        def solve_again(place: int) -> Solution:
+            if not violated[place]:
+                return solutions[place]
+            self._add(subproblems[place], violated[place])
+            return solve(subproblems[place])
+
+        lanes = [one.ready_lane() for one in subproblems]
+        solutions = map_in_lanes(solve, subproblems, lanes, self._threads)
+        violated = [
+            own.violated(one.tree, np.asarray(found.point))
+            for one, found in zip(subproblems, solutions, strict=True)
+        ]
+        return map_in_lanes(
+            solve_again, range(len(lanes)), lanes, self._threads if any(violated) else 1
+        )
+
+    @contextmanager
+    def _explained(self, subproblems: Sequence[Subproblem], state: Floats) -> Iterator[None]:
+        try:
+            yield
+        except NoOptimum:
+            for subproblem in subproblems:
+                subproblem.plan(state, self._clock)  # It says so if the fault is the model's.
+            if not self._own:
+                raise
+            raise InputError(
+                f"{self._own.place} left an LP without a solution; each of its inequalities must "
+                "hold for every feasible plan of the subtree, with any entering state"
+            ) from None
+
+
+def _finished(found: Solution) -> Solution:
+    if not found.is_optimal:
         raise OutOfTime
-    return Relaxed(
-        slopes=np.array([np.asarray(found.reduced_costs)[: len(state)] for found in solutions]),
-        values=np.array([found.bound for found in solutions]),
-        is_exact=np.array(list(map(_is_exact, subproblems, solutions))),
-    )
-
-
-def _is_exact(subproblem: Subproblem, found: Solution) -> bool:
-    return not subproblem.pool and (found.point is None or subproblem.is_solved_by(found.point))
-
-
-def _together(subproblems: Sequence[Subproblem], state: Floats, clock: Clock) -> list[Solution]:
-    """Siblings on one lane are solved one after another, and sent only their differences."""
-    batches = defaultdict(list)
-    solutions: dict[Subproblem, Solution] = {}
-    for one in subproblems:
-        batches[one.siblings, one.lane.main].append(one)
-    for (siblings, solver), batch in batches.items():
-        chosen = [one.variant for one in batch]
-        found = solver.solve_relaxations(siblings.milp, state, siblings.variants, chosen, clock)
-        solutions |= dict(zip(batch, found, strict=True))
-    return [solutions[one] for one in subproblems]
-
-
-def _with_inequalities(
-    subproblem: Subproblem, state: Floats, own: ModelInequalities, clock: Clock
-) -> Solution:
-    """One round of Algorithm 1."""
-
-    def solve() -> Solution:
-        lp = relaxation(subproblem.milp.with_rows(subproblem.pool)).entered_with(state)
-        return subproblem.lane.with_inequalities.solve(lp, clock.remaining())
-
-    found = solve()
-    if found.point is not None and (violated := own.violated(subproblem.tree, found.point)):
-        subproblem.pool += violated
-        return solve()
     return found

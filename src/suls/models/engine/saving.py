@@ -28,6 +28,7 @@ def export(
         ]
         arrays[f"{place}/entries"] = np.reshape(entries, (-1, 3))
         arrays[f"{place}/bounds"] = np.array([(row.least, row.most) for row in pool])
+        arrays[f"{place}/unproven"] = np.array(subproblem.unproven)
     return arrays
 
 
@@ -44,3 +45,4 @@ def restore(
                 rows[int(number)].terms[int(column)] = value
             subproblem = subproblems.get(t, outcome, Clock())
             subproblem.pool += [in_units_of(subproblem.tree, row) for row in rows]
+            subproblem.unproven = int(arrays.get(f"{place}/unproven", len(rows)))

@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from suls.arrays import Ints
-from suls.milp.milp import Copies, Milp
-from suls.milp.variants import Variants
+from suls.milp.milp import Copies, Milp, Row
+from suls.milp.variants import Variants, VariedLp
 from suls.models.engine.future import Future
 from suls.models.tree import Tree
+
+NOISE = 1e-11  # A slope this small is a 0 with the rounding of an LP's duals.
 
 
 class Siblings:
@@ -23,7 +25,11 @@ class Siblings:
         self.leaves: dict[Future, list[int]] = {}
         for place, outcome in enumerate(tree.outcome[tree.leaves].tolist() if futures else ()):
             self.leaves.setdefault(futures[outcome], []).append(place)
-        self._milp = tree.milp
+        self._milp, self._lps = tree.milp, VariedLp(tree.milp, self.variants)
+        self.rows: list[
+            Row
+        ] = []  # More than the tree's own. Only one without siblings may have any.
+        self._row_count = 0
         self._version = self._layout = -1
         # For each ψ: how many of its lines the MILP has, and at each leaf the columns they use.
         self._line_counts: dict[Future, int] = {}
@@ -42,10 +48,22 @@ class Siblings:
             for future in self.leaves:
                 self._add_new_lines(future)
             self._version, self._layout = version, layout
+        if self._row_count < len(self.rows):
+            self._milp, self._row_count = (
+                self._milp.with_rows(self.rows[self._row_count :]),
+                len(self.rows),
+            )
         return self._milp
 
+    @property
+    def lps(self) -> VariedLp:
+        if self._lps.milp is not (milp := self.milp):
+            self._lps = VariedLp(milp, self.variants)
+        return self._lps
+
     def _lay_out(self) -> None:
-        tree, self._milp = self._tree, self._tree.milp
+        tree, self._milp = self._tree, self._tree.milp.with_rows(self.rows)
+        self._row_count = len(self.rows)
         for future, places in self.leaves.items():
             states, first = tree.leaving_columns[places], self._milp.size
             copies = Copies(future.columns, states, tree.chance[tree.leaves[places]])
@@ -62,6 +80,7 @@ class Siblings:
         if not (count := len(intercepts)):
             return
         rows = np.hstack((-slopes, np.ones((count, 1)), -bit_slopes))[:, : columns.shape[1]]
+        rows[abs(rows) < NOISE] = 0.0
         self._milp = self._milp.with_matrix(
             rows.repeat(len(columns), axis=0),
             intercepts.repeat(len(columns)),

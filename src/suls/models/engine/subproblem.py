@@ -1,5 +1,6 @@
 """One outcome's subtree, with the cuts at its leaves. All here is in the solver's units."""
 
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -20,17 +21,19 @@ from suls.models.engine.siblings import Siblings
 from suls.models.tree import Tree, require_solution
 
 REMEMBERED, RECENT = 5000, 200
+_KEEPING = threading.Lock()  # The scenarios of a simulation meet the same subproblems at once.
 
 
 class Lane(NamedTuple):
     """The warm models that some subproblems take turns with, always in the same order.
 
-    `with_inequalities` is for LPs that have rows which the MILP lacks. `scratch` is for all that
-    resembles no other solve.
+    `with_inequalities` is for LPs that have rows which the MILP lacks, and `proofs` for the MILPs
+    that prove those. `scratch` is for the small LPs that steer a search for slopes.
     """
 
     main: WarmModel
     with_inequalities: WarmModel
+    proofs: WarmModel
     scratch: WarmModel
 
 
@@ -47,12 +50,19 @@ class Answer(NamedTuple):
 
 
 class Subproblem:
-    """V(z) is its optimum when it is entered with the state z."""
+    """V(z) is its optimum when it is entered with the state z.
 
-    def __init__(self, tree: Tree, siblings: Siblings, variant: int, lane: Lane) -> None:
+    The `pool` has the user's inequalities, of which so many are `unproven`. Only LPs get them, and
+    `strengthened` stands in for the `siblings` there.
+    """
+
+    def __init__(
+        self, tree: Tree, siblings: Siblings, variant: int, lane: Lane, strengthened: Siblings
+    ) -> None:
         self.tree, self.siblings, self.variant, self.lane = tree, siblings, variant, lane
-        # The user's inequalities. One may be wrong, so only LPs get them.
-        self.pool: list[Row] = []
+        self.strengthened = strengthened
+        self.pool = strengthened.rows
+        self.unproven = 0
         self.found_on_the_way: deque[Floats] = deque(maxlen=RECENT)
         self._answers: dict[bytes, Answer] = {}
         self._decisions: dict[bytes, Answer] = {}
@@ -60,6 +70,15 @@ class Subproblem:
     @property
     def milp(self) -> Milp:
         return self.siblings.variants.applied(self.siblings.milp, self.variant)
+
+    def add_inequality(self, row: Row, is_proven: bool) -> None:
+        self.pool.append(row)
+        self.unproven += not is_proven
+
+    def ready_lane(self) -> Lane:
+        """Its lane, once what it shares with other lanes is built, so that threads only read."""
+        _ = self.siblings.lps
+        return self.lane
 
     def solve(self, milp: Milp, clock: Clock, solver: WarmModel | None = None) -> Answer:
         """Of this subproblem with changes, or with more columns."""
@@ -77,7 +96,7 @@ class Subproblem:
 
         return self._remembered(b"state" + state.tobytes(), solve)
 
-    def decide(self, state: Floats, clock: Clock) -> Floats:
+    def decide(self, state: Floats, solver: WarmModel, clock: Clock) -> Floats:
         """A policy's plan. Among equally good ones, it depends on the cuts and the state alone.
 
         A warm model's choice would also depend on what it was asked before, and a policy that
@@ -86,9 +105,9 @@ class Subproblem:
         key = b"state" + state.tobytes()
         answer = self._decisions.get(key)
         if not answer or answer.version != self.siblings.version:
-            self.lane.scratch.forget()
+            solver.forget()
             with self.explained(state):
-                answer = self.solve(self.milp.entered_with(state), clock, self.lane.scratch)
+                answer = self.solve(self.milp.entered_with(state), clock, solver)
             _keep(self._decisions, key, answer)
             _keep(self._answers, key, answer)
         return answer.point
@@ -128,8 +147,11 @@ class Subproblem:
 
     def is_solved_by(self, point: Floats) -> bool:
         """Whether a solution of the LP relaxation is one of the MILP."""
-        if self.siblings.milp.fraction_in(point) > 1e-9:
+        levels = point[self.siblings.milp.integer]
+        if (abs(levels - levels.round()) > 1e-9).any():
             return False
+        if not self.siblings.lps.has_huge_entries:
+            return True
         milp = self.milp
         return Outliers(milp).spoiler(point, milp.lower, milp.upper) is None
 
@@ -165,6 +187,7 @@ def optimum(solver: WarmModel, milp: Milp, clock: Clock) -> tuple[float, Floats]
 
 
 def _keep(answers: dict[bytes, Answer], key: bytes, answer: Answer) -> None:
-    answers[key] = answer
-    if len(answers) > REMEMBERED:
-        del answers[next(iter(answers))]
+    with _KEEPING:
+        answers[key] = answer
+        if len(answers) > REMEMBERED:
+            del answers[next(iter(answers))]

@@ -11,6 +11,7 @@ from suls.arrays import Floats, Ints
 from suls.clock import Clock
 from suls.errors import OutOfTime
 from suls.milp.solvers import Tolerances
+from suls.milp.variants import Variants, in_order_of_likeness
 from suls.milp.warm import WarmModel
 from suls.models.compiling.compiled import CompiledModel
 from suls.models.engine.future import Future
@@ -20,6 +21,7 @@ from suls.models.tree import Tree
 
 # A stage has a lane for so many outcomes, within these limits. Each lane must be sent each cut.
 OUTCOMES_PER_LANE, FEWEST_LANES, MOST_LANES = 16, 4, 32
+FEWEST_LANES_FOR_COSTS = 16  # Outcomes whose costs differ gain much from a basis of their own.
 # Realizations share one copy of the state in a MILP as long as it has at most so many integers.
 JOINT_INTEGERS = 50
 
@@ -90,8 +92,9 @@ class Subproblems:
         if len(outcomes) == 1:
             return Joint(realizations, shares, first)
         tree = Tree(self._model, self._stages[t], outcomes.tolist(), shares)
-        lane = first.lane._replace(main=self._new_solver())
-        return Joint(realizations, shares, Subproblem(tree, self._siblings([tree]), 0, lane))
+        lane = first.lane._replace(main=self.new_solver())
+        alone = self._siblings([tree])
+        return Joint(realizations, shares, Subproblem(tree, alone, 0, lane, alone))
 
     def _build_stage(self, t: int, clock: Clock) -> None:
         outcomes, alike = self._model.chain.possible[t], defaultdict(list)
@@ -102,24 +105,34 @@ class Subproblems:
             future = self._model.chain.first_alike[t + 1][outcome]
             alike[outcome if self._are_apart else (future, tree.milp.pattern)].append(tree)
 
-        wanted = np.clip(len(outcomes) // OUTCOMES_PER_LANE, FEWEST_LANES, MOST_LANES)
         lanes: list[Lane] = []
         for number, trees in enumerate(alike.values()):
+            trees = [trees[place] for place in in_order_of_likeness([one.milp for one in trees])]
             siblings = self._siblings(trees)
-            count = np.clip(wanted * len(trees) // len(outcomes), 1, len(trees))
+            strengthened = self._siblings(trees) if self._are_apart else siblings
+            count = _count_lanes(siblings.variants, len(trees), len(outcomes))
             for variants in np.array_split(np.arange(len(trees)), count):
                 if len(lanes) < MOST_LANES:
-                    lanes.append(Lane(*(self._new_solver() for _ in Lane._fields)))
+                    lanes.append(Lane(*(self.new_solver() for _ in Lane._fields)))
                 lane = lanes[-1] if len(lanes) < MOST_LANES else lanes[number % MOST_LANES]
                 for variant in variants.tolist():
                     tree = trees[variant]
-                    self.built[t, int(tree.outcome[0])] = Subproblem(tree, siblings, variant, lane)
+                    self.built[t, int(tree.outcome[0])] = Subproblem(
+                        tree, siblings, variant, lane, strengthened
+                    )
 
     def _siblings(self, trees: Sequence[Tree]) -> Siblings:
         tree, end = trees[0], trees[0].stages.stop
         lasts = tree.outcome[tree.leaves].tolist() if end in self._model.stages else []
         return Siblings(trees, {last: self._future_after(end, last) for last in lasts})
 
-    def _new_solver(self) -> WarmModel:
+    def new_solver(self) -> WarmModel:
         self._solvers.append(WarmModel(self._solver, self._tolerances))
         return self._solvers[-1]
+
+
+def _count_lanes(variants: Variants, siblings: int, outcomes: int) -> int:
+    """The share of some `siblings` in the lanes of a stage with so many `outcomes`."""
+    fewest = FEWEST_LANES if variants.differ_in_limits_alone else FEWEST_LANES_FOR_COSTS
+    of_stage = min(max(outcomes // OUTCOMES_PER_LANE, fewest), MOST_LANES)
+    return min(max(of_stage * siblings // outcomes, 1), siblings)

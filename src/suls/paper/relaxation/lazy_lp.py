@@ -109,6 +109,14 @@ class Relaxation:
                 self._solve(visit, self._violated(visit.point, cuts, first))
         return self._duals(visit)
 
+    def values(self, stock: float) -> Floats:
+        """The height at `stock` of the cuts with the latest `slopes` there, if an LP gave them."""
+        if not (known := self._solutions.get(stock)):
+            return np.zeros(len(self.trees))
+        points = known.point.reshape(len(self.trees), -1)
+        nudges = points[:, self.layout.z] - stock
+        return np.array((self._lp.costs * points).sum(axis=1) - known.slopes * nudges)
+
     def _separate(self, point: Floats, families: Round, own: Separator | None) -> bool:
         """Add the inequalities that `point` violates to the pool. Returns whether there are any."""
         shape, lines = self.trees[0], point.reshape(len(self.trees), -1)

@@ -18,6 +18,7 @@ from suls.paper.relaxation.lazy_lp import Relaxation
 from suls.paper.relaxation.own_inequalities import OwnInequalities
 from suls.paper.relaxation.rows import Rows
 from suls.paper.subtree import expand
+from suls.sddip.trial import Relaxed
 
 # A call to HiGHS has a fixed cost, so small subproblems share one LP of about this many nodes.
 # Larger shared LPs are slower.
@@ -53,9 +54,9 @@ class MacroStageLps:
     def inequalities(self) -> int:
         return sum(relaxation.pool.size for relaxation in self.relaxations)
 
-    def slopes(self, stock: float, cuts: Floats, names: Sequence[Sequence[str]]) -> Floats:
-        """Each realization's dual of the copy constraint, after these rounds of separation."""
-        rules, slopes = self._rules, []
+    def relax(self, stock: float, cuts: Floats, names: Sequence[Sequence[str]]) -> Relaxed:
+        """Each realization's LP, after these rounds of separation."""
+        rules, slopes, values, is_proven = self._rules, [], [], []
         stock, cuts = stock / self._scale.stock, self._scale.cuts(cuts)
         rounds = [[rules.families[name] for name in families] for families in names]
         if rules.own and not rounds:
@@ -69,7 +70,14 @@ class MacroStageLps:
                     raise rules.own.left_no_solution() from None
                 raise
             slopes.append(np.where(np.isnan(at_kinks), duals, at_kinks))
-        return np.concatenate(slopes, dtype=np.float64) * self._scale.slope
+            values.append(lp.values(stock))
+            is_proven.append(np.isnan(at_kinks) & np.full(len(duals), not lp.unchecked))
+        return Relaxed(
+            slopes=np.concatenate(slopes, dtype=np.float64)[:, None] * self._scale.slope,
+            values=np.concatenate(values) * self._scale.money,
+            is_proven=np.concatenate(is_proven),
+            is_exact=np.zeros(sum(map(len, slopes)), bool),
+        )
 
     def pool(self, realization: int, skip: int) -> Rows:
         """One realization's inequalities, scaled and in its own columns, less the first `skip`.

@@ -48,6 +48,7 @@ class WarmLp:
         self._solver = solver
         self._base = model.build(trees, layout).getLp()
         self._scale = model.objective_scale(trees[0])
+        self.costs = np.reshape(self._base.col_cost_, (len(trees), -1)) / self._scale
         self._layout = layout
         self._copies = (np.arange(len(trees)) * layout.width + layout.z).astype(np.int32)
 

@@ -31,4 +31,4 @@ def cuts_on_bits(engine: Engine, trial: Trial, choice: str, ascent: Ascent) -> O
         )
         return Cut(intercept, np.zeros(len(trial.state)), multipliers)
 
-    return OutcomeCuts.of(list(map(cut, trial.realizations)))
+    return OutcomeCuts.of(engine.for_each(trial.node, trial.realizations, cut))
