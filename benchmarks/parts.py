@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import peers
 from measuring import apart
-from own_models import model_bounds, model_growth
+from own_models import model_bounds, model_growth, model_race, model_speed
 
 import suls
 from suls.machine import peak_memory_mb
@@ -217,7 +217,7 @@ PARTS: dict[str, Callable[[], PlainTable]] = {
     part.__name__: part
     for part in (
         *(engines, proofs, relu_engines, planning, quantities, scaling, overhead),
-        *(model_bounds, model_growth),
+        *(model_speed, model_race, model_bounds, model_growth),
     )
 }
 

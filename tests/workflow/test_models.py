@@ -18,12 +18,13 @@ STUDY = yaml.safe_load((EXAMPLES / "shared_machine.yaml").read_text())
 OPTIMUM = 401.625  # Of two items on four stages with two outcomes.
 TINY = {
     "settings": {"max_iterations": 3},
+    "instances": {"replicates": 1},
     "sets": {
         "machine": {"parameters": {"items": [1, 2], "stages": [4], "realizations": [2]}, "G": [2]}
     },
     "tables": {
         "equal_clocks": {"methods": ["SDDiP", "Subtrees-paths", "extensive"]},
-        "default_method": {"G": [1]},
+        "default_method": {"G": [1], "methods": ["extSDDiP-I/ReLU"]},
     },
 }
 CONFIGS = "--configfile", "examples/shared_machine.yaml", "tiny.yaml"
@@ -79,6 +80,11 @@ def test_an_edit_of_the_module_makes_its_runs_stale(folder, tmp_path):
     module = copy / "examples/shared_machine.py"
     module.write_text(module.read_text().replace("30 * block.lost", "31 * block.lost"))
     assert ["solve_run", "8"] in map(str.split, workflow(copy, "-n", "tables").splitlines())
+
+
+def test_a_job_asks_for_a_core_for_each_thread(folder):
+    flags = "-n", "default_method", "--quiet", "host", "--config", "settings={threads: 2}"
+    assert workflow(folder, *flags).count("threads: 2\n") == 2
 
 
 def test_parameters_on_the_command_line_are_those_of_a_file(folder):

@@ -32,6 +32,7 @@ rule solve_run:
         None if workflow.output_settings.dryrun else cluster_group  # Forming groups is slow.
     conda:
         ENVIRONMENT
+    threads: lambda wildcards: resources.cores(CAMPAIGN.runs[wildcards.run].row)
     resources:
         mem_mb=lambda wildcards, attempt: request(wildcards, attempt).memory_mb,
         runtime=lambda wildcards, attempt: request(wildcards, attempt).minutes,

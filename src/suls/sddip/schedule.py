@@ -118,7 +118,7 @@ class Schedule:
         self.bounds_to_skip = min(int(TRAINING_PER_BOUND * cost), MOST_SKIPPED_BOUNDS + 1)
 
     def may_skip_bound(self, work: float, settings: Settings) -> bool:
-        """Not so often that the run would seem to stall, or that another rung would get the credit."""
+        """Not if the run would then seem to stall, or another rung get the credit."""
         if self.ladder and not self.ladder.stays_on_first_rung(work):
             return False
         would_stall = self.iterations_without_gain + 1 >= self._patience(settings) - 1

@@ -139,7 +139,7 @@ def _provenance(job: Mapping[str, Any]) -> dict[str, Any]:
     return {
         "versions": versions,
         "cpu": cpu_name(),
-        "threads": 1,
+        "threads": 1 if job["function"] else job["settings"].get("threads", 1),
         "cpu_seconds": round(time.process_time() + used.children_user + used.children_system, 3),
         "peak_memory_mb": round(peak_memory_mb()),
     }

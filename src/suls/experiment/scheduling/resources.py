@@ -61,6 +61,12 @@ def request(config: Config, row: Row, budget_mb: int | None, attempt: int = 1) -
     return JobRequest(wanted.seconds, more * minutes, memory_mb)
 
 
+def cores(row: Row) -> int:
+    """Only the engine for a model has threads. Lot-sizing with planning terms runs on it too."""
+    threads = 1 if row.variant.function else int(row.settings.get("threads", 1))
+    return threads if threads > 1 and any(c.model or c.instance.features for c in row.cases) else 1
+
+
 def likely_seconds(config: Config, row: Row) -> float:
     """For the progress bar. A user's function gives only a limit, which says little."""
     if row.variant.function:

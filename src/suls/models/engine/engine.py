@@ -140,6 +140,8 @@ class ModelEngine:
         )
 
     def relaxed_step(self, node: int, outcomes: Sequence[int], state: Floats) -> Visit:
+        if node == 0 and self._relaxations.own:  # The function is never asked about this node.
+            return self.step(node, outcomes, state)
         subproblem = self._subproblems.get(self._nodes[node][0], outcomes[0], self._clock)
         return self._next_visit(
             subproblem.tree, self._relaxations.plan(subproblem, state), outcomes

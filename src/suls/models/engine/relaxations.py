@@ -24,7 +24,7 @@ class Relaxations:
     def __init__(
         self, own: ModelInequalities | None, proves: bool, clock: Clock, threads: int
     ) -> None:
-        self._own, self._proves, self._clock, self._threads = own, proves, clock, threads
+        self.own, self._proves, self._clock, self._threads = own, proves, clock, threads
 
     def of_node(
         self, subproblems: Sequence[Subproblem], state: Floats, finds_exact: bool
@@ -51,8 +51,8 @@ class Relaxations:
         self, subproblems: Sequence[Subproblem], state: Floats, with_points: bool
     ) -> list[Solution]:
         with self._explained(subproblems, state):
-            if self._own:
-                return self._with_inequalities(self._own, subproblems, state)
+            if self.own or any(one.pool for one in subproblems):
+                return self._with_inequalities(subproblems, state)
             return self._together(subproblems, state, with_points)
 
     def _add(self, subproblem: Subproblem, rows: Sequence[Row]) -> None:
@@ -71,7 +71,7 @@ class Relaxations:
         batches = [sorted(batch, key=lambda one: one.variant) for batch in by_lane.values()]
 
         def solve(batch: list[Subproblem]) -> list[Solution]:
-            varied, chosen = batch[0].strengthened.lps, [one.variant for one in batch]
+            varied, chosen = batch[0].siblings.lps, [one.variant for one in batch]
             return batch[0].lane.main.solve_variants(
                 varied, chosen, state, with_points, self._clock
             )
@@ -85,7 +85,7 @@ class Relaxations:
         return [solutions[one] for one in subproblems]
 
     def _with_inequalities(
-        self, own: ModelInequalities, subproblems: Sequence[Subproblem], state: Floats
+        self, subproblems: Sequence[Subproblem], state: Floats
     ) -> list[Solution]:
         """One round of Algorithm 1. The user's function runs on this thread alone."""
 
@@ -102,8 +102,10 @@ class Relaxations:
 
         lanes = [one.ready_lane() for one in subproblems]
         solutions = map_in_lanes(solve, subproblems, lanes, self._threads)
+        if not self.own:  # A run was resumed with its pools alone.
+            return solutions
         violated = [
-            own.violated(one.tree, np.asarray(found.point))
+            self.own.violated(one.tree, np.asarray(found.point))
             for one, found in zip(subproblems, solutions, strict=True)
         ]
         return map_in_lanes(
@@ -117,10 +119,10 @@ class Relaxations:
         except NoOptimum:
             for subproblem in subproblems:
                 subproblem.plan(state, self._clock)  # It says so if the fault is the model's.
-            if not self._own:
+            if not self.own:
                 raise
             raise InputError(
-                f"{self._own.place} left an LP without a solution; each of its inequalities must "
+                f"{self.own.place} left an LP without a solution; each of its inequalities must "
                 "hold for every feasible plan of the subtree, with any entering state"
             ) from None
 

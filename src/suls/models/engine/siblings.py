@@ -16,19 +16,20 @@ NOISE = 1e-11  # A slope this small is a 0 with the rounding of an LP's duals.
 class Siblings:
     """`futures` has ψ for each outcome that a leaf can have. It is empty at the horizon's end.
 
-    `leaves` has, for each ψ, the places among a tree's leaves of those that it follows.
+    `leaves` has, for each ψ, the places among a tree's leaves of those that it follows. `rows` are
+    more than the trees' own, and their list may grow.
     """
 
-    def __init__(self, trees: Sequence[Tree], futures: Mapping[int, Future]) -> None:
+    def __init__(
+        self, trees: Sequence[Tree], futures: Mapping[int, Future], rows: Sequence[Row] = ()
+    ) -> None:
         self._tree = tree = trees[0]
+        self.futures, self._rows = futures, rows
         self.variants = Variants([one.milp for one in trees])
         self.leaves: dict[Future, list[int]] = {}
         for place, outcome in enumerate(tree.outcome[tree.leaves].tolist() if futures else ()):
             self.leaves.setdefault(futures[outcome], []).append(place)
         self._milp, self._lps = tree.milp, VariedLp(tree.milp, self.variants)
-        self.rows: list[
-            Row
-        ] = []  # More than the tree's own. Only one without siblings may have any.
         self._row_count = 0
         self._version = self._layout = -1
         # For each ψ: how many of its lines the MILP has, and at each leaf the columns they use.
@@ -48,11 +49,8 @@ class Siblings:
             for future in self.leaves:
                 self._add_new_lines(future)
             self._version, self._layout = version, layout
-        if self._row_count < len(self.rows):
-            self._milp, self._row_count = (
-                self._milp.with_rows(self.rows[self._row_count :]),
-                len(self.rows),
-            )
+        if new_rows := self._rows[self._row_count :]:
+            self._milp, self._row_count = self._milp.with_rows(new_rows), len(self._rows)
         return self._milp
 
     @property
@@ -62,8 +60,8 @@ class Siblings:
         return self._lps
 
     def _lay_out(self) -> None:
-        tree, self._milp = self._tree, self._tree.milp.with_rows(self.rows)
-        self._row_count = len(self.rows)
+        tree, self._milp = self._tree, self._tree.milp.with_rows(self._rows)
+        self._row_count = len(self._rows)
         for future, places in self.leaves.items():
             states, first = tree.leaving_columns[places], self._milp.size
             copies = Copies(future.columns, states, tree.chance[tree.leaves[places]])

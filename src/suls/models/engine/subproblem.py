@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
@@ -52,16 +53,12 @@ class Answer(NamedTuple):
 class Subproblem:
     """V(z) is its optimum when it is entered with the state z.
 
-    The `pool` has the user's inequalities, of which so many are `unproven`. Only LPs get them, and
-    `strengthened` stands in for the `siblings` there.
+    The `pool` has the user's inequalities, of which so many are `unproven`. Only LPs get them.
     """
 
-    def __init__(
-        self, tree: Tree, siblings: Siblings, variant: int, lane: Lane, strengthened: Siblings
-    ) -> None:
+    def __init__(self, tree: Tree, siblings: Siblings, variant: int, lane: Lane) -> None:
         self.tree, self.siblings, self.variant, self.lane = tree, siblings, variant, lane
-        self.strengthened = strengthened
-        self.pool = strengthened.rows
+        self.pool: list[Row] = []
         self.unproven = 0
         self.found_on_the_way: deque[Floats] = deque(maxlen=RECENT)
         self._answers: dict[bytes, Answer] = {}
@@ -70,6 +67,11 @@ class Subproblem:
     @property
     def milp(self) -> Milp:
         return self.siblings.variants.applied(self.siblings.milp, self.variant)
+
+    @cached_property
+    def strengthened(self) -> Siblings:
+        """Itself alone, with the pool's rows."""
+        return Siblings([self.tree], self.siblings.futures, self.pool)
 
     def add_inequality(self, row: Row, is_proven: bool) -> None:
         self.pool.append(row)

@@ -93,8 +93,7 @@ class Subproblems:
             return Joint(realizations, shares, first)
         tree = Tree(self._model, self._stages[t], outcomes.tolist(), shares)
         lane = first.lane._replace(main=self.new_solver())
-        alone = self._siblings([tree])
-        return Joint(realizations, shares, Subproblem(tree, alone, 0, lane, alone))
+        return Joint(realizations, shares, Subproblem(tree, self._siblings([tree]), 0, lane))
 
     def _build_stage(self, t: int, clock: Clock) -> None:
         outcomes, alike = self._model.chain.possible[t], defaultdict(list)
@@ -109,7 +108,6 @@ class Subproblems:
         for number, trees in enumerate(alike.values()):
             trees = [trees[place] for place in in_order_of_likeness([one.milp for one in trees])]
             siblings = self._siblings(trees)
-            strengthened = self._siblings(trees) if self._are_apart else siblings
             count = _count_lanes(siblings.variants, len(trees), len(outcomes))
             for variants in np.array_split(np.arange(len(trees)), count):
                 if len(lanes) < MOST_LANES:
@@ -117,9 +115,7 @@ class Subproblems:
                 lane = lanes[-1] if len(lanes) < MOST_LANES else lanes[number % MOST_LANES]
                 for variant in variants.tolist():
                     tree = trees[variant]
-                    self.built[t, int(tree.outcome[0])] = Subproblem(
-                        tree, siblings, variant, lane, strengthened
-                    )
+                    self.built[t, int(tree.outcome[0])] = Subproblem(tree, siblings, variant, lane)
 
     def _siblings(self, trees: Sequence[Tree]) -> Siblings:
         tree, end = trees[0], trees[0].stages.stop
