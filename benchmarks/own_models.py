@@ -87,10 +87,10 @@ def model_race() -> PlainTable:
 
 def model_speed() -> PlainTable:
     """Its last rows need two cores that are free."""
-    sddp = {"method": "SDDP", "max_iterations": 100}
+    sddp: dict[str, Any] = {"method": "SDDP", "max_iterations": 100}
     baseline, alone = apart(_baseline_seconds, hydro, 100), train(hydro, **sddp).seconds
     five = partial(train, partial(machine, items=5), G=2, inequalities=paths)
-    phase_one = {"method": "extSDDiP-I-0", "max_iterations": 15}
+    phase_one: dict[str, Any] = {"method": "extSDDiP-I-0", "max_iterations": 15}
     pairs = {
         "hydro, 100 iterations: the baseline, and SDDP": (baseline, alone),
         "The same: SDDP on one thread, and on two": (
@@ -137,7 +137,11 @@ def model_growth() -> PlainTable:
     shapes = {"12 stages, 3 outcomes": {}, "stages × 10": {"stages": 120}}
     shapes["outcomes × 10"] = {"realizations": 30}
     for method in ("SDDP", "extSDDiP-I-0"):
-        settings = {"method": method, "max_iterations": iterations, "inequalities": paths}
+        settings: dict[str, Any] = {
+            "method": method,
+            "max_iterations": iterations,
+            "inequalities": paths,
+        }
         runs = {
             label: train(partial(machine, **shape), **settings) for label, shape in shapes.items()
         }

@@ -59,10 +59,12 @@ class StageLp:
         self._lp: Any = highspy.Highs()
         self._lp.silent()
         self._lp.setOptionValue("presolve", "off")
-        for price, bounds in zip([*first.cost, 1], [*first.bounds, (0, np.inf)], strict=True):
-            self._lp.addCol(price, *bounds, 0, [], [])
-        for sides, (columns, values) in zip(first.sides, first.rows, strict=True):
-            self._lp.addRow(*sides, len(columns), columns, values)
+        for price, (lower, upper) in zip(
+            [*first.cost, 1], [*first.bounds, (0, np.inf)], strict=True
+        ):
+            self._lp.addCol(price, lower, upper, 0, [], [])
+        for (least, most), (columns, values) in zip(first.sides, first.rows, strict=True):
+            self._lp.addRow(least, most, len(columns), columns, values)
         self._entering = np.arange(states, dtype=np.int32)
         self._prices = _varying([one.cost[:, None] for one in programs])
         self._columns = _varying([one.bounds for one in programs])
@@ -106,7 +108,7 @@ def train(model: suls.Model) -> Iterator[tuple[float, float]]:
 
     def expected(t: int, last: int, state: Any) -> tuple[float, Any]:
         value, slopes = 0.0, np.zeros(count)
-        for outcome in np.flatnonzero(chances[t][last]):
+        for outcome in np.flatnonzero(chances[t][last]).tolist():
             cost, solution = lps[t][outcome].solve(outcome, state)
             value += chances[t][last, outcome] * cost
             slopes += chances[t][last, outcome] * np.array(solution.col_dual[:count])

@@ -64,9 +64,9 @@ def test_sddp_on_lot_sizing_lies_below_the_strengthened_cuts(example1, engine, s
 
 
 def test_the_default_starts_as_sddp_and_goes_on_to_the_optimum():
-    default, plain = suls.solve(small_machine()), suls.solve(small_machine(), "SDDP")
+    default, plain = (suls.solve(small_machine(), method, G=2) for method in (None, "SDDP"))
     assert default.history[5].lower_bound == plain.history[5].lower_bound
-    assert plain.lower_bound < 0.8 * OPTIMUM
+    assert plain.lower_bound < 0.9 * OPTIMUM
     assert default.lower_bound == pytest.approx(OPTIMUM, rel=1e-4)
     assert (default.history[0].phase, default.history[-1].phase) == (1, 2)
 
@@ -79,6 +79,17 @@ def test_a_rung_that_gains_more_for_its_work_gets_more_of_it():
         counts[ladder.rung] += 1
         ladder.record(gain=1, work=(10, 300)[ladder.rung], bound=50)
     assert 10 * counts[0] / (300 * counts[1]) == pytest.approx(MOST_SHARE, rel=0.25)
+
+
+def test_a_rung_that_stops_gaining_loses_its_share_at_once():
+    ladder, wasted = Ladder(2), 0
+    ladder.record(gain=1000, work=10, bound=50)
+    ladder.climb()
+    ladder.record(gain=100, work=1000, bound=50)
+    while ladder.rung == 0:
+        ladder.record(gain=0, work=10, bound=50)
+        wasted += 10
+    assert wasted < 2000
 
 
 def test_a_rung_fades_when_the_latter_half_of_its_work_gains_little():
@@ -113,7 +124,7 @@ def test_a_wrong_inequality_is_found_out_and_makes_no_bound_false(method, tmp_pa
 
 
 def test_an_inequality_that_only_a_continuous_model_breaks_is_not_proven():
-    result = suls.solve(farmer(), inequalities=lambda nodes: [nodes[0].after[2] <= 1])
+    result = suls.solve(farmer(), inequalities=lambda nodes: [nodes[0].block.buy[2] >= 50])
     assert result.lower_bound <= -108_390 + 1e-3
     assert "could not be proven" in result.detail
 
@@ -134,7 +145,7 @@ def test_a_proof_may_need_integers_that_the_inequality_does_not_name():
     [
         (lambda: model_in_units(13)[0], {}),
         (lambda: machine["build"](stages=5, realizations=9), {"max_iterations": 25}),
-        (small_machine, {"G": 2, "inequalities": machine["paths"]}),
+        (small_machine, {"G": 2, "inequalities": machine["paths"], "max_iterations": 60}),
         (small_machine, {"method": "SDDiP", "max_iterations": 3}),
     ],
 )

@@ -3,31 +3,33 @@
 It counts work and not time, so that a run repeats.
 """
 
+import math
 from bisect import bisect_right
 from dataclasses import dataclass, field
 
 # The top rung has faded once the latter half of the work on it gained this share of the bound.
-FADED = 0.01
+# Strengthened cuts, on the second, take MILPs as the next ones do, so they must gain more to stay.
+FADED = (0.01, 0.05, 0.01)
 # A rung above the first is judged after so many iterations, as each is dear.
 DEAR_ITERATIONS = 4
 # A lower rung gets the top one's work, times the ratio of their gains for work within these limits.
-LEAST_SHARE, MOST_SHARE = 0.05, 8.0
-# What a rung has gained loses this share of its weight with each top iteration's worth of its work.
-FORGETTING = 0.15
+LEAST_SHARE, MOST_SHARE = 0.05, 4.0
+# What a rung has gained fades over so many top iterations' worth of its own work.
+TOP_MEMORY, LOWER_MEMORY = 6.0, 0.5
 
 
 @dataclass
 class Ladder:
     """It has so many `rungs`, and has climbed to the `top` one.
 
-    After an iteration on that, the lower rungs get iterations for as long as they are `owed` work.
+    After an iteration on that, each lower rung gets iterations until it has `spent` its share.
     """
 
     rungs: int
     top: int = 0
     top_work: float = 1.0  # That of its latest iteration.
     # An entry for each rung.
-    owed: list[float] = field(default_factory=list)
+    spent: list[float] = field(default_factory=list)
     recent_gains: list[float] = field(default_factory=list)
     recent_work: list[float] = field(default_factory=list)
     # After each iteration on the top rung: the work on that so far, and the bound.
@@ -35,7 +37,7 @@ class Ladder:
     bounds: list[float] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        for name in ("owed", "recent_gains", "recent_work"):
+        for name in ("spent", "recent_gains", "recent_work"):
             setattr(self, name, getattr(self, name) or [0.0] * self.rungs)
 
     @property
@@ -45,28 +47,35 @@ class Ladder:
     @property
     def rung(self) -> int:
         """Of the next iteration: the highest that is owed, so that cheaper ones spread its gain."""
-        return next((rung for rung in reversed(range(self.top)) if self.owed[rung] > 0), self.top)
+        return next((rung for rung in reversed(range(self.top)) if self._owed(rung) > 0), self.top)
 
     def stays_on_first_rung(self, work: float) -> bool:
         """Whether the iteration after one of this much `work` there will be there too."""
-        return not self.top or self.owed[0] > 2 * work
+        return not self.top or self._owed(0) > 2 * work
 
     def record(self, gain: float, work: float, bound: float) -> None:
         """Take note of an iteration."""
         rung, work = self.rung, max(work, 1.0)  # Even remembered answers take their time.
         if rung == self.top:
+            self.spent[:rung] = [max(-self._owed(lower), 0.0) for lower in range(rung)]
             self.top_work = work
-        memory = 1 - FORGETTING * min(work / self.top_work, 1.0)
+        span = self.top_work * (TOP_MEMORY if rung == self.top else LOWER_MEMORY)
+        memory = math.exp(-work / span)
         self.recent_gains[rung] = memory * self.recent_gains[rung] + gain
         self.recent_work[rung] = memory * self.recent_work[rung] + work
         if rung < self.top:
-            self.owed[rung] -= work
-            return
-        for lower in range(self.top):
-            self.owed[lower] += self._share(lower) * work
-        if not self.is_at_last_rung:
+            self.spent[rung] += work
+        elif not self.is_at_last_rung:
             self.works.append(work + (self.works[-1] if self.works else 0.0))
             self.bounds.append(bound)
+
+    def _owed(self, rung: int) -> float:
+        """The share is reckoned anew each time, so that a rung stops as soon as its gain does."""
+        return (
+            self._share(rung) * self.top_work - self.spent[rung]
+            if self.recent_work[self.top]
+            else 0.0
+        )
 
     def _share(self, rung: int) -> float:
         own, of_top = (self.recent_gains[k] / self.recent_work[k] for k in (rung, self.top))
@@ -79,7 +88,7 @@ class Ladder:
         least = min(first_iterations, DEAR_ITERATIONS) if self.top else first_iterations
         halfway = max(bisect_right(self.works, self.works[-1] / 2) - 1, 0)
         gain = self.bounds[-1] - self.bounds[halfway]
-        return len(self.bounds) >= least and gain <= FADED * abs(self.bounds[-1])
+        return len(self.bounds) >= least and gain <= FADED[self.top] * abs(self.bounds[-1])
 
     def climb(self) -> None:
         self.top, self.works, self.bounds = self.top + 1, [], []

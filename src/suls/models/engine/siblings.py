@@ -1,6 +1,6 @@
 """Subtrees that differ in a few numbers, and the one MILP with cuts that they share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,21 +14,21 @@ NOISE = 1e-11  # A slope this small is a 0 with the rounding of an LP's duals.
 
 
 class Siblings:
-    """`futures` has ψ for each outcome that a leaf can have. It is empty at the horizon's end.
+    """`futures` has the ψ after each of a tree's leaves. It is empty at the horizon's end.
 
     `leaves` has, for each ψ, the places among a tree's leaves of those that it follows. `rows` are
     more than the trees' own, and their list may grow.
     """
 
     def __init__(
-        self, trees: Sequence[Tree], futures: Mapping[int, Future], rows: Sequence[Row] = ()
+        self, trees: Sequence[Tree], futures: Sequence[Future], rows: Sequence[Row] = ()
     ) -> None:
         self._tree = tree = trees[0]
         self.futures, self._rows = futures, rows
         self.variants = Variants([one.milp for one in trees])
         self.leaves: dict[Future, list[int]] = {}
-        for place, outcome in enumerate(tree.outcome[tree.leaves].tolist() if futures else ()):
-            self.leaves.setdefault(futures[outcome], []).append(place)
+        for place, future in enumerate(futures):
+            self.leaves.setdefault(future, []).append(place)
         self._milp, self._lps = tree.milp, VariedLp(tree.milp, self.variants)
         self._row_count = 0
         self._version = self._layout = -1

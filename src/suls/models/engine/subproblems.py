@@ -120,7 +120,7 @@ class Subproblems:
     def _siblings(self, trees: Sequence[Tree]) -> Siblings:
         tree, end = trees[0], trees[0].stages.stop
         lasts = tree.outcome[tree.leaves].tolist() if end in self._model.stages else []
-        return Siblings(trees, {last: self._future_after(end, last) for last in lasts})
+        return Siblings(trees, [self._future_after(end, last) for last in lasts])
 
     def new_solver(self) -> WarmModel:
         self._solvers.append(WarmModel(self._solver, self._tolerances))
