@@ -89,21 +89,16 @@ def model_speed() -> PlainTable:
     """Its last rows need two cores that are free."""
     sddp: dict[str, Any] = {"method": "SDDP", "max_iterations": 100}
     baseline, alone = apart(_baseline_seconds, hydro, 100), train(hydro, **sddp).seconds
-    five = partial(train, partial(machine, items=5), G=2, inequalities=paths)
-    phase_one: dict[str, Any] = {"method": "extSDDiP-I-0", "max_iterations": 15}
+    shared = train(hydro, **sddp, threads=2).seconds
+    five = partial(train, partial(machine, items=5), G=2, inequalities=paths, max_iterations=40)
     pairs = {
         "hydro, 100 iterations: the baseline, and SDDP": (baseline, alone),
-        "The same: SDDP on one thread, and on two": (
-            alone,
-            train(hydro, **sddp, threads=2).seconds,
+        "The same: SDDP on one thread, and on two": (alone, shared),
+        "Five items, 40 iterations: the default on one thread, and on two": (
+            five(threads=1).seconds,
+            five(threads=2).seconds,
         ),
     }
-    for label, settings in (
-        ("15 of extSDDiP-I-0", phase_one),
-        ("150 of the default", {"max_iterations": 150}),
-    ):
-        seconds = (five(**settings, threads=threads).seconds for threads in (1, 2))
-        pairs[f"Five items, {label}: one thread, and two"] = next(seconds), next(seconds)
     lines = [
         [label, figure(a, 1), figure(b, 1), figure(a / b, 2)] for label, (a, b) in pairs.items()
     ]

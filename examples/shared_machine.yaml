@@ -9,12 +9,11 @@ sets:
     title: the shared machine
     model: examples.shared_machine:build
     parameters: {items: [2, 5], stages: [12]}
-    G: [1, 2, 3]
+    G: [1, 2]
 methods:
   SDDiP-paths: {base: SDDiP, inequalities: "examples.shared_machine:paths"}
   Subtrees: {base: extSDDiP-I-0}
   Subtrees-paths: {base: extSDDiP-I-0, inequalities: "examples.shared_machine:paths"}
-  Default-paths: {base: extSDDiP-I/ReLU, inequalities: "examples.shared_machine:paths"}
 tables:
   equal_clocks:
     set: machine
@@ -23,5 +22,4 @@ tables:
   default_method:
     set: machine
     caption: The default method at the same clock
-    methods: [extSDDiP-I/ReLU, Default-paths]
-    G: [1, 2]
+    methods: [extSDDiP-I/ReLU]

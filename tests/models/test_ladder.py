@@ -11,7 +11,7 @@ from support import EXAMPLES
 
 import suls
 from suls.milp.warm import WarmModel
-from suls.sddip.ladder import MOST_SHARE, Ladder
+from suls.sddip.ladder import MOST_SHARES, Ladder
 
 machine = runpy.run_path(EXAMPLES / "shared_machine.py")
 OPTIMUM = 401.625
@@ -78,7 +78,7 @@ def test_a_rung_that_gains_more_for_its_work_gets_more_of_it():
     for _ in range(1000):
         counts[ladder.rung] += 1
         ladder.record(gain=1, work=(10, 300)[ladder.rung], bound=50)
-    assert 10 * counts[0] / (300 * counts[1]) == pytest.approx(MOST_SHARE, rel=0.25)
+    assert 10 * counts[0] / (300 * counts[1]) == pytest.approx(MOST_SHARES[0], rel=0.25)
 
 
 def test_a_rung_that_stops_gaining_loses_its_share_at_once():

@@ -91,7 +91,8 @@ class ModelEngine:
 
     @property
     def effort(self) -> float:
-        return self._subproblems.work
+        own = self._relaxations.own
+        return self._subproblems.work + (own.work if own else 0.0)
 
     @property
     def inequalities(self) -> int:

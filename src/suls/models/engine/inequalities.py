@@ -16,6 +16,8 @@ from suls.models.compiling.scaling import power_of_two_below
 from suls.models.compiling.stage import StageBlock
 from suls.models.tree import Tree
 
+WORK_PER_NODE = 2.0  # A call takes about as long as so many small LPs, for each node that it gets.
+
 
 class ModelInequalities:
     """Subtrees take turns with the same Pyomo blocks, so few of those are ever built."""
@@ -23,12 +25,14 @@ class ModelInequalities:
     def __init__(self, function: Hook, violation: float) -> None:
         self._function, self._violation = function, violation
         self.place = f"the inequality function {name_of(function)}"
+        self.work = 0.0
         self._blocks: dict[tuple[int, int], list[StageBlock]] = defaultdict(list)
         self._holder = pyo.ConcreteModel()
         self._holder.row = pyo.Constraint(expr=pyo.Constraint.Feasible)
 
     def violated(self, tree: Tree, point: Floats) -> list[Row]:
         nodes = self._nodes_holding(tree, point)
+        self.work += WORK_PER_NODE * len(nodes)
         columns = Columns(
             pair
             for number, node in enumerate(nodes)
