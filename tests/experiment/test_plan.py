@@ -150,7 +150,7 @@ def test_values_from_the_command_line_are_coerced():
         ({"settings": {"time_limt": 3}}, "did you mean 'time_limit'"),
         ({"extensive": {"time_limit": -1}}, "extensive: time_limit must be"),
         ({"instances": {"replicates": True}}, "instances.replicates: must be a number"),
-        ({"tables": {"table_06": {"methods": ["SDDP"]}}}, "did you mean 'SDDiP'"),
+        ({"tables": {"table_06": {"methods": ["SDDiPP"]}}}, "did you mean 'SDDiP'"),
         ({"tables": {"table_06": {"set": "set9"}}}, "there is no set 'set9'"),
         ({"tables": {"table_06": {"caption": "需求"}}}, "which pdflatex cannot print"),
         ({"overrides": [{"G": 77, "settings": {"scenarios": 9}}]}, "overrides.0: matches no row"),

@@ -121,7 +121,9 @@ def test_an_optimum_that_its_policy_does_not_reach_is_not_proven(monkeypatch, co
 def test_rounding_above_an_optimum_of_0_is_no_contradiction():
     free_to_lose = suls.Stage(0.1, 18, 6, 2, lost_sale_cost=0)
     result = METHODS["extensive"](suls.Instance([free_to_lose], distribution="poisson"))
-    assert (result.lower_bound, result.policy_cost, result.stop_reason) == (0, 0, "optimal")
+    # The rarest demands have chances near 1e-16, which no solver can tell from 0.
+    assert 0 <= result.lower_bound <= result.policy_cost < 1e-12
+    assert result.stop_reason == "optimal"
 
 
 def test_a_newsvendor_orders_its_critical_fractile():

@@ -132,7 +132,7 @@ def test_a_sweep_gives_a_method_for_each_mix_of_values():
 @pytest.mark.parametrize(
     ("method", "table", "message"),
     [
-        ({"base": "SDDP"}, {}, "unknown method 'SDDP'"),
+        ({"base": "SDDiPP"}, {}, "unknown method 'SDDiPP'"),
         ({"base": "SDDiP", "sweep": {"lagrangian_evry": [1]}}, {}, "mean 'lagrangian_every'"),
         ({"base": "SDDiP", "settings": {"level_stall_gain": 1}}, {}, "SDDiP does not read"),
         ({"settings": {"scenarios": 5}}, {}, "needs either a function, or else a base"),

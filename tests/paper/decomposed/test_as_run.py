@@ -30,11 +30,11 @@ from suls.sddip.trial import Relaxed, Trial
 def test_when_a_level_ends(rule, gains, levels):
     method = find_method("extSDDiP-I-1")
     settings = Settings(level_stall_rule=rule, level_stall_iterations=3, level_stall_gain=0.1)
-    schedule, history = Schedule.start(method, settings, floor=0.0), []
+    schedule, history = Schedule.start(method, settings, 0.0, has_integers=True), []
     for bound in np.cumsum(gains):
         assert not schedule.has_stalled(settings)
         history.append(Iteration(len(history) + 1, 0, 1, schedule.level, bound, 0))
-        schedule.record([0.0, *(entry.lower_bound for entry in history)], method, settings)
+        schedule.record([0.0, *(entry.lower_bound for entry in history)], 1.0, method, settings)
     assert schedule.has_stalled(settings)
     assert [len(list(level)) for _, level in groupby(history, lambda e: e.level)] == levels
 
@@ -120,7 +120,7 @@ def test_each_of_k_scenarios_is_followed_and_gives_its_cuts(monkeypatch):
 def test_the_clock_ends_an_iteration_of_many_scenarios():
     run = start_run(suls.generate(4, 4), "SDDiP", 1, scenarios_per_iteration=1000)
     run.clock.remaining = lambda grace=0.0: 0.0
-    assert len(run.forward()) == 1
+    assert len(run.forward(run.engine.step)) == 1
 
 
 def test_a_finished_run_of_one_macro_stage_resumes_without_another_iteration(example1, tmp_path):

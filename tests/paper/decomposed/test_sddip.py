@@ -101,7 +101,7 @@ def test_no_decomposition_reads_the_optimum(example1, monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"method": "SDDP"}, "unknown method"),
+        ({"method": "SDDiPP"}, "unknown method"),
         ({"method": "SDDiP", "G": 2}, "always has G=1"),
         ({"method": "extSDDiP-I-1", "G": 0}, "G must be"),
         ({"max_iteration": 3}, "unknown setting"),

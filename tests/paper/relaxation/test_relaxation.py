@@ -32,7 +32,7 @@ def test_lazy_rows_change_no_slope(method):
     stage, cuts = run.engine.lps[1], run.engine.pools[2].linear
     assert stage.inequalities
     for stock in (0.0, 17.5, 60.25, 0.0, 131.5):
-        slopes = stage.slopes(stock, cuts, [("paths", "trees")])
+        slopes = stage.relax(stock, cuts, [("paths", "trees")]).slopes.ravel()
         expected = [slope_of_whole_lp(stage, cuts, realization, stock) for realization in range(3)]
         # Stock 0 is a kink, where tolerances choose among slopes that are all but equal.
         assert slopes == pytest.approx(expected, rel=1e-5 if stock else 1e-2)
