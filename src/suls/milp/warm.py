@@ -23,6 +23,7 @@ MOST_INTEGERS, MOST_COLUMNS = 200, 2000
 # In units of work, as measured with HiGHS: an LP's simplex step for each of its coefficients, a
 # call of the solver's own search, and a simplex step of that, with all that goes on around it.
 STEP_WORK, SEARCH_WORK, SEARCH_STEP_WORK = 1 / 4000, 8, 0.8
+STEEP = 2.0**16  # At such a slope, what a solver's tolerance lets pass can show in a bound.
 HOLD_WORK, LOAD_WORK = 1, 4  # Of sending a solver what has changed, and of sending it all.
 
 
@@ -97,7 +98,18 @@ class WarmModel:
             solutions.append(
                 self.solve(varied.exactly(variant).entered_with(state), clock.remaining())
             )
+        for place, found in enumerate(solutions):
+            slopes = found.reduced_costs
+            if slopes is not None and abs(slopes[: len(state)]).max(initial=0.0) > STEEP:
+                lp = varied.exactly(chosen[place]).entered_with(state)
+                solutions[place] = self._checked_cold(found, lp, clock)
         return solutions
+
+    def _checked_cold(self, warm: Solution, lp: Milp, clock: Clock) -> Solution:
+        """Just past a kink, an old basis can still pass for feasible, and give far too little."""
+        self._mirror.held = None
+        cold = self.solve(lp, clock.remaining())
+        return cold if cold.is_optimal and cold.bound > warm.bound else warm
 
     def _solve_directly(
         self,
