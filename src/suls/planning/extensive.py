@@ -1,7 +1,7 @@
 """The extensive form with planning terms.
 
-That of a `HorizonModel` does not serve: it counts amounts as integers, which no solver resolves
-once they are large or fine.
+That of a `HorizonModel` does not serve: its stock is an integer, so it is refused once amounts
+run to billions of units.
 """
 
 import math
