@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from suls.arrays import Floats, Ints
+from suls.arrays import Floats, Ints, floor_log2
 
 COLUMN_PARTS = ("cost", "lower", "upper", "integer")
 ROW_PARTS, ENTRY_PARTS = ("lengths", "least", "most"), ("columns", "values")
@@ -173,7 +173,7 @@ class Milp:
             sizes.max(axis=1, initial=0.0) / STEEPEST,
             sizes.min(axis=1, initial=np.inf, where=sizes >= FLATTEST) / FLATTEST,
         )
-        units = np.ldexp(1.0, np.frexp(excess.clip(1.0))[1] - 1)
+        units = np.ldexp(1.0, floor_log2(excess.clip(1.0)))
         matrix, least, most = matrix / units[:, None], least / units, most / units
         is_entry = matrix != 0
         places = np.arange(matrix.shape[1]) if columns is None else columns

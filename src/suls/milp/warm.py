@@ -23,8 +23,8 @@ MOST_INTEGERS, MOST_COLUMNS = 200, 2000
 # In units of work, as measured with HiGHS: an LP's simplex step for each of its coefficients, a
 # call of the solver's own search, and a simplex step of that, with all that goes on around it.
 STEP_WORK, SEARCH_WORK, SEARCH_STEP_WORK = 1 / 4000, 8, 0.8
-STEEP = 2.0**16  # At such a slope, what a solver's tolerance lets pass can show in a bound.
 HOLD_WORK, LOAD_WORK = 1, 4  # Of sending a solver what has changed, and of sending it all.
+STEEP = 2.0**16  # At such a slope, what a solver's tolerance lets pass can show in a bound.
 
 
 class WarmModel:
@@ -91,18 +91,19 @@ class WarmModel:
 
         A run spends most of its time here, so the solver is sent the differences directly.
         """
+
+        def lp_of(variant: int) -> Milp:
+            return varied.exactly(variant).entered_with(state)
+
         solutions: list[Solution] = []
         if not varied.needs_care and varied.lp.size and clock.remaining():
             solutions = self._solve_directly(varied, chosen, state, with_points, clock)
         for variant in chosen[len(solutions) :]:
-            solutions.append(
-                self.solve(varied.exactly(variant).entered_with(state), clock.remaining())
-            )
+            solutions.append(self.solve(lp_of(variant), clock.remaining()))
         for place, found in enumerate(solutions):
             slopes = found.reduced_costs
             if slopes is not None and abs(slopes[: len(state)]).max(initial=0.0) > STEEP:
-                lp = varied.exactly(chosen[place]).entered_with(state)
-                solutions[place] = self._checked_cold(found, lp, clock)
+                solutions[place] = self._checked_cold(found, lp_of(chosen[place]), clock)
         return solutions
 
     def _checked_cold(self, warm: Solution, lp: Milp, clock: Clock) -> Solution:
@@ -190,7 +191,8 @@ class WarmModel:
         return Solution(value + milp.constant, self._mirror.backend.point(), True)
 
     def _run_lp(self, lp: Milp, seconds: float) -> float | None:
-        backend, self.work = self._mirror.backend, self.work + 1
+        backend = self._mirror.backend
+        self.work += 1
         steps = backend.steps
         value = backend.solve_lp(seconds)
         self.work += (backend.steps - steps) * len(lp.values) * STEP_WORK

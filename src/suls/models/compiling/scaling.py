@@ -19,7 +19,7 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from suls.arrays import Floats, Ints
+from suls.arrays import Floats, Ints, floor_log2
 from suls.clock import Clock
 from suls.errors import OutOfTime
 from suls.milp import highs
@@ -184,8 +184,8 @@ def _usual(numbers: Floats) -> Floats:
 
 
 def _exponents(numbers: Floats) -> Floats:
-    """The logarithms to the base 2, rounded down alike on every machine. NaN for 0 and infinity."""
-    return np.where((numbers != 0) & np.isfinite(numbers), np.frexp(numbers)[1] - 1, np.nan)
+    """NaN for 0 and infinity, which have none."""
+    return np.where((numbers != 0) & np.isfinite(numbers), floor_log2(numbers), np.nan)
 
 
 def power_of_two_below(size: float) -> float:

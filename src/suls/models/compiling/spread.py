@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from suls import limits
-from suls.arrays import Floats
+from suls.arrays import Floats, floor_log2
 from suls.errors import LimitError
 from suls.milp.milp import Milp
 from suls.milp.outliers import FAR, HUGE, TINY
@@ -63,7 +63,7 @@ def with_every_term_resolved(
         raise too_far_apart(place, terms[most[row]], terms[least[row]], way_out)
     if (least >= SMALL).all():
         return units
-    shortfall = np.frexp(np.minimum(least / SMALL, 1.0))[1] - 1
+    shortfall = floor_log2(np.minimum(least / SMALL, 1.0))
     return units._replace(rows=np.ldexp(units.rows, shortfall))
 
 
@@ -100,4 +100,4 @@ def shares_of_dear_columns(program: Milp, states: int) -> Floats:
     np.minimum.at(least_entries, program.columns, abs(program.values))
     excess = np.minimum(abs(program.cost) / DEAR, least_entries / SMALL).clip(1.0)
     excess[program.integer] = excess[: 2 * states] = 1.0
-    return np.array(np.ldexp(1.0, 1 - np.frexp(excess)[1]))
+    return np.array(np.ldexp(1.0, -floor_log2(excess)))
