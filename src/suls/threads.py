@@ -1,7 +1,7 @@
 """Sharing work among threads. The solvers let go of Python's lock while they run."""
 
 import os
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
@@ -34,10 +34,23 @@ def map_in_lanes(
     for place, lane in enumerate(lanes):
         places[lane].append(place)
 
-    def run(own: list[int]) -> dict[int, Value]:
-        return {place: function(items[place]) for place in own}
+    waiting, values = deque(places.values()), dict[int, Value]()
 
-    started = [_pool(threads).submit(run, own) for own in places.values()]
-    wait(started)  # None may still be at work when another's error is raised.
-    values = {place: value for lane in started for place, value in lane.result().items()}
+    def work() -> None:
+        while True:
+            try:
+                own = waiting.popleft()
+            except IndexError:
+                return
+            values.update((place, function(items[place])) for place in own)
+
+    # The caller works too, as waking a thread takes as long as a small LP.
+    helpers = [_pool(threads - 1).submit(work) for _ in range(min(threads, len(places)) - 1)]
+    try:
+        work()
+    finally:
+        waiting.clear()
+        wait(helpers)  # None may still be at work when another's error is raised.
+    for helper in helpers:
+        helper.result()
     return [values[place] for place in range(len(items))]

@@ -1,9 +1,9 @@
 """How long our own search may try a MILP before HiGHS's gets it."""
 
 # Until HiGHS's search has been tried, and after that at least.
-FIRST_NODES, FEWEST_NODES = 30, 10
-# Ours may spend this share of the work that HiGHS's has lately needed.
-SHARE = 0.5
+FIRST_NODES, FEWEST_NODES = 200, 10
+# Ours may spend so many times the work that HiGHS's has lately needed.
+SHARE = 2
 # Each time that ours gives up, it sits out twice as many solves, up to so many.
 LONGEST_REST = 32
 

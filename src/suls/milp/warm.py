@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from suls.milp.budget import SearchBudget
 from suls.milp.milp import Milp, Solution
 from suls.milp.mirror import Mirror
 from suls.milp.outliers import ENDLESS, FAR, ROUNDING, Outliers
+from suls.milp.pseudocosts import Pseudocosts
 from suls.milp.solvers import NAMES, Listener, NoOptimum, Tolerances, as_our_error, backend_of
 from suls.milp.variants import VariedLp
 
@@ -25,6 +27,15 @@ MOST_INTEGERS, MOST_COLUMNS = 200, 2000
 STEP_WORK, SEARCH_WORK, SEARCH_STEP_WORK = 1 / 4000, 8, 0.8
 HOLD_WORK, LOAD_WORK = 1, 4  # Of sending a solver what has changed, and of sending it all.
 STEEP = 2.0**16  # At such a slope, what a solver's tolerance lets pass can show in a bound.
+
+
+class Task(NamedTuple):
+    """The terms of one attempt at a MILP."""
+
+    clock: Clock
+    tolerances: Tolerances
+    listener: Listener | None = None
+    known: float = math.inf
 
 
 class WarmModel:
@@ -38,7 +49,7 @@ class WarmModel:
 
     def __init__(self, solver: str, tolerances: Tolerances, is_repeated: bool = True) -> None:
         self._solver, self._tolerances, self._is_repeated = solver, tolerances, is_repeated
-        self._budget = SearchBudget()
+        self._budget, self._pseudocosts = SearchBudget(), Pseudocosts()
         self.work = 0.0
 
     @cached_property
@@ -52,7 +63,7 @@ class WarmModel:
     def forget(self) -> None:
         """Let the next solve depend on none before it."""
         self._mirror.held = None
-        self._budget = SearchBudget()
+        self._budget, self._pseudocosts = SearchBudget(), Pseudocosts()
 
     def drop_rows(self, is_dropped: np.ndarray) -> None:
         """Of the MILP that it solved last, ahead of one that lacks them."""
@@ -60,22 +71,29 @@ class WarmModel:
             self._mirror.drop_rows(is_dropped)
 
     def solve(
-        self, milp: Milp, seconds: float = math.inf, listener: Listener | None = None
+        self,
+        milp: Milp,
+        seconds: float = math.inf,
+        listener: Listener | None = None,
+        known: float = math.inf,
     ) -> Solution:
-        """Its integers are exactly whole. A failure, or no optimum, gets a second opinion."""
+        """Its integers are exactly whole. A failure, or no optimum, gets a second opinion.
+
+        If the caller has a solution of a `known` cost, and none is better, it may return no point.
+        """
         if not milp.size:  # No solver takes a model without a column.
             found = self.solve(milp.with_columns([0.0], 0.0, 0.0), seconds)
             return found._replace(point=np.empty(0)) if found.is_optimal else found
         clock = Clock(seconds)
         try:
-            return self._attempt(milp, clock, self._tolerances, listener)
+            return self._attempt(milp, Task(clock, self._tolerances, listener, known))
         except SolverError:
             if listener or not self._is_repeated:  # The caller must withdraw what it has heard.
                 raise
         usual, careful = self._mirror, self._tolerances.safer()
         usual.held, self._mirror = None, self._new_mirror(careful)
         try:
-            return self._attempt(milp, clock, careful, listener)
+            return self._attempt(milp, Task(clock, careful))
         finally:
             self._mirror = usual
 
@@ -142,42 +160,34 @@ class WarmModel:
         self.work += HOLD_WORK if self._mirror.held else LOAD_WORK
         self._mirror.hold(milp)
 
-    def _attempt(
-        self, milp: Milp, clock: Clock, tolerances: Tolerances, listener: Listener | None
-    ) -> Solution:
+    def _attempt(self, milp: Milp, task: Task) -> Solution:
         """Far limits cost a solver its precision, so it gets them only if it would pass them."""
         outliers = Outliers(milp, ENDLESS)
         if outliers.rest is not milp and milp.without_limits_from(ENDLESS) is not milp:
             with suppress(NoOptimum):
-                found = self._solve_rest(milp, outliers, clock, tolerances, listener)
+                found = self._solve_rest(milp, outliers, task)
                 if found.point is None or abs(found.point).max() < ENDLESS:
                     return found
             outliers = Outliers(milp)
-        return self._solve_rest(milp, outliers, clock, tolerances, listener)
+        return self._solve_rest(milp, outliers, task)
 
-    def _solve_rest(
-        self,
-        milp: Milp,
-        outliers: Outliers,
-        clock: Clock,
-        tolerances: Tolerances,
-        listener: Listener | None,
-    ) -> Solution:
-        if not clock.remaining():
+    def _solve_rest(self, milp: Milp, outliers: Outliers, task: Task) -> Solution:
+        if not task.clock.remaining():
             return Solution()
         backend = self._mirror.backend
         try:
             self._hold(outliers.rest)
             if not milp.integer.any():
-                found = self._solve_lp(milp, clock.remaining())
+                found = self._solve_lp(milp, task.clock.remaining())
                 if found.is_optimal:
                     found = found._replace(reduced_costs=backend.reduced_costs(milp.size))
-            elif not (found := self._search_on_lps(milp, outliers, clock, tolerances)).is_optimal:
-                found = self._search_on_milps(milp, outliers, clock, tolerances, listener)
+            elif not (found := self._search_on_lps(milp, outliers, task)).is_optimal:
+                found = self._search_on_milps(milp, outliers, task)
         except Exception as error:
             self._mirror.held = None
             raise as_our_error(self._solver, error) from None
-        if not found.bound < math.inf or (found.is_optimal and found.point is None):
+        lacks_point = found.is_optimal and found.point is None and task.known == math.inf
+        if not found.bound < math.inf or lacks_point:
             raise SolverError(f"{NAMES[self._solver]} gave no usable bound")
         if found.point is None:
             return found
@@ -207,14 +217,12 @@ class WarmModel:
         self.work += work
         return found
 
-    def _search_on_lps(
-        self, milp: Milp, outliers: Outliers, clock: Clock, tolerances: Tolerances
-    ) -> Solution:
+    def _search_on_lps(self, milp: Milp, outliers: Outliers, task: Task) -> Solution:
         """It gives up on all but a tiny MILP."""
         integers, backend = np.flatnonzero(milp.integer), self._mirror.backend
         is_tiny = len(integers) <= MOST_INTEGERS and milp.size <= MOST_COLUMNS
         is_slow_to_start = self._solver == "highs" and self._is_repeated
-        if not (is_tiny and is_slow_to_start) or tolerances.is_careful:
+        if not (is_tiny and is_slow_to_start) or task.tolerances.is_careful:
             return Solution()
         if not (nodes := self._budget.nodes()):
             return Solution()
@@ -228,27 +236,27 @@ class WarmModel:
         def solve_node(lower: Floats, upper: Floats) -> Solution | None:
             send(lower, upper)
             try:
-                return self._solve_lp(milp, clock.remaining())
+                return self._solve_lp(milp, task.clock.remaining())
             except NoOptimum:
                 return None
             except SolverError:
                 return Solution()
 
-        search = Search(milp, outliers, tolerances)
+        search = Search(milp, outliers, task.tolerances, self._pseudocosts, task.known)
         search.run(solve_node, nodes)
         send(milp.lower, milp.upper)
         self._budget.note_ours(has_finished=not search.waiting)
-        return Solution() if search.best is None else search.solution()
+        found = search.solution()
+        # Whether it has no solution at all is left to the solver's own search.
+        return (
+            found
+            if found.bound < math.inf and (search.best is not None or task.known < math.inf)
+            else Solution()
+        )
 
-    def _search_on_milps(
-        self,
-        milp: Milp,
-        outliers: Outliers,
-        clock: Clock,
-        tolerances: Tolerances,
-        listener: Listener | None,
-    ) -> Solution:
+    def _search_on_milps(self, milp: Milp, outliers: Outliers, task: Task) -> Solution:
         """Mostly it ends with its first node, the whole MILP."""
+        clock, listener = task.clock, task.listener
 
         def report(bound: float, point: Floats | None) -> None:
             assert listener
@@ -273,7 +281,7 @@ class WarmModel:
                     raise
                 return None
 
-        search = Search(milp, outliers, tolerances)
+        search = Search(milp, outliers, task.tolerances, Pseudocosts())
         search.run(solve_node, math.inf, repair=partial(solve_node, is_lp=True))
         if search.best is None and not search.waiting:
             raise NoOptimum(f"{NAMES[self._solver]} found it infeasible with whole integers")

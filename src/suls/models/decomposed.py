@@ -69,8 +69,17 @@ class OwnModel:
         if saved:
             self._code = self._code_of(saved)
         own = hooks.inequalities and ModelInequalities(hooks.inequalities, settings.violation)
+        has_pools = bool(saved and any(name.startswith("inequalities/") for name in saved.arrays))
+        proves = self.method.makes_lp_cuts
         engine = ModelEngine(
-            self.model, self.groups, self._code, settings, clock, own, self.method.makes_lp_cuts
+            self.model,
+            self.groups,
+            self._code,
+            settings,
+            clock,
+            own,
+            proves,
+            bool(own) or has_pools,
         )
         source = self.model.model
         stream = OurStream(

@@ -85,6 +85,14 @@ class Tree:
         entering = self._states + (self.first[parent] if parent >= 0 else 0)
         return np.append(entering, self.first[node] + np.arange(program.size - len(entering)))
 
+    def columns_of(self, part: "Tree") -> Ints:
+        """Its column for each of those of a tree on the same stages, with some of its roots."""
+        columns, twins = np.empty(part.milp.size, int), {-1: -1}
+        for node, (parent, outcome) in enumerate(zip(part.parent, part.outcome, strict=True)):
+            twins[node] = self._children[twins[parent], outcome]
+            columns[part.columns(node)] = self.columns(twins[node])
+        return columns
+
     def leaving(self, node: int, point: Floats) -> Floats:
         return point[self.first[node] :][: len(self._states)]
 

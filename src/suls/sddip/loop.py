@@ -130,7 +130,7 @@ class Sddip(RunState):
         if self.schedule.has_skipped_bound:
             return before
         bound = engine.lower_bound()
-        self.schedule.plan_bound((engine.effort - start - work) / max(work, 1))
+        self.schedule.plan_bound(len(self.history), (engine.effort - start - work) / max(work, 1))
         return max(bound, before)
 
     def _may_skip_bound(self, work: float) -> bool:

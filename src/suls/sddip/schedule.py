@@ -15,8 +15,9 @@ RELATIVE_GAIN = {1: 1e-5, 2: 1e-7}
 # Checks of the gap lie so many iterations apart, or by this share of the run so far. Where they
 # solve MILPs, the iterations in between solve so many times more.
 CHECK_EVERY, CHECK_SHARE, TRAINING_PER_CHECK = 10, 0.1, 5
-# Iterations on LPs take so many times the work of their bounds, unless that skips too many.
-TRAINING_PER_BOUND, MOST_SKIPPED_BOUNDS = 10, 7
+# Iterations on LPs take so many times the work of their bounds, unless that skips too many:
+# more than so many in a row, and more than this share of the run so far.
+TRAINING_PER_BOUND, SKIPPED_BOUNDS, SKIPPED_SHARE = 10, 8, 0.3
 
 
 def phase_two_level(method: Method, trees_at_level_one: bool) -> int:
@@ -113,9 +114,11 @@ class Schedule:
             max(CHECK_EVERY, CHECK_SHARE * done, TRAINING_PER_CHECK * cost)
         )
 
-    def plan_bound(self, cost: float) -> None:
+    def plan_bound(self, done: int, cost: float) -> None:
         """The last lower bound `cost` as much work as so many iterations."""
-        self.bounds_to_skip = min(int(TRAINING_PER_BOUND * cost), MOST_SKIPPED_BOUNDS + 1)
+        self.bounds_to_skip = int(
+            min(TRAINING_PER_BOUND * cost, max(SKIPPED_BOUNDS, SKIPPED_SHARE * done))
+        )
 
     def may_skip_bound(self, work: float, settings: Settings) -> bool:
         """Not if the run would then seem to stall, or another rung get the credit."""
@@ -130,11 +133,9 @@ class Schedule:
         return self.can_close_the_gap and patience <= self.iterations_without_gain < 2 * patience
 
     def has_stalled(self, settings: Settings) -> bool:
-        if self.ladder and not self.can_close_the_gap:
-            return False  # It climbs instead.
         return self.iterations_without_gain >= self._patience(settings)
 
     def _patience(self, settings: Settings) -> float:
         if self.can_close_the_gap:
             return settings.stall_iterations or math.inf
-        return settings.level_stall_iterations
+        return math.inf if self.ladder else settings.level_stall_iterations  # A ladder climbs.

@@ -55,6 +55,7 @@ class ModelEngine:
         clock: Clock,
         own: ModelInequalities | None = None,
         proves: bool = False,
+        has_inequalities: bool = False,
     ) -> None:
         self.model, self.groups, self.code = model, groups, code
         self.initial, self.state_units = model.initial, model.state_units
@@ -77,7 +78,7 @@ class ModelEngine:
             lambda t, last: self.futures[self._node_after(t, last)],
             settings.solver,
             Tolerances(settings.mip_gap, is_threaded=settings.threads > 1),
-            are_apart=bool(own),
+            are_apart=has_inequalities,
         )
         self._deciders: dict[int, WarmModel] = {}  # The policy's solver in each thread.
         self._building = threading.Lock()
@@ -141,12 +142,13 @@ class ModelEngine:
         )
 
     def relaxed_step(self, node: int, outcomes: Sequence[int], state: Floats) -> Visit:
-        if node == 0 and self._relaxations.own:  # The function is never asked about this node.
-            return self.step(node, outcomes, state)
         subproblem = self._subproblems.get(self._nodes[node][0], outcomes[0], self._clock)
-        return self._next_visit(
-            subproblem.tree, self._relaxations.plan(subproblem, state), outcomes
-        )
+        # The user's function is never asked about the first node, whose LP would be far weaker.
+        if node == 0 and self._relaxations.own:
+            point = subproblem.adjusted_plan(state, self._clock)
+        else:
+            point = self._relaxations.plan(subproblem, state)
+        return self._next_visit(subproblem.tree, point, outcomes)
 
     def _next_visit(self, tree: Tree, point: Floats, outcomes: Sequence[int]) -> Visit:
         leaving = tree.leaving(tree.path(outcomes)[-1], point)
@@ -168,7 +170,7 @@ class ModelEngine:
         money, lps, values = self._money, trial.relaxed, self._values(trial.node, trial.state)
 
         def cut(joint: Joint) -> Cut:
-            chosen, shares, subproblem = joint
+            chosen, shares, subproblem = joint.realizations, joint.shares, joint.subproblem
             value = float(weighted(values[chosen], shares))
             height = float(weighted(lps.values[chosen], shares)) / money
             of_lp = Tangent(height, weighted(lps.slopes[chosen], shares) / money)

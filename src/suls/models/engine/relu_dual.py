@@ -52,7 +52,9 @@ class _Dual:
         self._subproblem, self._state, self._slopes, self._clock = subproblem, state, slopes, clock
         model = subproblem.tree.model
         lowest, highest = model.reach[subproblem.tree.stages[0]]
-        self.is_integer, self.height = model.is_integer, subproblem.plan(state, clock).bound
+        plan = subproblem.plan(state, clock)
+        self.is_integer, self.height = model.is_integer, plan.bound
+        self._plan = subproblem.known(plan.point)
         self._room = Sides((highest - state).clip(0.0), (state - lowest).clip(0.0))
         # A penalty is priced by the area that it takes off the cut.
         spans = np.minimum(self._room, subproblem.widths_around(state)).ravel()
@@ -82,6 +84,8 @@ class _Dual:
         up, down = milp.size, milp.size + len(state)
         links = [Row({i: 1.0, up + i: -1.0, down + i: 1.0}, x, x) for i, x in enumerate(state)]
         lifted = milp.with_columns(np.ravel(penalties), 0.0, np.ravel(self._room)).with_rows(links)
-        found = self._subproblem.solve(lifted, self._clock)
-        lowest = found.bound + float((self._slopes * state).sum())
+        reward = float((self._slopes * state).sum())
+        at_state = self._plan._replace(cost=self._plan.cost - reward)
+        found = self._subproblem.solve(lifted, self._clock, known=at_state)
+        lowest = found.bound + reward
         return max(self.height - lowest, 0.0), found.point

@@ -44,5 +44,8 @@ def restore(
             for number, column, value in arrays[f"{place}/entries"]:
                 rows[int(number)].terms[int(column)] = value
             subproblem = subproblems.get(t, outcome, Clock())
-            subproblem.pool += [in_units_of(subproblem.tree, row) for row in rows]
-            subproblem.unproven = int(arrays.get(f"{place}/unproven", len(rows)))
+            # A run does not record which of a pool's rows are the unproven ones.
+            unproven = int(arrays.get(f"{place}/unproven", len(rows)))
+            for row in rows:
+                subproblem.add_inequality(in_units_of(subproblem.tree, row), not unproven)
+            subproblem.unproven = unproven

@@ -21,10 +21,10 @@ class Siblings:
     """
 
     def __init__(
-        self, trees: Sequence[Tree], futures: Sequence[Future], rows: Sequence[Row] = ()
+        self, trees: Sequence[Tree], futures: Sequence[Future], rows: list[Row] | None = None
     ) -> None:
         self._tree = tree = trees[0]
-        self.futures, self._rows = futures, rows
+        self.futures, self.rows = futures, [] if rows is None else rows
         self.variants = Variants([one.milp for one in trees])
         self.leaves: dict[Future, list[int]] = {}
         for place, future in enumerate(futures):
@@ -49,8 +49,8 @@ class Siblings:
             for future in self.leaves:
                 self._add_new_lines(future)
             self._version, self._layout = version, layout
-        if new_rows := self._rows[self._row_count :]:
-            self._milp, self._row_count = self._milp.with_rows(new_rows), len(self._rows)
+        if new_rows := self.rows[self._row_count :]:
+            self._milp, self._row_count = self._milp.with_rows(new_rows), len(self.rows)
         return self._milp
 
     @property
@@ -60,8 +60,8 @@ class Siblings:
         return self._lps
 
     def _lay_out(self) -> None:
-        tree, self._milp = self._tree, self._tree.milp.with_rows(self._rows)
-        self._row_count = len(self._rows)
+        tree, self._milp = self._tree, self._tree.milp.with_rows(self.rows)
+        self._row_count = len(self.rows)
         for future, places in self.leaves.items():
             states, first = tree.leaving_columns[places], self._milp.size
             copies = Copies(future.columns, states, tree.chance[tree.leaves[places]])

@@ -1,5 +1,6 @@
 """One outcome's subtree, with the cuts at its leaves. All here is in the solver's units."""
 
+import math
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -14,7 +15,7 @@ from suls.arrays import Floats
 from suls.clock import Clock
 from suls.errors import OutOfTime
 from suls.milp.milp import Milp, Row
-from suls.milp.outliers import Outliers
+from suls.milp.outliers import Outliers, relaxation
 from suls.milp.solvers import NoOptimum
 from suls.milp.warm import WarmModel
 from suls.models.compiling.scaling import QUANTITY
@@ -50,10 +51,18 @@ class Answer(NamedTuple):
     version: int
 
 
+class Known(NamedTuple):
+    """The tree's columns of a solution, and its cost. A search then needs only better ones."""
+
+    point: Floats
+    cost: float
+
+
 class Subproblem:
     """V(z) is its optimum when it is entered with the state z.
 
-    The `pool` has the user's inequalities, of which so many are `unproven`. Only LPs get them.
+    The `pool` has the user's inequalities, of which so many are `unproven`. MILPs get only the
+    proven ones, which shorten their search.
     """
 
     def __init__(self, tree: Tree, siblings: Siblings, variant: int, lane: Lane) -> None:
@@ -68,35 +77,64 @@ class Subproblem:
     def milp(self) -> Milp:
         return self.siblings.variants.applied(self.siblings.milp, self.variant)
 
-    @cached_property
+    @property
     def strengthened(self) -> Siblings:
-        """Itself alone, with the pool's rows."""
+        """With all of the pool's rows."""
+        return self._with_whole_pool if self.unproven else self.siblings
+
+    @cached_property
+    def _with_whole_pool(self) -> Siblings:
         return Siblings([self.tree], self.siblings.futures, self.pool)
 
     def add_inequality(self, row: Row, is_proven: bool) -> None:
         self.pool.append(row)
         self.unproven += not is_proven
+        if is_proven:
+            self.siblings.rows.append(row)
 
     def ready_lane(self) -> Lane:
         """Its lane, once what it shares with other lanes is built, so that threads only read."""
         _ = self.siblings.lps
         return self.lane
 
-    def solve(self, milp: Milp, clock: Clock, solver: WarmModel | None = None) -> Answer:
+    def solve(
+        self, milp: Milp, clock: Clock, solver: WarmModel | None = None, known: Known | None = None
+    ) -> Answer:
         """Of this subproblem with changes, or with more columns."""
-        bound, point = optimum(solver or self.lane.main, milp, clock)
-        return Answer(
-            bound, point[: self.tree.milp.size], milp.cost_of(point), self.siblings.version
-        )
+        cost = known.cost if known else math.inf
+        found = (solver or self.lane.main).solve(milp, clock.remaining(), known=cost)
+        if not found.is_optimal:
+            raise OutOfTime
+        if found.point is not None:
+            known = Known(found.point[: self.tree.milp.size], milp.cost_of(found.point))
+        assert known
+        return Answer(found.bound, *known, self.siblings.version)
 
     def plan(self, state: Floats, clock: Clock) -> Answer:
         """V(state)."""
+        key = b"state" + state.tobytes()
 
         def solve() -> Answer:
+            known = self.known(earlier.point) if earlier else None
             with self.explained(state):
-                return self.solve(self.milp.entered_with(state), clock)
+                return self.solve(self.milp.entered_with(state), clock, known=known)
 
-        return self._remembered(b"state" + state.tobytes(), solve)
+        earlier = self._answers.get(key)
+        return self._remembered(key, solve)
+
+    def adjusted_plan(self, state: Floats, clock: Clock) -> Floats:
+        """The LP's plan under the present cuts, with the binaries of the latest best plan."""
+        if not (latest := self._answers.get(b"state" + state.tobytes())):
+            return self.plan(state, clock).point
+        own, lp = self.tree.milp, relaxation(self.milp)
+        is_binary = own.integer & (own.upper - own.lower <= 1)
+        ends = (np.where(is_binary, latest.point, end) for end in (own.lower, own.upper))
+        return optimum(
+            self.lane.with_inequalities, lp.entered_within(*ends).entered_with(state), clock
+        )[1]
+
+    def known(self, point: Floats) -> Known:
+        return Known(point, float(self.values_of(point[None])[0]))
 
     def decide(self, state: Floats, solver: WarmModel, clock: Clock) -> Floats:
         """A policy's plan. Among equally good ones, it depends on the cuts and the state alone.
@@ -118,7 +156,11 @@ class Subproblem:
         """A bound on V(z) - slopes · z for all z."""
 
         def solve() -> Answer:
-            answer = self.solve(self.milp.tilted(slopes), clock)
+            points, known = self.recent_solutions(), None
+            if len(points):
+                costs = self.values_of(points) - (points[:, : len(slopes)] * slopes).sum(axis=1)
+                known = Known(points[costs.argmin()], float(costs.min()))
+            answer = self.solve(self.milp.tilted(slopes), clock, known=known)
             reward = float((slopes * answer.point[: len(slopes)]).sum())
             return answer._replace(value=answer.value + reward)
 

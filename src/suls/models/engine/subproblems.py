@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,18 +19,31 @@ from suls.models.engine.subproblem import Lane, Subproblem
 from suls.models.tree import Tree
 
 # A stage has a lane for so many outcomes, within these limits. Each lane must be sent each cut.
-OUTCOMES_PER_LANE, FEWEST_LANES, MOST_LANES = 16, 4, 32
+OUTCOMES_PER_LANE, FEWEST_LANES, MOST_LANES = 16, 2, 32
 FEWEST_LANES_FOR_COSTS = 16  # Outcomes whose costs differ gain much from a basis of their own.
 # Realizations share one copy of the state in a MILP as long as it has at most so many integers.
 JOINT_INTEGERS = 50
 
 
-class Joint(NamedTuple):
+class Joint:
     """Some of a node's `realizations` as one subproblem, weighted by their `shares`."""
 
-    realizations: Ints
-    shares: Floats
-    subproblem: Subproblem
+    def __init__(
+        self, realizations: Ints, shares: Floats, subproblem: Subproblem, parts: list[Subproblem]
+    ) -> None:
+        self.realizations, self.shares, self.subproblem = realizations, shares, subproblem
+        self._taken = {part: 0 for part in parts if part is not subproblem}
+
+    def take_new_inequalities(self) -> None:
+        """Those that have been proven for its parts."""
+        for part, taken in self._taken.items():
+            if new := part.siblings.rows[taken:]:
+                places = self.subproblem.tree.columns_of(part.tree).tolist()
+                self.subproblem.siblings.rows += [
+                    row._replace(terms={places[column]: row.terms[column] for column in row.terms})
+                    for row in new
+                ]
+                self._taken[part] += len(new)
 
 
 class Subproblems:
@@ -84,16 +96,19 @@ class Subproblems:
             count = math.ceil(len(alone) / max(JOINT_INTEGERS // integers, 1))
             batches = np.array_split(np.arange(len(alone)), count)
             self._joints[t, last] = [self._joint(t, last, batch) for batch in batches]
+        for joint in self._joints[t, last]:
+            joint.take_new_inequalities()
         return self._joints[t, last]
 
     def _joint(self, t: int, last: int, realizations: Ints) -> Joint:
         outcomes, chances = (part[realizations] for part in self._model.chain.after(t, last))
-        first, shares = self.built[t, outcomes[0]], chances / chances.sum()
-        if len(outcomes) == 1:
-            return Joint(realizations, shares, first)
-        tree = Tree(self._model, self._stages[t], outcomes.tolist(), shares)
-        lane = first.lane._replace(main=self.new_solver())
-        return Joint(realizations, shares, Subproblem(tree, self._siblings([tree]), 0, lane))
+        parts, shares = [self.built[t, outcome] for outcome in outcomes], chances / chances.sum()
+        whole = parts[0]
+        if len(parts) > 1:
+            tree = Tree(self._model, self._stages[t], outcomes.tolist(), shares)
+            lane = whole.lane._replace(main=self.new_solver())
+            whole = Subproblem(tree, self._siblings([tree]), 0, lane)
+        return Joint(realizations, shares, whole, parts)
 
     def _build_stage(self, t: int, clock: Clock) -> None:
         outcomes, alike = self._model.chain.possible[t], defaultdict(list)
@@ -130,5 +145,6 @@ class Subproblems:
 def _count_lanes(variants: Variants, siblings: int, outcomes: int) -> int:
     """The share of some `siblings` in the lanes of a stage with so many `outcomes`."""
     fewest = FEWEST_LANES if variants.differ_in_limits_alone else FEWEST_LANES_FOR_COSTS
-    of_stage = min(max(outcomes // OUTCOMES_PER_LANE, fewest), MOST_LANES)
+    pairs = outcomes // (2 * OUTCOMES_PER_LANE)  # An odd lane would leave a second thread idle.
+    of_stage = min(max(2 * pairs, fewest), MOST_LANES)
     return min(max(of_stage * siblings // outcomes, 1), siblings)
