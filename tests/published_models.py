@@ -146,6 +146,61 @@ def sampled_tree(has_setups):
     return Model(stage, {"s": State(200, -5000, 5000)}, demands, chances)
 
 
+def order_first(**bounds):
+    """SDDP.jl's inventory tutorial, after Hillier and Lieberman. An order precedes its demand."""
+
+    def stage(b, t, demand, before, after):
+        b.sell = pyo.Var(bounds=(0, None if t else 0))
+        b.stock = pyo.Constraint(expr=after["stock"] == before["stock"] + before["order"] - b.sell)
+        b.owed = pyo.Constraint(expr=after["owed"] == before["owed"] + demand - b.sell)
+        if t == 10:
+            after["order"].setub(0)
+            return 35 * (after["owed"] - after["stock"])
+        return 35 * after["order"] + (after["stock"] + 15 * after["owed"] if t else 0)
+
+    initial = {"stock": 10, "owed": 0, "order": 0}
+    states = {name: State(value, lower=0, **bounds) for name, value in initial.items()}
+    return Model(stage, states, [[0]] + [[800 * k / 19 for k in range(20)]] * 10)
+
+
+def no_shortage(last_demand=17):
+    """A rare last demand passes the capacity, so only feasibility asks for a stock."""
+
+    def stage(b, t, demand, before, after):
+        b.make, b.setup = pyo.Var(**FREE), pyo.Var(within=pyo.Binary)
+        b.flow = pyo.Constraint(expr=after["stock"] == before["stock"] + b.make - demand)
+        b.capacity = pyo.Constraint(expr=b.make <= 10 * b.setup)
+        return 5 * b.setup + b.make + 2 * after["stock"]
+
+    demands = [[4], [3, 8], [5, 9], [2, last_demand]]
+    return Model(stage, {"stock": State(0, 0, 40, True)}, demands, [None] * 3 + [[0.99, 0.01]])
+
+
+def valley(risk=None):
+    """SDDP.jl's hydro_valley: two dams in a chain, with Markov prices and independent rain."""
+    prices = [[1], [2, 1], [3, 4, 0]]
+    chain = [None, [[0.6, 0.4]], [[0.6, 0.4, 0], [0.3, 0.7, 0]]]
+    rain = [[(0, 0)]] + [[(0, 0), (20, 0), (50, 20)]] * 2
+    outcomes = [list(product(range(len(prices[t])), rain[t])) for t in range(3)]
+    chances = [[1]] + [
+        [[chain[t][i][j] / 3 for j, _ in outcomes[t]] for i, _ in outcomes[t - 1]] for t in (1, 2)
+    ]
+
+    def stage(b, t, outcome, before, after):
+        level, falling = outcome
+        b.mix, b.spill = pyo.Var(range(2), range(3), bounds=(0, 1)), pyo.Var(range(2), **FREE)
+        b.caught = pyo.Var(range(2), bounds=lambda _, dam: (0, falling[dam]))
+        out = [b.spill[d] + sum((50 + 10 * k) * b.mix[d, k] for k in range(3)) for d in range(2)]
+        b.upper = pyo.Constraint(expr=after[0] == before[0] + b.caught[0] - out[0])
+        b.lower = pyo.Constraint(expr=after[1] == before[1] + b.caught[1] - out[1] + out[0])
+        b.one_mix = pyo.Constraint(range(2), rule=lambda _, dam: sum(b.mix[dam, :]) <= 1)
+        power = sum((55, 65, 70)[k] * b.mix[dam, k] for dam, k in b.mix)
+        return prices[t][level] * power - 1000 * sum(b.spill.values())
+
+    states = dict.fromkeys(range(2), State(200, 0, 200))
+    return Model(stage, states, outcomes, chances, sense="max", risk=risk)
+
+
 # Those whose states are all integer, or that have no integer at all.
 CLOSED = {
     "overtime": (overtime, 62_500),

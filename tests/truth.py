@@ -143,4 +143,4 @@ def extensive_here(instance, **settings):
 
 
 def cut_of(family, engine, trial, settings=None):
-    return cuts.family(family).make_cuts(engine, trial, settings).weighted_by(trial.probability)
+    return cuts.family(family).make_cuts(engine, trial, settings).combined(trial, engine.code)

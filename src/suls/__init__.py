@@ -15,13 +15,14 @@ if TYPE_CHECKING:
     from suls.instance.rounding import coarsen
     from suls.methods.cut import ReluCut
     from suls.methods.result import Result
+    from suls.methods.risk import CVaR
     from suls.models.model import Model, State
-    from suls.planning.function import expected_cost
     from suls.plots.cuts import plot_cuts
     from suls.plots.run import plot
-    from suls.solving import solve
+    from suls.solving import expected_cost, load_policy, solve
 
 __all__ = [
+    "CVaR",
     "Inequality",
     "InputError",
     "Instance",
@@ -36,6 +37,7 @@ __all__ = [
     "expected_cost",
     "from_dataframe",
     "generate",
+    "load_policy",
     "plot",
     "plot_cuts",
     "read_instance",
@@ -49,10 +51,10 @@ _HOMES = {
     "errors": ("InputError", "LimitError"),
     "formats": ("from_dataframe", "read_instance", "read_items", "write_instance"),
     "methods.result": ("Result",),
-    "solving": ("solve",),
+    "solving": ("expected_cost", "load_policy", "solve"),
+    "methods.risk": ("CVaR",),
     "models.model": ("Model", "State"),
     "instance.policy": ("Policy",),
-    "planning.function": ("expected_cost",),
     "instance.generator": ("generate",),
     "instance.rounding": ("coarsen",),
     "instance.instance": ("Instance", "Stage"),

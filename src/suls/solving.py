@@ -64,11 +64,14 @@ def solve(
     "extensive". For a `Model` the default is "extSDDiP-I/ReLU", which runs to a proven 0.01%.
 
     `G` is the number of stages in a macro-stage: by default 2, and 1 for a `Model`. `settings` are
-    those listed in config/README.md, such as `seed`, `engine` and `time_limit`. A decomposition
-    calls `progress` after each iteration, or prints a log if that is True. It can `save` its state
-    to a file and `resume` from one, and returns the best result so far on Ctrl-C. `cuts` is a cut
-    family of your own: it joins those of `method`, or without one runs alone. `inequalities`,
-    `stop` and `sampler` are functions of your own too; see docs/extending.md.
+    those listed in config/README.md, such as `seed`, `engine` and `time_limit`.
+
+    A long decomposition prints a log in a terminal or a notebook. `progress` may be True or False
+    to decide that, or a function to call after each iteration. A decomposition can `save` its state
+    to a file and `resume` from one, and returns the best result so far on Ctrl-C.
+
+    `cuts` is a cut family of your own: it joins those of `method`, or without one runs alone.
+    `inequalities`, `stop` and `sampler` are functions of your own too; see docs/extending.md.
 
     >>> instance = suls.generate(stages=4, realizations=3)
     >>> optimum = suls.solve(instance).policy_cost
@@ -90,7 +93,8 @@ def solve(
         G = 1 if G is None and chosen.chooses_g else G
     options, hooks = Settings.from_mapping(settings), Hooks(cuts, inequalities, stop, sampler)
     _check_hooks(hooks, chosen, options)
-    listener = listener_for(progress)
+    is_profit = isinstance(instance, Model) and instance.sense == "max"
+    listener = listener_for(progress, options.gap is not None, is_profit)
     if chosen.name == EXACT and options.engine == "milp":
         chosen = find_method(EXTENSIVE)
     stages = len(instance.outcomes if isinstance(instance, Model) else instance.stages)
@@ -111,7 +115,8 @@ def solve(
         try:
             given = compiled.CompiledModel(instance, clock, bars_for(progress))
         except OutOfTime:
-            return replace(NOT_COMPILED, method=chosen.name, G=size, seconds=clock.elapsed())
+            result = replace(NOT_COMPILED, method=chosen.name, G=size, seconds=clock.elapsed())
+            return _in_terms_of(instance, result)
         spent = clock.elapsed()
     if saved:
         saved.require_instance(_fingerprint_in(saved, given))
@@ -122,7 +127,10 @@ def solve(
         from suls.sddip.decomposition import solve_decomposed
 
         path = Path(save) if save else None
-        result = solve_decomposed(problem, options, listener, saved, path, spent)
+        try:
+            result = solve_decomposed(problem, options, listener, saved, path, spent)
+        except OutOfTime:  # Before its LPs were bounded.
+            result = replace(NOT_COMPILED, seconds=options.time_limit or spent)
     elif chosen.name == EXTENSIVE:
         result = _solve_extensive(given, options, spent)
     elif isinstance(given, Instance):
@@ -138,7 +146,71 @@ def solve(
     result = replace(result, method=chosen.name, G=size)
     if isinstance(given, Instance):
         return replace(result, left_out=tuple(given.left_out))
-    return replace(result, fingerprint=given.fingerprint)
+    return _in_terms_of(given.model, replace(result, fingerprint=given.fingerprint))
+
+
+def _in_terms_of(model: Model, result: Result) -> Result:
+    result = replace(result, is_risk_averse=model.is_risk_averse)
+    return result.as_profits() if model.sense == "max" else result
+
+
+def load_policy(path: PathLike, instance: Instance | Model) -> Any:
+    """The policy of a run that was saved for `instance`, with no training and no evaluation.
+
+    >>> instance = suls.generate(stages=4, realizations=3)
+    >>> result = suls.solve(instance, "SDDiP", save="run.npz")
+    >>> suls.load_policy("run.npz", instance).expected_cost() == result.policy_cost
+    True
+    """
+    from suls.sddip import checkpoint
+
+    if not isinstance(instance, Instance | Model):
+        raise InputError("load_policy takes a saved run, and then its Model or its Instance")
+    saved = checkpoint.load(Path(path))
+    given: Instance | CompiledModel
+    if isinstance(instance, Instance):
+        given = with_unit(instance)
+    else:
+        from suls.models.compiling import compiled
+
+        given = compiled.CompiledModel(instance)
+    saved.require_instance(_fingerprint_in(saved, given))
+    options, method = Settings.from_mapping(saved.settings), find_method(saved.method)
+    require_installed(options.solver)
+    # A policy needs no inequalities, and is made the same way whatever cuts there are.
+    problem = decompose(given, replace(method, level=0), saved.G, options, Hooks())
+    return problem.saved_policy(saved)
+
+
+def expected_cost(instance: Instance | Model, production: Any, *, like: Any = None) -> float:
+    """The exact expected cost of a policy on other data, or of a function as a policy.
+
+    For a `Model`, `production` is the policy of one with the same stages and states, and `like`
+    is as in its `follow`. For an `Instance`, it is a `Policy` for the same horizon, or a function
+    `production(stage, realization, period, stock)`.
+
+    Its three indices count from 0, as in `instance.stages[stage].demand[realization, period]`,
+    and `stock` is the stock before production. Every reachable stock is visited once.
+    Deciding first, `realization` is that of the parent, or 0 where there is none. Deciding after a
+    normal or Poisson demand, the function is also given `demand=`.
+
+    >>> instance = suls.Instance([suls.Stage(10, 50, 0, 1), suls.Stage([5, 15], 50, 0, 1)])
+    >>> def as_needed(stage, realization, period, stock):
+    ...     return instance.stages[stage].demand[realization, period] - stock
+    >>> suls.expected_cost(instance, as_needed)
+    100.0
+    """
+    is_of_a_model = isinstance(getattr(production, "model", None), Model)
+    if isinstance(instance, Model) and is_of_a_model:
+        return float(production.expected_cost(instance, like=like))
+    if not isinstance(instance, Instance) or is_of_a_model or like is not None:
+        raise InputError(
+            "expected_cost takes a Model and the policy of a model, such as result.policy, or else "
+            "an Instance and a lot-sizing policy or function"
+        )
+    from suls.planning import function
+
+    return function.expected_cost(instance, production)
 
 
 def _default_method(instance: Instance | Model, cuts: Hook | None) -> str:

@@ -32,3 +32,8 @@ def aligned(rows: list[list[str]], text: Container[int] = ()) -> str:
         return cell.ljust(widths[column]) if column in text else cell.rjust(widths[column])
 
     return "\n".join("  ".join(map(padded, range(len(row)), row)).rstrip() for row in rows)
+
+
+def labelled(entries: list[tuple[str, str]]) -> str:
+    width = max(len(label) for label, _ in entries)
+    return "\n".join(f"{label:{width}}  {text}" for label, text in entries)

@@ -88,8 +88,12 @@ def test_a_stage_without_a_solution_names_the_entering_state(method, size, place
 @pytest.mark.parametrize(
     ("states", "probabilities", "message"),
     [
-        ({"s": State(0, 0)}, None, "'s' needs finite bounds.* its upper is inf"),
-        ({"s": State(0, None, 1)}, None, "its lower is None"),
+        (
+            {"s": State(0, math.inf)},
+            None,
+            "'s' needs a number .* as its lower bound, or none, not inf",
+        ),
+        ({"s": State(None, 0, 1)}, None, "as its initial value, not None"),
         ({"s": State(0.5, 0, 1, True)}, None, "'s' is integer, but its initial is 0.5"),
         ({"s": State(2, 0, 1)}, None, "starts at 2, outside its bounds"),
         ({"s": State(0, 0, 1, "no")}, None, "integer must be True or False, not 'no'"),

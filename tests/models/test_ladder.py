@@ -26,9 +26,9 @@ def milps(monkeypatch):
     """The MILPs that are solved."""
     solve, solved = WarmModel.solve, []
 
-    def counted(solver, milp, *arguments):
+    def counted(solver, milp, *arguments, **options):
         solved.extend([milp] * bool(milp.integer.any()))
-        return solve(solver, milp, *arguments)
+        return solve(solver, milp, *arguments, **options)
 
     monkeypatch.setattr(WarmModel, "solve", counted)
     return solved

@@ -5,7 +5,8 @@ from support import ARCHIVE, needs_archive
 
 from suls.report.paper import audit, authors, claim_tests
 from suls.report.paper.comparison import compare
-from suls.report.statistics import confidence_interval, student_quantile
+from suls.report.statistics import confidence_interval
+from suls.sddip.evaluation import student_quantile
 
 
 def findings_on(runs, lines):

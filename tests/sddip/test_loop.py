@@ -36,7 +36,7 @@ class Tables:
     groups = tuple(range(stage, stage + 1) for stage in range(STAGES))
     initial, code = np.array(STATES[0], float), BinaryCode([-1, 0], [2, 1])
     points = np.array([[1, a, b, (a + 1) % 2, (a + 1) // 2, b] for a, b in STATES])
-    effort, inequalities, has_integers = 0, 0, True
+    effort, inequalities, feasibility_cuts, has_integers, is_profit = 0, 0, 0, True, False
 
     def __init__(self):
         self.pools = [CutPool(Cut(1.0, np.ones(2), np.ones(3))) for _ in range(2 * STAGES)]
@@ -60,8 +60,14 @@ class Tables:
     def value(self, node, realization, state):
         return self.totals(node, realization)[1][STATES.index(tuple(state))].min()
 
+    def values(self, node, state):
+        return np.array([self.value(node, k, state) for k in (0, 1)])
+
+    def risk(self, node):
+        return None
+
     def lower_bound(self):
-        return self.probabilities(0) @ [self.value(0, k, self.initial) for k in (0, 1)]
+        return self.probabilities(0) @ self.values(0, self.initial)
 
     def relax(self, node, state, rounds, is_lifted):
         slopes = np.array([[1.0, -2.0], [-3.0, 0.5]])  # Any slopes give valid cuts.

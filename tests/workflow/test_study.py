@@ -11,7 +11,7 @@ from support import EXAMPLES, jobs, make_plan, run_shipped, run_suls
 
 import suls
 from suls.experiment.runs import KEY
-from suls.report.statistics import student_quantile
+from suls.sddip.evaluation import student_quantile
 
 pytestmark = pytest.mark.xdist_group("study")
 STUDY = yaml.safe_load((EXAMPLES / "study.yaml").read_text())

@@ -32,6 +32,7 @@ CONFIG_JSON = CAMPAIGN.config.model_dump_json()
 IS_COUNTING = snakemake_internals.only_counts_jobs(workflow)
 IS_MODULE = snakemake_internals.is_module(workflow)
 RESULTS = CAMPAIGN.folder
+OF_THE_PAPER = CAMPAIGN.config.paper_tables
 LOGS = f"{RESULTS}/logs"
 EXAMPLE = f"{RESULTS}/example_1"
 LIBRARY = f"{RESULTS}/library"
@@ -47,7 +48,7 @@ CLONE = [CAMPAIGN.config.archive] if WORKBOOKS else []
 CONTROL_RUNS = bundle.controls() if WORKBOOKS else []
 CHANCE = [f"{RESULTS}/chance.csv"] if CAMPAIGN.second_seed_runs else []
 FIGURES = figure_names(
-    {row.key for row in CAMPAIGN.rows},
+    {row.key for row in CAMPAIGN.rows if OF_THE_PAPER},
     {row.G for row in CAMPAIGN.rows if row.method.phases},
     has_their_runs=bool(WORKBOOKS),
 )
@@ -105,6 +106,12 @@ def figures_to_report():
 
 def table_files(names):
     return [f"{RESULTS}/tables/{name}.{suffix}" for name in names for suffix in TABLE_SUFFIXES]
+
+
+def files_on_the_paper(wildcards):
+    """A study has none."""
+    names = ["comparison.md", "claims.md", "reproduction.md", *["reproduction.pdf"] * can_typeset()]
+    return [*(f"{RESULTS}/{name}" for name in names), *EXAMPLE_FILES] if OF_THE_PAPER else []
 
 
 def library_files(wildcards):

@@ -153,7 +153,8 @@ rule write_report:
         WORKBOOKS,
         CHANCE,
         CONTROL_RUNS,
-        [path for path in (*ALL_FIGURES, *EXAMPLE_FILES) if path.endswith((".svg", ".json"))],
+        [path for path in ALL_FIGURES if path.endswith(".svg")],
+        [path for path in EXAMPLE_FILES if OF_THE_PAPER and path.endswith((".svg", ".json"))],
         made_again_if_outdated("write_report"),
     output:
         f"{RESULTS}/report.html",

@@ -49,7 +49,8 @@ def requested_targets():
 def where_to_look():
     places = {
         "partial_tables": f"The partial tables are in {RESULTS}/partial/",
-        "report": f"The report is {RESULTS}/report.html; reproduction.md sets it against the paper",
+        "report": f"The report is {RESULTS}/report.html"
+        + "; reproduction.md sets it against the paper" * OF_THE_PAPER,
         "pdf": f"The PDF is {RESULTS}/tables.pdf",
         "example_1": f"Example 1 is in {EXAMPLE}/",
         "library": f"The instances and their optima are in {LIBRARY}/",

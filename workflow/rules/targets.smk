@@ -10,14 +10,10 @@ rule tables:
 
 
 rule report:
-    """All tables, the reproduction report with the paper's claims, Example 1, the figures and one HTML page."""
+    """All tables, the figures and one HTML page. With the paper's tables, also the reproduction report and Example 1."""
     input:
         lambda wildcards: rules.tables.input,
-        f"{RESULTS}/comparison.md",
-        f"{RESULTS}/claims.md",
-        f"{RESULTS}/reproduction.md",
-        lambda wildcards: [f"{RESULTS}/reproduction.pdf"] if can_typeset() else [],
-        EXAMPLE_FILES,
+        files_on_the_paper,
         ALL_FIGURES,
         f"{RESULTS}/report.html",
 

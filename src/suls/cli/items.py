@@ -14,7 +14,7 @@ from suls.cli.answer import Answer
 from suls.errors import InputError, SolverError
 from suls.formats.text.numbers import listed
 from suls.methods.stop_reason import StopReason
-from suls.wording import aligned, count, money, quantity
+from suls.wording import aligned, count, labelled, money, quantity
 
 _FOR_ONE_ITEM = ("policy", "plot", "plot_cuts", "save", "resume")
 INDEPENDENT = "items are independent: they share no set-up, and each has any limit to itself"
@@ -114,6 +114,4 @@ def _describe(file: str, solved: dict[str, Answer], failed: dict[str, str]) -> s
     first = next(iter(solved))
     heading = f"{file}: {count(len(solved) + len(failed), 'item')}"
     reading = summary.reading(solved[first]["read"], f"Read for {first!r}:", is_certain=True)
-    return "\n\n".join(
-        [f"{heading}\n{reading}", aligned(rows, text=(0, 5)), summary.labelled(entries)]
-    )
+    return "\n\n".join([f"{heading}\n{reading}", aligned(rows, text=(0, 5)), labelled(entries)])

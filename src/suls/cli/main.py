@@ -160,7 +160,7 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
         "--gap",
         type=float,
         metavar="PERCENT",
-        help="stop once the plan is proven this near the best",
+        help="stop once the plan is proven, or on a large tree sampled, this near the best",
     )
     add("--max-iterations", type=int, metavar="N", help="default 1000, resumed ones included")
     add(
@@ -198,6 +198,10 @@ def _add_solve_flags(parser: argparse.ArgumentParser) -> None:
         "--follow", metavar="A,B,...", help="show the plan when the later stages turn out A, B, ..."
     )
     add("--simulate", type=int, metavar="N", help="show the distribution of cost over N scenarios")
+    add(
+        "--trace", metavar="FILE", help="write a model's variables in those scenarios (.csv, .xlsx)"
+    )
+    add("--duals", action="store_true", help="add its constraints' duals to --trace and --follow")
     add("--simulation-seed", type=int, default=0, metavar="N", help="apart from --seed (default 0)")
     add("--plot", metavar="FILE", help="draw convergence, production and stock (.png, .svg, .pdf)")
     add("--plot-cuts", metavar="FILE", help="draw the cuts against the true cost-to-go")

@@ -15,7 +15,17 @@ from suls.models.model import build_model
 
 FLAGS = {
     *("command", "model", "parameter", "inequalities", "method", "follow", "simulate"),
-    *("simulation_seed", "plot", "macro_stage", "json", "quiet", "force", *answers.SETTINGS),
+    *(
+        "simulation_seed",
+        "trace",
+        "duals",
+        "plot",
+        "macro_stage",
+        "json",
+        "quiet",
+        "force",
+        *answers.SETTINGS,
+    ),
 }
 
 
@@ -28,6 +38,8 @@ def run(options: Namespace) -> None:
     for place in places:
         if not re.fullmatch(r"\w+(\.\w+)*:\w+", place):
             raise InputError(f"{place!r} must be MODULE:FUNCTION, such as mine:build for mine.py")
+    if options.duals and not (options.trace or options.follow):
+        raise InputError("--duals adds columns to --trace or --follow; give one of them")
     outputs.check_names(options)
     with witnessed(module_digests(places)):
         given = inputs.mapping_of("--parameter", options.parameter)
@@ -44,16 +56,15 @@ def run(options: Namespace) -> None:
         )
 
     answer = result.to_dict() | {"scenario": scenario}
-    figures = summary.figures_of(answer | {"produce_now": None, "rounded_problem": False})
-    parts = [f"{options.model}: {len(model.outcomes)} stages", summary.labelled(figures)]
+    parts = [f"{options.model}: {len(model.outcomes)} stages", str(result)]
     if result.policy and scenario:
-        plan = result.policy.follow(scenario)
+        plan = result.policy.follow(scenario, duals=options.duals)
         answer["plan"] = json.loads(plan.to_json(orient="records", default_handler=str))
         parts.append(plan.to_string(index=False))
     if result.policy and options.simulate is not None:
         simulation = answers.simulate(result.policy, options.simulate, options.simulation_seed)
         answer["simulation"] = simulation
-        parts.append(summary.simulated(simulation))
+        parts.append(summary.simulated(simulation, "profit" if model.sense == "max" else "cost"))
     print(json.dumps(answer) if options.json else "\n\n".join(parts))
     outputs.write_files(options, result, answer)
     summary.require_answer(result)

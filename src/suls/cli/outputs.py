@@ -13,9 +13,11 @@ from suls.files import require_writable
 from suls.formats.writer import require_table_name, write_table
 from suls.plots.run import image_format
 
+TRACED_SCENARIOS = 1000
+
 
 def check_names(options: Namespace) -> None:
-    tables = list(filter(None, (options.plan, options.policy)))
+    tables = list(filter(None, (options.plan, options.policy, options.trace)))
     figures = list(filter(None, (options.plot, options.plot_cuts)))
     outputs = [*tables, *figures, *filter(None, [options.save])]
     places = [os.path.realpath(path) for path in (options.file, *outputs) if path]
@@ -30,6 +32,7 @@ def check_names(options: Namespace) -> None:
     for path, is_ours in (
         (options.plan, replacing.is_plan),
         (options.policy, replacing.is_policy),
+        (options.trace, replacing.is_trace),
         (options.plot, replacing.is_figure),
         (options.plot_cuts, replacing.is_figure),
         (options.save, replacing.is_saved_run),
@@ -53,10 +56,12 @@ def write_files(options: Namespace, result: suls.Result, answer: answers.Answer)
     if options.plan:
         write_plan(answers.plan_rows(policy.instance, answer), options.plan)
     if options.policy:
-        table = policy.table()
-        cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
-        write_table([list(table.columns), *cells], options.policy)
-        _report(options.policy)
+        _write_frame(policy.table(), options.policy)
+    if options.trace:
+        count = options.simulate or TRACED_SCENARIOS
+        trace = policy.trace(count, seed=options.simulation_seed, duals=options.duals)
+        outcomes = trace.columns[2]  # They may be any objects.
+        _write_frame(trace.assign(**{outcomes: trace[outcomes].map(_as_cell)}), options.trace)
     if options.plot:
         scenario = answer.get("scenario") or answers.followed(options)
         suls.plot(result, options.plot, scenario=scenario, seed=options.simulation_seed)
@@ -64,6 +69,16 @@ def write_files(options: Namespace, result: suls.Result, answer: answers.Answer)
     if options.plot_cuts:
         suls.plot_cuts(result, options.plot_cuts, macro_stage=options.macro_stage)
         _report(options.plot_cuts)
+
+
+def _write_frame(frame: Any, path: str) -> None:
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    write_table([list(frame.columns), *cells], path)
+    _report(path)
+
+
+def _as_cell(outcome: Any) -> Any:
+    return outcome if isinstance(outcome, int | float | None) else " ".join(str(outcome).split())
 
 
 def _report(path: str) -> None:

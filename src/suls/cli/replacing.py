@@ -59,6 +59,12 @@ def is_policy(path: Path) -> bool:
     return _header(path) in (RuleLine._fields, RuleLine._fields[:-1])
 
 
+def is_trace(path: Path) -> bool:
+    header, *lines = _rows(path)
+    is_ours = [name.strip("()") for name in header[:4]] == ["scenario", "stage", "outcome", "cost"]
+    return is_ours and all(len(line) == len(header) and str(line[0]).isdigit() for line in lines)
+
+
 def is_figure(path: Path) -> bool:
     return CREATOR.encode() in path.read_bytes()
 
@@ -79,17 +85,19 @@ def is_generated(path: Path) -> bool:
     return could_have_generated(instance) and path.read_text("utf-8") == as_we_write_it
 
 
+def _rows(path: Path) -> list[Any]:
+    """Of a file that holds one table, as we write it."""
+    if path.suffix.lower() != ".xlsx":
+        return list(csv.reader(path.read_text("utf-8").splitlines(keepends=True)))
+    import openpyxl
+
+    book = openpyxl.load_workbook(path)
+    return list(book[writer.SHEET].values) if book.sheetnames == [writer.SHEET] else []
+
+
 def _header(path: Path) -> tuple[Any, ...]:
     """Of a table that stands alone in its file, with nothing beside or below it."""
-    if path.suffix.lower() == ".xlsx":
-        import openpyxl
-
-        book = openpyxl.load_workbook(path)
-        if book.sheetnames != [writer.SHEET]:
-            return ("",)
-        header, *lines = book[writer.SHEET].values
-    else:
-        header, *lines = csv.reader(path.read_text("utf-8").splitlines(keepends=True))
+    header, *lines = _rows(path)
     period = header.index("period")
     is_alone = all(
         len(line) == len(header) and not {None, ""} & {*line[period : period + 3]} for line in lines

@@ -19,6 +19,8 @@ def run(options: Namespace) -> None:
         return
     if options.file is None or options.parameter or options.inequalities:
         raise InputError("give a FILE, or else --model, which --parameter and --inequalities need")
+    if options.trace or options.duals:
+        raise InputError("--trace and --duals are for a model; here, try --plan or --policy")
     if options.each is not None or options.each_column:
         items.run(options)
         return

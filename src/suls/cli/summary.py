@@ -9,10 +9,11 @@ from suls.errors import SolverError
 from suls.formats.text.numbers import listed
 from suls.instance.instance import Instance
 from suls.instance.policy import NET
+from suls.methods import summary
 from suls.methods.result import Result
 from suls.methods.stop_reason import StopReason
 from suls.planning.horizon import make_horizon
-from suls.wording import aligned, count, money, percent, quantity
+from suls.wording import aligned, count, labelled, money, quantity
 
 RULES_SHOWN, NOTES_SHOWN = 120, 8
 WIDTH = 100
@@ -24,11 +25,6 @@ def require_answer(result: Result) -> None:
         raise SolverError(result.detail)
     if result.policy is None:
         raise SolverError(f"no plan was found: {StopReason(result.stop_reason).sentence}")
-
-
-def labelled(entries: list[tuple[str, str]]) -> str:
-    width = max(len(label) for label, _ in entries)
-    return "\n".join(f"{label:{width}}  {text}" for label, text in entries)
 
 
 def reading(read: dict[str, Any], opening: str, is_certain: bool) -> str:
@@ -85,10 +81,12 @@ def describe(file: str, instance: Instance, answer: Answer) -> str:
     return "\n\n".join(parts)
 
 
-def simulated(simulation: dict[str, Any]) -> str:
+def simulated(simulation: dict[str, Any], noun: str = "cost") -> str:
     figures = {"mean": simulation["mean"], **simulation["quantiles"]}
     table = aligned([list(figures), [money(cost) for cost in figures.values()]])
-    return f"Simulated cost over {count(simulation['scenarios'], 'scenario')} (estimates):\n{table}"
+    return (
+        f"Simulated {noun} over {count(simulation['scenarios'], 'scenario')} (estimates):\n{table}"
+    )
 
 
 def figures_of(answer: Answer) -> list[tuple[str, str]]:
@@ -102,17 +100,11 @@ def figures_of(answer: Answer) -> list[tuple[str, str]]:
     # The bounds of a rounded problem prove nothing about the one that was given.
     rounded = answer["rounded_problem"] and "for the rounded problem"
     scope = rounded or (answer["left_out"] and "for what was read")
-    if answer["policy_cost"] is not None:
-        cost = money(answer["policy_cost"])
-        entries.append(("Expected cost", f"{cost}  ({kind_of_cost(answer)})"))
+    entries += summary.cost_of(answer, kind_of_cost(answer))
     if answer["left_out"]:
         entries.append(("Left out", ", ".join(answer["left_out"])))
     if not (optimal or (rounded and answer["certified_gap"] == 0)):
-        if (bound := answer["lower_bound"]) is not None:
-            kind = scope or "proven: no plan costs less"
-            entries.append(("Lower bound", f"{money(bound)}  ({kind})"))
-        if (share := answer["certified_gap"]) is not None:
-            entries.append(("Gap", f"{percent(share)}  ({scope or 'proven: between these two'})"))
+        entries += summary.bounds_of(answer, scope or None)
     if "expected_shortage" in answer:
         short, met = answer["expected_shortage"], 100 * answer["share_on_time"]
         amount = f"{short:,.2f}" if short >= 10 else f"{short:.4g}"
@@ -120,24 +112,7 @@ def figures_of(answer: Answer) -> list[tuple[str, str]]:
         if answer["left_out"]:
             service += f", leaving out {listed(answer['left_out'], 4, 60)}"
         entries.append(("Shortage", service))
-    if answer["sample_size"]:
-        mean, top = money(answer["sample_mean"]), money(answer["upper_bound"])
-        sample, gap = count(answer["sample_size"], "scenario"), f"gap {answer['gap']:.2f}%"
-        entries += [
-            ("Sampled cost", f"{mean}  (statistical estimate from {sample})"),
-            ("Paper's bound", f"{top}  (statistical: top of its 95% interval; {gap})"),
-        ]
-    method = answer["method"]
-    if method not in ("exact", "extensive"):
-        iterations = count(answer["iterations"], "iteration")
-        method += f", G={answer['G']}, {answer['engine']} engine, {iterations}"
-    if method == "extensive" or answer["engine"] == "milp":
-        method += f", solver {answer['solver']}"
-    entries.append(("Method", f"{method}, {answer['seconds']:.2f} s"))
-    if not optimal:
-        detail = f" ({answer['detail']})" if answer["detail"] else ""
-        entries.append(("Stopped", StopReason(answer["stop_reason"]).sentence + detail))
-    return entries
+    return [*entries, *summary.sample_of(answer), *summary.run_of(answer)]
 
 
 def _rules(instance: Instance, rules: list[dict[str, Any]]) -> str:

@@ -12,7 +12,7 @@ from suls.experiment.plan.campaign import Campaign, Run, to_json
 from suls.experiment.plan.cases import Case
 from suls.experiment.plan.protocols import published_budget
 from suls.experiment.plan.rows import Row
-from suls.experiment.runs import COLUMNS, RUNS_VERSION, TYPES
+from suls.experiment.runs import COLUMNS, RUNS_VERSION, TYPES, as_costs
 from suls.experiment.staleness import why_outdated
 from suls.methods.catalogue import macro_stages
 from suls.methods.result import TOLERANCE
@@ -114,8 +114,17 @@ def as_planned(campaign: Campaign, run: Run) -> dict[str, Any]:
         "sample_source": "own" if case in run.row.own_sample_sizes else None,
         "left_out": "; ".join(case.instance.left_out) or None if is_own else None,
         "fingerprint": case.contents,
+        "sense": case.model.model.sense if case.model else "min",
+        "risk": _risk_of(case),
         "format_version": RUNS_VERSION,
     }
+
+
+def _risk_of(case: Case) -> str | None:
+    """As JSON: the tail and the weight of each stage's, or null."""
+    if not (case.model and case.model.model.is_risk_averse):
+        return None
+    return to_json([risk and [risk.tail, risk.weight] for risk in case.model.model.risks])
 
 
 def _as_found(record: dict[str, Any], run: Run) -> dict[str, Any]:
@@ -157,8 +166,13 @@ def bound_fault(line: dict[str, Any]) -> str | None:
     """
     if line.get("stop_reason") == StopReason.CONTRADICTION:
         return str(line["detail"])
-    for cost in ["policy_cost"] if line.get("sample_size") else ["policy_cost", "upper_bound"]:
-        chain = [(name, line.get(name)) for name in ("lower_bound", "optimum", cost)]
+    is_profit = line.get("sense") == "max"
+    proven, of_policy = (
+        ("upper_bound", "lower_bound") if is_profit else ("lower_bound", "upper_bound")
+    )
+    for cost in ["policy_cost"] if line.get("sample_size") else ["policy_cost", of_policy]:
+        names = (cost, "optimum", proven) if is_profit else (proven, "optimum", cost)
+        chain = [(name, line.get(name)) for name in names]
         known = [(name.replace("_", " "), value) for name, value in chain if value is not None]
         for (low_name, low), (high_name, high) in pairwise(known):
             if not low <= high + TOLERANCE * abs(high):
@@ -168,16 +182,20 @@ def bound_fault(line: dict[str, Any]) -> str | None:
 
 
 def contradictions(runs: pd.DataFrame) -> list[str]:
-    """Where no optimum is known, one run's lower bound must not pass another's exact cost."""
+    """Where no optimum is known, one run's proven bound must not pass another's exact cost."""
     faults = []
-    for (name, instance), own in runs[runs["optimum"].isna()].groupby(["set", "instance"]):
+    for (name, instance), own in as_costs(runs[runs["optimum"].isna()]).groupby(
+        ["set", "instance"]
+    ):
         bound, cost = own["lower_bound"].max(), own["policy_cost"].min()
         if bound > cost + TOLERANCE * abs(cost):
             low, high = own.loc[
                 [own["lower_bound"].idxmax(), own["policy_cost"].idxmin()], "method"
             ]
-            faults.append(
-                f"{name}/{instance}: the lower bound {bound:.10g} of {low} exceeds the cost "
-                f"{cost:.10g} of {high}"
-            )
+            fault = f"lower bound {bound:.10g} of {low} exceeds the cost {cost:.10g} of {high}"
+            if (own["sense"] == "max").any():
+                fault = (
+                    f"profit {-cost:.10g} of {high} exceeds the upper bound {-bound:.10g} of {low}"
+                )
+            faults.append(f"{name}/{instance}: the {fault}")
     return faults

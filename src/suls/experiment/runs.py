@@ -10,7 +10,7 @@ import pandas as pd
 from suls.errors import InputError
 from suls.experiment.authors.archive import listed_files
 from suls.experiment.csv_file import read_csv, refuse, require_distinct, require_filled, write_csv
-from suls.experiment.job.result_file import COSTS, FIGURES, NOTES
+from suls.experiment.job.result_file import COSTS, FIGURES, NOTES, TEST_FIGURES
 from suls.experiment.plan.cases import Shape
 from suls.experiment.plan.protocols import AS_RUN
 from suls.files import PathLike
@@ -18,7 +18,7 @@ from suls.methods.catalogue import METHODS
 from suls.methods.result import Iteration
 from suls.methods.settings import Settings
 
-RUNS_VERSION, HISTORY_VERSION = 6, 2
+RUNS_VERSION, HISTORY_VERSION = 7, 3
 ROW = ["set", "stages", "periods", "realizations", "G", "method"]
 KEY = ["set", "stages", "periods", "realizations", "instance", "G", "method"]
 RUN = [*KEY, "repetition", "protocol"]
@@ -32,12 +32,22 @@ SINCE_VERSION_4 = [
 ]
 SINCE_VERSION_5 = ["left_out", "parameters"]
 SINCE_VERSION_6 = ["fingerprint"]
+SINCE_VERSION_7 = ["sense", "risk", *TEST_FIGURES, "test_detail"]
 COLUMNS = [
     *(*KEY, "optimum", *FIGURES, *NOTES, *SET_UP, *COSTS, "format_version"),
     *(*SINCE_VERSION_2, "repetition", *RATIOS, *SINCE_VERSION_4, *SINCE_VERSION_5),
     *SINCE_VERSION_6,
+    *SINCE_VERSION_7,
 ]
-_COUNTS = ["G", "sample_size", "iterations", "inequalities", "repetition", *SINCE_VERSION_2]
+_COUNTS = [
+    "G",
+    "sample_size",
+    "test_size",
+    "iterations",
+    "inequalities",
+    "repetition",
+    *SINCE_VERSION_2,
+]
 _TEXTS = [
     "set",
     "instance",
@@ -48,10 +58,11 @@ _TEXTS = [
     *SINCE_VERSION_4,
     *SINCE_VERSION_5,
     *SINCE_VERSION_6,
+    *("sense", "risk", "test_detail"),
 ]
 TYPES = (
     dict.fromkeys(_TEXTS, "str")
-    | dict.fromkeys(["optimum", *FIGURES, *RATIOS], "float64")
+    | dict.fromkeys(["optimum", *FIGURES, *TEST_FIGURES, *RATIOS], "float64")
     | dict.fromkeys(_COUNTS, "Int64")
 )
 _ALWAYS_WHOLE = ["stages", "periods", "realizations", "format_version"]
@@ -75,6 +86,23 @@ def _settings(text: str) -> dict[str, Any]:
     return Settings().as_dict() | changed
 
 
+def as_costs(runs: pd.DataFrame) -> pd.DataFrame:
+    """With each profit negated, so that the lower bound is the proven one in every line."""
+    is_profit = runs["sense"] == "max"
+    if not is_profit.any():
+        return runs
+    twins = {
+        "lower_bound": "upper_bound",
+        "upper_bound": "lower_bound",
+        "policy_cost": "policy_cost",
+    }
+    negated = {name: runs[name].mask(is_profit, -runs[twin]) for name, twin in twins.items()}
+    if "history" in runs:
+        histories = runs.loc[is_profit, "history"].map(lambda own: [e.negated() for e in own])
+        negated["history"] = runs["history"].mask(is_profit, histories)
+    return runs.assign(**negated)
+
+
 def is_as_run(runs: pd.DataFrame) -> pd.Series:
     """Which runs had the settings of the authors' program. In version 1, no protocol had them."""
     return runs["protocol"].isin(AS_RUN) & (runs["format_version"] > 1)
@@ -86,7 +114,7 @@ def write_runs(runs: pd.DataFrame, path: PathLike) -> None:
 
 def write_history(runs: pd.DataFrame, path: PathLike) -> None:
     """A line for each iteration, with the columns that find its run in runs.csv."""
-    entries = [entry for history in runs["history"] for entry in history]
+    entries = [entry.to_list() for history in runs["history"] for entry in history]
     iterations = pd.DataFrame(entries, columns=Iteration._fields)
     owners = runs[[*RUN, "optimum"]].loc[runs.index.repeat(runs["history"].map(len))]
     lines = pd.concat([owners.reset_index(drop=True), iterations], axis=1)
@@ -120,7 +148,11 @@ def with_history(runs: pd.DataFrame, path: PathLike) -> pd.DataFrame:
     lines = read_csv(path, _STORED_TYPES, HISTORY_VERSION)
     # Version 1 has no protocol, as an experiment then had only one.
     key = RUN if "protocol" in lines else RUN[:-1]
-    require_filled(lines, [name for name in (*key, *Iteration._fields) if name != "G"], path)
+    # Before version 3 there was no estimate. Either bound may be missing, by the model's sense.
+    figures = ["lower_bound", *Iteration._field_defaults]
+    lines = lines.assign(**{name: lines.get(name) for name in Iteration._field_defaults})
+    require_filled(lines, [n for n in (*key, *Iteration._fields) if n not in ("G", *figures)], path)
+    require_filled(lines[lines["upper_bound"].isna()], ["lower_bound"], path)
     require_distinct(lines, [*key, "iteration", "seconds"], path, "the iteration")
 
     def keys(frame: pd.DataFrame) -> Any:
@@ -128,9 +160,10 @@ def with_history(runs: pd.DataFrame, path: PathLike) -> pd.DataFrame:
 
     histories = defaultdict(list)
     lines = lines.sort_values(["iteration", "seconds"], kind="stable")
-    entries = lines[list(Iteration._fields)].astype(object).itertuples(index=False, name=None)
+    cells = lines[list(Iteration._fields)].astype(object)
+    entries = cells.where(cells.notna(), None).itertuples(index=False, name=None)
     for run, entry in zip(keys(lines), entries, strict=True):
-        histories[run].append(Iteration(*entry))
+        histories[run].append(Iteration.from_list(entry))
     return runs.assign(history=pd.Series([histories[run] for run in keys(runs)], runs.index))
 
 
@@ -180,4 +213,12 @@ def _from_version_5(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(fingerprint=frame.get("fingerprint"))
 
 
-_MIGRATIONS = (_from_version_1, _from_version_2, _from_version_3, _from_version_4, _from_version_5)
+def _from_version_6(frame: pd.DataFrame) -> pd.DataFrame:
+    """Then every model minimised its expected cost, and none had a test."""
+    return frame.assign(**dict.fromkeys(SINCE_VERSION_7) | {"sense": "min"})
+
+
+_MIGRATIONS = (
+    *(_from_version_1, _from_version_2, _from_version_3),
+    *(_from_version_4, _from_version_5, _from_version_6),
+)

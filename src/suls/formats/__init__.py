@@ -147,6 +147,11 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     >>> suls.read_instance("small.csv").scenarios
     4
     """
+    if not isinstance(instance, Instance):
+        raise InputError(
+            "write_instance writes an Instance; a model is its own code, and solve(..., save=) "
+            "stores its policy"
+        )
     write_atomically(path, writer.format_rows(writer.instance_rows(instance)))
 
 

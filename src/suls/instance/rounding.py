@@ -24,6 +24,8 @@ def coarsen(instance: Instance, unit: float) -> Instance:
     >>> suls.coarsen(instance, 5).stages[0].demand.tolist()
     [[15.0]]
     """
+    if not isinstance(instance, Instance):
+        raise InputError("coarsen rounds an Instance; for a model, round the outcomes that it gets")
     if not (math.isfinite(unit) and unit > 0):
         raise InputError(f"the stock unit must be a positive number, not {unit}")
     coarse = Unit(decimal(unit))

@@ -27,6 +27,10 @@ class Cut(NamedTuple):
         """The same cut, where 1 stands for so much of each state."""
         return self._replace(slopes=self.slopes * units)
 
+    def at(self, state: Floats, code: "BinaryCode") -> float:
+        on_bits = (self.bit_slopes * code.bits_of(state)).sum()
+        return float(self.intercept + (self.slopes * state).sum() + on_bits)
+
 
 class BentCut(NamedTuple):
     """θ ≥ height + left · min(x - state, 0) + right · max(x - state, 0): a ReLU cut on a vector."""
@@ -122,6 +126,12 @@ class CutSet(NamedTuple):
     linear: Floats
     relu: Floats
 
+    def in_units(self, units: Floats) -> "CutSet":
+        """The same cuts, where 1 stands for so much of each state."""
+        linear = self.linear.copy()
+        linear[:, 1 : 1 + len(units)] *= units
+        return CutSet(linear, self.relu * np.hstack((1 / units, 1.0, units, units)))
+
     def heights(self, stocks: Floats) -> Iterator[Floats]:
         """Each cut at these whole stocks, where a stock is the only state."""
         bits = (stocks.astype(np.int64)[:, None] >> np.arange(self.linear.shape[1] - 2)) & 1
@@ -159,11 +169,9 @@ class CutPool:
     def __len__(self) -> int:
         return len(self.linear) + len(self.bent)
 
-    def in_units(self, units: Floats) -> CutSet:
-        """The same cuts, where 1 stands for so much of each state."""
-        linear = self.linear.copy()
-        linear[:, 1 : 1 + len(units)] *= units
-        return CutSet(linear, self.bent * np.hstack((1 / units, 1.0, units, units)))
+    @property
+    def cuts(self) -> CutSet:
+        return CutSet(self.linear, self.bent)
 
     def add(self, cut: Cut | BentCut) -> bool:
         """Add a cut unless it is there already. Returns whether it was new."""

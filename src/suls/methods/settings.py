@@ -15,8 +15,9 @@ from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 from suls.errors import InputError
 
 EXTENSIVE_SECONDS = 60.0
-# One seed feeds three streams, so that no policy is judged on the scenarios it was trained on.
-TRAINING_STREAM, UPPER_BOUND_STREAM, SIMULATION_STREAM = range(3)
+# One seed feeds several streams, so that no policy is judged on the scenarios that it was trained
+# on, or that ended its training.
+TRAINING_STREAM, UPPER_BOUND_STREAM, SIMULATION_STREAM, CHECK_STREAM = range(4)
 
 
 class AtLeast(NamedTuple):

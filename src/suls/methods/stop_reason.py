@@ -9,8 +9,12 @@ class StopReason(StrEnum):
 
     OPTIMAL = "optimal", "solved to optimality"
     ROUNDED = "rounded", "demands were rounded, so a better plan may exist"
-    STALLED = "stalled", "the lower bound stalled; the optimum lies between the proven bounds"
+    STALLED = "stalled", "the bound stalled; the optimum lies between the proven bounds"
     GAP_REACHED = "gap_reached", "the gap is proven to be within the one asked for"
+    SAMPLED_GAP = (
+        "sampled_gap",
+        "a sample put the gap within the one asked for; the estimate is from a fresh one",
+    )
     ITERATION_LIMIT = "iteration_limit", "the iteration limit was reached"
     OWN_RULE = "own_rule", "your own stopping rule ended the run"
     TIME_LIMIT = "time_limit", "the time limit was reached"

@@ -100,6 +100,10 @@ class Backend:
     def reduced_costs(self, count: int) -> Floats:
         return np.array(self._model.solution.get_reduced_costs()[:count])
 
+    def duals(self) -> Floats:
+        rows = self._model.linear_constraints.get_num()
+        return np.array(self._model.solution.get_dual_values() if rows else [])
+
     def search(
         self, integers: Ints, constant: float, seconds: float, listener: Listener | None
     ) -> Solution:

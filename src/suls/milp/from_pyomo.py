@@ -74,7 +74,7 @@ class Columns:
 
 def name_of(component: Any) -> str:
     """As the user wrote it, without the block that we lent them."""
-    return str(component.name).removeprefix("stage.")
+    return str(component.name).removeprefix("stage.").strip("\"'")
 
 
 def bounds_of(variable: Any, place: str) -> tuple[float, float]:

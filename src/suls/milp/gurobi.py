@@ -116,6 +116,9 @@ class Backend:
     def reduced_costs(self, count: int) -> Floats:
         return np.array(self._model.getAttr("RC", self._columns[:count]))
 
+    def duals(self) -> Floats:
+        return np.array(self._model.getAttr("Pi", self._rows))
+
     def search(
         self, integers: Ints, constant: float, seconds: float, listener: Listener | None
     ) -> Solution:

@@ -148,6 +148,9 @@ class Backend:
     def reduced_costs(self, count: int) -> Floats:
         return np.array(self._model.getSolution().col_dual[:count])
 
+    def duals(self) -> Floats:
+        return np.array(self._model.getSolution().row_dual)
+
     def search(
         self, integers: Ints, constant: float, seconds: float, listener: Listener | None
     ) -> Solution:

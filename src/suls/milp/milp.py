@@ -32,12 +32,13 @@ class Row(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """`bound` is proven. Only an LP has `reduced_costs`."""
+    """`bound` is proven. Only an LP has `reduced_costs`, and the `duals` of its rows."""
 
     bound: float = -math.inf
     point: Floats | None = None
     is_optimal: bool = False
     reduced_costs: Floats | None = None
+    duals: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

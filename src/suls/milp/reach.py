@@ -16,6 +16,7 @@ ROUNDS = 30
 SETTLED = 1e-3
 # A sum is off by less than this share of the sizes of its terms.
 ROUNDING = 2.0**-48
+NOISE = 2.0**-36  # The same, once it has added up over many rounds and stages.
 # A big M is lowered once it is so many times larger than it needs to be.
 GENEROUS = 1024
 
@@ -68,7 +69,9 @@ def with_modest_big_ms(milp: Milp, reach: Box) -> Milp:
     factor, most = values[entries], np.where(signs > 0, milp.most, -milp.least)[own]
     tight = most - np.maximum(factor, 0.0)
     needed = highest_rest - tight
-    is_lowered = (needed > ROUNDING * abs(most)) & (abs(factor) > GENEROUS * needed)
+    noise = _noise(milp, reach, is_candidate)
+    least_need = ROUNDING * abs(most) + np.bincount(rows, ~is_switch * noise, count)[own]
+    is_lowered = (needed > least_need) & (abs(factor) > GENEROUS * needed)
 
     entries, own = entries[is_lowered], own[is_lowered]
     factor = np.copysign(needed, factor)[is_lowered]
@@ -77,6 +80,15 @@ def with_modest_big_ms(milp: Milp, reach: Box) -> Milp:
     values[entries] = signs[own] * factor
     least[own], most[own] = np.where(signs[own] > 0, (least[own], side), (side, most[own]))
     return replace(milp, values=values, least=least, most=most)
+
+
+def _noise(milp: Milp, reach: Box, has_big_m: np.ndarray) -> Floats:
+    """For each entry, a size below which its term's reach may be only other rows' rounding."""
+    rows, sizes = milp.entry_rows, np.nan_to_num(reach.sizes, posinf=0.0)
+    totals = np.bincount(rows, abs(milp.values) * sizes[milp.columns], len(milp.lengths))
+    of_columns = np.zeros(milp.size)
+    np.maximum.at(of_columns, milp.columns, (totals * ~has_big_m)[rows] / abs(milp.values))
+    return NOISE * abs(milp.values) * of_columns[milp.columns]
 
 
 def _ends(milp: Milp, box: Box, is_upper: np.ndarray) -> Floats:

@@ -82,6 +82,9 @@ class Backend(Protocol):
     def reduced_costs(self, count: int) -> Floats:
         """Of the first columns, in the latest LP."""
 
+    def duals(self) -> Floats:
+        """For each row of the latest LP, how its optimum grows with the row's sides."""
+
     def search(
         self, integers: Ints, constant: float, seconds: float, listener: Listener | None
     ) -> "Solution":

@@ -104,8 +104,8 @@ class WarmModel:
         state: Floats,
         with_points: bool,
         clock: Clock,
-    ) -> list[Solution]:
-        """Each of the `chosen` LPs with its first columns at `state`, and their reduced costs.
+    ) -> list[Solution | None]:
+        """Each of the `chosen` LPs with its first columns at `state`, or None if it has no optimum.
 
         A run spends most of its time here, so the solver is sent the differences directly.
         """
@@ -113,22 +113,27 @@ class WarmModel:
         def lp_of(variant: int) -> Milp:
             return varied.exactly(variant).entered_with(state)
 
-        solutions: list[Solution] = []
+        solutions: list[Solution | None] = []
         if not varied.needs_care and varied.lp.size and clock.remaining():
-            solutions = self._solve_directly(varied, chosen, state, with_points, clock)
+            solutions += self._solve_directly(varied, chosen, state, with_points, clock)
         for variant in chosen[len(solutions) :]:
-            solutions.append(self.solve(lp_of(variant), clock.remaining()))
+            try:
+                solutions.append(self.solve(lp_of(variant), clock.remaining()))
+            except NoOptimum:
+                solutions.append(None)
         for place, found in enumerate(solutions):
-            slopes = found.reduced_costs
-            if slopes is not None and abs(slopes[: len(state)]).max(initial=0.0) > STEEP:
+            slopes = found and found.reduced_costs
+            if found and slopes is not None and abs(slopes[: len(state)]).max(initial=0.0) > STEEP:
                 solutions[place] = self._checked_cold(found, lp_of(chosen[place]), clock)
         return solutions
 
     def _checked_cold(self, warm: Solution, lp: Milp, clock: Clock) -> Solution:
         """Just past a kink, an old basis can still pass for feasible, and give far too little."""
         self._mirror.held = None
-        cold = self.solve(lp, clock.remaining())
-        return cold if cold.is_optimal and cold.bound > warm.bound else warm
+        with suppress(NoOptimum):
+            if (cold := self.solve(lp, clock.remaining())).is_optimal and cold.bound > warm.bound:
+                return cold
+        return warm
 
     def _solve_directly(
         self,
@@ -165,7 +170,8 @@ class WarmModel:
         outliers = Outliers(milp, ENDLESS)
         if outliers.rest is not milp and milp.without_limits_from(ENDLESS) is not milp:
             with suppress(NoOptimum):
-                found = self._solve_rest(milp, outliers, task)
+                # Only its point can tell that, so a known solution must not spare it one.
+                found = self._solve_rest(milp, outliers, task._replace(known=math.inf))
                 if found.point is None or abs(found.point).max() < ENDLESS:
                     return found
             outliers = Outliers(milp)
@@ -180,7 +186,8 @@ class WarmModel:
             if not milp.integer.any():
                 found = self._solve_lp(milp, task.clock.remaining())
                 if found.is_optimal:
-                    found = found._replace(reduced_costs=backend.reduced_costs(milp.size))
+                    reduced_costs = backend.reduced_costs(milp.size)
+                    found = found._replace(reduced_costs=reduced_costs, duals=backend.duals())
             elif not (found := self._search_on_lps(milp, outliers, task)).is_optimal:
                 found = self._search_on_milps(milp, outliers, task)
         except Exception as error:

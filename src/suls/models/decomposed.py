@@ -1,7 +1,6 @@
 """A user's model, set up for the loop."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -9,26 +8,26 @@ import numpy as np
 
 from suls import limits
 from suls.clock import Clock
-from suls.errors import InputError, LimitError, OutOfTime, SolverError
+from suls.errors import InputError, SolverError
 from suls.hooks import Hooks
 from suls.methods.catalogue import DEFAULT_FOR_MODELS, LP_CUTS, Method
 from suls.methods.cut import BinaryCode
-from suls.methods.settings import UPPER_BOUND_STREAM, Settings
+from suls.methods.settings import Settings
 from suls.milp.solvers import backend_of
 from suls.models import older_runs as older_model_runs
 from suls.models.compiling.compiled import CompiledModel
 from suls.models.engine.engine import ModelEngine
+from suls.models.engine.feasibility import NoExactCut
 from suls.models.engine.inequalities import ModelInequalities
-from suls.models.policy import ModelPolicy
-from suls.models.tree import require_room
+from suls.models.engine.saving import has_pools
+from suls.models.policy import saving
+from suls.models.policy.policy import ModelPolicy
+from suls.models.policy.rule import CutRule
+from suls.models.tree import Subtrees, require_room
 from suls.sddip import checkpoint
-from suls.sddip.evaluation import Evaluation, estimate
 from suls.sddip.loop import Sddip
 from suls.sddip.problem import Judgement
 from suls.sddip.sampling import OurStream
-
-# The share of the evaluation's time that may go to listing the policy, before it is simulated.
-LISTING_SHARE = 0.75
 
 
 @dataclass
@@ -38,7 +37,7 @@ class OwnModel:
     method: Method
     settings: Settings
     hooks: Hooks
-    judges_by_milps = True
+    judges_by_milps = saves_its_policy = True
 
     def __post_init__(self) -> None:
         method, states = self.method, self.model.model.states
@@ -69,18 +68,9 @@ class OwnModel:
         if saved:
             self._code = self._code_of(saved)
         own = hooks.inequalities and ModelInequalities(hooks.inequalities, settings.violation)
-        has_pools = bool(saved and any(name.startswith("inequalities/") for name in saved.arrays))
-        proves = self.method.makes_lp_cuts
-        engine = ModelEngine(
-            self.model,
-            self.groups,
-            self._code,
-            settings,
-            clock,
-            own,
-            proves,
-            bool(own) or has_pools,
-        )
+        have_pools = bool(own or (saved and has_pools(saved.arrays)))
+        subtrees, proves = Subtrees(self.model, self.groups), self.method.makes_lp_cuts
+        engine = ModelEngine(subtrees, self._code, settings, clock, own, proves, have_pools)
         source = self.model.model
         stream = OurStream(
             source, len(source.outcomes), source.draw, source.allows, settings, hooks.sampler
@@ -110,24 +100,26 @@ class OwnModel:
         bits = {"lower": self._code.lower.tolist(), "widths": self._code.widths}
         return {"instance": self.model.fingerprint, "G": len(self.groups[0]), "bits": bits}
 
+    def saved_policy(self, saved: checkpoint.SavedRun) -> Any:
+        if saved.header["version"] < 3:  # It holds no policy apart from its cuts.
+            return self._policy(cast(ModelEngine, self.start(Clock(), saved).engine).rule())
+        subtrees, code = Subtrees(self.model, self.groups), self._code_of(saved)
+        with checkpoint.reading(saved.path):
+            return self._policy(saving.restore(saved.arrays, subtrees, code, self.settings))
+
+    def _policy(self, rule: CutRule) -> Any:
+        return ModelPolicy(rule)
+
     def judge(self, run: Sddip, clock: Clock) -> Judgement:
-        """The policy's exact cost if its states can be listed, and otherwise a simulation."""
-        engine, failure, evaluation = cast(ModelEngine, run.engine), None, Evaluation()
-        seconds, policy = clock.remaining(), engine.policy(clock)
+        engine, failure = cast(ModelEngine, run.engine), None
         try:
-            clock.set_limit(LISTING_SHARE * seconds)
-            with suppress(LimitError, OutOfTime):
-                cost = policy.expected_cost()
-                evaluation = Evaluation(cost, cost)
-            if evaluation.policy_cost is None and not clock.interrupted:
-                clock.set_limit(seconds)
-                evaluation = self._simulated(policy)
+            rule, evaluation, shortcoming = engine.judge.verdict(run.lower_bound, clock)
+        except NoExactCut as fault:  # The bound stands, so this must not end the run.
+            rule, evaluation, _ = engine.judge.best_verdict()
+            shortcoming = None if engine.judge.best else f"the policy meets a dead end: {fault}"
         except SolverError as error:
-            failure = error
-        is_short = (
-            evaluation.policy_cost is None and evaluation.sample_size != run.settings.scenarios
-        )
-        notes = ["the clock cut the policy's evaluation short"] * is_short
+            (rule, evaluation, shortcoming), failure = engine.judge.best_verdict(), error
+        notes = [shortcoming] if shortcoming else []
         wants_proofs = run.schedule.ladder or self.method.cut_families[0] == LP_CUTS
         if wants_proofs and (unproven := engine.unproven_inequalities):
             notes.append(
@@ -136,20 +128,17 @@ class OwnModel:
             )
         detail = "; ".join(notes) or None
         figures = evaluation._asdict() | {"engine": "milp", "solver": self.settings.solver}
-        return Judgement(engine.policy(Clock()), figures, detail, failure)
-
-    def _simulated(self, policy: ModelPolicy) -> Evaluation:
-        settings, costs = self.settings, list[float]()
-        scenarios = policy.draw(settings.scenarios, settings.seed, UPPER_BOUND_STREAM)
-        batch = 1 if settings.threads == 1 else 2 * settings.threads
-        with suppress(OutOfTime):
-            for first in range(0, len(scenarios), batch):
-                costs += policy.costs_along(scenarios[first : first + batch]).tolist()
-        return estimate(np.array(costs)) if len(costs) > 1 else Evaluation()
+        return Judgement(self._policy(rule), figures, detail, failure)
 
 
 def _code_of_reach(model: CompiledModel, method: Method) -> BinaryCode:
     lowest, highest = np.min(model.reach, axis=(0, 1)), np.max(model.reach, axis=(0, 1))
+    for name, span in zip(model.model.states, highest - lowest, strict=True):
+        if np.isinf(span):
+            raise InputError(
+                f"{method.name} writes each state in bits, so it needs a finite range, and the "
+                f"state {name!r} has none; give it both bounds, or use {DEFAULT_FOR_MODELS.name}"
+            )
     spans = [int(span) for span in highest - lowest]
     for name, span in zip(model.model.states, spans, strict=True):
         what = f"values of the state {name!r} for {method.name} to write in bits"

@@ -5,7 +5,7 @@ import math
 import operator
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -15,11 +15,13 @@ from suls import limits
 from suls.arrays import Floats, Ints
 from suls.errors import InputError
 from suls.hooks import load_function
+from suls.methods.result import Sense
+from suls.methods.risk import CVaR
 
 
 @dataclass(frozen=True)
 class State:
-    """A number that each stage of a `Model` hands to the next. Its bounds must be finite.
+    """A number that each stage of a `Model` hands to the next. Either bound may be left out.
 
     >>> suls.State(initial=0, lower=0, upper=100, integer=True).upper
     100
@@ -38,6 +40,9 @@ class Model:
     cost. `outcomes[t]` lists what can happen in stage t. `probabilities[t]` is a list, or a matrix
     with a row for each outcome of the stage before; without it, outcomes are equally likely.
 
+    With `sense="max"`, `stage` returns a profit. A `risk` takes the place of each expectation, and
+    a list gives one, or None, for the outcomes of each stage.
+
     >>> import pyomo.environ as pyo
     >>> def stage(block, t, demand, before, after):
     ...     block.buy = pyo.Var(bounds=(0, 9))
@@ -54,14 +59,18 @@ class Model:
         states: Mapping[Any, State],
         outcomes: Iterable[Iterable[Any]],
         probabilities: Sequence[Any] | None = None,
+        *,
+        sense: Sense = "min",
+        risk: CVaR | Sequence[CVaR | None] | None = None,
     ) -> None:
+        if sense not in ("min", "max"):
+            raise InputError(f'sense must be "min" or "max", not {sense!r}')
         if not callable(stage):
             raise InputError(f"stage must be a function, not {stage!r}")
         if not isinstance(states, Mapping):
             raise InputError("states must be a dict, with a suls.State under each name")
-        self.stage, self.states = stage, dict(states)
-        for name, state in self.states.items():
-            _check_state(name, state)
+        self.stage, self.sense = stage, sense
+        self.states = {name: _checked_state(name, state) for name, state in states.items()}
         self.outcomes = [
             _listed(listed, f"the outcomes of stage {t}")
             for t, listed in enumerate(_listed(outcomes, "outcomes"))
@@ -77,6 +86,16 @@ class Model:
         counts = [1, *map(len, self.outcomes)]
         # For each stage, a row for each outcome of the one before.
         self.probabilities = [_matrix(t, given[t], *counts[t : t + 2]) for t in range(stages)]
+        self.risks = _risks(risk, stages)
+
+    @property
+    def sign(self) -> int:
+        """What the stage's figure is multiplied by to make a cost."""
+        return -1 if self.sense == "max" else 1
+
+    @property
+    def is_risk_averse(self) -> bool:
+        return any(self.risks)
 
     def is_independent(self, t: int) -> bool:
         """Whether stage t was given one list of probabilities, which its matrix only repeats."""
@@ -110,26 +129,46 @@ class Model:
                 return located
         raise InputError(
             f"a scenario is the index, from 0, of an outcome that can happen in each of the "
-            f"{len(self.outcomes)} stages, not {scenario!r}"
+            f"{len(self.outcomes)} stages, not {scenario!r}; follow takes the outcomes "
+            "themselves as outcomes="
         )
+
+    def require_same_form(self, other: object) -> None:
+        """As a policy needs of another model that it follows. The initial state may differ."""
+        if not isinstance(other, Model):
+            raise InputError(f"this policy needs a suls.Model, not {type(other).__name__}")
+        faults: dict[str, tuple[object, object]] = {
+            "stages": (len(self.outcomes), len(other.outcomes)),
+            "sense": (self.sense, other.sense),
+            "states": (list(self.states), list(other.states)),
+        }
+        if self.states.keys() == other.states.keys():
+            del faults["states"]
+            for name, state in self.states.items():
+                if replace(other.states[name], initial=state.initial) != state:
+                    faults[f"state {name!r}"] = state, other.states[name]
+        for what, (ours, theirs) in faults.items():
+            if ours != theirs:
+                raise InputError(
+                    f"the other model must have the same {what} as the policy's: {ours}, not "
+                    f"{theirs}"
+                )
 
     def place(self, t: int, index: int) -> str:
         """How a message names a stage and an outcome."""
         shown = " ".join(repr(self.outcomes[t][index]).split())
         return f"stage {t}, outcome {index} ({shown if len(shown) <= 60 else shown[:57] + '...'})"
 
-    def no_solution(self, t: int, index: int, last: int, state: Floats | None) -> InputError:
-        """Stages t to `last` have none from this `state`, or from any if there is no state."""
-        entering = "any state"
-        if state is not None:
-            pairs = zip(self.states, state.tolist(), strict=True)
-            entering = "the state {" + ", ".join(f"{k!r}: {v:.10g}" for k, v in pairs) + "}"
+    def dead_end(self, t: int, index: int, last: int, state: Mapping[Any, float]) -> str:
+        """In words: stages t to `last` have no solution from a state with these values."""
+        values = ", ".join(f"{name!r}: {value:.10g}" for name, value in state.items())
+        entering = f"the state {{{values}}}" if state else "any state"
         reach = f" that serves every outcome of stage {last}" if last > t else ""
-        return InputError(
-            f"{self.place(t, index)} has no solution{reach} when entered with {entering}. Each "
-            "stage needs one for every state that it can be left; a variable at a high cost, such "
-            "as a shortage, sees to that"
-        )
+        return f"{self.place(t, index)} has no solution{reach} when entered with {entering}"
+
+    def no_plan(self, dead_end: str | None) -> InputError:
+        cause = f"{dead_end}; " if dead_end else ""
+        return InputError(f"{cause}the model has no plan that serves every scenario")
 
 
 def build_model(place: str, parameters: Mapping[str, Any], seed: int) -> Model:
@@ -168,19 +207,27 @@ def _listed(given: Any, what: str) -> list[Any]:
     return list(given)
 
 
-def _check_state(name: Hashable, state: State) -> None:
+def _checked_state(name: Hashable, state: State) -> State:
+    """As in Pyomo, None may stand for a bound that is missing."""
     if not isinstance(state, State):
         raise InputError(f"the state {name!r} must be a suls.State, not {state!r}")
     if state.integer not in (True, False):
         raise InputError(
             f"the state {name!r}: integer must be True or False, not {state.integer!r}"
         )
-    numbers = {"initial": state.initial, "lower": state.lower, "upper": state.upper}
-    for kind, number in numbers.items():
+    missing = {"lower": -math.inf, "upper": math.inf}
+    left_out: dict[str, Any] = {
+        kind: missing[kind] for kind in missing if vars(state)[kind] is None
+    }
+    state = replace(state, **left_out)
+    for kind in ("initial", *missing):
+        number = getattr(state, kind)
+        if isinstance(number, Real) and number == missing.get(kind):
+            continue
         if not isinstance(number, Real) or not abs(float(number)) <= limits.MODEL_NUMBER:
             raise InputError(
-                f"the state {name!r} needs finite bounds and a finite initial value, of at most "
-                f"{limits.MODEL_NUMBER:.0e}, but its {kind} is {number!r}"
+                f"the state {name!r} needs a number of at most {limits.MODEL_NUMBER:.0e} as its "
+                f"{kind}{' bound, or none' if kind in missing else ' value'}, not {number!r}"
             )
         if state.integer and number % 1:
             raise InputError(f"the state {name!r} is integer, but its {kind} is {number}")
@@ -189,6 +236,18 @@ def _check_state(name: Hashable, state: State) -> None:
             f"the state {name!r} starts at {state.initial}, outside its bounds of {state.lower} "
             f"and {state.upper}"
         )
+    return state
+
+
+def _risks(given: Any, stages: int) -> list[CVaR | None]:
+    """For each stage. One that is only the mean counts as none."""
+    listed = given if isinstance(given, list | tuple) else [given] * stages
+    if len(listed) != stages or not all(isinstance(one, CVaR | None) for one in listed):
+        raise InputError(
+            f"risk must be a suls.CVaR, or a list with one or None for each of the {stages} "
+            f"stages, not {given!r}"
+        )
+    return [None if one is None or one.is_the_mean else one for one in listed]
 
 
 def _matrix(t: int, given: Any, rows: int, columns: int) -> Floats:

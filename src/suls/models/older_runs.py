@@ -64,7 +64,7 @@ def require_same_costs(engine: ModelEngine, history: Sequence[Iteration]) -> Non
     claims = [(0, engine.initial, entry.lower_bound / engine.model.money) for entry in history[-1:]]
     for node, future in enumerate(engine.futures[1:-1], start=1):
         states = future.trials[:: max(len(future.trials) // CHECKED_TRIALS, 1)]
-        claims += zip(repeat(node), states, future.at(states).tolist())
+        claims += zip(repeat(node), states, future.held.at(states).tolist())
     for node, state, claim in claims:
         cost = _cost_with_all_cuts(engine, node, state)
         if claim > cost + 1e-5 * (1 + abs(cost)):
@@ -76,8 +76,10 @@ def require_same_costs(engine: ModelEngine, history: Sequence[Iteration]) -> Non
 def _cost_with_all_cuts(engine: ModelEngine, node: int, state: Floats) -> float:
     """At least the node's expected V, whichever cuts were held when."""
     costs = [
-        subproblem.values_of(subproblem.plan(state, Clock()).point[None], with_all_cuts=True)[0]
-        for subproblem in engine.subproblems(node)
+        one.values_of(plan.point[None], with_all_cuts=True)[0]
+        if (plan := one.plan(state, Clock()))
+        else math.inf
+        for one in engine.subproblems(node)
     ]
     return float((engine.probabilities(node) * costs).sum())
 

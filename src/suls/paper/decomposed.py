@@ -10,6 +10,7 @@ from suls.clock import Clock
 from suls.compiling import finish_loading
 from suls.errors import InputError, SolverError
 from suls.hooks import Hooks
+from suls.instance.policy import Policy
 from suls.methods.catalogue import Method
 from suls.methods.cut import cuts_in
 from suls.methods.settings import Settings
@@ -39,6 +40,7 @@ class LotSizing:
     method: Method
     settings: Settings
     hooks: Hooks
+    saves_its_policy = False
 
     def __post_init__(self) -> None:
         self.solves_milps = self.settings.engine == "milp"
@@ -118,6 +120,10 @@ class LotSizing:
             for cut in cuts_in(pool.linear, pool.bent, states=1):
                 engine.add_cut(node, cut)
         return engine
+
+    def saved_policy(self, saved: checkpoint.SavedRun) -> Policy:
+        clock = Clock()
+        return self._judging_engine(self.start(clock, saved)).policy(clock)
 
     def judge(self, run: Sddip, clock: Clock) -> Judgement:
         policy, failure, detail = self._judging_engine(run).policy(clock), None, None

@@ -13,6 +13,7 @@ from suls.paper.grid import Grid
 from suls.paper.relaxation.macro_stage_lps import MacroStageLps
 from suls.paper.scale import choose_scale
 from suls.sddip.engine import Rounds, Value, Visit
+from suls.sddip.evaluation import Evaluation
 from suls.sddip.trial import Relaxed, Trial
 
 
@@ -26,7 +27,8 @@ class LotSizingEngine(ABC):
         self.grid, self.groups, self.lps = grid, groups, lps
         self.scale = scale = choose_scale(grid)
         self.initial = np.array([grid.initial_stock])
-        self.state_units, self.has_integers = np.ones(1), True
+        self.state_units, self.has_integers, self.is_profit = np.ones(1), True, False
+        self.feasibility_cuts = 0
         self.code = BinaryCode([0], [grid.bits])
         unit = Cut(scale.money, np.array([scale.slope]), np.full(grid.bits, scale.money))
         self.pools = [CutPool(unit) for _ in range(len(groups) + 1)]
@@ -61,6 +63,12 @@ class LotSizingEngine(ABC):
     def probabilities(self, node: int) -> Floats:
         return self.grid.stages[self.groups[node][0]].probability
 
+    def risk(self, node: int) -> None:
+        return None
+
+    def values(self, node: int, state: Floats) -> Floats:
+        return np.array([self.value(node, r, state) for r in range(len(self.probabilities(node)))])
+
     def lower_bound(self) -> float:
         return self.scale.floor(self.value(0, 0, self.initial))
 
@@ -87,15 +95,15 @@ class LotSizingEngine(ABC):
         node, state = trial.node, trial.state
         stock, cuts = float(state[0]), []
         sides = [side for side in (-1, 1) if 0 <= stock + side <= self.grid.max_stock]
-        heights = [self.value(node, r, state) for r in trial.realizations]
+        heights = self.values(node, state).tolist()
         for realization, height in enumerate(heights):
             chords = [s * self._chord_slope(node, realization, stock, height, s) for s in sides]
             slopes = np.array(chords or [0.0])
             cuts.append(BentCut(state, height, slopes[:1], slopes[-1:]))
         return cuts
 
-    def policy_cost(self, clock: Clock) -> float:
-        return self.policy(clock).expected_cost()
+    def check_policy(self, iteration: int, lower_bound: float, clock: Clock) -> Evaluation:
+        return Evaluation.exact(self.policy(clock).expected_cost())
 
     def weak_paths(self) -> list[list[Visit]]:
         return []

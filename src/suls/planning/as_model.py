@@ -9,10 +9,15 @@ import numpy as np
 import pyomo.environ as pyo
 
 from suls.arrays import Floats, Ints
+from suls.clock import Clock
 from suls.errors import InputError, LimitError
 from suls.instance.policy import Service
 from suls.models.model import Model, State
-from suls.models.policy import ModelPolicy
+from suls.models.policy.listing import Listing
+from suls.models.policy.rule import Decision, Rule
+from suls.models.policy.walks import walks
+from suls.models.policy.worlds import World
+from suls.planning.faults import require_plan
 from suls.planning.horizon import Horizon
 from suls.planning.policy import Expectations, PlanningPolicy
 from suls.planning.program import Program, Terms
@@ -64,29 +69,18 @@ class HorizonModel(Model):
                 variable.domain = pyo.Integers
         return cost
 
-    def no_solution(self, t: int, index: int, last: int, state: Floats | None) -> InputError:
-        unit = self.horizon.unit
-        stock = "any stock" if state is None else f"a stock of {unit.quantity(state)[0]:.10g}"
-        return InputError(
-            f"a decomposition needs a plan from every stock that it meets, and from {stock} there "
-            f"is none for stage {max(last, 1)}; use the method exact, which avoids such stocks "
-            "if any plan can"
-        )
+    def no_plan(self, dead_end: str | None) -> InputError:
+        require_plan(self.horizon)  # It names the period, in a planner's words.
+        return super().no_plan(dead_end)
 
 
 class DecomposedPolicy(PlanningPolicy):
     """The policy of a `HorizonModel`, in the words of lot-sizing."""
 
-    def __init__(self, model: HorizonModel, policy: ModelPolicy) -> None:
+    def __init__(self, model: HorizonModel, rule: Rule) -> None:
         super().__init__(model.horizon)
-        self._model, self._policy = model, policy
+        self._model, self._rule, self._world = model, rule, World(rule.model)
         self._made: dict[tuple[int, ...], Floats] = {}
-
-    def _named(self, t: int, outcome: int, values: Floats) -> dict[str, float]:
-        names = (
-            name.removeprefix("x[").rstrip("]") for name in self._policy.model.names[t, outcome]
-        )
-        return dict(zip(names, values[1:].tolist(), strict=True))
 
     def _produce(self, number: int, paths: Ints, context: int, stock: Floats) -> Floats:
         scenarios = np.zeros((len(paths), 1), np.int64)
@@ -99,8 +93,8 @@ class DecomposedPolicy(PlanningPolicy):
     def _production(self, scenario: tuple[int, ...]) -> Floats:
         if scenario not in self._made:
             found: dict[str, float] = {}
-            for t, (values, _) in enumerate(self._policy.along(scenario)):
-                found |= self._named(t, scenario[t], values)
+            for step in next(walks(self._rule, self._world, np.array([scenario]), Clock())):
+                found |= _named(step.decision)
             tags = range(1, len(self._horizon.periods) + 1)
             self._made[scenario] = np.array(
                 [found[f"x{n}"] + found.get(f"over{n}", 0) for n in tags]
@@ -114,11 +108,16 @@ class DecomposedPolicy(PlanningPolicy):
 
     @cached_property
     def _expectations(self) -> Expectations:
-        sums = np.zeros(2)
-        for _, chance, tree, point, _ in self._policy.steps():
-            for node, (t, outcome) in enumerate(zip(tree.t, tree.outcome, strict=True)):
-                found = self._named(t, outcome, tree.values(node, point))
-                for n, demand in self._model.outcomes[t][outcome].demands.items():
-                    short = np.clip(found.get(f"short{n}", 0) - found[f"s{n}"], 0, demand)
-                    sums += chance * tree.chance[node] * np.array([short, demand])
-        return Expectations(self._policy.expected_cost(), *sums.tolist())
+        listing, sums = Listing(self._rule, self._world, Clock()), np.zeros(2)
+        for chance, decision in listing.decisions():
+            t, found = decision.plan.tree.t[decision.node], _named(decision)
+            for n, demand in self._model.outcomes[t][decision.like].demands.items():
+                short = np.clip(found.get(f"short{n}", 0) - found[f"s{n}"], 0, demand)
+                sums += chance * np.array([short, demand])
+        return Expectations(self._rule.model.in_money(listing.cost()), *sums.tolist())
+
+
+def _named(decision: Decision) -> dict[str, float]:
+    """As the program has them."""
+    variables = decision.variables
+    return {name.removeprefix("x[").rstrip("]"): variables[name] for name in variables}

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from suls.clock import Clock
 from suls.errors import InputError
 from suls.hooks import Hooks
 from suls.instance.instance import Instance
@@ -12,11 +11,11 @@ from suls.methods.settings import Settings
 from suls.models.compiling.compiled import CompiledModel
 from suls.models.decomposed import OwnModel
 from suls.models.older_runs import OlderModel
+from suls.models.policy.rule import CutRule
 from suls.planning.as_model import DecomposedPolicy, HorizonModel
 from suls.planning.horizon import make_horizon
 from suls.sddip.checkpoint import SavedRun
 from suls.sddip.loop import Sddip
-from suls.sddip.problem import Judgement
 
 
 class WithPlanningTerms(OwnModel):
@@ -52,6 +51,5 @@ class WithPlanningTerms(OwnModel):
             return super()._is_unproven(run, saved)
         return not OlderModel(self.model).was_solved_soundly()
 
-    def judge(self, run: Sddip, clock: Clock) -> Judgement:
-        judgement = super().judge(run, clock)
-        return judgement._replace(policy=DecomposedPolicy(self._horizon, judgement.policy))
+    def _policy(self, rule: CutRule) -> DecomposedPolicy:
+        return DecomposedPolicy(self._horizon, rule)

@@ -22,22 +22,7 @@ Place = tuple[int, float, tuple[Moment, ...]]
 
 
 def expected_cost(instance: Instance, production: Production | Policy) -> float:
-    """The expected cost of producing `production(stage, realization, period, stock)`.
-
-    `production` may also be a `Policy` that was found for other data on the same horizon.
-
-    The three indices count from 0, as in `instance.stages[stage].demand[realization, period]`,
-    and `stock` is the stock before production. Every reachable stock is visited once.
-
-    Deciding first, `realization` is that of the parent, or 0 where there is none. Deciding after a
-    normal or Poisson demand, the function is also given `demand=`.
-
-    >>> instance = suls.Instance([suls.Stage(10, 50, 0, 1), suls.Stage([5, 15], 50, 0, 1)])
-    >>> def as_needed(stage, realization, period, stock):
-    ...     return instance.stages[stage].demand[realization, period] - stock
-    >>> suls.expected_cost(instance, as_needed)
-    100.0
-    """
+    """As `suls.expected_cost` describes it."""
     instance = with_law_unit(instance)
     horizon = make_horizon(instance)
     digits = 12 - math.ceil(math.log10(horizon.largest_quantity or 1))  # The rest is rounding.

@@ -9,7 +9,8 @@ from suls.files import PathLike
 from suls.instance.instance import Instance
 from suls.methods.result import Result
 from suls.paper.grid import Grid, make_grid
-from suls.plots.run import BLUE, SKY, save_figure
+from suls.plots.looks import BLUE, SKY
+from suls.plots.run import save_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +29,8 @@ def require_cuts_after(macro_stage: int, count: int) -> None:
 def require_paper_model(instance: object) -> Grid:
     if not isinstance(instance, Instance) or instance.features:
         raise InputError(
-            "cuts are drawn against the true cost-to-go, which needs the paper's model"
+            "cuts are drawn against the true cost-to-go, which needs the paper's model; for "
+            "a model of your own, policy.cost_to_go gives their height at any state"
         )
     return make_grid(instance)
 
@@ -44,10 +46,12 @@ def plot_cuts(result: Result, path: PathLike | None = None, *, macro_stage: int 
 
     from suls.paper.dp.recursion import sweep
 
+    if result.fingerprint:
+        require_paper_model(None)
     require_cuts_after(macro_stage, len(result.cuts))
     assert result.policy
     assert result.G
-    grid = require_paper_model(getattr(result.policy, "instance", None))
+    grid = require_paper_model(result.policy.instance)
     grid.require_sweep()
     later = grid.stages[macro_stage * result.G :]
     truth = later[0].probability @ np.array(sweep(later, np.zeros(grid.max_stock + 1)).values)

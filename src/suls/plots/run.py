@@ -11,14 +11,13 @@ from suls.errors import InputError
 from suls.files import PathLike, write_atomically
 from suls.instance.policy import Policy
 from suls.methods.result import Result
+from suls.plots import states
+from suls.plots.looks import BLUE, GREEN, RED, SCENARIOS, SKY
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# Okabe and Ito's colours, which stay apart in every common kind of colour blindness.
-BLUE, ORANGE, GREEN, RED, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9"
-PINK = "#CC79A7"
 CREATOR = "suls, with Matplotlib"
 # A figure names its maker, so that a command knows its own, and has no date, so that it repeats.
 _METADATA: dict[str, dict[str, str | None]] = {
@@ -26,7 +25,6 @@ _METADATA: dict[str, dict[str, str | None]] = {
     "svg": {"Creator": CREATOR, "Date": None},
     "pdf": {"Creator": CREATOR, "CreationDate": None},
 }
-SCENARIOS = 200
 # For figures that are set on a page.
 STYLE: dict[Any, Any] = {
     "font.size": 8,
@@ -71,17 +69,22 @@ def plot(
     if result.policy is None:
         raise InputError("this run found no plan to draw")
     has_iterations = any(entry.phase for entry in result.history)
-    panels = 3 if has_iterations else 2
-    figure = Figure(figsize=(7.5, 2.6 * panels), layout="constrained")
-    axes = figure.subplots(panels)
+    is_lot_sizing = isinstance(result.policy, Policy)
+    lower_rows = 2 if is_lot_sizing else states.count_rows(result.policy.model)
+    figure = Figure(figsize=(7.5, 2.6 * (has_iterations + lower_rows)), layout="constrained")
+    rows = figure.add_gridspec(has_iterations + lower_rows, 1)
     if has_iterations:
-        _draw_convergence(axes[0], result)
-    draw = _draw_plan if isinstance(result.policy, Policy) else _draw_states
-    draw(axes[-2], axes[-1], result.policy, scenario, seed)
-    for panel in axes:
+        _draw_convergence(figure.add_subplot(rows[0]), result)
+    if is_lot_sizing:
+        flows, stocks = figure.add_subplot(rows[-2]), figure.add_subplot(rows[-1])
+        _draw_plan(flows, stocks, result.policy, scenario, seed)
+    else:
+        states.draw(figure, rows[int(has_iterations) :], result.policy, scenario, seed)
+    for panel in figure.axes:
         panel.spines[["top", "right"]].set_visible(False)
-        panel.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
-        panel.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+        panel.locator_params(axis="x", integer=True, min_n_ticks=1)
+        if panel.get_legend_handles_labels()[0]:
+            panel.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     if path is not None:
         save_figure(figure, path)
     return figure
@@ -89,35 +92,19 @@ def plot(
 
 def _draw_convergence(axes: "Axes", result: Result) -> None:
     iterations = [entry.iteration for entry in result.history]
-    bounds = [entry.lower_bound for entry in result.history]
+    side, noun = ("upper", "profit") if result.sense == "max" else ("lower", "cost")
+    bounds = [getattr(entry, f"{side}_bound") for entry in result.history]
     marker = "o" if len(bounds) == 1 else ""
-    axes.step(iterations, bounds, where="post", color=BLUE, marker=marker, label="lower bound")
+    axes.step(iterations, bounds, where="post", color=BLUE, marker=marker, label=f"{side} bound")
     if result.policy_cost is not None:
-        axes.axhline(result.policy_cost, color=RED, linestyle="--", label="final plan's cost")
+        axes.axhline(result.policy_cost, color=RED, linestyle="--", label=f"final plan's {noun}")
+    elif result.sample_mean is not None:
+        axes.axhline(result.sample_mean, color=RED, linestyle="--", label=f"sampled {noun}")
     switch = next((entry.iteration for entry in result.history if entry.phase == 2), 1)
     if switch > 1:
         axes.axvline(switch, color="grey", linestyle=":", label="Phase II starts")
-    axes.set(xlabel="iteration", ylabel="expected cost", title=f"{result.method}, G={result.G}")
-
-
-def _draw_states(costs: "Axes", states: "Axes", policy: Any, scenario: Any, seed: int) -> None:
-    """For a user's model: each stage's cost, and the first few states that it leaves."""
-    is_given, names = scenario is not None, list(policy.model.model.states)
-    scenarios = (
-        [policy.model.model.locate(scenario)] if is_given else policy.draw(SCENARIOS, seed).tolist()
-    )
-    leaving = slice(len(names), 2 * len(names))
-    paths = [[[cost, *values[leaving]] for values, cost in policy.along(s)] for s in scenarios]
-    cost, *levels = np.mean(paths, axis=0).T
-    costs.bar(range(len(cost)), cost, color=SKY, label="cost")
-    title = (
-        "Along the given scenario" if is_given else f"Means over {SCENARIOS} simulated scenarios"
-    )
-    costs.set(ylabel="cost of the stage", title=title)
-    for name, level in zip(names[:10], levels, strict=False):
-        states.plot(level, "o-", ms=4, label=" " + str(name).replace("$", r"\$"))
-    states.sharex(costs)
-    states.set(xlabel="stage", ylabel="state at end of stage")
+    measure = f"{'risk-adjusted' if result.is_risk_averse else 'expected'} {noun}"
+    axes.set(xlabel="iteration", ylabel=measure, title=f"{result.method}, G={result.G}")
 
 
 def _draw_plan(

@@ -20,6 +20,12 @@ from suls.report.pdf import can_typeset, typeset
 from suls.report.render import render
 from suls.report.tables.table import ResultTable, build_tables, write_table
 
+OF_THE_PAPER = {
+    "comparison.md": write_comparison,
+    "claims.md": write_claims,
+    "reproduction.md": write_reproduction,
+}
+
 
 class Lack(NamedTuple):
     """Something that this folder cannot give. A file that was made with it holds one of `signs`."""
@@ -57,11 +63,15 @@ def write_report(folder: Path, force: bool = False) -> list[str]:
     for table in tables:
         if force or has_settings or not _differs_in_its_note_alone(table, folder / "tables"):
             write_table(table, folder / "tables")
-    write_comparison(records, write)
-    write_claims(records, write)
-    write_reproduction(records, write)
+    # A study gets only those of the paper's files that its folder has already.
+    wanted = {
+        name for name in OF_THE_PAPER if records.config.paper_tables or (folder / name).exists()
+    }
+    for name in filter(wanted.__contains__, OF_THE_PAPER):
+        OF_THE_PAPER[name](records, write)
     draw_figures(records)
-    about_pdf = [] if folder / "reproduction.md" in write.kept else _typeset_reproduction(folder)
+    is_new = "reproduction.md" in wanted and folder / "reproduction.md" not in write.kept
+    about_pdf = _typeset_reproduction(folder) if is_new else []
     draw_sensitivities(records)
     write_page(records, tables, left_out, write)
     if write.kept:

@@ -1,12 +1,12 @@
 """Distances from the optimum, and confidence intervals for paired differences."""
 
 import math
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from suls.arrays import Floats
+from suls.sddip.evaluation import student_quantile
 
 # In percent: CPLEX's default optimality gap, by which a bound of the authors' may be off.
 SOLVER_GAP = 0.01
@@ -15,14 +15,6 @@ SOLVER_GAP = 0.01
 def percent_below(bound: Any, optimum: Any) -> Any:
     """A lower bound's distance from the optimum in percent, for arrays or columns."""
     return 100 * (1 - bound / optimum) * np.sign(optimum)
-
-
-@cache
-def student_quantile(degrees: int) -> float:
-    """The 97.5% point of Student's t. With t = √ν tan(a), a has density cos(a)^(ν - 1)."""
-    edges = np.linspace(0, math.pi / 2, 100_001)
-    mass = (np.cos((edges[1:] + edges[:-1]) / 2) ** (degrees - 1)).cumsum()
-    return math.sqrt(degrees) * math.tan(np.interp(0.95 * mass[-1], mass, edges[1:]))
 
 
 def confidence_interval(differences: Floats) -> tuple[float, float]:

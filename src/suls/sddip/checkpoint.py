@@ -23,7 +23,7 @@ from suls.methods.stop_reason import StopReason
 from suls.sddip.run_state import RunState
 from suls.sddip.schedule import Schedule
 
-FORMAT, VERSION = "suls-run", 2
+FORMAT, VERSION = "suls-run", 3
 # Seconds between the saves of a run under way. One within an iteration waits longer, as it does
 # not resume to quite the same run.
 EVERY, EVERY_WITHIN_ITERATION = 60.0, 150.0
@@ -68,6 +68,7 @@ def _still_in_force(settings: Settings, reason: str) -> dict[str, Any]:
 
 
 def _write(run: RunState, of_model: dict[str, Any], reason: str, path: Path) -> None:
+    made = run.history[:-1] if run.was_cut_short else run.history
     header = {
         "format": FORMAT,
         "version": VERSION,
@@ -76,12 +77,12 @@ def _write(run: RunState, of_model: dict[str, Any], reason: str, path: Path) -> 
         "free_settings": _still_in_force(run.settings, reason),
         "unproven": run.unproven,
         "schedule": asdict(run.schedule),
-        "history": run.history[:-1] if run.was_cut_short else run.history,
+        "history": [entry.to_list() for entry in made],
     }
     text = json.dumps(header | of_model).encode()
     arrays: dict[str, Any] = {"header": np.frombuffer(text, np.uint8), **run.engine.export()}
     for place, pool in enumerate(run.engine.pools[1:]):
-        arrays[f"{place}/cuts"], bent = pool.in_units(1 / run.engine.state_units)
+        arrays[f"{place}/cuts"], bent = pool.cuts.in_units(1 / run.engine.state_units)
         if len(bent):
             arrays[f"{place}/relu_cuts"] = bent
     buffer = io.BytesIO()
@@ -136,7 +137,8 @@ def restore(run: RunState, saved: SavedRun) -> None:
     engine, states = run.engine, len(run.engine.initial)
     with reading(saved.path):
         run.schedule = Schedule.from_dict(saved.header["schedule"])
-        run.history = [Iteration(*entry) for entry in saved.header["history"]]
+        for entry in saved.header["history"]:
+            run.note(Iteration.from_list(entry))
         if run.schedule.phase_two_iterations:
             engine.start_phase_two(run.method.on_bits)
         for node in range(1, len(engine.pools)):

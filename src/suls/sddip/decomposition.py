@@ -17,7 +17,12 @@ from suls.sddip.problem import Problem
 HURRIED_SECONDS = 2.0
 # The share of the time limit that is kept for this, unless it has a clock of its own.
 EVALUATION_SHARE = 0.25
-UNCHECKED = (StopReason.TIME_LIMIT, StopReason.ITERATION_LIMIT, StopReason.STALLED)
+UNCHECKED = (
+    StopReason.TIME_LIMIT,
+    StopReason.ITERATION_LIMIT,
+    StopReason.STALLED,
+    StopReason.SAMPLED_GAP,
+)
 CONVERGED = (StopReason.SOLVER_TOLERANCE, StopReason.STALLED, StopReason.GAP_REACHED)
 
 
@@ -51,6 +56,8 @@ def solve_decomposed(
     evaluation_clock = Clock(HURRIED_SECONDS if clock.interrupted else evaluation_seconds)
     with evaluation_clock.ended_by_ctrl_c(or_sigterm=bool(save)):
         policy, figures, detail, late_failure = problem.judge(run, evaluation_clock)
+        if saver and problem.saves_its_policy:
+            saver.save(reason)
 
     if failure or late_failure:
         reason, detail = StopReason.SOLVER_FAILURE, str(failure or late_failure)
@@ -70,7 +77,9 @@ def solve_decomposed(
         detail=detail,
         history=tuple(run.history),
         policy=policy,
-        cuts=tuple(pool.in_units(1 / run.engine.state_units) for pool in run.engine.pools[1:-1]),
+        cuts=tuple(
+            pool.cuts.in_units(1 / run.engine.state_units) for pool in run.engine.pools[1:-1]
+        ),
     )
 
 

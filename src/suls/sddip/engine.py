@@ -6,6 +6,8 @@ from typing import NamedTuple, Protocol, TypeVar
 from suls.arrays import ArrayBundle, Floats
 from suls.clock import Clock
 from suls.methods.cut import BentCut, BinaryCode, Cut, CutPool
+from suls.methods.risk import CVaR
+from suls.sddip.evaluation import Evaluation
 from suls.sddip.trial import Relaxed, Trial
 
 # For each round of separation, the names of the families of inequalities that it looks for.
@@ -13,6 +15,10 @@ Rounds = Sequence[Sequence[str]]
 # A node, and the state that it is entered with.
 Visit = tuple[int, Floats]
 Value = TypeVar("Value")
+
+
+class StateExcluded(Exception):
+    """A node has no plan from some state, and the engine has added a feasibility cut against it."""
 
 
 class Ascent(NamedTuple):
@@ -32,12 +38,14 @@ class Engine(Protocol):
 
     V is the value of a node's subproblem in one of its realizations, given the entering state.
     Every value returned is a proven lower bound, even if the run's clock cuts the solve short.
+    A method that enters a node with a state may raise `StateExcluded`.
     """
 
     groups: Sequence[range]  # The stages of each macro-stage.
     initial: Floats
     state_units: Floats  # What its 1 stands for in each state of a saved run or a result.
     has_integers: bool
+    is_profit: bool  # Whether its costs are the negative of what the user's model maximises.
     code: BinaryCode
     pools: Sequence[CutPool]  # By node. A last one stands for the end, and stays empty.
 
@@ -49,11 +57,18 @@ class Engine(Protocol):
     def inequalities(self) -> int:
         """How many valid inequalities its subproblems hold."""
 
+    @property
+    def feasibility_cuts(self) -> int:
+        """How many it has made."""
+
     def floor(self, node: int) -> float:
         """A bound on the expected cost from `node` on, whatever the state."""
 
     def probabilities(self, node: int) -> Floats:
         """Of the node's realizations."""
+
+    def risk(self, node: int) -> CVaR | None:
+        """What takes the place of the expectation over the node's realizations, if anything."""
 
     def lower_bound(self) -> float:
         """The expected V of the first node, at the initial state."""
@@ -75,8 +90,8 @@ class Engine(Protocol):
     ) -> list[Value]:
         """The `function` of each, which keeps to that realization. Threads may share them."""
 
-    def value(self, node: int, realization: int, state: Floats) -> float:
-        """V(state)."""
+    def values(self, node: int, state: Floats) -> Floats:
+        """V(state) in each realization."""
 
     def relax(self, node: int, state: Floats, rounds: Rounds, is_lifted: bool) -> Relaxed:
         """Solve the LP relaxations at `state`, strengthened by Algorithm 1.
@@ -98,8 +113,8 @@ class Engine(Protocol):
     def relu_cuts(self, trial: Trial) -> list[BentCut]:
         """For each realization, a cut that touches V at the trial state. None if ψ does so."""
 
-    def policy_cost(self, clock: Clock) -> float | None:
-        """The exact cost of following the present cuts, unless that takes too much work."""
+    def check_policy(self, iteration: int, lower_bound: float, clock: Clock) -> Evaluation:
+        """The cost of the policy that the run would return now, if that is worth its work."""
 
     def weak_paths(self) -> list[list[Visit]]:
         """Paths to the states where that policy costs more than ψ says, if the engine can tell."""

@@ -1,6 +1,7 @@
 """SDDiP and extSDDiP: Algorithms 2 and 3 of the paper, for any model that an engine holds."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 from suls.arrays import Floats
@@ -13,15 +14,17 @@ from suls.methods.progress import Progress
 from suls.methods.result import Iteration
 from suls.methods.settings import Settings
 from suls.sddip import cuts, stopping
-from suls.sddip.engine import Engine, Visit
+from suls.sddip.engine import Engine, StateExcluded, Visit
 from suls.sddip.parts import cut_settings, separation_rounds
-from suls.sddip.run_state import RunState
+from suls.sddip.run_state import NOT_CHECKED, RunState
 from suls.sddip.sampling import TrainingStream
 from suls.sddip.schedule import Schedule
 from suls.sddip.trial import Trial
 
 Item = TypeVar("Item")
 Step = Callable[[int, Sequence[int], Floats], Visit]
+# A check that could not have ended the run counts so many times, so that such are rare.
+GLANCE_WEIGHT = 4
 
 
 class Mark(NamedTuple):
@@ -56,59 +59,77 @@ class Sddip(RunState):
     def run(self, progress: Progress | None = None) -> str:
         """Iterate until a stopping rule holds, and return its name."""
         self._last_check = Mark(len(self.history), self.engine.effort)
+        self._feasibility_cuts = self.engine.feasibility_cuts
         earlier_seconds = self.history[-1].seconds if self.history else 0.0
         bounds = [self.engine.floor(0), *(entry.lower_bound for entry in self.history)]
-        while not (reason := self._reason_to_stop()):
+        self._learn_about_policy()
+        while not (reason := stopping.reason_to_stop(self)):
             is_last = self.counted_iterations + 1 >= self.settings.max_iterations
             self.was_cut_short = is_last and self.settings.last_iteration == "cut_short"
-            effort = self.engine.effort
+            self.evaluation, effort = NOT_CHECKED, self.engine.effort
             try:
                 bound = self.engine.lower_bound() if self.was_cut_short else self._iterate()
             except OutOfTime:
                 self.was_cut_short = False
                 continue
-            self.history.append(
-                Iteration(
-                    len(self.history) + 1,
-                    earlier_seconds + self.clock.elapsed() - self.clock.spent,
-                    self.schedule.phase,
-                    self.schedule.level,
-                    max(bound, self.lower_bound),
-                    self.engine.inequalities,
-                )
-            )
-            if progress:
-                progress(self.history[-1])
+            self._note_iteration(bound, earlier_seconds)
             if not self.was_cut_short:
                 bounds.append(self.lower_bound)
                 self.schedule.record(
                     bounds, self.engine.effort - effort, self.method, self.settings
                 )
+            self._learn_about_policy()
+            if progress:
+                progress(self.reported[-1])
             self.at_rest(False)
         return reason
 
-    def _reason_to_stop(self) -> str | None:
-        """First find out what the stopping rules need to know of the policy."""
-        self.policy_cost = None
-        if self.clock.remaining():
-            if self.settings.gap is not None and len(self.history) >= self.schedule.next_check:
-                self._check_policy()
-            if self.schedule.gets_second_chance(self.settings) and not self.weak_paths:
-                self.weak_paths = self.engine.weak_paths()
-        return stopping.reason_to_stop(self)
+    def _note_iteration(self, bound: float, earlier_seconds: float) -> None:
+        """It keeps the latest estimate of the policy's cost."""
+        entry = Iteration(
+            len(self.history) + 1,
+            earlier_seconds + self.clock.elapsed() - self.clock.spent,
+            self.schedule.phase,
+            self.schedule.level,
+            max(bound, self.lower_bound),
+            self.engine.inequalities,
+        )
+        for last in self.history[-1:]:
+            entry = entry._replace(upper_bound=last.upper_bound, sample_mean=last.sample_mean)
+        self.note(entry)
+
+    def _learn_about_policy(self) -> None:
+        """As much as the stopping rules need to know."""
+        if not self.clock.remaining():
+            return
+        if self.settings.gap is not None and self.schedule.is_check_due(len(self.history)):
+            self._check_policy()
+        if self.schedule.gets_second_chance(self.settings) and not self.weak_paths:
+            self.weak_paths = self.engine.weak_paths()
+        if (
+            self._feasibility_cuts < self.engine.feasibility_cuts
+        ):  # A gain, though not of the bound.
+            self._feasibility_cuts = self.engine.feasibility_cuts
+            self.schedule.iterations_without_gain = 0
 
     def _check_policy(self) -> None:
-        """Cost it exactly. If that proves too little, find its weak states, and plan the next."""
+        """If its cost proves too little, find its weak states, and plan the next check."""
         engine, done, trained = self.engine, len(self.history), self.engine.effort
-        self.policy_cost = engine.policy_cost(self.clock)
+        self.evaluation = top, cost, mean, size = engine.check_policy(
+            done, self.lower_bound, self.clock
+        )
+        if top is not None and self.history:
+            self.note(self.history[-1]._replace(upper_bound=top, sample_mean=mean))
         if stopping.gap_reached(self):
             return
         # Each iteration meets all subproblems, though a resumed run has counted none of them yet.
         subproblems = sum(len(engine.probabilities(node)) for node in range(len(engine.pools) - 1))
         since = self._last_check
         per_iteration = max((trained - since.effort) / max(done - since.iteration, 1), subproblems)
-        self.schedule.plan_check(done, (engine.effort - trained) / per_iteration)
-        if self.policy_cost is not None and self.schedule.can_close_the_gap:
+        is_glance = cost is None and size != self.settings.scenarios
+        work = (engine.effort - trained) * (GLANCE_WEIGHT if is_glance else 1)
+        self.schedule.plan_check(done, work, per_iteration)
+        if cost is not None and self.schedule.can_close_the_gap:
             self.weak_paths = engine.weak_paths()
         self._last_check = Mark(done, engine.effort)
 
@@ -139,13 +160,19 @@ class Sddip(RunState):
         return not is_last and self.schedule.may_skip_bound(work, self.settings)
 
     def forward(self, step: Step) -> list[list[Visit]]:
-        """Sample K scenarios, and return the node and the state that each macro-stage meets."""
+        """Sample K scenarios, and return the node and the state that each macro-stage meets.
+
+        A path ends before a node that has no plan.
+        """
         paths = []
         for scenario in self._in_time(self._stream.scenarios(len(self.history))):
             path = [(0, self.engine.initial)]
-            for stages in self.engine.groups[:-1]:
-                node, state = path[-1]
-                path.append(step(node, scenario[stages.start : stages.stop], state))
+            try:
+                for stages in self.engine.groups[:-1]:
+                    node, state = path[-1]
+                    path.append(step(node, scenario[stages.start : stages.stop], state))
+            except StateExcluded:
+                path.pop()
             paths.append(path)
         return paths
 
@@ -153,13 +180,18 @@ class Sddip(RunState):
         """From the last macro-stage to the second, add the cuts at each path's visit to it."""
         for macro in reversed(range(1, len(self.engine.groups))):
             for node, state in self._in_time(path[macro] for path in paths if path[macro:]):
-                trial = self.trial(node, state, self.schedule.level, families != LP_CUTS)
-                for family, settings in map(self._families.__getitem__, families):
-                    if made := family.make_cuts(self.engine, trial, settings):
-                        self.engine.add_cut(node, made.weighted_by(trial.probability))
-                for cut in self._own_cuts(self.engine, trial) if self._own_cuts else ():
-                    self.engine.add_cut(node, cut)
+                with suppress(StateExcluded):
+                    self._add_cuts(node, state, families)
                 self.at_rest(True)
+
+    def _add_cuts(self, node: int, state: Floats, families: Sequence[str]) -> None:
+        engine = self.engine
+        trial = self.trial(node, state, self.schedule.level, families != LP_CUTS)
+        for family, settings in map(self._families.__getitem__, families):
+            if made := family.make_cuts(engine, trial, settings):
+                engine.add_cut(node, made.combined(trial, engine.code))
+        for cut in self._own_cuts(engine, trial) if self._own_cuts else ():
+            engine.add_cut(node, cut)
 
     def trial(self, node: int, state: Floats, level: int, is_lifted: bool = True) -> Trial:
         """Solve a node's LP relaxations at `state`, strengthened by Algorithm 1."""
@@ -172,6 +204,7 @@ class Sddip(RunState):
             relaxed=self.engine.relax(node, state, rounds, is_lifted),
             phase_two_iteration=self.schedule.phase_two_iterations + 1 if phase == 2 else 0,
             iteration=len(self.history) + 1,
+            risk=self.engine.risk(node),
         )
 
     def _in_time(self, scenarios: Iterable[Item]) -> Iterator[Item]:

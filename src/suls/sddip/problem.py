@@ -19,6 +19,7 @@ class Judgement(NamedTuple):
 
 class Problem(Protocol):
     judges_by_milps: bool  # If it does, costing its policy takes time.
+    saves_its_policy: bool  # If it does, the run is saved again once the best policy is known.
 
     def load_code(self) -> None:
         """Import what a run will use, kernels included, so that its clock counts solving alone."""
@@ -29,3 +30,6 @@ class Problem(Protocol):
         """What a saved run says of the model."""
 
     def judge(self, run: Sddip, clock: Clock) -> Judgement: ...
+
+    def saved_policy(self, saved: SavedRun) -> Any:
+        """With no training, and no evaluation."""

@@ -8,7 +8,10 @@ from suls.methods.catalogue import Method
 from suls.methods.result import Iteration
 from suls.methods.settings import Settings
 from suls.sddip.engine import Engine, Visit
+from suls.sddip.evaluation import Evaluation
 from suls.sddip.schedule import Schedule
+
+NOT_CHECKED = Evaluation()
 
 
 @dataclass
@@ -20,10 +23,16 @@ class RunState:
     schedule: Schedule
     stop: Hook | None = None
     history: list[Iteration] = field(default_factory=list)
+    reported: list[Iteration] = field(default_factory=list)  # The same with the user's signs.
     weak_paths: list[list[Visit]] = field(default_factory=list)  # For the next backward pass.
-    policy_cost: float | None = None  # If the present policy has been costed exactly.
+    evaluation: Evaluation = NOT_CHECKED  # Of the present policy.
     was_cut_short: bool = False  # Whether its last iteration is counted, but was not made.
     unproven: bool = False  # Whether it took over cuts that may be false.
+
+    def note(self, entry: Iteration) -> None:
+        """It takes the place of any entry of the same number."""
+        self.history[entry.iteration - 1 :] = [entry]
+        self.reported[entry.iteration - 1 :] = [entry.negated() if self.engine.is_profit else entry]
 
     @property
     def lower_bound(self) -> float:

@@ -14,7 +14,7 @@ from suls.sddip.ladder import Ladder
 RELATIVE_GAIN = {1: 1e-5, 2: 1e-7}
 # Checks of the gap lie so many iterations apart, or by this share of the run so far. Where they
 # solve MILPs, the iterations in between solve so many times more.
-CHECK_EVERY, CHECK_SHARE, TRAINING_PER_CHECK = 10, 0.1, 5
+CHECK_EVERY, CHECK_SHARE, TRAINING_PER_CHECK, TRAINING_PER_STEERING = 10, 0.1, 5, 2
 # Iterations on LPs take so many times the work of their bounds, unless that skips too many:
 # more than so many in a row, and more than this share of the run so far.
 TRAINING_PER_BOUND, SKIPPED_BOUNDS, SKIPPED_SHARE = 10, 8, 0.3
@@ -34,6 +34,7 @@ class Schedule:
     last_bound: float = 0.0
     iterations_without_gain: int = 0
     next_check: int = CHECK_EVERY
+    work_until_check: float = 0.0
     bounds_to_skip: int = 0
     has_skipped_bound: bool = False
     ladder: Ladder | None = None
@@ -79,6 +80,7 @@ class Schedule:
         """Take note of an iteration's `work` and the latest of all `bounds`, and maybe move on."""
         self.phase_two_iterations += self.phase == 2
         self.bounds_to_skip -= 1
+        self.work_until_check -= work
         without_gain, gain = self._without_gain(bounds, settings), bounds[-1] - self.last_bound
         if self.makes_its_best_cuts or not without_gain:
             self.iterations_without_gain = without_gain
@@ -108,11 +110,21 @@ class Schedule:
             return sum(bound <= earlier + gain for earlier in bounds[-count - 1 : -1])
         return 0 if bound > self.last_bound + gain else count
 
-    def plan_check(self, done: int, cost: float) -> None:
-        """The last one `cost` as much work as so many iterations. Time would differ by machine."""
-        self.next_check = done + int(
-            max(CHECK_EVERY, CHECK_SHARE * done, TRAINING_PER_CHECK * cost)
+    def plan_check(self, done: int, work: float, per_iteration: float) -> None:
+        """The last one took so much `work`. Time would differ by machine."""
+        least = max(CHECK_EVERY, CHECK_SHARE * done)
+        if not self.ladder:
+            self.next_check = done + int(max(least, TRAINING_PER_CHECK * work / per_iteration))
+            return
+        # Its iterations differ too much to be counted. On the last rung, checks also steer them.
+        is_steering = self.can_close_the_gap and self.ladder.top > 0
+        self.next_check = done + int(least)
+        self.work_until_check = work * (
+            TRAINING_PER_STEERING if is_steering else TRAINING_PER_CHECK
         )
+
+    def is_check_due(self, done: int) -> bool:
+        return done >= self.next_check and self.work_until_check <= 0
 
     def plan_bound(self, done: int, cost: float) -> None:
         """The last lower bound `cost` as much work as so many iterations."""

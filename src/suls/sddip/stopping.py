@@ -6,7 +6,7 @@ from suls.sddip.run_state import RunState
 
 
 def own_rule(run: RunState) -> StopReason | None:
-    is_met = run.stop and run.history and run.stop(tuple(run.history))
+    is_met = run.stop and run.history and run.stop(tuple(run.reported))
     return StopReason.OWN_RULE if is_met else None
 
 
@@ -18,8 +18,17 @@ def solved_whole(run: RunState) -> StopReason | None:
 
 def gap_reached(run: RunState) -> StopReason | None:
     """A policy that the clock cut short is not the run's."""
-    is_reached = is_within(run.settings.gap, run.lower_bound, run.policy_cost)
+    is_reached = is_within(run.settings.gap, run.lower_bound, run.evaluation.policy_cost)
     return StopReason.GAP_REACHED if is_reached and run.clock.remaining() else None
+
+
+def sampled_gap(run: RunState) -> StopReason | None:
+    """The top of the 95% interval of a whole sample is within the gap."""
+    top, _, _, size = run.evaluation
+    is_reached = size == run.settings.scenarios and is_within(
+        run.settings.gap, run.lower_bound, top
+    )
+    return StopReason.SAMPLED_GAP if is_reached else None
 
 
 def interrupted(run: RunState) -> StopReason | None:
@@ -42,7 +51,16 @@ def out_of_iterations(run: RunState) -> StopReason | None:
 
 
 # The first that holds ends the run. Clocks come early, as running out may have altered a bound.
-RULES = [own_rule, solved_whole, gap_reached, interrupted, out_of_time, stalled, out_of_iterations]
+RULES = [
+    own_rule,
+    solved_whole,
+    gap_reached,
+    sampled_gap,
+    interrupted,
+    out_of_time,
+    stalled,
+    out_of_iterations,
+]
 
 
 def reason_to_stop(run: RunState) -> StopReason | None:

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from suls.arrays import Floats
-from suls.methods.cut import BentCut, Cut
+from suls.methods.cut import BentCut, BinaryCode, Cut
+from suls.methods.risk import CVaR, worst_weights
 
 
 class Relaxed(NamedTuple):
@@ -35,6 +36,7 @@ class Trial(NamedTuple):
     relaxed: Relaxed
     phase_two_iteration: int = 0
     iteration: int = 0
+    risk: CVaR | None = None
 
     @property
     def slopes(self) -> Floats:
@@ -48,18 +50,30 @@ class Trial(NamedTuple):
 class OutcomeCuts(NamedTuple):
     """A cut for each realization: `make` takes its line of each of the `parts`.
 
-    The cut is linear in those numbers, so weighting them weights the cuts.
+    The cut is linear in those numbers, so weighting them weights the cuts. They give their
+    `heights` at the trial state unless they are of the kind `Cut`, and linear throughout.
     """
 
     make: Callable[..., Cut | BentCut]
     parts: Sequence[ArrayLike]
+    heights: ArrayLike | None = None
 
     @classmethod
     def of(cls, cuts: Sequence[Cut]) -> "OutcomeCuts":
         return cls(Cut, list(zip(*cuts, strict=True)))
 
-    def weighted_by(self, weights: Floats) -> Cut | BentCut:
+    def combined(self, trial: Trial, code: BinaryCode) -> Cut | BentCut:
+        """Their mean. Under a risk, it takes the weights that are the worst at the trial state."""
+        weights = trial.probability
+        if trial.risk:
+            weights = worst_weights(trial.risk, weights, self._heights(trial.state, code))
         return self.make(*(weighted(part, weights) for part in self.parts))
+
+    def _heights(self, state: Floats, code: BinaryCode) -> Floats:
+        if self.heights is not None:
+            return np.asarray(self.heights, np.float64)
+        parts = zip(*map(np.asarray, self.parts), strict=True)
+        return np.array([Cut(*own).at(state, code) for own in parts])
 
 
 def weighted(lines: ArrayLike, weights: Floats) -> Floats:

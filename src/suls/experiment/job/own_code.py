@@ -16,8 +16,7 @@ from suls.instance.instance import Instance, Stage
 from suls.methods.catalogue import EXACT
 from suls.methods.result import Iteration, Result
 from suls.models.model import Model
-from suls.planning.function import expected_cost
-from suls.solving import solve
+from suls.solving import expected_cost, solve
 
 _COSTS = ("lower_bound", "upper_bound", "policy_cost", "sample_mean")
 _COUNTS = ("sample_size", "iterations", "inequalities", "G")
@@ -58,13 +57,15 @@ def call_own_method(job: Mapping[str, Any], instance: Instance | Model) -> Resul
         raise InputError(
             f"{job['function']} must return a suls.Result, not {type(result).__name__}"
         )
+    if isinstance(instance, Model) and result.sense != instance.sense:
+        raise InputError(f"{job['function']} must return a Result with sense={instance.sense!r}")
     figures = {name: _checked(result, name, job["function"]) for name in _COSTS + _COUNTS}
     for name in NOTES:
         if not isinstance(getattr(result, name), str | None) or result.stop_reason is None:
             raise InputError(f"{job['function']} must return text as {name}")
     figures["history"] = _checked_history(result, job["function"])
-    if result.upper_bound is None:
-        figures["upper_bound"] = figures.get("policy_cost")
+    if figures[of_policy := "lower_bound" if result.sense == "max" else "upper_bound"] is None:
+        figures[of_policy] = figures["policy_cost"]
     figures.update(method=job["method"], seconds=seconds)
     return replace(result, **figures)
 
@@ -81,15 +82,25 @@ def _checked(result: Result, name: str, function: str) -> Any:
 
 
 def _checked_history(result: Result, function: str) -> tuple[Iteration, ...]:
-    kinds = Iteration.__annotations__.values()
     try:
-        given = [Iteration(**e) if isinstance(e, Mapping) else e for e in result.history]
-        entries = [[kind(v) for kind, v in zip(kinds, e, strict=True)] for e in given]
-        if all(math.isfinite(value) for entry in entries for value in entry):
-            return tuple(Iteration(*entry) for entry in entries)
+        given = [
+            Iteration(**e) if isinstance(e, Mapping) else Iteration(*e) for e in result.history
+        ]
+        history = tuple(map(_in_plain_numbers, given))
+        proven = "upper_bound" if result.sense == "max" else "lower_bound"
+        if all(math.isfinite(e.seconds) and math.isfinite(getattr(e, proven)) for e in history):
+            return history
     except (TypeError, ValueError, OverflowError):
         pass
-    raise InputError(f"{function} must give each entry of its history as {Iteration._fields}")
+    required = Iteration._fields[: -len(Iteration._field_defaults)]
+    raise InputError(f"{function} must give each entry of its history as {required}")
+
+
+def _in_plain_numbers(entry: Iteration) -> Iteration:
+    kinds = int, float, int, int, float, int, float, float
+    return Iteration.from_list(
+        [None if value is None else kind(value) for kind, value in zip(kinds, entry, strict=True)]
+    )
 
 
 def _warm_up() -> None:

@@ -9,7 +9,7 @@ from suls.errors import InputError
 from suls.files import PathLike, write_atomically
 from suls.methods.result import Iteration, Result
 
-FORMAT, VERSION = "suls-result", 1
+FORMAT, VERSION = "suls-result", 2
 FIGURES = [
     "lower_bound",
     "upper_bound",
@@ -23,18 +23,24 @@ FIGURES = [
     "seconds",
 ]
 NOTES = ["stop_reason", "detail", "engine", "solver"]
+TEST_FIGURES = ["test_mean", "test_margin", "test_size"]
 COSTS = ["cpu_seconds", "peak_memory_mb", "cpu"]
 
 
 def write_result(
-    path: PathLike, job: Mapping[str, Any], result: Result, provenance: Mapping[str, Any]
+    path: PathLike,
+    job: Mapping[str, Any],
+    result: Result,
+    provenance: Mapping[str, Any],
+    test: Mapping[str, Any] | None = None,
 ) -> None:
+    """`test` has the `TEST_FIGURES`, or a `test_detail` that says why there are none."""
     record = {
         "format": FORMAT,
         "version": VERSION,
         "job": job,
-        "result": result.to_dict(),
-        "history": [[i.iteration, round(i.seconds, 4), *i[2:]] for i in result.history],
+        "result": result.to_dict() | dict(test or {}),
+        "history": [i._replace(seconds=round(i.seconds, 4)).to_list() for i in result.history],
         "provenance": provenance,
     }
     write_atomically(path, json.dumps(record, allow_nan=False) + "\n")
@@ -44,13 +50,14 @@ def read_result(path: PathLike) -> dict[str, Any]:
     redo = "delete it and run the workflow again, which repeats that one job"
     try:
         record: dict[str, Any] = json.loads(Path(path).read_bytes())
-        if (record["format"], record["version"]) != (FORMAT, VERSION):
+        if record["format"] != FORMAT or record["version"] not in range(1, VERSION + 1):
             raise InputError(
                 f"{path}: has format version {record['version']}; upgrade suls, or {redo}"
             )
         figures = [record["result"][name] for name in FIGURES]
         complete = {*NOTES} <= record["result"].keys() and {*COSTS} <= record["provenance"].keys()
-        record["history"] = [Iteration(*entry) for entry in record["history"]]
+        record["history"] = list(map(Iteration.from_list, record["history"]))
+        record["result"] = {"sense": "min", "is_risk_averse": False} | record["result"]
         if not (
             complete and record["job"] and all(isinstance(f, int | float | None) for f in figures)
         ):

@@ -39,7 +39,8 @@ def solve_run(
     `memory_gb` holds an extensive form, which fails on purpose if a retry would get more.
     """
     places = [job["function"], source.get("model"), *job.get("hooks", {}).values()]
-    imported = {}
+    places += [job.get("test", {}).get(key) for key in ("model", "like")]
+    imported, test = {}, None
     if any(places):
         from suls.experiment.digests.own_modules import witnessed
         from suls.experiment.job.own_code import call_own_method
@@ -52,6 +53,10 @@ def solve_run(
                 result = _solve(job, instance, memory_gb)
             if isinstance(instance, Model):
                 result = _of_the_planned_model(result, instance, job, source["model"])
+            if "test" in job and result.stop_reason != StopReason.INTERRUPTED:
+                from suls.experiment.job.out_of_sample import tested
+
+                test = tested(result, job["test"], source)
         job = {**job, "own_code": job.get("own_code", {}) | witness.digests}
         imported = witness.imported
     else:
@@ -66,7 +71,7 @@ def solve_run(
         if code != job["code"]:
             job, commit = {**job, "code": code}, None
     more = {"commit": commit, "imported": imported, "allowed_gb": memory_gb}
-    result_file.write_result(output, job, result, _provenance(job) | more)
+    result_file.write_result(output, job, result, _provenance(job) | more, test)
     print(json.dumps(result.to_dict(), indent=2))
     if (
         result.stop_reason == StopReason.OUT_OF_MEMORY
@@ -94,7 +99,9 @@ def _of_the_planned_model(
             f"{place}: gives another model than when the workflow began. If its data have changed, "
             "run the workflow again; if it draws at random, draw from its `seed`"
         )
-    return replace(result, fingerprint=found)
+    return replace(
+        result, fingerprint=found, sense=model.sense, is_risk_averse=model.is_risk_averse
+    )
 
 
 def _solve(job: Mapping[str, Any], instance: Instance | Model, memory_gb: float | None) -> Result:
@@ -118,7 +125,8 @@ def _solve(job: Mapping[str, Any], instance: Instance | Model, memory_gb: float 
 
 
 def _log(iteration: Iteration) -> None:
-    print(*(f"{name}={value:.10g}" for name, value in iteration._asdict().items()))
+    figures = zip(Iteration._fields, iteration.to_list(), strict=True)
+    print(*(f"{name}={value:.10g}" for name, value in figures if value is not None))
 
 
 def _version(package: str) -> str:

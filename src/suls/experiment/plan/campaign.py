@@ -80,6 +80,9 @@ class Run:
         if variant.hooks:
             job |= {"hooks": variant.hooks, "options": variant.options}
         places = [*variant.places, *filter(None, [self.case.source.get("model")])]
+        if test := self.case.test:
+            job["test"] = test
+            places += filter(None, [test.get("model"), test.get("like")])
         if own_code := module_digests(places):
             job["own_code"] = own_code
         return job | {"code": sources.solver_code()}

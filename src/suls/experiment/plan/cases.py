@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from suls.errors import InputError
 from suls.experiment.authors.archive import Archive, listed_files
 from suls.experiment.digests.own_modules import module_digest, witnessed
-from suls.experiment.plan.config import Config
+from suls.experiment.plan.config import Config, InstanceSet
 from suls.files import digest
 from suls.formats import read_instance
 from suls.instance.generator import generate
@@ -65,6 +65,7 @@ class Case:
     setup_ratio: float | None = None
     draws: str | None = None
     model: "CompiledModel | None" = None
+    test: dict[str, Any] | None = None  # What a model's policies are tried on.
 
     @property
     def key(self) -> str:
@@ -108,8 +109,8 @@ def list_cases(config: Config, set_name: str) -> list[Case]:
     if described.folder is not None:
         return _folder_cases(set_name, Path(described.folder).expanduser(), described.ignore_rest)
     if described.model:
-        place, seeds = described.model, range(1, wanted.replicates + 1)
-        mixes = [_model_cases(set_name, place, mix, seeds) for mix in described.combinations]
+        seeds = range(1, wanted.replicates + 1)
+        mixes = [_model_cases(set_name, described, mix, seeds) for mix in described.combinations]
         _require_own_names([cases[0] for cases in mixes])
         return [case for cases in mixes for case in cases]
     assert described.stages
@@ -204,17 +205,27 @@ def _folder_cases(set_name: str, folder: Path, ignore_rest: bool) -> list[Case]:
     return sorted(cases, key=lambda case: case.shape)
 
 
-def _model_cases(set_name: str, place: str, mix: str, seeds: range) -> list[Case]:
+def _model_cases(set_name: str, described: InstanceSet, mix: str, seeds: range) -> list[Case]:
     """Each is built here, so that a fault shows at once, and so does a change of its data."""
     from suls.models.compiling.compiled import CompiledModel
 
-    parameters, module, cases = json.loads(mix), place.partition(":")[0], list[Case]()
+    def compiled(place: str, seed: int) -> CompiledModel:
+        module_digest(module := place.partition(":")[0], Path.cwd())
+        with witnessed({module}):
+            return CompiledModel(build_model(place, parameters, seed))
+
+    assert described.model
+    parameters, cases = json.loads(mix), list[Case]()
     for seed in seeds:
         name = "-".join([*(f"{key}-{value}" for key, value in parameters.items()), f"seed-{seed}"])
         try:
-            module_digest(module, Path.cwd())
-            with witnessed({module}):
-                model = CompiledModel(build_model(place, parameters, seed))
+            model = compiled(described.model, seed)
+            test: dict[str, Any] | None = None
+            if described.test_model:
+                other = compiled(described.test_model, seed)
+                model.model.require_same_form(other.model)
+                test = {"model": described.test_model, "fingerprint": other.fingerprint}
+                test |= {"like": described.test_like, "scenarios": described.test_scenarios}
         except InputError as error:
             raise InputError(f"sets.{set_name}: {name}: {error}") from None
         counts = model.chain.count_nodes(model.stages)
@@ -223,8 +234,10 @@ def _model_cases(set_name: str, place: str, mix: str, seeds: range) -> list[Case
             len(model.stages), 1, max(map(len, model.chain.possible)), counts.total(), leaves, mix
         )
         shape = cases[0].shape if cases else own  # The first seed's tree stands for all.
-        source = {"model": place, "parameters": parameters, "seed": seed}
-        cases.append(Case(set_name, name, shape, source, model.fingerprint, 1, False, model=model))
+        source = {"model": described.model, "parameters": parameters, "seed": seed}
+        cases.append(
+            Case(set_name, name, shape, source, model.fingerprint, 1, False, model=model, test=test)
+        )
     return cases
 
 

@@ -5,13 +5,24 @@ from typing import Any, Literal, NamedTuple
 
 
 class Measure(NamedTuple):
-    """A figure of each run. `of` takes the frame of runs.csv and gives a column of it."""
+    """A figure of each run. `of` takes the frame of runs.csv and gives a column of it.
+
+    `margin` gives half the 95% interval of one that rests on a sample. A figure that `is_a_cost`
+    of a policy is a profit where the model maximises.
+    """
 
     heading: str
     digits: int
     is_less_better: bool | None
     of: Callable[[Any], Any]
     meaning: str = ""
+    margin: Callable[[Any], Any] | None = None
+    is_a_cost: bool = False
+
+
+def _sample_margin(runs: Any) -> Any:
+    of_policy = runs["upper_bound"].where(runs["sense"] != "max", runs["lower_bound"])
+    return (of_policy - runs["sample_mean"]).abs().fillna(0.0)
 
 
 MEASURES = {
@@ -21,7 +32,7 @@ MEASURES = {
         2,
         True,
         lambda runs: runs["certified_gap"].fillna(runs["gap"]),
-        "Gap is proven: it runs from the lower bound to the policy’s exact cost, in percent.",
+        "Gap runs from the lower bound to the policy’s exact cost, in percent.",
     ),
     "seconds": Measure("Time (s)", 2, True, lambda runs: runs["seconds"]),
     "cpu_seconds": Measure(
@@ -56,7 +67,27 @@ MEASURES = {
     ),
     "lower_bound": Measure("LB", 2, False, lambda runs: runs["lower_bound"]),
     "upper_bound": Measure("UB", 2, True, lambda runs: runs["upper_bound"]),
-    "policy_cost": Measure("Cost", 2, True, lambda runs: runs["policy_cost"]),
+    "policy_cost": Measure("Cost", 2, True, lambda runs: runs["policy_cost"], is_a_cost=True),
+    "sample_mean": Measure(
+        "Mean cost",
+        2,
+        True,
+        lambda runs: runs["sample_mean"].fillna(runs["policy_cost"].where(runs["risk"].isna())),
+        "Mean cost is the policy’s on a fresh sample, with its 95% interval, or is exact where it "
+        "has no interval.",
+        margin=_sample_margin,
+        is_a_cost=True,
+    ),
+    "test_cost": Measure(
+        "Test cost",
+        2,
+        True,
+        lambda runs: runs["test_mean"],
+        "Test cost is the policy’s mean on scenarios that it was not trained on, the same for "
+        "every method, with its 95% interval.",
+        margin=lambda runs: runs["test_margin"],
+        is_a_cost=True,
+    ),
 }
 PAPER_COLUMNS = ["gap", "seconds", "iterations", "inequalities"]
 OWN_COLUMNS = ["proven_gap", *PAPER_COLUMNS[1:]]

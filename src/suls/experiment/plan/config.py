@@ -214,6 +214,9 @@ class InstanceSet(Strict):
     folder: str | None = None
     model: Function | None = None
     parameters: dict[Text, Annotated[list[Any], BeforeValidator(_as_list)]] = {}
+    test_model: Function | None = None
+    test_like: Function | None = None
+    test_scenarios: Annotated[Count, Field(ge=2)] = 1000
     ignore_rest: bool = False
     G: Counts = [2]
     settings: DecompositionSettings = {}
@@ -232,6 +235,8 @@ class InstanceSet(Strict):
             raise ValueError("needs either stages and realizations, or a folder, or a model")
         if "seed" in self.parameters or (self.parameters and not self.model):
             raise ValueError("parameters go to a model, whose seed is the number of its replicate")
+        if (self.test_model and not self.model) or (self.test_like and not self.test_model):
+            raise ValueError("a test_model needs a model, and test_like needs a test_model")
         for name, values in self.parameters.items():
             _swept(name, values, is_setting=False)
         return self
@@ -386,6 +391,9 @@ class Config(Strict):
                 self.method_name(method, f"tables.{name}.methods")
             if self.has_model(table):
                 _require_fit_for_a_model(name, table)
+            is_tested = any(self.sets[wanted].test_model for wanted in table.sets)
+            if not is_tested and any(column.startswith("test_cost") for column in table.columns):
+                raise ValueError(f"tables.{name}: test_cost needs a set with a test_model")
         for method in self.skip_methods:
             self.method_name(method, "skip_methods")
         return self
@@ -437,6 +445,8 @@ def _with_defaults_of_own_tables(config: Config) -> Config:
             changes["protocol"] = "converged"
         if "columns" not in table.model_fields_set:
             changes["columns"] = MODEL_COLUMNS if config.has_model(table) else OWN_COLUMNS
+            if any(config.sets[wanted].test_model for wanted in table.sets):
+                changes["columns"] = [*MODEL_COLUMNS, "test_cost"]
             changes["bold"] = [OWN_COLUMNS[PAPER_COLUMNS.index(column)] for column in table.bold]
             changes["bold"] = [name for name in changes["bold"] if name in changes["columns"]]
         tables[name] = table.model_copy(update=changes)

@@ -1,10 +1,11 @@
 """A model with each stage as arrays, in a solver's units, and with a floor under each."""
 
+import math
 import warnings
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,20 +13,22 @@ from suls import limits
 from suls.arrays import Floats
 from suls.clock import Clock
 from suls.errors import InputError, OutOfTime
+from suls.methods.progress import Meter, without_bar
 from suls.milp.milp import Milp
-from suls.milp.outliers import FAR, relaxation
+from suls.milp.outliers import relaxation
+from suls.milp.rays import falling_ray
 from suls.milp.reach import Box, reach_of, with_modest_big_ms
 from suls.milp.solvers import NoOptimum, Tolerances, in_money
 from suls.milp.warm import WarmModel
 from suls.models.chain import Chain
-from suls.models.compiling.fingerprint import fingerprint_of
+from suls.models.compiling.fingerprint import digest_of, fingerprint_of
 from suls.models.compiling.money import choose_money
 from suls.models.compiling.sample_plans import Plan, sample_plans
 from suls.models.compiling.scaling import Key, Units, choose_units
 from suls.models.compiling.spread import (
-    DEAR,
     Labels,
-    shares_of_dear_columns,
+    labels_of,
+    with_dear_columns_refined,
     with_every_term_resolved,
     without_negligible_terms,
 )
@@ -34,26 +37,31 @@ from suls.models.model import Model
 
 LARGE_VALUE = 2.0**20
 
-# Passes on the outcomes that a step of the compilation works through, and may show its progress.
-Meter = Callable[[Collection[Key], str], Iterable[Key]]
+
+class Program(NamedTuple):
+    """A stage in one outcome, in a solver's units. `names` leave out the entering states."""
+
+    milp: Milp
+    units: Units
+    names: list[str]
 
 
 class CompiledModel:
-    """`programs`, `names` and `units` are by stage and outcome, for those that can happen.
+    """`programs`, `names`, `units` and `digests` are by stage and outcome, where that can happen.
 
     A program's first columns are the entering states, and the next the leaving ones. The solver's
     1 stands for `money` in a cost, and for `state_units` in the states. `reach[t]` holds every
-    state that stage t can be entered with.
+    state that stage t can be entered with, and `declared` every state within its bounds.
 
     It raises `OutOfTime` if the `clock` runs out.
     """
 
     def __init__(
-        self, model: Model, clock: Clock | None = None, meter: Meter | None = None
+        self, model: Model, clock: Clock | None = None, meter: Meter = without_bar
     ) -> None:
         self.model, self.chain = model, Chain(model)
         self.stages = range(len(model.outcomes))
-        self._clock, self._meter = clock or Clock(), meter
+        self._clock, self.meter = clock or Clock(), meter
         states = model.states.values()
         self.is_integer = np.array([state.integer for state in states], bool)
         initial = np.array([state.initial for state in states], np.float64)
@@ -63,32 +71,48 @@ class CompiledModel:
         self.units: dict[Key, Units] = {}
         written = self._read_stages()
         self.fingerprint = fingerprint_of(model, self.chain, written)
+        self.digests = {key: digest_of(program) for key, program in written.items()}
         self._warn_of_idle_states(written.values())
         programs, sizes, reach = self._within_reach(written, initial)
+
+        self.with_lowered_ms = {
+            key for key in programs if (programs[key].values != written[key].values).any()
+        }
 
         plans = self._scale(programs, sizes, {}, initial)
         # Where a model has limits and no demands, only its plans tell which limits are generous.
         if used := self._far_values(plans):
             plans = self._scale(programs, sizes, used, initial)
         self.reach = [Box(*(end / self.state_units for end in box)) for box in reach]
+        bounds = np.array([(state.lower, state.upper) for state in states]).reshape(-1, 2)
+        bounds = np.where(abs(bounds) < limits.MODEL_NUMBER, bounds, np.copysign(np.inf, bounds))
+        self.declared = Box(*(bounds.T / self.state_units))
         self.money = choose_money(self.programs, plans, self._labels)
-        self.programs = {key: milp.scaled(1 / self.money) for key, milp in self.programs.items()}
-        self._refine_dear_columns()
+        for key, program in self.programs.items():
+            self.programs[key], self.units[key] = with_dear_columns_refined(
+                program.scaled(1 / self.money), self.units[key], len(initial)
+            )
         self._floors = self._find_floors()
+
+    def program(self, t: int, outcome: int) -> Program:
+        return Program(self.programs[t, outcome], self.units[t, outcome], self.names[t, outcome])
 
     def entry(self, t: int) -> Milp:
         """The states that enter stage t, as the columns that a tree or its cuts start from."""
         return Milp().with_columns(0.0, *self.reach[t], self.is_integer)
 
     def floor(self, t: int, last: int) -> float:
-        """A bound on the expected cost of stage t and all later ones, after the outcome `last`."""
+        """A bound on the expected cost of stage t and all later ones, after the outcome `last`.
+
+        It is -inf if states without bounds let some stage's cost fall without end.
+        """
         return self._floors[t, self.chain.first_alike[t][last]]
 
     def in_money(self, cost: float) -> float:
         return in_money(cost, self.money)
 
     def _each(self, keys: Collection[Key], step: str) -> Iterator[Key]:
-        for key in self._meter(keys, step) if self._meter else keys:
+        for key in self.meter(keys, step):
             if not self._clock.remaining():
                 raise OutOfTime
             yield key
@@ -105,8 +129,7 @@ class CompiledModel:
 
     def _labels(self, key: Key) -> Labels:
         """Only a message needs them, so the stage is built again."""
-        block = StageBlock(self.model, *key)
-        return Labels(self.model.place(*key), *block.labels(), block.arrays().cost)
+        return labels_of(StageBlock(self.model, *key))
 
     def _warn_of_idle_states(self, programs: Iterable[Milp]) -> None:
         """Such a model is valid, but mostly comes of a constraint that is on no block."""
@@ -178,18 +201,12 @@ class CompiledModel:
             if (sizes[~self.programs[key].integer] > LARGE_VALUE).any()
         }
 
-    def _refine_dear_columns(self) -> None:
-        for key, program in self.programs.items():
-            if abs(program.cost).max(initial=0.0) > DEAR:
-                shares = shares_of_dear_columns(program, len(self.initial))
-                self.programs[key] = program.in_units(shares, np.ones(len(program.lengths)))
-                self.units[key] = Units(self.units[key].columns * shares, self.units[key].rows)
-
     def _find_floors(self) -> dict[Key, float]:
-        solver = WarmModel("highs", Tolerances(0.0))
-        least = {
-            key: self._least_cost(solver, *key) for key in self._each(self.programs, "Bounding")
-        }
+        solver, keys = WarmModel("highs", Tolerances(0.0)), self._each(self.programs, "Bounding")
+        return self.floors_from({key: self._least_cost(solver, *key) for key in keys})
+
+    def floors_from(self, least: Mapping[Key, float]) -> dict[Key, float]:
+        """By stage and the outcome before, from the `least` cost of each stage in each outcome."""
         end, alike = len(self.stages), self.chain.first_alike
         floors = {(end, last): 0.0 for last in self.chain.distinct_lasts(end)}
         for t in reversed(self.stages):
@@ -201,7 +218,7 @@ class CompiledModel:
 
     def _least_cost(self, solver: WarmModel, t: int, index: int) -> float:
         """Of the stage's LP relaxation, with any state that can enter it."""
-        relaxed = relaxation(self.programs[t, index])
+        relaxed, count = relaxation(self.programs[t, index]), len(self.initial)
         with suppress(NoOptimum):
             return solver.solve(relaxed.entered_within(*self.reach[t])).bound
         # If other states would do, the solve that meets the fault names the state and the subtree.
@@ -211,11 +228,17 @@ class CompiledModel:
         try:
             solver.solve(relaxed.scaled(0.0))
         except NoOptimum:
-            state = None if t else self.initial * self.state_units
-            raise self.model.no_solution(t, index, t, state) from None
-        boxed = replace(relaxed, lower=relaxed.lower.clip(-FAR), upper=relaxed.upper.clip(max=FAR))
-        column = abs(boxed.cost * np.asarray(solver.solve(boxed).point)).argmax()
+            initial = {name: state.initial for name, state in self.model.states.items() if not t}
+            raise self.model.no_plan(self.model.dead_end(t, index, t, initial)) from None
+        # With both its states held, a stage that still has a ray needs no other to follow it.
+        if (ray := falling_ray(relaxed.entered_with(np.zeros(2 * count)), solver)) is not None:
+            raise self.unbounded(t, index, int((relaxed.cost * ray).argmin()))
+        return -math.inf
+
+    def unbounded(self, t: int, index: int, column: int) -> InputError:
         place, names, *_ = self._labels((t, index))
-        raise InputError(
-            f"{place} is unbounded: its cost falls without end with {names[column]}; bound it"
+        trend = "its profit grows" if self.model.sense == "max" else "its cost falls"
+        return InputError(
+            f"{place}: the model is unbounded, as {trend} without end with {names[column]}; "
+            "bound it"
         )

@@ -17,6 +17,10 @@ def fingerprint_of(model: Model, chain: Chain, programs: Mapping[tuple[int, int]
     return digest(b"".join(map(_as_bytes, _arrays(model, chain, programs))))
 
 
+def digest_of(program: Milp) -> str:
+    return digest(b"".join(map(_as_bytes, _parts(program))))
+
+
 def _arrays(
     model: Model, chain: Chain, programs: Mapping[tuple[int, int], Milp]
 ) -> Iterator[ArrayLike]:
@@ -27,7 +31,15 @@ def _arrays(
             yield from chain.after(t, last)
     for key, program in programs.items():
         yield key
-        yield from (getattr(program, part.name) for part in fields(Milp))
+        yield from _parts(program)
+    if model.sense == "max":
+        yield -1
+    if model.is_risk_averse:
+        yield [astuple(risk) if risk else (1, 0) for risk in model.risks]
+
+
+def _parts(program: Milp) -> Iterator[ArrayLike]:
+    return (getattr(program, part.name) for part in fields(Milp))
 
 
 def _as_bytes(array: ArrayLike) -> bytes:

@@ -62,15 +62,18 @@ def choose_units(
     used: Mapping[Key, Floats],
     initial: Floats,
     clock: Clock,
+    keeps_states: bool = False,
 ) -> tuple[dict[Key, Units], float]:
     """Powers of two, so that no number loses a digit. Also returns a first guess for money.
 
     `sizes` are the largest values that the columns can reach, and `used` any that plans are
-    known to need.
+    known to need. If it `keeps_states`, their unit is 1.
     """
     wishes, count = Wishes(), len(initial)
     sides = np.array([program.integer[: 2 * count] for program in programs.values()])
-    states = wishes.new_units(is_fixed=np.logical_or(*np.split(sides.any(axis=0), 2)))
+    states = wishes.new_units(
+        is_fixed=np.logical_or(*np.split(sides.any(axis=0), 2)) | keeps_states
+    )
     wishes.add(NEED, initial, FIXED, states)
     places: list[tuple[list[Key], Ints, Ints]] = []
     for keys in _alike(programs):

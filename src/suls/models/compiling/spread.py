@@ -11,6 +11,7 @@ from suls.errors import LimitError
 from suls.milp.milp import Milp
 from suls.milp.outliers import FAR, HUGE, TINY
 from suls.models.compiling.scaling import QUANTITY, Units
+from suls.models.compiling.stage import StageBlock
 
 # In a solver's units: the least coefficient that a row is left with, and a term that cannot matter.
 SMALL, NEGLIGIBLE = 2.0**-20, 2.0**-22
@@ -24,6 +25,10 @@ class Labels(NamedTuple):
     columns: list[str]
     rows: list[str]
     costs: Floats
+
+
+def labels_of(block: StageBlock) -> Labels:
+    return Labels(block.place, *block.labels(), block.arrays().cost)
 
 
 def too_far_apart(place: str, large: str, small: str, way_out: str) -> LimitError:
@@ -90,14 +95,18 @@ def _needs(least: Floats, most: Floats) -> Floats:
     return np.maximum(np.maximum(least, -most), 0.0)
 
 
-def shares_of_dear_columns(program: Milp, states: int) -> Floats:
-    """For each column, the share of its unit to count it in. The costs are the solver's.
+def with_dear_columns_refined(program: Milp, units: Units, states: int) -> tuple[Milp, Units]:
+    """Each is counted in a share of its unit. The costs are the solver's.
 
     A solver may take a column a little past its bound, which at a forbidding price would earn more
     than a plan costs.
     """
+    if abs(program.cost).max(initial=0.0) <= DEAR:
+        return program, units
     least_entries = np.full(program.size, 1.0)
     np.minimum.at(least_entries, program.columns, abs(program.values))
     excess = np.minimum(abs(program.cost) / DEAR, least_entries / SMALL).clip(1.0)
     excess[program.integer] = excess[: 2 * states] = 1.0
-    return np.array(np.ldexp(1.0, -floor_log2(excess)))
+    shares = np.ldexp(1.0, -floor_log2(excess))
+    refined = program.in_units(shares, np.ones(len(program.lengths)))
+    return refined, Units(units.columns * shares, units.rows)

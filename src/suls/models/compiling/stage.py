@@ -21,8 +21,9 @@ class StageBlock:
     """Its `variables` are the entering states, the leaving ones, and then the block's own."""
 
     def __init__(self, model: Model, t: int, index: int) -> None:
-        self.t, self.outcome, self._place = t, model.outcomes[t][index], model.place(t, index)
+        self.t, self.outcome, self.place = t, model.outcomes[t][index], model.place(t, index)
         self.parent: StageBlock | None = None
+        self._sign = model.sign
         self._states = states = list(model.states.values())
         self._pyomo = whole = pyo.ConcreteModel()
         for side in ("before", "after"):
@@ -38,7 +39,7 @@ class StageBlock:
         try:
             self._cost = model.stage(self.block, t, self.outcome, before, after)
         except Exception as error:
-            error.add_note(f"This happened in {self._place}.")
+            error.add_note(f"This happened in {self.place}.")
             raise
         self._require_unchanged("before", before, self.before)
         self._require_unchanged("after", after, self.after)
@@ -49,7 +50,7 @@ class StageBlock:
         for name, variable in lent.items():
             if variable is not ours.get(name):
                 raise InputError(
-                    f"{self._place}: assigning to {side}[{name!r}] sets no state; write a "
+                    f"{self.place}: assigning to {side}[{name!r}] sets no state; write a "
                     f"constraint, such as pyo.Constraint(expr={side}[{name!r}] == ...)"
                 )
 
@@ -68,9 +69,12 @@ class StageBlock:
 
     def labels(self) -> tuple[list[str], list[str]]:
         """What a message calls each column and each row of its arrays."""
-        rows = [name_of(constraint) for constraint in self._constraints()]
-        rows += [f"the bounds of {name_of(variable)}" for variable in self._narrowed()]
-        return [name_of(variable) for variable in self.variables], rows
+        bounds = [f"the bounds of {name_of(variable)}" for variable in self._narrowed()]
+        return [name_of(variable) for variable in self.variables], self.constraint_names() + bounds
+
+    def constraint_names(self) -> list[str]:
+        """They are the first rows of its arrays."""
+        return [name_of(constraint) for constraint in self._constraints()]
 
     def _constraints(self) -> list[Any]:
         """Also those that the function has put on the block's model."""
@@ -80,17 +84,17 @@ class StageBlock:
         """The entering states on which the function has set bounds."""
         pairs = zip(self.before.values(), self._states, strict=True)
         return [
-            one for one, state in pairs if bounds_of(one, self._place) != (state.lower, state.upper)
+            one for one, state in pairs if bounds_of(one, self.place) != (state.lower, state.upper)
         ]
 
     def arrays(self) -> Milp:
         self._check_components()
         if self._cost is None:
-            raise InputError(f"{self._place}: the function must return the stage's cost")
-        columns, place = Columns(), self._place
+            raise InputError(f"{self.place}: the function must return the stage's cost")
+        columns, place = Columns(), self.place
         milp = columns.with_cost(
             columns.add_to(Milp(), self.variables, place), self._cost, f"{place}: the cost"
-        )
+        ).scaled(self._sign)
         rows = [columns.row(one, f"{place}: {name_of(one)}") for one in self._constraints()]
         # The stage before owns these columns, so a bound that this one has set becomes a row.
         rows += [Row({columns[one]: 1.0}, *bounds_of(one, place)) for one in self._narrowed()]
@@ -101,7 +105,7 @@ class StageBlock:
         for column, state in enumerate(self._states):
             if milp.integer[column] and not state.integer:
                 raise InputError(
-                    f"{self._place}: {name_of(self.variables[column])} cannot be made integer "
+                    f"{self.place}: {name_of(self.variables[column])} cannot be made integer "
                     "here; declare the state with integer=True, or set the domain of `after` in "
                     "the stage before"
                 )
@@ -121,7 +125,7 @@ class StageBlock:
                 cause = f"is a {component.ctype.__name__}; write it as linear constraints"
             else:
                 continue
-            raise InputError(f"{self._place}: {name_of(component)} {cause}")
+            raise InputError(f"{self.place}: {name_of(component)} {cause}")
 
     def hold(self, values: Floats) -> None:
         for variable, value in zip(self.variables, values.tolist(), strict=True):

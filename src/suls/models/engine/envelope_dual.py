@@ -41,6 +41,8 @@ def envelope_slopes(
         height = subproblem.tilted(slopes, clock) + float((slopes * state).sum())
         if height > best.height:
             best = Tangent(height, slopes)
+        elif height == -np.inf:  # So steep a line passes V far out, where a state has no bound.
+            break
     return best.slopes if best.height >= of_lp.height else of_lp.slopes
 
 

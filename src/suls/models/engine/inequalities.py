@@ -12,7 +12,6 @@ from suls.errors import InputError
 from suls.hooks import Hook, name_of
 from suls.milp.from_pyomo import Columns
 from suls.milp.milp import Row
-from suls.models.compiling.scaling import power_of_two_below
 from suls.models.compiling.stage import StageBlock
 from suls.models.tree import Tree
 
@@ -41,7 +40,7 @@ class ModelInequalities:
         returned = self._function(nodes)
         listed = returned if isinstance(returned, Iterable) else [returned]
         rows = [self._row(one, columns) for one in listed if one is not None and one is not True]
-        rows = [in_units_of(tree, row) for row in rows]
+        rows = list(map(tree.in_its_units, rows))
         return [row for row in rows if _violation(row, point) > self._violation]
 
     def _nodes_holding(self, tree: Tree, point: Floats) -> list[StageBlock]:
@@ -65,15 +64,6 @@ class ModelInequalities:
             )
         self._holder.row.set_value(given)
         return columns.row(self._holder.row, f"an inequality of {self.place}")
-
-
-def in_units_of(tree: Tree, row: Row) -> Row:
-    """A user's row as the solver gets it. Its largest term that is no integer's comes near 1."""
-    terms, least, most = row
-    terms = {column: value * tree.column_units[column] for column, value in terms.items()}
-    sizes = [abs(value) for column, value in terms.items() if not tree.milp.integer[column]]
-    unit = power_of_two_below(max(sizes or map(abs, terms.values()), default=1.0))
-    return Row({column: value / unit for column, value in terms.items()}, least / unit, most / unit)
 
 
 def _violation(row: Row, point: Floats) -> float:

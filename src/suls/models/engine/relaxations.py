@@ -1,21 +1,32 @@
 """The LP relaxations of subproblems, with the user's inequalities, in the solver's units."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 import numpy as np
 
 from suls.arrays import Floats
 from suls.clock import Clock
-from suls.errors import InputError, OutOfTime
+from suls.errors import OutOfTime
 from suls.milp.milp import Row, Solution
-from suls.milp.solvers import NoOptimum
+from suls.milp.warm import WarmModel
+from suls.models.dead_ends import solved_from
 from suls.models.engine.inequalities import ModelInequalities
 from suls.models.engine.proofs import proven
 from suls.models.engine.subproblem import Subproblem
 from suls.sddip.trial import Relaxed
 from suls.threads import map_in_lanes
+
+
+class Unserved(Exception):
+    """These `subproblems` have no solution from a state.
+
+    It is raised once all lanes have finished, so that no warm model depends on the threads.
+    """
+
+    def __init__(self, subproblems: Sequence[Subproblem]) -> None:
+        self.subproblems = subproblems
 
 
 class Relaxations:
@@ -50,10 +61,14 @@ class Relaxations:
     def _solve(
         self, subproblems: Sequence[Subproblem], state: Floats, with_points: bool
     ) -> list[Solution]:
-        with self._explained(subproblems, state):
-            if self.own or any(one.pool for one in subproblems):
-                return self._with_inequalities(subproblems, state)
-            return self._together(subproblems, state, with_points)
+        if self.own or any(one.pool for one in subproblems):
+            solutions = self._with_inequalities(subproblems, state)
+        else:
+            solutions = self._together(subproblems, state, with_points)
+        pairs = zip(subproblems, solutions, strict=True)
+        if unserved := [one for one, found in pairs if found.bound == math.inf]:
+            raise Unserved(unserved)
+        return solutions
 
     def _add(self, subproblem: Subproblem, rows: Sequence[Row]) -> None:
         tree, solver = subproblem.tree.milp, subproblem.lane.proofs
@@ -72,16 +87,18 @@ class Relaxations:
 
         def solve(batch: list[Subproblem]) -> list[Solution]:
             varied, chosen = batch[0].siblings.lps, [one.variant for one in batch]
-            return batch[0].lane.main.solve_variants(
-                varied, chosen, state, with_points, self._clock
-            )
+            solver = batch[0].lane.main
+            found = solver.solve_variants(varied, chosen, state, with_points, self._clock)
+            return [
+                self._completed(*pair, solver, state) for pair in zip(found, batch, strict=True)
+            ]
 
         solutions: dict[Subproblem, Solution] = {}
         lanes = [batch[0].ready_lane() for batch in batches]
         for batch, found in zip(
             batches, map_in_lanes(solve, batches, lanes, self._threads), strict=True
         ):
-            solutions |= zip(batch, map(_finished, found), strict=True)
+            solutions |= zip(batch, found, strict=True)
         return [solutions[one] for one in subproblems]
 
     def _with_inequalities(
@@ -92,7 +109,7 @@ class Relaxations:
         def solve(subproblem: Subproblem) -> Solution:
             varied, solver = subproblem.strengthened.lps, subproblem.lane.with_inequalities
             (found,) = solver.solve_variants(varied, [0], state, True, self._clock)
-            return _finished(found)
+            return self._completed(found, subproblem, solver, state)
 
         def solve_again(place: int) -> Solution:
             if not violated[place]:
@@ -102,7 +119,8 @@ class Relaxations:
 
         lanes = [one.ready_lane() for one in subproblems]
         solutions = map_in_lanes(solve, subproblems, lanes, self._threads)
-        if not self.own:  # A run was resumed with its pools alone.
+        # A run may have been resumed with its pools alone.
+        if not self.own or any(found.point is None for found in solutions):
             return solutions
         violated = [
             self.own.violated(one.tree, np.asarray(found.point))
@@ -112,22 +130,18 @@ class Relaxations:
             solve_again, range(len(lanes)), lanes, self._threads if any(violated) else 1
         )
 
-    @contextmanager
-    def _explained(self, subproblems: Sequence[Subproblem], state: Floats) -> Iterator[None]:
-        try:
-            yield
-        except NoOptimum:
-            for subproblem in subproblems:
-                subproblem.plan(state, self._clock)  # It says so if the fault is the model's.
-            if not self.own:
-                raise
-            raise InputError(
-                f"{self.own.place} left an LP without a solution; each of its inequalities must "
-                "hold for every feasible plan of the subtree, with any entering state"
-            ) from None
-
-
-def _finished(found: Solution) -> Solution:
-    if not found.is_optimal:
-        raise OutOfTime
-    return found
+    def _completed(
+        self, found: Solution | None, subproblem: Subproblem, solver: WarmModel, state: Floats
+    ) -> Solution:
+        """An LP without a solution may lack one only by a tolerance. Otherwise its bound is inf."""
+        if found and not found.is_optimal:
+            raise OutOfTime
+        if found:
+            return found
+        lp = subproblem.strengthened.lps.exactly(0 if subproblem.unproven else subproblem.variant)
+        if not (found := solved_from(state, lp, solver, self._clock)):
+            return Solution(math.inf)
+        point, slopes = (
+            np.asarray(part)[: len(state)] for part in (found.point, found.reduced_costs)
+        )
+        return found._replace(bound=found.bound + float((slopes * (state - point)).sum()))

@@ -53,6 +53,7 @@ class _Dual:
         model = subproblem.tree.model
         lowest, highest = model.reach[subproblem.tree.stages[0]]
         plan = subproblem.plan(state, clock)
+        assert plan, "the engine has found the state feasible"
         self.is_integer, self.height = model.is_integer, plan.bound
         self._plan = subproblem.known(plan.point)
         self._room = Sides((highest - state).clip(0.0), (state - lowest).clip(0.0))
@@ -86,6 +87,6 @@ class _Dual:
         lifted = milp.with_columns(np.ravel(penalties), 0.0, np.ravel(self._room)).with_rows(links)
         reward = float((self._slopes * state).sum())
         at_state = self._plan._replace(cost=self._plan.cost - reward)
-        found = self._subproblem.solve(lifted, self._clock, known=at_state)
+        found = self._subproblem.solve(lifted, self._clock, at_state)
         lowest = found.bound + reward
         return max(self.height - lowest, 0.0), found.point

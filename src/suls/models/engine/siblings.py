@@ -1,34 +1,28 @@
 """Subtrees that differ in a few numbers, and the one MILP with cuts that they share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from suls.arrays import Ints
-from suls.milp.milp import Copies, Milp, Row
+from suls.milp.milp import Milp, Row
 from suls.milp.variants import Variants, VariedLp
 from suls.models.engine.future import Future
 from suls.models.tree import Tree
 
-NOISE = 1e-11  # A slope this small is a 0 with the rounding of an LP's duals.
-
 
 class Siblings:
-    """`futures` has the ψ after each of a tree's leaves. It is empty at the horizon's end.
+    """`futures` has the ψ for each of a tree's `lasts`. It is empty at the horizon's end.
 
-    `leaves` has, for each ψ, the places among a tree's leaves of those that it follows. `rows` are
-    more than the trees' own, and their list may grow.
+    `rows` are more than the trees' own, and their list may grow.
     """
 
     def __init__(
-        self, trees: Sequence[Tree], futures: Sequence[Future], rows: list[Row] | None = None
+        self, trees: Sequence[Tree], futures: Mapping[int, Future], rows: list[Row] | None = None
     ) -> None:
         self._tree = tree = trees[0]
         self.futures, self.rows = futures, [] if rows is None else rows
         self.variants = Variants([one.milp for one in trees])
-        self.leaves: dict[Future, list[int]] = {}
-        for place, future in enumerate(futures):
-            self.leaves.setdefault(future, []).append(place)
         self._milp, self._lps = tree.milp, VariedLp(tree.milp, self.variants)
         self._row_count = 0
         self._version = self._layout = -1
@@ -38,15 +32,15 @@ class Siblings:
 
     @property
     def version(self) -> int:
-        return sum(future.version for future in self.leaves)
+        return sum(future.version for future in self.futures.values())
 
     @property
     def milp(self) -> Milp:
         """The first tree with the present cuts. New rows go to its end, to keep a solver warm."""
         if self._version != (version := self.version):
-            if self._layout != (layout := sum(future.layout for future in self.leaves)):
+            if self._layout != (layout := sum(future.layout for future in self.futures.values())):
                 self._lay_out()
-            for future in self.leaves:
+            for future in self.futures.values():
                 self._add_new_lines(future)
             self._version, self._layout = version, layout
         if new_rows := self.rows[self._row_count :]:
@@ -62,23 +56,22 @@ class Siblings:
     def _lay_out(self) -> None:
         tree, self._milp = self._tree, self._tree.milp.with_rows(self.rows)
         self._row_count = len(self.rows)
-        for future, places in self.leaves.items():
-            states, first = tree.leaving_columns[places], self._milp.size
-            copies = Copies(future.columns, states, tree.chance[tree.leaves[places]])
+        for last, future in self.futures.items():
+            copies, first = tree.copies_at_leaves(future.without_lines, last), self._milp.size
             self._milp = self._milp.with_copies([copies])
-            own = np.arange(first, self._milp.size).reshape(len(places), -1)
-            used = 1 + future.lines.bit_slopes.shape[1] * future.has_bits
-            self._line_columns[future] = np.hstack((states, own[:, :used]))
-            self._line_counts[future] = 0
+            own = np.arange(first, self._milp.size).reshape(len(copies.inputs), -1)
+            bits = own[:, : future.held.code.size * future.held.has_bits]
+            self._line_columns[future], self._line_counts[future] = (
+                np.hstack((copies.inputs, bits)),
+                0,
+            )
 
     def _add_new_lines(self, future: Future) -> None:
-        """θ - slopes · x - bit slopes · u ≥ intercept, at each leaf."""
-        columns, first = self._line_columns[future], self._line_counts[future]
-        intercepts, slopes, bit_slopes = (part[first:] for part in future.lines)
+        """At each of its leaves."""
+        columns = self._line_columns[future]
+        rows, intercepts = future.held.line_rows(self._line_counts[future])
         if not (count := len(intercepts)):
             return
-        rows = np.hstack((-slopes, np.ones((count, 1)), -bit_slopes))[:, : columns.shape[1]]
-        rows[abs(rows) < NOISE] = 0.0
         self._milp = self._milp.with_matrix(
             rows.repeat(len(columns), axis=0),
             intercepts.repeat(len(columns)),

@@ -1,10 +1,9 @@
 """One outcome's subtree, with the cuts at its leaves. All here is in the solver's units."""
 
 import math
-import threading
 from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -14,16 +13,16 @@ import numpy as np
 from suls.arrays import Floats
 from suls.clock import Clock
 from suls.errors import OutOfTime
-from suls.milp.milp import Milp, Row
+from suls.milp.milp import Milp, Row, Solution
 from suls.milp.outliers import Outliers, relaxation
 from suls.milp.solvers import NoOptimum
 from suls.milp.warm import WarmModel
 from suls.models.compiling.scaling import QUANTITY
+from suls.models.dead_ends import solved_from
 from suls.models.engine.siblings import Siblings
-from suls.models.tree import Tree, require_solution
+from suls.models.tree import Tree
 
 REMEMBERED, RECENT = 5000, 200
-_KEEPING = threading.Lock()  # The scenarios of a simulation meet the same subproblems at once.
 
 
 class Lane(NamedTuple):
@@ -71,7 +70,6 @@ class Subproblem:
         self.unproven = 0
         self.found_on_the_way: deque[Floats] = deque(maxlen=RECENT)
         self._answers: dict[bytes, Answer] = {}
-        self._decisions: dict[bytes, Answer] = {}
 
     @property
     def milp(self) -> Milp:
@@ -97,76 +95,62 @@ class Subproblem:
         _ = self.siblings.lps
         return self.lane
 
-    def solve(
-        self, milp: Milp, clock: Clock, solver: WarmModel | None = None, known: Known | None = None
-    ) -> Answer:
+    def solve(self, milp: Milp, clock: Clock, known: Known | None = None) -> Answer:
         """Of this subproblem with changes, or with more columns."""
-        cost = known.cost if known else math.inf
-        found = (solver or self.lane.main).solve(milp, clock.remaining(), known=cost)
+        found = self.lane.main.solve(milp, clock.remaining(), known=_cost_of(known))
         if not found.is_optimal:
             raise OutOfTime
+        return self._answer(found, milp, known)
+
+    def _answer(self, found: Solution, milp: Milp, known: Known | None) -> Answer:
         if found.point is not None:
             known = Known(found.point[: self.tree.milp.size], milp.cost_of(found.point))
         assert known
         return Answer(found.bound, *known, self.siblings.version)
 
-    def plan(self, state: Floats, clock: Clock) -> Answer:
-        """V(state)."""
+    def plan(self, state: Floats, clock: Clock) -> Answer | None:
+        """V(state), if there is a solution."""
         key = b"state" + state.tobytes()
-
-        def solve() -> Answer:
-            known = self.known(earlier.point) if earlier else None
-            with self.explained(state):
-                return self.solve(self.milp.entered_with(state), clock, known=known)
-
         earlier = self._answers.get(key)
+
+        def solve() -> Answer | None:
+            milp, known = self.milp, earlier and self.known(earlier.point)
+            found = solved_from(state, milp, self.lane.main, clock, _cost_of(known))
+            return found and self._answer(found, milp, known)
+
         return self._remembered(key, solve)
 
-    def adjusted_plan(self, state: Floats, clock: Clock) -> Floats:
+    def adjusted_plan(self, state: Floats, clock: Clock) -> Floats | None:
         """The LP's plan under the present cuts, with the binaries of the latest best plan."""
         if not (latest := self._answers.get(b"state" + state.tobytes())):
-            return self.plan(state, clock).point
+            return None
         own, lp = self.tree.milp, relaxation(self.milp)
         is_binary = own.integer & (own.upper - own.lower <= 1)
         ends = (np.where(is_binary, latest.point, end) for end in (own.lower, own.upper))
-        return optimum(
-            self.lane.with_inequalities, lp.entered_within(*ends).entered_with(state), clock
-        )[1]
+        found = solved_from(state, lp.entered_within(*ends), self.lane.with_inequalities, clock)
+        return found and found.point
 
     def known(self, point: Floats) -> Known:
         return Known(point, float(self.values_of(point[None])[0]))
 
-    def decide(self, state: Floats, solver: WarmModel, clock: Clock) -> Floats:
-        """A policy's plan. Among equally good ones, it depends on the cuts and the state alone.
-
-        A warm model's choice would also depend on what it was asked before, and a policy that
-        changed with that would have no cost.
-        """
-        key = b"state" + state.tobytes()
-        answer = self._decisions.get(key)
-        if not answer or answer.version != self.siblings.version:
-            solver.forget()
-            with self.explained(state):
-                answer = self.solve(self.milp.entered_with(state), clock, solver)
-            _keep(self._decisions, key, answer)
-            _keep(self._answers, key, answer)
-        return answer.point
-
     def tilted(self, slopes: Floats, clock: Clock) -> float:
-        """A bound on V(z) - slopes · z for all z."""
+        """A bound on V(z) - slopes · z for all z. Where z lacks a range, that may be -inf."""
 
         def solve() -> Answer:
             points, known = self.recent_solutions(), None
             if len(points):
                 costs = self.values_of(points) - (points[:, : len(slopes)] * slopes).sum(axis=1)
                 known = Known(points[costs.argmin()], float(costs.min()))
-            answer = self.solve(self.milp.tilted(slopes), clock, known=known)
+            answer = self.solve(self.milp.tilted(slopes), clock, known)
             reward = float((slopes * answer.point[: len(slopes)]).sum())
             return answer._replace(value=answer.value + reward)
 
-        return self._remembered(b"slopes" + slopes.tobytes(), solve).bound
+        with suppress(NoOptimum):
+            if answer := self._remembered(b"slopes" + slopes.tobytes(), solve):
+                return answer.bound
+        return -math.inf
 
-    def _remembered(self, key: bytes, solve: Callable[[], Answer]) -> Answer:
+    def _remembered(self, key: bytes, solve: Callable[[], Answer | None]) -> Answer | None:
         """An earlier solution is still the best unless some cut has made it dearer.
 
         That takes all cuts: ψ by the held ones falls when one is dropped.
@@ -176,18 +160,11 @@ class Subproblem:
             (now,) = self.values_of(answer.point[None], with_all_cuts=True)
             is_dearer = now > answer.value + 1e-10 * abs(answer.value)
             answer = None if is_dearer else answer._replace(version=version)
-        _keep(self._answers, key, answer := answer or solve())
+        if answer := answer or solve():
+            self._answers[key] = answer
+        if len(self._answers) > REMEMBERED:
+            del self._answers[next(iter(self._answers))]
         return answer
-
-    @contextmanager
-    def explained(self, state: Floats) -> Iterator[None]:
-        """If the fault for a missing optimum is the model's, say where it lies."""
-        try:
-            yield
-        except NoOptimum:
-            tree = self.tree
-            require_solution(tree.model, tree.stages, int(tree.outcome[0]), state)
-            raise
 
     def is_solved_by(self, point: Floats) -> bool:
         """Whether a solution of the LP relaxation is one of the MILP."""
@@ -200,15 +177,20 @@ class Subproblem:
         return Outliers(milp).spoiler(point, milp.lower, milp.upper) is None
 
     def values_of(self, points: Floats, with_all_cuts: bool = False) -> Floats:
-        """The cost of each of some solutions, with the held cuts or with all."""
-        tree = self.tree
-        totals: Floats = (points * tree.milp.cost).sum(axis=1) + tree.milp.constant
-        for future, places in self.siblings.leaves.items():
+        """The cost of each of some solutions, with the held cuts or with all.
+
+        It is inf for one that a feasibility cut has since ruled out.
+        """
+        tree, points = self.tree, points.copy()
+        for last, places in tree.leaves_by_future.items():
+            future = self.siblings.futures[last]
             states = points[:, tree.leaving_columns[places]]  # By point, leaf and state.
             listed = states.reshape(len(points) * len(places), states.shape[2])
-            heights = future.at(listed, with_all_cuts).reshape(len(points), len(places))
-            totals += (tree.chance[tree.leaves[places]] * heights).sum(axis=1)
-        return totals
+            heights = (future.by(None) if with_all_cuts else future.held).at(listed)
+            points[:, tree.onward[places]] = heights.reshape(len(points), len(places))
+        is_endless = np.isinf(points)
+        costs = tree.costs_of(np.where(is_endless, 0.0, points))
+        return np.where(is_endless.any(axis=1), np.inf, costs)
 
     def recent_solutions(self) -> Floats:
         """For whatever entering states. Each costs at least V there."""
@@ -230,8 +212,5 @@ def optimum(solver: WarmModel, milp: Milp, clock: Clock) -> tuple[float, Floats]
     return found.bound, found.point
 
 
-def _keep(answers: dict[bytes, Answer], key: bytes, answer: Answer) -> None:
-    with _KEEPING:
-        answers[key] = answer
-        if len(answers) > REMEMBERED:
-            del answers[next(iter(answers))]
+def _cost_of(known: Known | None) -> float:
+    return known.cost if known else math.inf

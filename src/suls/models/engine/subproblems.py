@@ -12,11 +12,10 @@ from suls.errors import OutOfTime
 from suls.milp.solvers import Tolerances
 from suls.milp.variants import Variants, in_order_of_likeness
 from suls.milp.warm import WarmModel
-from suls.models.compiling.compiled import CompiledModel
 from suls.models.engine.future import Future
 from suls.models.engine.siblings import Siblings
 from suls.models.engine.subproblem import Lane, Subproblem
-from suls.models.tree import Tree
+from suls.models.tree import Subtrees, Tree
 
 # A stage has a lane for so many outcomes, within these limits. Each lane must be sent each cut.
 OUTCOMES_PER_LANE, FEWEST_LANES, MOST_LANES = 16, 2, 32
@@ -54,15 +53,14 @@ class Subproblems:
 
     def __init__(
         self,
-        model: CompiledModel,
-        groups: Sequence[range],
+        subtrees: Subtrees,
         future_after: Callable[[int, int], Future],
         solver: str,
         tolerances: Tolerances,
         are_apart: bool,
     ) -> None:
-        self._model, self._future_after, self._are_apart = model, future_after, are_apart
-        self._stages = {stages[0]: stages for stages in groups}
+        self.subtrees, self._model = subtrees, subtrees.model
+        self._future_after, self._are_apart = future_after, are_apart
         self._solver, self._tolerances = solver, tolerances
         self.built: dict[tuple[int, int], Subproblem] = {}
         self._of_node: dict[tuple[int, int], list[Subproblem]] = {}
@@ -88,12 +86,14 @@ class Subproblems:
     def joints_after(self, t: int, last: int, clock: Clock) -> list[Joint]:
         """The same, with as many on one copy of the state as a quick MILP can take.
 
-        The envelope of a mean lies above the mean of the envelopes, and often far above.
+        The envelope of a mean lies above the mean of the envelopes, and often far above. Under a
+        risk the weights change with the state, so each stays alone.
         """
         if (t, last) not in self._joints:
             alone, states = self.after(t, last, clock), len(self._model.initial)
             integers = max(1, *(one.tree.milp.integer[states:].sum() for one in alone))
             count = math.ceil(len(alone) / max(JOINT_INTEGERS // integers, 1))
+            count = len(alone) if self._model.model.risks[t] else count
             batches = np.array_split(np.arange(len(alone)), count)
             self._joints[t, last] = [self._joint(t, last, batch) for batch in batches]
         for joint in self._joints[t, last]:
@@ -105,7 +105,7 @@ class Subproblems:
         parts, shares = [self.built[t, outcome] for outcome in outcomes], chances / chances.sum()
         whole = parts[0]
         if len(parts) > 1:
-            tree = Tree(self._model, self._stages[t], outcomes.tolist(), shares)
+            tree = Tree(self._model, self.subtrees.stages_from(t), outcomes.tolist(), shares)
             lane = whole.lane._replace(main=self.new_solver())
             whole = Subproblem(tree, self._siblings([tree]), 0, lane)
         return Joint(realizations, shares, whole, parts)
@@ -115,7 +115,7 @@ class Subproblems:
         for outcome in outcomes:
             if not clock.remaining():
                 raise OutOfTime
-            tree = Tree(self._model, self._stages[t], [outcome], [1.0])
+            tree = self.subtrees.get(t, outcome)
             future = self._model.chain.first_alike[t + 1][outcome]
             alike[outcome if self._are_apart else (future, tree.milp.pattern)].append(tree)
 
@@ -133,9 +133,8 @@ class Subproblems:
                     self.built[t, int(tree.outcome[0])] = Subproblem(tree, siblings, variant, lane)
 
     def _siblings(self, trees: Sequence[Tree]) -> Siblings:
-        tree, end = trees[0], trees[0].stages.stop
-        lasts = tree.outcome[tree.leaves].tolist() if end in self._model.stages else []
-        return Siblings(trees, [self._future_after(end, last) for last in lasts])
+        end, lasts = trees[0].stages.stop, trees[0].leaves_by_future
+        return Siblings(trees, {last: self._future_after(end, last) for last in lasts})
 
     def new_solver(self) -> WarmModel:
         self._solvers.append(WarmModel(self._solver, self._tolerances))

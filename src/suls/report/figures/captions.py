@@ -37,8 +37,9 @@ def captions(records: Records) -> dict[str, str]:
 def _convergence(runs: pd.DataFrame) -> str:
     drawn = selection.for_convergence(runs)
     text = (
-        f"How the lower bound approaches {selection.yardstick(runs)}, as a mean over the instances "
-        "of each shape, with a panel for each G. A method that has no iterations is a point."
+        f"How the {selection.bound_name(runs)} approaches {selection.yardstick(runs)}, as a mean "
+        "over the instances of each shape, with a panel for each G. A method that has no "
+        "iterations is a point."
     )
     if drawn["repetition"].nunique() > 1:
         text += " The band runs from the best seed to the worst."
@@ -51,7 +52,7 @@ def _profile(runs: pd.DataFrame) -> str:
     offered, drawn = selection.with_smallest_size(runs), selection.for_profile(runs)
     instances = [len(own.drop_duplicates(["set", "instance"])) for own in (offered, drawn)]
     text = (
-        f"Time to bring the lower bound within {selection.PROFILE_PERCENT}% of "
+        f"Time to bring the {selection.bound_name(runs)} within {selection.PROFILE_PERCENT}% of "
         f"{selection.yardstick(runs)}, with each method’s smallest G, after Dolan and Moré (2002). "
         "A run that never gets there, or "
         "cannot start, counts as a failure, so a curve ends at the share of runs that succeed. "

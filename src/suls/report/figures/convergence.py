@@ -31,7 +31,8 @@ def steps_of(run: pd.Series, by: Progress) -> tuple[Floats, Floats]:
     A run with no history has the one step at which it stopped.
     """
     if _has_curve(run["history"], by):
-        iterations, seconds, _, _, bounds, _ = np.array(run["history"]).T
+        entries = [(e.iteration, e.seconds, e.lower_bound) for e in run["history"]]
+        iterations, seconds, bounds = np.array(entries).T
     else:
         iterations = np.array([max(run["iterations"], 1) if pd.notna(run["iterations"]) else 1])
         seconds, bounds = np.array([run["seconds"]]), np.array([run["lower_bound"]])

@@ -13,7 +13,8 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from suls.methods.catalogue import EXTENSIVE, METHODS, Method
-from suls.plots.run import BLUE, GREEN, ORANGE, PINK, RED, SKY, STYLE, save_figure
+from suls.plots.looks import BLUE, GREEN, ORANGE, PINK, RED, SKY
+from suls.plots.run import STYLE, save_figure
 from suls.report.outputs import FORMATS
 
 PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")

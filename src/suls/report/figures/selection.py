@@ -7,7 +7,7 @@ import pandas as pd
 from suls.experiment.plan.config import Config
 from suls.experiment.plan.variants import spell_setting
 from suls.experiment.records import Records
-from suls.experiment.runs import ROW
+from suls.experiment.runs import ROW, as_costs
 from suls.methods.catalogue import EXACT, EXTENSIVE, METHODS, OWN_CUTS
 from suls.milp import solvers
 from suls.report.outputs import FROM_HISTORY, figure_names
@@ -18,7 +18,7 @@ PROFILE_PERCENT = 5
 def drawable(records: Records) -> list[str]:
     """The names of the figures that these records allow."""
     runs = records.runs
-    rows = set(runs[ROW].itertuples(index=False, name=None))
+    rows = set(runs[ROW].itertuples(index=False, name=None)) if records.config.paper_tables else ()
     names = figure_names(rows, set(decompositions(runs)["G"]), bool(records.theirs))
     has_history = records.runs_with_history is not None
     return [name for name in names if has_history or name not in FROM_HISTORY]
@@ -28,8 +28,9 @@ def as_drawn(runs: pd.DataFrame, config: Config) -> pd.DataFrame:
     """With each `panel`'s title, and each method's `label` as its table has it.
 
     A method that ran under two protocols becomes two. For a user's model, each mix of parameters
-    becomes a set, and the best lower bound stands in for the optimum.
+    becomes a set, and the best proven bound stands in for the optimum. Profits are negated.
     """
+    runs = as_costs(runs)
     by_protocol = runs.groupby([*ROW[:4], "method"])["protocol"].transform("nunique") > 1
     suffix = (" (" + runs["protocol"] + ")").where(by_protocol, "")
     solver = runs["solver"].map(solvers.NAMES).where(runs["method"] == EXTENSIVE)
@@ -62,7 +63,14 @@ def yardstick(runs: pd.DataFrame) -> str:
     is_model = runs["parameters"].notna()
     if not is_model.any():
         return "the optimum"
-    return "the best lower bound" if is_model.all() else "the optimum, or a model’s best bound"
+    return (
+        f"the best {bound_name(runs)}" if is_model.all() else "the optimum, or a model’s best bound"
+    )
+
+
+def bound_name(runs: pd.DataFrame) -> str:
+    names = {"min": "lower bound", "max": "upper bound"}
+    return names[runs["sense"].iloc[0]] if runs["sense"].nunique() == 1 else "proven bound"
 
 
 def _has_yardstick(runs: pd.DataFrame) -> pd.Series:

@@ -23,7 +23,8 @@ from suls.paper.dp.recursion import sweep
 from suls.paper.grid import Grid as StockGrid
 from suls.paper.grid import make_grid
 from suls.paper.subtree import expand
-from suls.plots.run import BLUE, GREEN, ORANGE, STYLE, save_figure
+from suls.plots.looks import BLUE, GREEN, ORANGE
+from suls.plots.run import STYLE, save_figure
 from suls.report.outputs import EXAMPLE_FIGURES, EXAMPLE_TABLES, FORMATS
 from suls.report.render import DASH, PlainTable, figure, render
 from suls.sddip.cuts import strengthened_benders
@@ -55,8 +56,8 @@ def first_cut(grid: StockGrid, level: int, engine: str = "dp") -> ExampleCut:
     run, known = LotSizing(grid, MACRO_STAGES, method, settings, Hooks()).start(Clock()), -1
     while known < run.engine.inequalities:
         known, trial = run.engine.inequalities, run.trial(1, np.zeros(1), level)
-    cut = strengthened_benders.make_cuts(run.engine, trial, run.settings).weighted_by(
-        trial.probability
+    cut = strengthened_benders.make_cuts(run.engine, trial, run.settings).combined(
+        trial, run.engine.code
     )
     assert isinstance(cut, Cut)
     return ExampleCut(LEAF_PROBABILITY * cut.intercept, LEAF_PROBABILITY * cut.slopes.item())

@@ -1,6 +1,7 @@
 """What a reader must know of a table. Each statement is worked out from the runs in it."""
 
 import json
+import re
 
 import pandas as pd
 
@@ -16,7 +17,7 @@ from suls.paper.sampling.upper_bound import LISTED_PER_BATCH
 from suls.report.render import in_words
 from suls.report.tables.rows import TableRow
 
-PROVEN = (StopReason.OPTIMAL, StopReason.GAP_REACHED)
+WITHIN_GAP = (StopReason.OPTIMAL, StopReason.GAP_REACHED, StopReason.SAMPLED_GAP)
 MISHAPS = {
     StopReason.OUT_OF_MEMORY: "ran out of memory",
     StopReason.SOLVER_FAILURE: "was stopped by a solver’s failure",
@@ -26,6 +27,10 @@ BUDGET_SOURCES = {
     "printed": "the published mean count (that of the next smaller G where none is printed)",
     "mean": "the mean count in the authors’ raw runs",
     "config": "set in the config",
+}
+OF_PROFITS = {
+    **{"cost": "profit", "Cost": "Profit"},
+    **{"lower bound": "upper bound", "upper bound": "lower bound"},
 }
 NO_ESTIMATE, NO_SEARCH, NOT_PROVEN = "‡", "§", "¶"
 # A run that a clock ended with less of a core than this did less work than it might have.
@@ -38,7 +43,7 @@ BY_RECURSION = (
 
 def marks(row: TableRow, columns: list[TableColumn]) -> list[str]:
     applies = {
-        "*": target_gap(row) is not None and not row.runs["stop_reason"].isin(PROVEN).all(),
+        "*": target_gap(row) is not None and not row.runs["stop_reason"].isin(WITHIN_GAP).all(),
         NO_ESTIMATE: _shows_upper_bound(row, columns) and _has_no_estimate(row),
         NO_SEARCH: _without_search(row) > 0,
         NOT_PROVEN: _shows(columns, "proven_gap") and _lacks_exact_cost(row),
@@ -77,6 +82,22 @@ def target_gap(row: TableRow) -> float | None:
     return row.setting("gap") if row.is_decomposition else None
 
 
+def shows_certified_gap(row: TableRow) -> bool:
+    """A row that was asked to reach a gap does, unless a policy of its has only an estimate."""
+    return target_gap(row) is not None and not _lacks_exact_cost(row)
+
+
+def is_profit(rows: list[TableRow]) -> bool:
+    return all((row.planned["sense"] == "max").all() for row in rows)
+
+
+def of_profits(text: str) -> str:
+    """A heading or a note that speaks of costs, for a model that maximises."""
+    return re.sub(
+        r"\b(?:[Cc]ost|lower bound|upper bound)\b", lambda found: OF_PROFITS[found[0]], text
+    )
+
+
 def table_notes(
     config: Config,
     rows: list[TableRow],
@@ -104,6 +125,14 @@ def table_notes(
     notes += _budget_notes(rows, shows_iterations)
     for row in rows:
         notes += _row_notes(row, columns)
+    if runs["risk"].notna().any():
+        notes.append("Under a risk measure, bounds and exact costs are nested risks.")
+    if is_profit(rows):
+        notes = list(map(of_profits, notes))
+    elif (runs["sense"] == "max").any():
+        notes.append(
+            "Where a model maximises, its figures are profits, and UB is the proven bound."
+        )
     return list(filter(None, dict.fromkeys([*notes, _core_note(runs), *_code_notes(runs)])))
 
 
@@ -269,7 +298,7 @@ def _row_notes(row: TableRow, columns: list[TableColumn]) -> list[str]:
     if NOT_PROVEN in marks(row, columns):
         notes.append(
             f"{NOT_PROVEN} Where a run has no exact cost, its gap runs to its upper bound, which "
-            "may rest on a sample and is then not proven."
+            "rests on a sample and is not proven."
         )
     if shows_upper_bound and row.is_decomposition:
         notes += _sample_notes(runs)
@@ -280,12 +309,17 @@ def _row_notes(row: TableRow, columns: list[TableColumn]) -> list[str]:
             f"scenarios, so it does not estimate the policy’s cost{instead}."
         )
     if (target := target_gap(row)) is not None:
+        what = "exact cost, and Gap is between these two."
+        if not shows_certified_gap(row):
+            what = "exact cost, or else of the far end of a sample’s 95% interval."
         notes.append(
-            f"A decomposition stops once its lower bound is within {target:g}% of its policy’s "
-            "exact cost, and Gap is between these two."
+            f"A decomposition stops once its lower bound is within {target:g}% of its "
+            f"policy’s {what}"
         )
-        if not runs["stop_reason"].isin(PROVEN).all():
+        if not runs["stop_reason"].isin(WITHIN_GAP).all():
             notes.append("* Not every run got there; the means are of where they stopped.")
+    if _shows(columns, "test_cost") and runs["test_detail"].notna().any():
+        notes.append(f"{label} has no test cost: {runs['test_detail'].dropna().iloc[0]}.")
     for reason, stopped in runs.groupby("stop_reason"):
         if reason == StopReason.TOO_LARGE:
             notes.append(f"No figures for {label}: {stopped['detail'].iloc[0]}.")

@@ -123,7 +123,7 @@ def build_table(
             part = [row.on(instances) for row in shape.rows]
             lines = [_line(row, part, columns) for row in part]
             for place in map(described.columns.index, described.bold):
-                _mark_best(lines, place, columns[place])
+                _mark_best(lines, place, columns[place], notes.is_profit(part))
             for row, line in zip(part, lines, strict=True) if partial else ():
                 line.cells.append(Cell(f"{len(row.runs)}/{max(len(row.planned), len(instances))}"))
             tree = _size(first["nodes"]), _size(first["leaves"])
@@ -134,6 +134,7 @@ def build_table(
     fixed = [f"{SPLITS[field]} = {firsts[0][field]}" for field in sizes if field not in splits]
     headings = list(map(heading_of, [None, *columns], columns))
     rows = [row for shape in shapes for row in shape.rows]
+    headings = list(map(notes.of_profits, headings)) if notes.is_profit(rows) else headings
     return ResultTable(
         name,
         table_number(name),
@@ -188,7 +189,7 @@ def _values(row: TableRow, column: TableColumn) -> tuple[pd.Series | None, int]:
     If any run lacks it there is none, as a mean would cover fewer runs than it claims.
     """
     runs, measure, digits = row.runs, column.measure, column.measure.digits
-    if column.measure_name in ("gap", "proven_gap") and notes.target_gap(row) is not None:
+    if column.measure_name in ("gap", "proven_gap") and notes.shows_certified_gap(row):
         # A gap that a run was asked to prove is shown as proven, and may be small.
         measure, digits = MEASURES["certified_gap"], 3
     values = measure.of(runs.set_index(["instance", "repetition"])).astype(float)
@@ -209,7 +210,18 @@ def cell_of(row: TableRow, part: list[TableRow], column: TableColumn) -> Cell:
     }[column.statistic]
     is_budget = column.name == "iterations" and not row.budgeted.empty
     margin = _margin(_by_draw(values)) if column.statistic == "mean" else math.nan
-    return Cell(figure(value, digits), round(value, digits), is_budget, margin=margin)
+    text = figure(value, digits)
+    if column.statistic == "mean" and (of_samples := _sampling_margin(row, column)):
+        text += f" ± {figure(of_samples, digits)}"
+    return Cell(text, round(value, digits), is_budget, margin=margin)
+
+
+def _sampling_margin(row: TableRow, column: TableColumn) -> float:
+    """Of the row's mean. Instances have samples of their own, which their seeds may share."""
+    if not column.measure.margin:
+        return 0.0
+    margins = column.measure.margin(row.runs).groupby(row.runs["instance"]).mean()
+    return float((margins**2).sum() ** 0.5 / len(margins))
 
 
 def _by_draw(values: pd.Series) -> pd.Series:
@@ -243,8 +255,13 @@ def _difference(
     return Cell(text, round(mean, digits), margin=margin)
 
 
-def _mark_best(lines: list[TableLine], place: int, column: TableColumn) -> None:
+def _mark_best(lines: list[TableLine], place: int, column: TableColumn, is_profit: bool) -> None:
+    is_turned = (
+        is_profit and column.measure.is_a_cost and column.statistic in ("mean", "difference")
+    )
     known = [line.cells[place].value for line in lines if not math.isnan(line.cells[place].value)]
-    best = min(known, default=None) if column.is_less_better else max(known, default=None)
+    best = (
+        min(known, default=None) if column.is_less_better != is_turned else max(known, default=None)
+    )
     for line in lines:
         line.cells[place] = line.cells[place]._replace(is_best=line.cells[place].value == best)

@@ -1,7 +1,5 @@
 """θ ≥ L + (V(û) - L) (1 - Hamming(u, û)): exact at û, and no more than the floor L elsewhere."""
 
-from functools import partial
-
 import numpy as np
 
 from suls.methods.cut import Cut
@@ -18,7 +16,5 @@ def make_cuts(engine: Engine, trial: Trial, settings: Settings) -> OutcomeCuts:
         intercept = floor + rise * (1 - float(bits.sum()))
         return Cut(intercept, np.zeros(len(trial.state)), rise * (2 * bits - 1))
 
-    values = engine.for_each(
-        trial.node, trial.realizations, partial(engine.value, trial.node, state=trial.state)
-    )
-    return OutcomeCuts(cut, [values])
+    values = engine.values(trial.node, trial.state)
+    return OutcomeCuts(cut, [values], heights=values)

@@ -15,4 +15,4 @@ def make_cuts(engine: Engine, trial: Trial, settings: Settings) -> OutcomeCuts |
     if not (cuts := engine.relu_cuts(trial)):
         return None
     _, heights, left, right = zip(*cuts, strict=True)
-    return OutcomeCuts(partial(BentCut, trial.state), [heights, left, right])
+    return OutcomeCuts(partial(BentCut, trial.state), [heights, left, right], heights)

@@ -13,6 +13,9 @@ from suls.milp.milp import Milp, Row
 SAME_KINK = 1e-7
 # A piece this short cannot keep the switches on its two sides in order.
 SHORT_PIECE = 0.01
+# The end of a state that has none. No solver sees it: a limit so far out is left away, and a switch
+# with such a coefficient is left to our own branching. See `milp/outliers.py`.
+NO_BOUND = 2.0**60
 
 
 def with_bits(milp: Milp, code: BinaryCode, are_whole: bool) -> Milp:
@@ -23,20 +26,21 @@ def with_bits(milp: Milp, code: BinaryCode, are_whole: bool) -> Milp:
     return with_columns.with_matrix(rows, code.lower, code.lower)
 
 
-def with_bent_cuts(milp: Milp, cuts: BentCuts) -> Milp:
+def with_bent_cuts(milp: Milp, cuts: BentCuts, bounds_theta: np.ndarray) -> Milp:
     """Each state is cut into pieces at the kinks, and binaries fill the pieces in order.
 
     A cut is then a line in the pieces, and cuts with the same kink share its binary:
 
         x = origin + Σ piece,    θ ≥ cut(origin) + Σ slope on the piece · piece.
 
-    The origin is a kink near 0, so that no bound of a state, however far, enters a sum.
+    The origin is a kink near 0, so that no bound of a state, however far, enters a sum. A cut whose
+    `bounds_theta` is false is a feasibility cut, and has 0 in the place of θ.
     """
     count = cuts.kinks.shape[1]
-    origin, columns, coefficients = np.empty(count), [count], [np.ones(len(cuts.heights))]
+    origin, columns, coefficients = np.empty(count), [count], [bounds_theta.astype(float)]
     for state in range(count):
         kinks, left, right = cuts.kinks[:, state], cuts.left[:, state], cuts.right[:, state]
-        lowest, highest = milp.lower[state], milp.upper[state]
+        lowest, highest = max(milp.lower[state], -NO_BOUND), min(milp.upper[state], NO_BOUND)
         bends = _distinct_between(kinks[left != right], lowest, highest)
         origin[state] = min(bends, key=abs, default=np.clip(0.0, lowest, highest))
         starts, ends = np.append(lowest, bends), np.append(bends, highest)
