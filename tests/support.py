@@ -26,6 +26,8 @@ ARCHIVE = Path(os.environ.get("SULS_ARCHIVE", ROOT.parent / "shared" / "archive"
 needs_archive = pytest.mark.skipif(
     not (ARCHIVE / "index.csv").exists(), reason="SULS_ARCHIVE does not name the authors' instances"
 )
+# A folder with the published schemas sof-1.schema.json and mof.1.schema.json, and their example.
+SCHEMAS = Path(os.environ.get("SULS_SCHEMAS", ROOT.parent / "shared" / "formats"))
 
 
 def examples(usual):

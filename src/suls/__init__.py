@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 if TYPE_CHECKING:
     from suls.errors import InputError, LimitError
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from suls.methods.result import Result
     from suls.methods.risk import CVaR
     from suls.models.model import Model, State
+    from suls.models.sof.graph import read_model
     from suls.plots.cuts import plot_cuts
     from suls.plots.run import plot
     from suls.solving import expected_cost, load_policy, solve
@@ -42,6 +43,7 @@ __all__ = [
     "plot_cuts",
     "read_instance",
     "read_items",
+    "read_model",
     "solve",
     "write_instance",
 ]
@@ -54,6 +56,7 @@ _HOMES = {
     "solving": ("expected_cost", "load_policy", "solve"),
     "methods.risk": ("CVaR",),
     "models.model": ("Model", "State"),
+    "models.sof.graph": ("read_model",),
     "instance.policy": ("Policy",),
     "instance.generator": ("generate",),
     "instance.rounding": ("coarsen",),

@@ -49,6 +49,16 @@ def require_writable(path: PathLike) -> None:
         raise InputError(f"{path}: cannot be written: {folder} is not a writable folder")
 
 
+def files_in(folder: PathLike, suffixes: tuple[str, ...]) -> list[Path]:
+    """Without hidden files, and without those by which an office program locks another."""
+    place = Path(folder).expanduser()
+    return [
+        path
+        for path in (sorted(place.iterdir()) if place.is_dir() else ())
+        if path.name.lower().endswith(suffixes) and not path.name.startswith((".", "~$"))
+    ]
+
+
 def set_aside(path: Path) -> None:
     """Copy a file that is about to lose something into `earlier/` beside it, named by its date."""
     date = time.strftime("%Y%m%d-%H%M%S", time.localtime(path.stat().st_mtime))

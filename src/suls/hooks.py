@@ -1,6 +1,8 @@
 """The places where a user's functions enter a decomposition. See docs/extending.md."""
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Container
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -33,6 +35,24 @@ DESCRIPTIONS = {
 def name_of(hook: Hook) -> str:
     inner = hook.func if isinstance(hook, partial) else hook
     return getattr(inner, "__name__", type(inner).__name__)
+
+
+def asked_for(function: Hook, offered: Container[str], after: int) -> list[str]:
+    """Which of the `offered` names it has as parameters, `after` so many others.
+
+    A parameter that has a value already is one of the user's options, whatever its name.
+    """
+    with suppress(TypeError, ValueError):  # A compiled function may have no signature.
+        further = list(inspect.signature(function).parameters.values())[after:]
+        bound = function.keywords if isinstance(function, partial) else {}
+        return [
+            parameter.name
+            for parameter in further
+            if parameter.name in offered
+            and parameter.name not in bound
+            and (parameter.default is parameter.empty or parameter.default is None)
+        ]
+    return []
 
 
 def load_function(place: str) -> Any:

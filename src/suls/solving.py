@@ -80,7 +80,7 @@ def solve(
     True
     """
     if not isinstance(instance, Instance | Model):
-        raise TypeError("solve needs an Instance or a Model; see read_instance and from_dataframe")
+        raise TypeError("solve needs an Instance or a Model; see read_instance and read_model")
     saved = None
     if resume:
         from suls.sddip import checkpoint
@@ -92,7 +92,7 @@ def solve(
         settings = defaults_on_a_model(chosen) | settings
         G = 1 if G is None and chosen.chooses_g else G
     options, hooks = Settings.from_mapping(settings), Hooks(cuts, inequalities, stop, sampler)
-    _check_hooks(hooks, chosen, options)
+    _check_hooks(hooks, chosen, isinstance(instance, Model) or options.engine == "dp")
     is_profit = isinstance(instance, Model) and instance.sense == "max"
     listener = listener_for(progress, options.gap is not None, is_profit)
     if chosen.name == EXACT and options.engine == "milp":
@@ -214,9 +214,9 @@ def expected_cost(instance: Instance | Model, production: Any, *, like: Any = No
 
 
 def _default_method(instance: Instance | Model, cuts: Hook | None) -> str:
-    if isinstance(instance, Model):
-        return DEFAULT_FOR_MODELS.name
-    return OWN_CUTS.name if cuts else EXACT
+    if cuts:
+        return OWN_CUTS.name
+    return DEFAULT_FOR_MODELS.name if isinstance(instance, Model) else EXACT
 
 
 def defaults_on_a_model(method: Method) -> dict[str, Any]:
@@ -237,9 +237,9 @@ def _fingerprint_in(saved: "SavedRun", given: "Instance | CompiledModel") -> str
     return given.fingerprint if saved.header["version"] > 1 else OlderModel(given).fingerprint()
 
 
-def _check_hooks(hooks: Hooks, method: Method, options: Settings) -> None:
-    if hooks.cuts and (not method.phases or options.engine != "dp"):
-        raise InputError("cuts of your own need a decomposition on the dp engine")
+def _check_hooks(hooks: Hooks, method: Method, takes_cuts: bool) -> None:
+    if hooks.cuts and not takes_cuts:
+        raise InputError("on lot-sizing, cuts of your own need a decomposition on the dp engine")
     for name in hooks.given:
         if not callable(getattr(hooks, name)):
             raise InputError(f"{name} must be a function, not {getattr(hooks, name)!r}")

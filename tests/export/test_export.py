@@ -2,8 +2,6 @@
 
 import json
 import math
-import os
-from pathlib import Path
 
 import highspy
 import jsonschema
@@ -14,13 +12,10 @@ from hypothesis import assume, given, settings
 from planning_files import planning_files
 from referencing import Registry, Resource
 from referencing.jsonschema import DRAFT7
-from support import EXAMPLES, ROOT, SAMPLES
+from support import EXAMPLES, SAMPLES, SCHEMAS
 
 import suls
 from suls.export import export
-
-# A folder with the published schemas sof-1.schema.json and mof.1.schema.json.
-SCHEMAS = Path(os.environ.get("SULS_SCHEMAS", ROOT.parent / "shared" / "formats"))
 
 
 def exported(file, path):

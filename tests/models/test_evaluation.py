@@ -65,9 +65,12 @@ def test_a_policy_that_plainly_cannot_be_listed_is_not(monkeypatch):
 
 
 def test_a_run_returns_the_best_policy_that_it_has_costed():
-    model, options = machine["build"](seed=SEED, stages=5), {"level_stall_iterations": 99}
-    costs = [suls.solve(model, "SDDP", max_iterations=n, **options).policy_cost for n in (10, 19)]
-    best = suls.solve(model, "SDDP", max_iterations=19, gap=0, **options)
+    model, options = (
+        machine["build"](stages=5),
+        {"method": "extSDDiP-I-0", "level_stall_iterations": 99},
+    )
+    costs = [suls.solve(model, max_iterations=n, **options).policy_cost for n in (10, 19)]
+    best = suls.solve(model, max_iterations=19, gap=0, **options)
     assert best.policy_cost == best.policy.expected_cost() == costs[0] < costs[1]
 
 

@@ -44,6 +44,12 @@ def test_an_lp_is_solved_without_a_milp(milps, name, method, size):
     assert milps == []
 
 
+@pytest.mark.parametrize(("stages", "outcomes", "optimum"), [(4, 2, OPTIMUM), (12, 3, 1314.249555)])
+def test_the_example_s_recursion_gives_the_known_optima(stages, outcomes, optimum):
+    model = machine["build"](stages=stages, realizations=outcomes)
+    assert machine["recursion"](model, seed=0).policy_cost == pytest.approx(optimum)
+
+
 def test_sddp_stalls_below_the_optimum_with_a_policy_that_keeps_its_integers():
     """The tree's LP relaxation gives 1,013.63, and a set-up in the first stage adds under 300."""
     result = suls.solve(sampled_tree(True), "SDDP", level_stall_iterations=100)

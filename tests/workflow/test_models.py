@@ -23,7 +23,7 @@ TINY = {
         "machine": {"parameters": {"items": [1, 2], "stages": [4], "realizations": [2]}, "G": [2]}
     },
     "tables": {
-        "equal_clocks": {"methods": ["SDDiP", "Subtrees-paths", "extensive"]},
+        "equal_clocks": {"methods": ["SDDiP", "Phase-I-paths", "extensive"]},
         "default_method": {"G": [1], "methods": ["extSDDiP-I/ReLU"]},
     },
 }
@@ -50,7 +50,7 @@ def runs(folder):
 
 def test_every_bound_brackets_the_optimum(runs):
     two = runs[[json.loads(text)["items"] == 2 for text in runs["parameters"]]].set_index("method")
-    assert list(two.index) == ["SDDiP", "Subtrees-paths", "extensive", "extSDDiP-I/ReLU"]
+    assert list(two.index) == ["SDDiP", "Phase-I-paths", "extensive", "extSDDiP-I/ReLU"]
     assert (two["lower_bound"] <= OPTIMUM + 1e-6).all()
     assert (two["policy_cost"] >= OPTIMUM - 1e-6).all()
     assert two.loc["extensive", "lower_bound"] == pytest.approx(OPTIMUM)
@@ -72,13 +72,13 @@ def test_the_table_has_a_column_for_each_parameter_and_is_made_again(folder, run
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_table_compiles(folder):
     pdf = folder / "results/shared_machine/tables.pdf"
-    assert "Subtrees-paths" in subprocess.check_output(["pdftotext", pdf, "-"], text=True)
+    assert "Phase-I-paths" in subprocess.check_output(["pdftotext", pdf, "-"], text=True)
 
 
 def test_an_edit_of_the_module_makes_its_runs_stale(folder, tmp_path):
     copy = shutil.copytree(folder, tmp_path / "copy", symlinks=True)
     module = copy / "examples/shared_machine.py"
-    module.write_text(module.read_text().replace("30 * block.lost", "31 * block.lost"))
+    module.write_text(module.read_text().replace("= 40, 30", "= 40, 31"))
     assert ["solve_run", "8"] in map(str.split, workflow(copy, "-n", "tables").splitlines())
 
 

@@ -63,6 +63,7 @@ def build_parser() -> Parser:
 
 def _add_input_flags(parser: argparse.ArgumentParser, files: str | None = None) -> None:
     formats = "a table as text, xlsx, ods or xls, or the authors' format"
+    formats += "; or a model in StochOptFormat (.sof.json, .sof.json.gz)" if files else ""
     parser.add_argument("file", nargs=files, metavar="FILE", help=formats)
 
     add = parser.add_argument_group("values for all periods, where the file has none").add_argument

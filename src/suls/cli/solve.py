@@ -8,11 +8,12 @@ from suls.cli import answer as answers
 from suls.cli import inputs, items, outputs, summary
 from suls.errors import InputError
 from suls.methods.catalogue import EXACT, EXTENSIVE, find_method
+from suls.models.sof import is_model_file
 from suls.plots.cuts import require_cuts_after, require_paper_model
 
 
 def run(options: Namespace) -> None:
-    if options.model:
+    if options.model or is_model_file(options.file or ""):
         from suls.cli import model
 
         model.run(options)

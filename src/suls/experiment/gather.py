@@ -87,7 +87,7 @@ def as_planned(campaign: Campaign, run: Run) -> dict[str, Any]:
     """The columns of runs.csv that are known before the run."""
     case, variant = run.case, run.row.variant
     settings = {} if variant.function else run.settings
-    is_own = campaign.config.sets[case.set].folder is not None
+    is_own = campaign.config.sets[case.set].folder is not None and not case.model
     return case.shape._asdict() | {
         "set": case.set,
         "instance": case.name,

@@ -1,7 +1,7 @@
 """Cuts: lower bounds on the expected cost after a macro-stage."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -102,22 +102,42 @@ def cuts_in(linear: Iterable[Floats], bent: Iterable[Floats], states: int) -> li
     ]
 
 
-class ReluCut(NamedTuple):
+class _ReluFields(NamedTuple):
+    stock: Any
+    height: float
+    left: Any
+    right: Any
+
+
+class ReluCut(_ReluFields):
     """θ ≥ two half-lines that meet at (`stock`, `height`), with the slopes `left` and `right`.
+
+    On a `Model` the first is called `state`. It and the slopes are then arrays, with a number for
+    each state, and the half-lines of all states add up.
 
     >>> import numpy as np
     >>> suls.ReluCut(stock=10, height=50, left=-2, right=-1).at(np.array([0, 10, 20])).tolist()
     [70, 50, 40]
+    >>> float(suls.ReluCut(state=[10, 0], height=50, left=[-2, 0], right=[-1, 3]).at([0, 1]))
+    73.0
     """
 
-    stock: float
-    height: float
-    left: float
-    right: float
+    __slots__ = ()
 
-    def at(self, stocks: Floats) -> Floats:
-        distance = stocks - self.stock
-        return self.height + distance * np.where(distance < 0, self.left, self.right)
+    def __new__(cls, *parts: Any, **named: Any) -> Self:
+        if "state" in named:
+            named["stock"] = named.pop("state")
+        return super().__new__(cls, *parts, **named)
+
+    @property
+    def state(self) -> Any:
+        return self.stock
+
+    def at(self, stocks: ArrayLike) -> Floats:
+        """At some stocks, or at one state or a line for each of several."""
+        distance = np.subtract(stocks, self.stock)
+        rises = distance * np.where(distance < 0, self.left, self.right)
+        return np.asarray(self.height + (rises.sum(axis=-1) if np.ndim(self.stock) else rises))
 
 
 class CutSet(NamedTuple):

@@ -1,7 +1,7 @@
 """How long our own search may try a MILP before HiGHS's gets it."""
 
 # Until HiGHS's search has been tried, and after that at least.
-FIRST_NODES, FEWEST_NODES = 200, 10
+FIRST_NODES, FEWEST_NODES = 1000, 10
 # Ours may spend so many times the work that HiGHS's has lately needed.
 SHARE = 2
 # Each time that ours gives up, it sits out twice as many solves, up to so many.

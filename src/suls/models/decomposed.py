@@ -10,7 +10,7 @@ from suls import limits
 from suls.clock import Clock
 from suls.errors import InputError, SolverError
 from suls.hooks import Hooks
-from suls.methods.catalogue import DEFAULT_FOR_MODELS, LP_CUTS, Method
+from suls.methods.catalogue import DEFAULT_FOR_MODELS, LP_CUTS, OWN_CUTS, Method
 from suls.methods.cut import BinaryCode
 from suls.methods.settings import Settings
 from suls.milp.solvers import backend_of
@@ -19,6 +19,7 @@ from suls.models.compiling.compiled import CompiledModel
 from suls.models.engine.engine import ModelEngine
 from suls.models.engine.feasibility import NoExactCut
 from suls.models.engine.inequalities import ModelInequalities
+from suls.models.engine.own_cuts import OwnModelCuts
 from suls.models.engine.saving import has_pools
 from suls.models.policy import saving
 from suls.models.policy.policy import ModelPolicy
@@ -41,8 +42,6 @@ class OwnModel:
 
     def __post_init__(self) -> None:
         method, states = self.method, self.model.model.states
-        if self.hooks.cuts:
-            raise InputError("cuts of your own need the paper's model on the dp engine")
         if method.level and not self.hooks.inequalities:
             raise InputError(
                 f"{method.name} uses the paper's inequalities, which hold for its model alone; use "
@@ -69,13 +68,17 @@ class OwnModel:
             self._code = self._code_of(saved)
         own = hooks.inequalities and ModelInequalities(hooks.inequalities, settings.violation)
         have_pools = bool(own or (saved and has_pools(saved.arrays)))
-        subtrees, proves = Subtrees(self.model, self.groups), self.method.makes_lp_cuts
+        subtrees, proves = (
+            Subtrees(self.model, self.groups),
+            self.method.makes_lp_cuts or self.method is OWN_CUTS,
+        )
         engine = ModelEngine(subtrees, self._code, settings, clock, own, proves, have_pools)
         source = self.model.model
         stream = OurStream(
             source, len(source.outcomes), source.draw, source.allows, settings, hooks.sampler
         )
-        run = Sddip(engine, stream, self.method, settings, clock, hooks.stop)
+        own_cuts = OwnModelCuts(hooks.cuts, clock) if hooks.cuts else None
+        run = Sddip(engine, stream, self.method, settings, clock, hooks.stop, own_cuts)
         if saved:
             checkpoint.restore(run, saved)
             run.unproven = self._is_unproven(run, saved)
@@ -132,7 +135,8 @@ class OwnModel:
 
 
 def _code_of_reach(model: CompiledModel, method: Method) -> BinaryCode:
-    lowest, highest = np.min(model.reach, axis=(0, 1)), np.max(model.reach, axis=(0, 1))
+    entered = model.reach[:-1]
+    lowest, highest = np.min(entered, axis=(0, 1)), np.max(entered, axis=(0, 1))
     for name, span in zip(model.model.states, highest - lowest, strict=True):
         if np.isinf(span):
             raise InputError(

@@ -53,6 +53,9 @@ class Model:
     5.0
     """
 
+    # Lists of outcomes to judge a policy on. Only a model that was read from a file has any.
+    validation_scenarios: Sequence[Sequence[Any]] = ()
+
     def __init__(
         self,
         stage: Callable[..., Any],
@@ -154,6 +157,10 @@ class Model:
                     f"{theirs}"
                 )
 
+    def known_like(self, t: int, outcome: Any) -> int | None:
+        """The index of the outcome whose future applies to this one, if the model can tell."""
+        return None
+
     def place(self, t: int, index: int) -> str:
         """How a message names a stage and an outcome."""
         shown = " ".join(repr(self.outcomes[t][index]).split())
@@ -161,14 +168,17 @@ class Model:
 
     def dead_end(self, t: int, index: int, last: int, state: Mapping[Any, float]) -> str:
         """In words: stages t to `last` have no solution from a state with these values."""
-        values = ", ".join(f"{name!r}: {value:.10g}" for name, value in state.items())
-        entering = f"the state {{{values}}}" if state else "any state"
+        entering = f"the state {named_state(state)}" if state else "any state"
         reach = f" that serves every outcome of stage {last}" if last > t else ""
         return f"{self.place(t, index)} has no solution{reach} when entered with {entering}"
 
     def no_plan(self, dead_end: str | None) -> InputError:
         cause = f"{dead_end}; " if dead_end else ""
         return InputError(f"{cause}the model has no plan that serves every scenario")
+
+
+def named_state(state: Mapping[Any, float]) -> str:
+    return "{" + ", ".join(f"{name!r}: {value:.10g}" for name, value in state.items()) + "}"
 
 
 def build_model(place: str, parameters: Mapping[str, Any], seed: int) -> Model:

@@ -1,16 +1,13 @@
 """A user's function as a family. Each cut is checked, so the lower bound stays proven."""
 
-import inspect
 from collections.abc import Callable, Iterable
-from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from suls.arrays import Floats
 from suls.errors import InputError
-from suls.hooks import name_of
+from suls.hooks import asked_for, name_of
 from suls.methods.cut import BentCut, Cut, ReluCut
 from suls.paper.grid import Grid
 from suls.sddip.trial import Trial
@@ -28,7 +25,7 @@ class OwnFamily:
     def __init__(self, function: CutFunction, grid: Grid) -> None:
         self._function, self._unit = function, float(grid.unit)
         self._stocks = grid.unit.quantity(np.arange(grid.max_stock + 1.0))
-        self._extras = _asked_for(function)
+        self._extras = asked_for(function, EXTRAS, after=4)
         self.wants_slopes = "slopes" in self._extras
 
     def __call__(self, engine: Any, trial: Trial) -> list[Cut | BentCut]:
@@ -69,21 +66,6 @@ class OwnFamily:
         if self.wants_slopes and cut.left == cut.right:
             return Cut(cut.height - cut.left * cut.stock, bent.left, np.zeros(bits))
         return bent
-
-
-def _asked_for(function: CutFunction) -> list[str]:
-    """A parameter that has a value already is one of the user's options, whatever its name."""
-    with suppress(TypeError, ValueError):  # A compiled function may have no signature.
-        further = list(inspect.signature(function).parameters.values())[4:]
-        bound = function.keywords if isinstance(function, partial) else {}
-        return [
-            parameter.name
-            for parameter in further
-            if parameter.name in EXTRAS
-            and parameter.name not in bound
-            and (parameter.default is parameter.empty or parameter.default is None)
-        ]
-    return []
 
 
 def _listed(returned: object, place: str) -> list[ReluCut]:

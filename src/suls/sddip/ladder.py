@@ -13,8 +13,9 @@ FADED = (0.01, 0.05, 0.01)
 # A rung above the first is judged after so many iterations, as each is dear.
 DEAR_ITERATIONS = 4
 # A lower rung gets the top one's work, times the ratio of their gains for work within these limits.
-# One that takes MILPs gets little, as the top one would soon have made its gain anyway.
-LEAST_SHARE, MOST_SHARES = 0.02, (4.0, 0.2, 0.2)
+# One that takes MILPs gets little, as the top one would soon have made its gain anyway. Lagrangian
+# cuts get none, as their joint MILPs grow very slow once there are bent cuts.
+LEAST_SHARE, MOST_SHARES = 0.02, (4.0, 0.2, 0.0)
 # What a rung has gained fades over so many top iterations' worth of its own work.
 TOP_MEMORY, LOWER_MEMORY = 6.0, 0.5
 
@@ -80,7 +81,7 @@ class Ladder:
     def _share(self, rung: int) -> float:
         own, of_top = (self.recent_gains[k] / self.recent_work[k] for k in (rung, self.top))
         if not of_top:
-            return MOST_SHARES[rung] if own else LEAST_SHARE
+            return MOST_SHARES[rung] if own else min(LEAST_SHARE, MOST_SHARES[rung])
         return min(max(own / of_top, LEAST_SHARE), MOST_SHARES[rung])
 
     def has_faded(self, first_iterations: int) -> bool:

@@ -141,7 +141,7 @@ class Sddip(RunState):
         # The clock may leave no time for the bound afterwards.
         before = self.lower_bound if self.history else engine.lower_bound()
         # LP cuts are made where the LPs' own plans lead, as their bound rests on those states.
-        is_on_lps, start = families == LP_CUTS, engine.effort
+        is_on_lps, start = self._needs_lps_alone(families), engine.effort
         paths = self.forward(engine.relaxed_step if is_on_lps else engine.step)
         if self.schedule.makes_its_best_cuts:
             paths, self.weak_paths = [*paths, *self.weak_paths], []
@@ -153,6 +153,9 @@ class Sddip(RunState):
         bound = engine.lower_bound()
         self.schedule.plan_bound(len(self.history), (engine.effort - start - work) / max(work, 1))
         return max(bound, before)
+
+    def _needs_lps_alone(self, families: Sequence[str]) -> bool:
+        return families == LP_CUTS and not self._own_cuts
 
     def _may_skip_bound(self, work: float) -> bool:
         """The first node's MILPs can take as long as a whole iteration on LPs."""
@@ -186,7 +189,7 @@ class Sddip(RunState):
 
     def _add_cuts(self, node: int, state: Floats, families: Sequence[str]) -> None:
         engine = self.engine
-        trial = self.trial(node, state, self.schedule.level, families != LP_CUTS)
+        trial = self.trial(node, state, self.schedule.level, not self._needs_lps_alone(families))
         for family, settings in map(self._families.__getitem__, families):
             if made := family.make_cuts(engine, trial, settings):
                 engine.add_cut(node, made.combined(trial, engine.code))

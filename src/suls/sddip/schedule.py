@@ -14,7 +14,7 @@ from suls.sddip.ladder import Ladder
 RELATIVE_GAIN = {1: 1e-5, 2: 1e-7}
 # Checks of the gap lie so many iterations apart, or by this share of the run so far. Where they
 # solve MILPs, the iterations in between solve so many times more.
-CHECK_EVERY, CHECK_SHARE, TRAINING_PER_CHECK, TRAINING_PER_STEERING = 10, 0.1, 5, 2
+CHECK_EVERY, CHECK_SHARE, TRAINING_PER_CHECK, TRAINING_PER_STEERING = 10, 0.1, 5, 3
 # Iterations on LPs take so many times the work of their bounds, unless that skips too many:
 # more than so many in a row, and more than this share of the run so far.
 TRAINING_PER_BOUND, SKIPPED_BOUNDS, SKIPPED_SHARE = 10, 8, 0.3

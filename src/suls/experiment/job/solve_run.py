@@ -41,7 +41,7 @@ def solve_run(
     places = [job["function"], source.get("model"), *job.get("hooks", {}).values()]
     places += [job.get("test", {}).get(key) for key in ("model", "like")]
     imported, test = {}, None
-    if any(places):
+    if any(places) or "model_file" in source:
         from suls.experiment.digests.own_modules import witnessed
         from suls.experiment.job.own_code import call_own_method
 
@@ -52,12 +52,11 @@ def solve_run(
             else:
                 result = _solve(job, instance, memory_gb)
             if isinstance(instance, Model):
-                result = _of_the_planned_model(result, instance, job, source["model"])
-            if "test" in job and result.stop_reason != StopReason.INTERRUPTED:
-                from suls.experiment.job.out_of_sample import tested
-
-                test = tested(result, job["test"], source)
-        job = {**job, "own_code": job.get("own_code", {}) | witness.digests}
+                place = source.get("model") or source["model_file"]
+                result = _of_the_planned_model(result, instance, job, place)
+                test = _out_of_sample(result, instance, job, source)
+        if any(places):
+            job = {**job, "own_code": job.get("own_code", {}) | witness.digests}
         imported = witness.imported
     else:
         result = _solve(job, _load(source), memory_gb)
@@ -84,7 +83,23 @@ def solve_run(
 def _load(source: Mapping[str, Any]) -> Instance | Model:
     if "model" in source:
         return build_model(source["model"], source["parameters"], source["seed"])
+    if "model_file" in source:
+        from suls.models.sof.graph import read_model
+
+        return read_model(source["model_file"])
     return load_instance(source)
+
+
+def _out_of_sample(
+    result: Result, model: Model, job: Mapping[str, Any], source: Mapping[str, Any]
+) -> dict[str, Any] | None:
+    if "test" not in job or result.stop_reason == StopReason.INTERRUPTED:
+        return None
+    from suls.experiment.job.out_of_sample import tested, validated
+
+    return (
+        tested(result, job["test"], source) if "model" in job["test"] else validated(result, model)
+    )
 
 
 def _of_the_planned_model(

@@ -118,8 +118,8 @@ class Campaign:
         self.exact_runs = {
             run.case: run
             for set_name, shapes in self._shapes.items()
-            for shape in shapes
-            if not config.sets[set_name].model
+            for shape, cases in shapes.items()
+            if not cases[0].model
             for run in self._make_runs(self._row(config, set_name, shape, shape.stages, exact))
         }
         self.cases = {case.key: case for case in self.exact_runs}

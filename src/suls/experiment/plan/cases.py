@@ -14,7 +14,7 @@ from suls.errors import InputError
 from suls.experiment.authors.archive import Archive, listed_files
 from suls.experiment.digests.own_modules import module_digest, witnessed
 from suls.experiment.plan.config import Config, InstanceSet
-from suls.files import digest
+from suls.files import digest, files_in
 from suls.formats import read_instance
 from suls.instance.generator import generate
 from suls.instance.instance import Instance, Stage, count_nodes, require_size
@@ -96,7 +96,9 @@ def slug(name: str) -> str:
 def count_cases(config: Config, set_name: str) -> int:
     described, wanted = config.sets[set_name], config.instances
     if described.folder is not None:
-        return len(_instance_files(Path(described.folder).expanduser()))
+        return len(described.model_files) + len(
+            _instance_files(Path(described.folder).expanduser())
+        )
     if described.model:
         return math.prod(map(len, described.parameters.values())) * wanted.replicates
     shapes = (described.stages or [], described.periods, described.realizations or [])
@@ -106,6 +108,8 @@ def count_cases(config: Config, set_name: str) -> int:
 
 def list_cases(config: Config, set_name: str) -> list[Case]:
     described, wanted = config.sets[set_name], config.instances
+    if described.model_files:
+        return _model_file_cases(set_name, described.model_files)
     if described.folder is not None:
         return _folder_cases(set_name, Path(described.folder).expanduser(), described.ignore_rest)
     if described.model:
@@ -168,11 +172,7 @@ def _archived(archive: Archive, values: tuple[float, ...]) -> tuple[str, Path]:
 
 
 def _instance_files(folder: Path) -> list[Path]:
-    return [
-        path
-        for path in (sorted(folder.iterdir()) if folder.is_dir() else ())
-        if path.suffix.lower() in SUFFIXES and not path.name.startswith((".", "~$"))
-    ]
+    return files_in(folder, SUFFIXES)
 
 
 def _branches(stage: Stage) -> int:
@@ -183,7 +183,9 @@ def _branches(stage: Stage) -> int:
 def _folder_cases(set_name: str, folder: Path, ignore_rest: bool) -> list[Case]:
     paths = _instance_files(folder)
     if not paths:
-        raise InputError(f"sets.{set_name}.folder: found no {', '.join(SUFFIXES)} file in {folder}")
+        raise InputError(
+            f"sets.{set_name}.folder: found no {', '.join(SUFFIXES)} or .sof.json file in {folder}"
+        )
     cases = []
     for path in paths:
         try:
@@ -228,17 +230,55 @@ def _model_cases(set_name: str, described: InstanceSet, mix: str, seeds: range) 
                 test |= {"like": described.test_like, "scenarios": described.test_scenarios}
         except InputError as error:
             raise InputError(f"sets.{set_name}: {name}: {error}") from None
-        counts = model.chain.count_nodes(model.stages)
-        leaves = sum(count for (t, _), count in counts.items() if t == model.stages[-1])
-        own = Shape(
-            len(model.stages), 1, max(map(len, model.chain.possible)), counts.total(), leaves, mix
-        )
-        shape = cases[0].shape if cases else own  # The first seed's tree stands for all.
+        shape = cases[0].shape if cases else _shape_of(model, mix)  # The first stands for all.
         source = {"model": described.model, "parameters": parameters, "seed": seed}
         cases.append(
             Case(set_name, name, shape, source, model.fingerprint, 1, False, model=model, test=test)
         )
     return cases
+
+
+def _model_file_cases(set_name: str, paths: list[Path]) -> list[Case]:
+    """Each has a shape of its own, as a mean over different problems would say nothing."""
+    from suls.models.compiling.compiled import CompiledModel
+    from suls.models.sof.graph import read_model
+
+    if tables := _instance_files(paths[0].parent):
+        raise InputError(
+            f"sets.{set_name}.folder: holds both a model, {paths[0].name}, and a lot-sizing "
+            f"instance, {tables[0].name}; give each kind a folder and a set of its own"
+        )
+    cases = []
+    for path in paths:
+        read = read_model(path)
+        try:
+            model = CompiledModel(read)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        shape, source = _shape_of(model, json.dumps({"file": path.name})), {"model_file": str(path)}
+        scenarios = [[tuple(one) for one in own] for own in read.validation_scenarios]
+        test = {"fingerprint": digest(json.dumps(scenarios, sort_keys=True))} if scenarios else None
+        cases.append(
+            Case(
+                set_name,
+                path.name,
+                shape,
+                source,
+                model.fingerprint,
+                1,
+                False,
+                model=model,
+                test=test,
+            )
+        )
+    return cases
+
+
+def _shape_of(model: "CompiledModel", parameters: str) -> Shape:
+    counts = model.chain.count_nodes(model.stages)
+    leaves = sum(count for (t, _), count in counts.items() if t == model.stages[-1])
+    outcomes = max(map(len, model.chain.possible))
+    return Shape(len(model.stages), 1, outcomes, counts.total(), leaves, parameters)
 
 
 def _require_own_names(cases: list[Case]) -> None:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 from itertools import product
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -30,9 +31,11 @@ from suls.experiment.plan.columns import (
     parse_column,
 )
 from suls.experiment.plan.yaml_file import read_yaml
+from suls.files import files_in
 from suls.hooks import Hooks
 from suls.methods.catalogue import EXACT, METHODS, find_method
 from suls.methods.settings import DECLARED, Settings, Tag, tagged
+from suls.models import sof
 
 # The set of each of the paper's tables, by its number.
 PAPER_TABLES = {14: "set20"} | {
@@ -168,6 +171,10 @@ def _not_boolean(value: object) -> object:
     return value
 
 
+def _model_files(folder: object) -> list[Path]:
+    return files_in(folder, sof.SUFFIXES) if isinstance(folder, str) else []
+
+
 EXTENSIVE_ONLY = tagged(Tag.EXTENSIVE_ONLY)
 EXTENSIVE_SETTINGS = tagged(Tag.EXTENSIVE_TOO, Tag.EXTENSIVE_ONLY)
 Protocol = Literal["replay", "as_described", "converged", "paper"]
@@ -225,7 +232,9 @@ class InstanceSet(Strict):
     @model_validator(mode="before")
     @classmethod
     def _single_stages_on_a_model(cls, given: object) -> object:
-        return {"G": [1]} | given if isinstance(given, dict) and given.get("model") else given
+        if isinstance(given, dict) and (given.get("model") or _model_files(given.get("folder"))):
+            return {"G": [1]} | given
+        return given
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -240,6 +249,10 @@ class InstanceSet(Strict):
         for name, values in self.parameters.items():
             _swept(name, values, is_setting=False)
         return self
+
+    @property
+    def model_files(self) -> list[Path]:
+        return _model_files(self.folder)
 
     @property
     def combinations(self) -> list[str]:
@@ -355,7 +368,7 @@ class Config(Strict):
         return sorted(self.tables, key=lambda name: table_number(name) or math.inf)
 
     def has_model(self, table: TableConfig) -> bool:
-        return any(self.sets[name].model for name in table.sets)
+        return any(self.sets[name].model or self.sets[name].model_files for name in table.sets)
 
     def for_table(self, name: str) -> Self:
         """With the protocol that this table follows."""
@@ -391,7 +404,7 @@ class Config(Strict):
                 self.method_name(method, f"tables.{name}.methods")
             if self.has_model(table):
                 _require_fit_for_a_model(name, table)
-            is_tested = any(self.sets[wanted].test_model for wanted in table.sets)
+            is_tested = any(self.sets[s].test_model or self.sets[s].folder for s in table.sets)
             if not is_tested and any(column.startswith("test_cost") for column in table.columns):
                 raise ValueError(f"tables.{name}: test_cost needs a set with a test_model")
         for method in self.skip_methods:
@@ -445,7 +458,7 @@ def _with_defaults_of_own_tables(config: Config) -> Config:
             changes["protocol"] = "converged"
         if "columns" not in table.model_fields_set:
             changes["columns"] = MODEL_COLUMNS if config.has_model(table) else OWN_COLUMNS
-            if any(config.sets[wanted].test_model for wanted in table.sets):
+            if any(config.sets[s].test_model or config.sets[s].model_files for s in table.sets):
                 changes["columns"] = [*MODEL_COLUMNS, "test_cost"]
             changes["bold"] = [OWN_COLUMNS[PAPER_COLUMNS.index(column)] for column in table.bold]
             changes["bold"] = [name for name in changes["bold"] if name in changes["columns"]]

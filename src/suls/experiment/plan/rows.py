@@ -96,7 +96,7 @@ class RowMaker:
         else:
             given = extensive_settings(config, set_name, shape, chosen["solver"])
         settings = _read_by(variant, Settings(**given | chosen))
-        if "cuts" in variant.hooks and settings["engine"] != "dp":
+        if "cuts" in variant.hooks and settings["engine"] != "dp" and not cases[0].model:
             raise InputError(f"methods.{variant.name}: cuts of your own need the dp engine")
         has_lps = method.solves_lps or "cuts" in variant.hooks or cases[0].model
         if "inequalities" in variant.hooks and not has_lps:

@@ -39,7 +39,7 @@ from suls.threads import map_in_lanes
 # this many times that training once they are exact. It may always take a little work.
 EARLY_LISTING, LATE_LISTING, LITTLE_WORK = 0.25, 10, 5000
 SAMPLING = 0.05  # The share of the training since the last check that an estimate gets.
-WEAK_PATHS = 10
+WEAK_PATHS = 3
 
 
 class ModelEngine:

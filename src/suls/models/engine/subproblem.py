@@ -135,6 +135,11 @@ class Subproblem:
 
     def tilted(self, slopes: Floats, clock: Clock) -> float:
         """A bound on V(z) - slopes · z for all z. Where z lacks a range, that may be -inf."""
+        answer = self.lowest_under(slopes, clock)
+        return answer.bound if answer else -math.inf
+
+    def lowest_under(self, slopes: Floats, clock: Clock) -> Answer | None:
+        """The solution, from any entering state z, with the least V(z) - slopes · z."""
 
         def solve() -> Answer:
             points, known = self.recent_solutions(), None
@@ -146,9 +151,8 @@ class Subproblem:
             return answer._replace(value=answer.value + reward)
 
         with suppress(NoOptimum):
-            if answer := self._remembered(b"slopes" + slopes.tobytes(), solve):
-                return answer.bound
-        return -math.inf
+            return self._remembered(b"slopes" + slopes.tobytes(), solve)
+        return None
 
     def _remembered(self, key: bytes, solve: Callable[[], Answer | None]) -> Answer | None:
         """An earlier solution is still the best unless some cut has made it dearer.

@@ -134,13 +134,15 @@ class Judge:
         seconds, costs, shortcoming = clock.remaining(), list[float](), None
         try:
             clock.set_limit(LISTING_SHARE * seconds)
-            with suppress(LimitError, OutOfTime):
-                self.listing(clock)
+            if self._could_list(clock):
                 return self.best_verdict()
             if not clock.interrupted:
                 clock.set_limit(seconds)
             with suppress(OutOfTime):
                 costs.extend(self._fresh_costs(clock))
+            # A clock may have time left, and the sample has made the likeliest plans.
+            if 0 < clock.remaining() < math.inf and self._could_list(clock):
+                return self.best_verdict()
             if len(costs) < self._settings.scenarios:
                 shortcoming = "the clock cut the policy's evaluation short"
             if self._model.model.is_risk_averse:
@@ -153,6 +155,12 @@ class Judge:
         if self.best:
             return self.best_verdict()
         return Verdict(self._trainer.rule(), sampled, shortcoming)
+
+    def _could_list(self, clock: Clock) -> bool:
+        with suppress(LimitError, OutOfTime):
+            self.listing(clock)
+            return True
+        return False
 
     def _fresh_costs(self, clock: Clock) -> Iterable[float]:
         model, settings = self._model, self._settings

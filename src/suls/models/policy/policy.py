@@ -17,7 +17,7 @@ from suls.models.policy.duals import duals_of
 from suls.models.policy.listing import Listing
 from suls.models.policy.rule import NoRule, Rule, Situation, WholeRule
 from suls.models.policy.walks import Step, costs_along, draw, walks
-from suls.models.policy.worlds import Like, OtherWorld, World, world_of_outcomes
+from suls.models.policy.worlds import Like, OtherWorld, World, world_of_scenarios
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,12 +55,11 @@ class ModelPolicy:
                 "follow takes either a scenario, as the index of an outcome for each stage, or "
                 "outcomes=, as the outcomes themselves"
             )
-        if scenario is not None:
-            world, located = self._world(None, like), self.model.locate(scenario)
+        if scenario is None:
+            world, located = self._scenarios(0, 0, None, [outcomes], like)
         else:
-            world = world_of_outcomes(self.rule.model, outcomes, like)
-            located = [0] * len(self.model.outcomes)
-        return self._frame(world, np.array([located]), duals, is_numbered=False)
+            world, located = self._world(None, like), np.array([self.model.locate(scenario)])
+        return self._frame(world, located, duals, is_numbered=False)
 
     def trace(
         self,
@@ -68,13 +67,13 @@ class ModelPolicy:
         *,
         seed: int = 0,
         model: Model | None = None,
+        outcomes: Sequence[Sequence[Any]] | None = None,
         like: Like | None = None,
         duals: bool = False,
     ) -> "pd.DataFrame":
         """The lines of `follow` for the scenarios of `simulate`, with a column `scenario`."""
-        world = self._world(model, like)
-        drawn = draw(world.model, scenarios, seed, SIMULATION_STREAM)
-        return self._frame(world, drawn, duals, is_numbered=True)
+        world, met = self._scenarios(scenarios, seed, model, outcomes, like)
+        return self._frame(world, met, duals, is_numbered=True)
 
     def simulate(
         self,
@@ -82,12 +81,13 @@ class ModelPolicy:
         *,
         seed: int = 0,
         model: Model | None = None,
+        outcomes: Sequence[Sequence[Any]] | None = None,
         like: Like | None = None,
     ) -> Floats:
-        """The total costs of independent random scenarios."""
-        world = self._world(model, like)
-        drawn = draw(world.model, scenarios, seed, SIMULATION_STREAM)
-        costs = costs_along(self.rule, world, drawn, Clock())
+        """The total costs of independent random scenarios, or of those given as `outcomes`."""
+        costs = costs_along(
+            self.rule, *self._scenarios(scenarios, seed, model, outcomes, like), Clock()
+        )
         return np.array([self.model.sign * cost + 0.0 for cost in costs])
 
     def expected_cost(self, model: Model | None = None, *, like: Like | None = None) -> float:
@@ -136,6 +136,16 @@ class ModelPolicy:
         if model is None and like is not None:
             raise InputError("like= goes with outcomes= or model=")
         return World(self.rule.model) if model is None else OtherWorld(self.rule.model, model, like)
+
+    def _scenarios(
+        self, count: int, seed: int, model: Model | None, outcomes: Any, like: Like | None
+    ) -> tuple[World, Ints]:
+        if outcomes is None:
+            world = self._world(model, like)
+            return world, draw(world.model, count, seed, SIMULATION_STREAM)
+        if model is not None:
+            raise InputError("scenarios come either from model= or from outcomes=, not from both")
+        return world_of_scenarios(self.rule.model, outcomes, like)
 
     def _in_money(self, cost: float) -> float:
         return self.model.sign * self.rule.model.in_money(cost) + 0.0

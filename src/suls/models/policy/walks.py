@@ -31,7 +31,7 @@ def draw(model: Model, count: int, seed: int, *stream: int) -> Ints:
     ):
         raise InputError(
             "a simulation needs a whole number of scenarios from 1 up, and a seed from 0 up, not "
-            f"{count!r} and {seed!r}"
+            f"{count!r} and {seed!r}; scenarios of your own go in outcomes="
         )
     limits.require(count * len(model.outcomes), limits.SIMULATED_PERIODS, "stages", "draw fewer")
     return model.draw(np.random.default_rng([seed, *stream]), count)

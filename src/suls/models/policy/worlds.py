@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from suls.arrays import Ints
 from suls.errors import InputError
 from suls.models.chain import Chain
 from suls.models.compiling.compiled import CompiledModel
@@ -53,21 +54,27 @@ class World:
 
 
 class OtherWorld(World):
-    """Each of its stages is read when the policy first meets it."""
+    """Each of its stages is read when the policy first meets it.
 
-    def __init__(self, trained: CompiledModel, other: Model, like: Like | None) -> None:
+    If it `keeps_order`, a list of outcomes that equals the policy's own stands for the same ones.
+    """
+
+    def __init__(
+        self, trained: CompiledModel, other: Model, like: Like | None, keeps_order: bool = True
+    ) -> None:
         trained.model.require_same_form(other)
         if not (like is None or callable(like) or _has_length(like, len(other.outcomes))):
             raise InputError(
                 f"like must be a function, or a list with an entry for each of the "
                 f"{len(other.outcomes)} stages, not {like!r}"
             )
-        self._trained, self._like = trained, like
+        self._trained, self._like, self._keeps_order = trained, like, keeps_order
         self.model, self.chain = copy(other), Chain(other)
         self.model.states = {name: other.states[name] for name in trained.model.states}
         initial = np.array([state.initial for state in self.model.states.values()], np.float64)
         self.initial = initial / trained.state_units
         self._events: dict[tuple[int, int, int], Event] = {}
+        self._are_same: dict[int, bool] = {}
         self._unseen: dict[Key, Written] = {}
 
     def event(self, t: int, index: int, last: int) -> Event:
@@ -97,7 +104,7 @@ class OtherWorld(World):
         candidates, futures = trained.chain.possible[t], trained.chain.first_alike[t + 1]
         if len(trained.chain.distinct_lasts(t + 1)) > 1:
             known = trained.model.outcomes[t]
-            if index in futures and _are_equal(known, self.model.outcomes[t]):
+            if index in futures and self._has_same_outcomes(t):
                 return index
             equal = [k for k in candidates if _are_equal(known[k], outcome)]
             expected = trained.chain.after(t, last).outcomes
@@ -111,9 +118,16 @@ class OtherWorld(World):
             )
         return candidates[0]
 
+    def _has_same_outcomes(self, t: int) -> bool:
+        if t not in self._are_same:
+            ours, theirs = self._trained.model.outcomes[t], self.model.outcomes[t]
+            self._are_same[t] = self._keeps_order and _are_equal(ours, theirs)
+        return self._are_same[t]
+
     def _given(self, t: int, outcome: Any) -> int | None:
         like = self._like
         given = like(t, outcome) if callable(like) else None if like is None else like[t]
+        given = self._trained.model.known_like(t, outcome) if given is None else given
         with suppress(TypeError):
             if given is None or operator.index(given) in self._trained.chain.first_alike[t + 1]:
                 return given if given is None else operator.index(given)
@@ -123,27 +137,44 @@ class OtherWorld(World):
         )
 
 
-def world_of_outcomes(trained: CompiledModel, outcomes: Any, like: Like | None) -> OtherWorld:
-    """It has this one scenario. A first stage that is certain may be left out."""
+def world_of_scenarios(
+    trained: CompiledModel, scenarios: Any, like: Like | None
+) -> tuple[OtherWorld, Ints]:
+    """From lists of the outcomes themselves. Also returns each one's indices in that world."""
     own = trained.model
-    if hasattr(outcomes, "columns"):  # A DataFrame has a line for each stage.
-        outcomes = outcomes.to_numpy()
-    if _has_length(outcomes, len(own.outcomes) - 1) and len(own.outcomes[0]) == 1:
-        if like is not None and not callable(like) and _has_length(like, len(outcomes)):
-            like = [None, *like]
-        outcomes = [*own.outcomes[0], *outcomes]
-    if not _has_length(outcomes, len(own.outcomes)):
+    if not (_is_listed(scenarios) and len(scenarios)):
+        raise InputError(f"outcomes must be a list of one scenario or more, not {scenarios!r}")
+    listed = [_whole_scenario(own, outcomes) for outcomes in _lines(scenarios)]
+    if like is not None and not callable(like) and _has_length(like, len(own.outcomes) - 1):
+        like = [None, *like] if len(own.outcomes[0]) == 1 else like
+    other = Model(own.stage, own.states, zip(*listed, strict=True), sense=own.sense)
+    indices = np.arange(len(listed)).repeat(len(own.outcomes)).reshape(len(listed), -1)
+    return OtherWorld(trained, other, like, keeps_order=False), indices
+
+
+def _whole_scenario(model: Model, outcomes: Any) -> list[Any]:
+    """A first stage that is certain may be left out."""
+    if _has_length(outcomes, len(model.outcomes) - 1) and len(model.outcomes[0]) == 1:
+        return [*model.outcomes[0], *_lines(outcomes)]
+    if not _has_length(outcomes, len(model.outcomes)):
         raise InputError(
-            f"outcomes must be a list with one outcome for each of the {len(own.outcomes)} stages, "
-            f"not {outcomes!r}"
+            f"a scenario must be a list with one outcome for each of the {len(model.outcomes)} "
+            f"stages, not {outcomes!r}"
         )
-    other = Model(own.stage, own.states, [[outcome] for outcome in outcomes], sense=own.sense)
-    return OtherWorld(trained, other, like)
+    return _lines(outcomes)
+
+
+def _lines(given: Any) -> list[Any]:
+    """Looping over a DataFrame would give the names of its columns."""
+    return list(given.to_numpy() if hasattr(given, "columns") else given)
+
+
+def _is_listed(given: Any) -> bool:
+    return hasattr(given, "__len__") and not isinstance(given, str | bytes | dict | set)
 
 
 def _has_length(given: Any, length: int) -> bool:
-    is_listed = hasattr(given, "__len__") and not isinstance(given, str | bytes | dict | set)
-    return is_listed and len(given) == length
+    return _is_listed(given) and len(given) == length
 
 
 def _are_equal(one: Any, other: Any) -> bool:

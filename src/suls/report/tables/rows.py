@@ -16,6 +16,7 @@ from suls.milp import solvers
 
 SHAPE = ["stages", "periods", "realizations"]
 PARAMETER = "parameter "  # A model's parameters are columns of `instances`, under this prefix.
+FILE = f"{PARAMETER}file"  # The one parameter of a model that was read from a file.
 
 
 class TableRow(NamedTuple):
@@ -112,6 +113,8 @@ def _by_shape(described: InstanceSet, runs: pd.DataFrame) -> list[tuple[int, pd.
     if described.stages and described.realizations:
         wanted = map(list, product(described.stages, described.periods, described.realizations))
         return [(sizes[0], runs[(runs[SHAPE] == sizes).all(axis=1)]) for sizes in wanted]
+    if runs["parameters"].notna().any():  # Each model's file stands alone.
+        return [(max(block["stages"]), block) for _, block in runs.groupby("parameters")]
     groups = runs.groupby([*SHAPE, runs["nodes"].fillna("0"), runs["leaves"].fillna("0")])
     in_order = sorted(groups, key=lambda group: tuple(map(int, group[0])))
     return [(int(key[0]), block) for key, block in in_order] or [(1, runs)]

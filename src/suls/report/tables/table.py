@@ -16,7 +16,7 @@ from suls.files import PathLike, write_atomically
 from suls.report.render import DASH, figure, in_words, render
 from suls.report.statistics import confidence_interval
 from suls.report.tables import notes
-from suls.report.tables.rows import TableRow, parameters_of, symbol, table_shapes
+from suls.report.tables.rows import FILE, TableRow, parameters_of, symbol, table_shapes
 
 SHAPE = ("stages", "realizations", "periods")
 # A float cannot break, so a table of more lines is set as several. A rule counts as half a line.
@@ -113,9 +113,10 @@ def build_table(
         return None
     columns = list(map(parse_column, described.columns))
     firsts = [shape.instances.iloc[0] for shape in shapes]
-    sizes = () if all(config.sets[set_name].model for set_name in described.sets) else SHAPE
+    sizes = () if all(pd.notna(first["parameters"]) for first in firsts) else SHAPE
+    files = [FILE] if any(FILE in first for first in firsts) else []
     varying = [field for field in sizes if len({first[field] for first in firsts}) > 1]
-    splits = list(dict.fromkeys([*parameters_of(config, name), *varying, *described.by]))
+    splits = list(dict.fromkeys([*parameters_of(config, name), *files, *varying, *described.by]))
 
     blocks, counts = [], []
     for shape, first in zip(shapes, firsts, strict=True):
