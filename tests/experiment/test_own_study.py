@@ -19,6 +19,7 @@ from suls.experiment.plan.config import validate
 from suls.experiment.plan.resolved_config import write_config
 from suls.experiment.records import Records
 from suls.experiment.runs import read_runs, with_history
+from suls.methods.result import Iteration
 from suls.methods.settings import Settings
 from suls.report.tables.table import build_table, build_tables
 
@@ -144,7 +145,7 @@ def test_a_method_that_cannot_take_a_set_is_refused_when_it_is_planned():
 def test_a_history_may_be_dicts():
     entry = {"iteration": 1, "seconds": 0.5, "phase": 1, "level": 0, "lower_bound": 7}
     result = suls.Result(history=[entry | {"inequalities": 0}])
-    assert _checked_history(result, "f") == ((1, 0.5, 1, 0, 7.0, 0),)
+    assert _checked_history(result, "f") == (Iteration(1, 0.5, 1, 0, 7.0, 0),)
 
 
 @pytest.mark.parametrize("separator", ",;\t")
@@ -173,7 +174,7 @@ def test_a_faulty_record_is_refused_with_its_line(changes, message):
         read_runs("runs.csv")
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_each_version_of_the_history_opens_whole(version):
     lines = pd.read_csv(SAMPLES / f"history_v{version}.csv")
     runs = lines.loc[:, :"optimum"].drop_duplicates()

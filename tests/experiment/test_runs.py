@@ -5,10 +5,19 @@ import suls
 from suls.experiment.csv_file import write_csv
 from suls.experiment.gather import bound_fault
 from suls.experiment.job.result_file import read_result
-from suls.experiment.runs import SINCE_VERSION_4, SINCE_VERSION_5, SINCE_VERSION_6, read_runs
+from suls.experiment.runs import (
+    SINCE_VERSION_4,
+    SINCE_VERSION_5,
+    SINCE_VERSION_6,
+    SINCE_VERSION_7,
+    read_runs,
+    with_history,
+    write_history,
+)
 from suls.experiment.verify import verify, verify_files
 
-AFTER_VERSION_4 = [*SINCE_VERSION_5, *SINCE_VERSION_6]
+AFTER_VERSION_5 = [*SINCE_VERSION_6, *SINCE_VERSION_7]
+AFTER_VERSION_4 = [*SINCE_VERSION_5, *AFTER_VERSION_5]
 SINCE_VERSION_3 = [
     "repetition",
     "production_ratio",
@@ -100,10 +109,20 @@ def test_version_3_opens_whole_and_what_it_lacks_is_missing(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("version", "lacking"), [(4, AFTER_VERSION_4), (5, SINCE_VERSION_6), (6, [])]
+    ("version", "lacking"),
+    [(4, AFTER_VERSION_4), (5, AFTER_VERSION_5), (6, SINCE_VERSION_7), (7, [])],
 )
 def test_later_versions_open_whole(tmp_path, version, lacking):
     runs = read_runs(SAMPLES / f"runs_v{version}.csv")
     write_csv(runs.drop(columns=lacking), tmp_path / "again.csv")
     assert (tmp_path / "again.csv").read_text() == (SAMPLES / f"runs_v{version}.csv").read_text()
     assert runs[["settings", "version", "commit"]].notna().all(axis=None)
+
+
+def test_a_profit_s_record_and_history_open_whole(tmp_path):
+    runs = with_history(read_runs(SAMPLES / "runs_v7.csv"), SAMPLES / "history_v3.csv")
+    write_history(runs, tmp_path / "again.csv")
+    assert (tmp_path / "again.csv").read_text() == (SAMPLES / "history_v3.csv").read_text()
+    record = read_result(SAMPLES / "result_v2.json")
+    assert (record["result"]["sense"], record["result"]["test_size"]) == ("max", 3)
+    assert [entry[6] for entry in record["history"]] == pytest.approx([93, 81, 78])

@@ -241,7 +241,7 @@ def test_the_command_solves_a_file_and_writes_its_trace(command, tmp_path):
     header, *lines = (tmp_path / "t.csv").read_text().splitlines()
     assert header == "scenario,stage,outcome,cost,loaves,baked,sold,dual[shelf],dual[market]"
     assert (len(lines), lines[0][:21]) == (10, "0,0,node night,-90,60")
-    assert json.loads(command(*flags, "--json").out)["test_mean"] == 65
+    assert json.loads(command(*flags, "--json").out)["test_mean"] == pytest.approx(65)
     assert "no rule for unseen" in command(*flags[:2], "-m", "extensive").out
     assert "is for lot-sizing" in command(*flags, "--capacity", 3, status=2).err
     (tmp_path / "t.csv").write_text("my,own\n")

@@ -29,7 +29,7 @@ def test_the_relu_methods_agree_with_the_oracle_and_with_exact(tmp_path, seed):
             if service := result.policy.service():
                 assert 0 <= service.share_on_time <= 1 + 1e-9
             continue
-        assert math.isinf(optimum) or "use the method exact" in refusal
+        assert math.isinf(optimum), refusal
 
 
 def test_a_capacity_on_the_command_line(command):
@@ -41,11 +41,10 @@ def test_a_capacity_on_the_command_line(command):
     assert (answer["G"], answer["engine"]) == (2, "milp")
 
 
-def test_a_stock_that_leads_to_no_plan_points_to_exact():
+def test_a_stock_that_leads_to_no_plan_is_avoided():
     instance = suls.Instance([suls.Stage(d, 1, 0, 1, capacity=10) for d in (5, [5, 14])])
     assert suls.solve(instance).policy.produce_now() == [9]
-    with pytest.raises(suls.InputError, match=r"stock of 0 there is none for stage 2; use the m"):
-        suls.solve(instance, "SDDiP-ReLU")
+    assert suls.solve(instance, "SDDiP-ReLU").policy.produce_now() == [9]
     with pytest.raises(suls.InputError, match="the paper's model, which has no capacity"):
         suls.solve(instance, "extSDDiP-I-2")
 

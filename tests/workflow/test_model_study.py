@@ -60,7 +60,7 @@ def test_every_method_meets_the_same_test_scenarios(folder, results, monkeypatch
 
 def test_a_study_has_none_of_the_paper_s_files(results, tmp_path):
     ours = {"config.yaml", "figures", "history.csv", "report.html", "runs.csv", "tables"}
-    assert {path.name for path in results.iterdir()} == ours | {"logs", "runs"}
+    assert {path.name for path in results.iterdir()} == ours | {".lock", "logs", "runs"}
     for name in ("runs.csv", "history.csv", "config.yaml"):
         shutil.copy(results / name, tmp_path)
     assert run_suls("report", tmp_path).returncode == 0

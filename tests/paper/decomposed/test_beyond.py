@@ -152,7 +152,7 @@ def test_the_example_alone_and_beside_a_method(example1):
         (suls.ReluCut(0, np.nan, 0, 0), {}, "four finite numbers"),
         ((0, 0, 0, 0), {}, "must return a suls.ReluCut"),
         (None, {"engine": "milp"}, "on the dp engine"),
-        (None, {"method": "exact"}, "need a decomposition"),
+        (None, {"method": "exact"}, "needs a decomposition"),
     ],
 )
 def test_a_bad_family_is_the_users_error(example1, returned, options, message):

@@ -31,7 +31,7 @@ def figures(run):
         settings |= {"max_iterations": 5, "lagrangian_steps": 4}
     result = suls.solve(instance, method, **settings)
     return {
-        "history": [list(entry[2:]) for entry in result.history],
+        "history": [list(entry[2:6]) for entry in result.history],
         "cost": [result.policy_cost],
         "linear": np.concatenate([cuts.linear for cuts in result.cuts]).tolist(),
         "relu": np.concatenate([cuts.relu for cuts in result.cuts]).tolist(),

@@ -104,7 +104,8 @@ class OwnSubproblem:
             side = "above" if self._sign > 0 else "below"
             raise self._fault(
                 f"gave an invalid cut: at the state {self._named(state)} it is "
-                f"{self._sign * claimed:.10g}, and so lies {side} V, which is {self._sign * valid:.10g}"
+                f"{self._sign * claimed:.10g}, and so lies {side} V, "
+                f"which is {self._sign * valid:.10g}"
             )
         return lifted if valid < claimed else ours
 
