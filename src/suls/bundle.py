@@ -12,7 +12,8 @@ REFERENCE = ROOT / "results" / "reference"
 
 def controls() -> list[Path]:
     """The reference runs that the reproduction report draws on: all of them, or none."""
-    names = ("as_described", "independent", "independent_milp", "baselines", "long_extensive")
+    names = ["as_described", "independent", "independent_milp", "equal_clocks"]
+    names += ["baselines", "long_extensive"]
     paths = [REFERENCE / name / "runs.csv" for name in names]
     return paths if all(path.exists() for path in paths) else []
 

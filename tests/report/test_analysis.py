@@ -3,20 +3,17 @@ import pandas as pd
 import pytest
 from support import ARCHIVE, needs_archive
 
-from suls.report.paper import audit, authors, claim_tests
+from suls.report.paper import audit, authors, claim_tests, evidence
 from suls.report.paper.comparison import compare
 from suls.report.statistics import confidence_interval
 from suls.sddip.evaluation import student_quantile
 
 
-def findings_on(runs, lines):
-    """By its statement, each claim's verdict and comparisons on some made-up runs."""
+def verdicts_on(runs, lines):
+    """By its statement, each claim's verdict on some made-up runs."""
     made_up = pd.DataFrame([runs.iloc[0].to_dict() | line for line in lines])
-    way = claim_tests.our_way("Ours", made_up)
-    return {
-        found.claim.statement: (found.verdict(way), found.comparisons["Ours"])
-        for found in claim_tests.check([way])
-    }
+    found = claim_tests.check([evidence.of_our_runs("Ours", made_up)])
+    return {verdict.claim.statement: verdict for verdict in found}
 
 
 def test_students_quantiles_match_the_printed_ones():
@@ -28,7 +25,13 @@ def test_students_quantiles_match_the_printed_ones():
 
 @pytest.mark.parametrize(
     ("gains", "verdict"),
-    [([3, 4, 3, 4], "holds"), ([-3, -4, -3, -4], "contradicted"), ([9, -7, 3, 4], "undecided")],
+    [
+        ([3, 4, 3, 4], "yes"),
+        ([-3, -4, -3, -4], "no"),
+        ([9, -7, 3, 4], "undecided"),
+        ([-0.3, -0.4, -0.3, -0.4], "no material difference"),
+        ([0.6, 1.2, 0.8, 1.0], "yes"),
+    ],
 )
 def test_verdicts_come_from_paired_differences(runs, gains, verdict):
     lines = [
@@ -39,19 +42,20 @@ def test_verdicts_come_from_paired_differences(runs, gains, verdict):
             *(("extSDDiP-II-0", g, 10 - gain) for g in (2, 3)),
         )
     ]
-    found, (first, *_) = findings_on(runs, lines)["Subtrees narrow the gap"]
-    assert (found, first.instances) == (verdict, 4)
-    assert (first.low + first.high) / 2 == pytest.approx(np.mean(gains))
+    found = verdicts_on(runs, lines)["Do subtrees help?"]
+    assert (found.words, found.deciding.instances) == (verdict, 4)
+    assert found.deciding.mean == pytest.approx(np.mean(gains))
 
 
-def test_a_tiny_difference_shows_the_digits_that_decide_it(runs):
+def test_a_verdict_has_its_effect_and_counts_its_instances(runs):
     lines = [
-        {"instance": str(n), "method": method, "G": size, "gap": gap}
-        for n, gain in enumerate([0.0010, 0.0012, 0.0014])
+        {"instance": str(n), "method": method, "G": size, "gap": 10 + gap}
+        for n, gain in enumerate([6, 0.005, -3])
         for method, size, gap in (("SDDiP", 1, gain), ("extSDDiP-II-0", 2, 0))
     ]
-    _, (first, *_) = findings_on(runs, lines)["Subtrees narrow the gap"]
-    assert claim_tests._cell(first) == "0.0012 ± 0.0005 yes"  # t is 4.303, and s is 0.0002.
+    found = verdicts_on(runs, lines)["Do subtrees help?"].deciding
+    assert found.effect == "1.0 ± 11.4"  # t is 4.303, and s is 4.58.
+    assert (found.in_favour, found.tied, found.against) == (1, 1, 1)
 
 
 def test_a_verdict_names_the_set_that_says_the_opposite(runs):
@@ -61,12 +65,11 @@ def test_a_verdict_names_the_set_that_says_the_opposite(runs):
         for n in range(count)
         for method, size, gap in (("SDDiP", 1, 10 + n / 99), ("extSDDiP-I/II-2", 2, 10 - gain))
     ]
-    assert findings_on(runs, lines)["The whole method beats SDDiP"][0] == (
-        "holds; contradicted on Set 1"
-    )
+    found = verdicts_on(runs, lines)["The whole method beats SDDiP"]
+    assert (found.words, list(found.exceptions)) == ("holds", ["Set 1"])
 
 
-@pytest.mark.parametrize(("engine", "verdict"), [("milp", "holds"), ("dp", "not testable")])
+@pytest.mark.parametrize(("engine", "verdict"), [("milp", ("holds", 4)), ("dp", None)])
 def test_a_claim_on_the_time_of_milps_needs_milps_and_its_own_shape(runs, engine, verdict):
     row = {"set": "set2", "stages": 6, "method": "extSDDiP-I/II-2", "engine": engine}
     lines = [
@@ -74,8 +77,8 @@ def test_a_claim_on_the_time_of_milps_needs_milps_and_its_own_shape(runs, engine
         for n in range(4)
         for R, size, gap in [(20, 2, 8), (20, 3, 11), (10, 2, 90), (10, 3, 5)]
     ]
-    found, (first, _) = findings_on(runs, lines)["On Set 2 with R=20, G = 3 is worse than G = 2"]
-    assert (found, first.instances) == (verdict, 4)
+    found = verdicts_on(runs, lines).get("On Set 2 with R=20, G = 3 is worse than G = 2")
+    assert (found and (found.words, found.deciding.instances)) == verdict
 
 
 def test_an_independent_run_is_judged_by_its_proven_gap(runs):
@@ -85,7 +88,7 @@ def test_an_independent_run_is_judged_by_its_proven_gap(runs):
         for n in range(3)
         for method, size, proven in (("SDDiP", 1, 2), ("extSDDiP-II-0", 2, 6))
     ]
-    assert findings_on(runs, lines)["Subtrees narrow the gap"][0].startswith("contradicted")
+    assert verdicts_on(runs, lines)["Do subtrees help?"].words == "no"
 
 
 def test_the_strengthened_baseline_decides_the_claim_on_the_extensive_form(runs):
@@ -98,8 +101,8 @@ def test_the_strengthened_baseline_decides_the_claim_on_the_extensive_form(runs)
         for n in range(3)
         for name, size, gap, rounds in methods
     ]
-    found, _ = findings_on(runs, lines)["Decomposition beats the extensive form on large trees"]
-    assert found == "contradicted; holds on extensive"
+    found = verdicts_on(runs, lines)["On large trees, decomposition beats the extensive form"]
+    assert (found.words, list(found.exceptions)) == ("contradicted", ["extensive"])
 
 
 def test_the_gap_splits_into_its_three_parts(runs):

@@ -19,7 +19,7 @@ from suls.report.tables.table import build_table, write_table
 @pytest.fixture
 def copy_of(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(whole_report, "draw_figures", lambda records: None)
+    monkeypatch.setattr(whole_report, "draw_figures", lambda *_, **__: None)
     monkeypatch.setattr("suls.report.page.captions", lambda records: {})
     return lambda name: shutil.copytree(bundle.REFERENCE / name, tmp_path / name)
 
@@ -34,7 +34,7 @@ def test_without_the_workbooks_no_file_of_a_reference_changes(copy_of, name):
 
 
 def test_force_replaces_them_and_a_tex_that_fails_costs_only_the_pdf(copy_of, monkeypatch):
-    folder = copy_of("equal_clocks")
+    folder = copy_of("archive")
     monkeypatch.setattr(whole_report, "can_typeset", lambda: False)
     assert "The PDF is left out" in whole_report.write_report(folder, force=True)[-1]
     assert "take the same test" not in (folder / "claims.md").read_text()

@@ -31,7 +31,7 @@ def test_the_first_screen_gives_the_verdict_and_links_the_pdf():
 
 
 def test_the_table_is_part_of_the_report_s():
-    shown, whole = first_table(README), first_table(section(REPORT, "Table 6"))
+    shown, whole = first_table(README), first_table(section(REPORT, "Table 6:"))
     assert len(shown) == 4
     for row, source in zip(shown, whole, strict=False):
         assert row == {column: source[column] for column in row}

@@ -12,7 +12,7 @@ from suls.experiment.records import Records
 from suls.experiment.runs import KEY, ROW, read_runs, setting
 from suls.methods.settings import Imitation
 from suls.report.folder import write_report
-from suls.report.paper.claim_tests import write_claims
+from suls.report.paper.claim_sections import write_claims
 from suls.report.paper.comparison import write_comparison
 from suls.report.paper.reproduction import write_reproduction
 

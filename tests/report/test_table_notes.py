@@ -63,7 +63,8 @@ def test_a_budget_is_said_to_be_the_runs_own():
     plan = make_plan("archive", archive=str(ARCHIVE), instances=one, tables=tables)
     table = table_of(plan, "table_10")
     assert table.blocks[0].groups[0][0].cells[2].text == "44"
-    assert any("authors’ run on the same instance" in note for note in table.notes)
+    assert any("authors’ run on the same instance" in note for note in table.shared_notes)
+    assert "† An iteration budget, not a result." in table.notes
 
 
 def small_table(methods=None, table=None, **changes):

@@ -10,10 +10,11 @@ from suls.experiment.scheduling.launch import has_flag
 from suls.experiment.plan.campaign import to_json
 from suls.methods.catalogue import EXTENSIVE
 from suls.report.outputs import (
-    ARTICLE_FIGURE,
+    EFFECTS,
     EXAMPLE_FIGURES,
     EXAMPLE_TABLES,
     FORMATS,
+    SHARED_CAPTIONS,
     figure_names,
     has_verdicts,
     sensitivities,
@@ -51,6 +52,7 @@ FIGURES = figure_names(
     {row.key for row in CAMPAIGN.rows if OF_THE_PAPER},
     {row.G for row in CAMPAIGN.rows if row.method.phases},
     has_their_runs=bool(WORKBOOKS),
+    has_verdicts=has_verdicts(CAMPAIGN),
 )
 FIGURE_FILES = [f"{RESULTS}/figures/{name}.{suffix}" for name in FIGURES for suffix in FORMATS]
 SENSITIVITY_FILES = [

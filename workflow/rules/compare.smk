@@ -86,7 +86,7 @@ rule write_reproduction:
 
 rule typeset_reproduction:
     input:
-        [f"{RESULTS}/figures/{ARTICLE_FIGURE}.pdf"] if has_verdicts(CAMPAIGN) else [],
+        [f"{RESULTS}/figures/{name}.pdf" for name in SHARED_CAPTIONS if EFFECTS in FIGURES],
         made_again_if_outdated("typeset_reproduction"),
         text=f"{RESULTS}/reproduction.tex",
     output:
@@ -111,6 +111,7 @@ rule draw_figures:
         f"{RESULTS}/config.yaml",
         WORKBOOKS,
         CHANCE,
+        CONTROL_RUNS,
         made_again_if_outdated("draw_figures"),
     output:
         [in_report(path, "Figures", "figure") for path in FIGURE_FILES],

@@ -11,9 +11,9 @@ from suls.experiment.records import Records
 from suls.files import write_atomically
 from suls.report.figures.campaign import draw_figures
 from suls.report.figures.sensitivity import draw_sensitivities
-from suls.report.outputs import EXAMPLE_TABLES
+from suls.report.outputs import EFFECTS, EXAMPLE_TABLES
 from suls.report.page import write_page
-from suls.report.paper.claim_tests import write_claims
+from suls.report.paper.claim_sections import write_claims
 from suls.report.paper.comparison import write_comparison
 from suls.report.paper.reproduction import write_reproduction
 from suls.report.pdf import can_typeset, typeset
@@ -69,8 +69,9 @@ def write_report(folder: Path, force: bool = False) -> list[str]:
     }
     for name in filter(wanted.__contains__, OF_THE_PAPER):
         OF_THE_PAPER[name](records, write)
-    draw_figures(records)
-    is_new = "reproduction.md" in wanted and folder / "reproduction.md" not in write.kept
+    is_kept = folder / "reproduction.md" in write.kept
+    draw_figures(records, keep=[EFFECTS] if is_kept else [])
+    is_new = "reproduction.md" in wanted and not is_kept
     about_pdf = _typeset_reproduction(folder) if is_new else []
     draw_sensitivities(records)
     write_page(records, tables, left_out, write)

@@ -12,7 +12,15 @@ from suls.experiment.plan.variants import table_variants
 
 FORMATS = ("pdf", "svg")
 FROM_HISTORY = ("bounds_against_iterations", "bounds_against_time", "performance_profile")
-ARTICLE_FIGURE = "paired_differences"
+PAIRED_DIFFERENCES, EFFECTS = "paired_differences", "effects"
+# The figures of the reproduction report, which the page shows too.
+SHARED_CAPTIONS = {
+    PAIRED_DIFFERENCES: "How far each run’s bounds lie from those of the authors’ run. The "
+    "steeper a curve at 0, the more runs repeat theirs. The axis is linear within 0.01%.",
+    EFFECTS: "The effect behind each verdict, with its 95% interval. In the grey band it is not "
+    "material. The axis is linear within that band, and logarithmic outside. A hollow mark rests "
+    "on the authors’ clock. The counts are of instances for, tied and against.",
+}
 # Example 1's tables, as the page reads them.
 EXAMPLE_TABLES = "tables.json"
 EXAMPLE_FIGURES = {
@@ -24,12 +32,16 @@ EXAMPLE_FIGURES = {
 
 
 def figure_names(
-    rows: Collection[tuple[Any, ...]], sizes: Collection[int], has_their_runs: bool
+    rows: Collection[tuple[Any, ...]],
+    sizes: Collection[int],
+    has_their_runs: bool,
+    has_verdicts: bool,
 ) -> list[str]:
     """Those for which an experiment has `rows`. `sizes` are the G of its decompositions."""
     is_published = published.has_any(rows)
     has_rows = {
-        "paired_differences": is_published and has_their_runs,
+        EFFECTS: is_published and has_verdicts,
+        PAIRED_DIFFERENCES: is_published and has_their_runs,
         "ours_against_published": is_published,
         "gap_against_g": len(sizes) > 1,
     }

@@ -13,7 +13,7 @@ from suls.experiment.runs import ROW
 from suls.files import Writer, write_atomically
 from suls.report.figures.captions import captions
 from suls.report.outputs import EXAMPLE_FIGURES, EXAMPLE_TABLES
-from suls.report.paper import claim_tests, reproduction, scorecard
+from suls.report.paper import claim_sections, reproduction, scorecard
 from suls.report.provenance import provenance
 from suls.report.render import PlainTable, render
 from suls.report.tables.table import ResultTable
@@ -28,7 +28,7 @@ def write_page(
     """It embeds the figures in the records' folder, and Example 1 if that is there too."""
     config, runs, paper_runs = records.config, records.runs, records.paper_runs
     is_published = published.has_any(paper_runs[ROW].itertuples(index=False, name=None))
-    sections = (reproduction if is_published else claim_tests).sections(records)
+    sections = (reproduction if is_published else claim_sections).sections(records)
     page = render(
         "report.html.j2",
         experiment=config.experiment,
@@ -40,6 +40,7 @@ def write_page(
         figures=_embedded(records.folder / "figures", captions(records)),
         example=_example(records.folder / "example_1") if is_published else None,
         tables=tables,
+        shared_notes=list(dict.fromkeys(note for table in tables for note in table.shared_notes)),
         provenance=provenance(runs),
         config=yaml.safe_dump(
             config.model_dump(exclude_defaults=True),

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from itertools import count
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -17,6 +19,7 @@ class PlainTable(NamedTuple):
 
     `groups` are headings over so many columns each. `breaks` are the lines that start a block, and
     `bold` those whose last cell stands out. A table that `wraps` may break its cells into lines.
+    One with a `caption` gets a number.
     """
 
     title: str
@@ -27,6 +30,17 @@ class PlainTable(NamedTuple):
     breaks: tuple[int, ...] = ()
     bold: tuple[int, ...] = ()
     wraps: bool = False
+    caption: str = ""
+
+    @property
+    def shares(self) -> list[float]:
+        """Of the page's width, for each column of a table that wraps."""
+        needs = []
+        for column in zip(self.header, *self.lines, strict=True):
+            longest_word = max(len(word) for cell in column for word in cell.split(" "))
+            # By the root, a column of long texts does not squeeze the others to single words.
+            needs.append(max(longest_word + 1, 7 * fmean(map(len, column)) ** 0.5 - 18))
+        return [need / sum(needs) for need in needs]
 
     @property
     def flat_header(self) -> list[str]:
@@ -40,7 +54,7 @@ class PlainTable(NamedTuple):
 class Section(NamedTuple):
     """A piece of a document that is written in several formats. `notes` follow its table.
 
-    `figure` is the name of a file in the folder `figures`.
+    `figure` is the name of a file in the folder `figures`, and `caption` stands under it.
     """
 
     title: str
@@ -50,6 +64,20 @@ class Section(NamedTuple):
     is_part: bool = False
     headline: str = ""
     figure: str = ""
+    caption: str = ""
+
+
+def numbered(sections: Sequence[Section]) -> list[Section]:
+    """With a number before each caption. Its R tells it from the numbers of the paper."""
+    tables, figures, done = count(1), count(1), []
+    for section in sections:
+        table, caption = section.table, section.caption
+        if table and table.caption:
+            table = table._replace(caption=f"Table R{next(tables)}. {table.caption}")
+        if caption:
+            caption = f"Figure R{next(figures)}. {caption}"
+        done.append(section._replace(table=table, caption=caption))
+    return done
 
 
 def figure(value: Any, digits: int) -> str:
@@ -91,12 +119,30 @@ def render(template: str, **values: Any) -> str:
 
 
 def passages(template: str, **facts: Any) -> list[Section]:
-    """The sections of a text, in which `#` starts a title, `!` a headline and `-` a note."""
+    """The sections of a text, in which `#` starts a title and `##` that of a part.
+
+    A block that starts with `!` is a headline, with `-` a note, with `:` a table's caption, and
+    with `|` a line of that table.
+    """
     sections = []
-    for passage in re.split(r"^# ", render(template, **facts), flags=re.MULTILINE)[1:]:
-        title, *blocks = (" ".join(block.split()) for block in re.split(r"\n(?=\n|- )", passage))
-        headline = "".join(block[2:] for block in blocks if block.startswith("! "))
-        notes = [block[2:] for block in blocks if block.startswith("- ")]
-        paragraphs = [block for block in blocks if block and not block.startswith(("! ", "- "))]
-        sections.append(Section(title, paragraphs, notes=notes, headline=headline))
+    for passage in re.split(r"^#", render(template, **facts), flags=re.MULTILINE)[1:]:
+        title, *blocks = (" ".join(b.split()) for b in re.split(r"\n(?=\n|- |\| )", passage))
+        marked = {mark: [b[2:] for b in blocks if b.startswith(f"{mark} ")] for mark in "!-:|"}
+        paragraphs = [block for block in blocks if block and not re.match(r"[-!:|] ", block)]
+        section = Section(
+            title.lstrip("# "),
+            paragraphs,
+            table=_table_of(marked["|"], "".join(marked[":"])),
+            notes=marked["-"],
+            is_part=title.startswith("#"),
+            headline="".join(marked["!"]),
+        )
+        sections.append(section)
     return sections
+
+
+def _table_of(rows: list[str], caption: str) -> PlainTable | None:
+    if not rows:
+        return None
+    header, *lines = (row.split(" | ") for row in rows)
+    return PlainTable("", header, lines, tuple(range(len(header))), wraps=True, caption=caption)

@@ -1,6 +1,6 @@
 """The figures of a campaign, and those among them that set it against the paper."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,12 @@ from suls.experiment.records import Records
 from suls.experiment.runs import ROW
 from suls.report.figures import drawing, selection
 from suls.report.figures.convergence import convergence
+from suls.report.figures.forest import forest_plot
 from suls.report.figures.profile import performance_profile
+from suls.report.outputs import EFFECTS, PAIRED_DIFFERENCES
+from suls.report.paper.claim_tests import check
 from suls.report.paper.comparison import compare
+from suls.report.paper.evidence import all_evidence
 from suls.report.paper.pairs import BOUNDS, pair_runs
 
 # A logarithmic axis has no place for 0, so below these figures it turns linear.
@@ -97,11 +101,13 @@ def paired_differences(pairs: pd.DataFrame, chance: pd.DataFrame) -> Figure:
     return drawing.with_legend(figure)
 
 
-def draw_figures(records: Records) -> None:
+def draw_figures(records: Records, keep: Collection[str] = ()) -> None:
+    """A figure that `keep` names is drawn only if the folder lacks it."""
     runs, theirs, histories = records.paper_runs, records.theirs, records.runs_with_history
     drawn = selection.as_drawn(records.runs if histories is None else histories, records.config)
     drawings: dict[str, Callable[[], Figure]] = {
-        "paired_differences": lambda: paired_differences(
+        EFFECTS: lambda: forest_plot(check(all_evidence(records))),
+        PAIRED_DIFFERENCES: lambda: paired_differences(
             pair_runs(runs[runs["repetition"] == 1], theirs),
             pair_runs(records.second_seed_runs, theirs),
         ),
@@ -113,4 +119,6 @@ def draw_figures(records: Records) -> None:
     }
     with drawing.style():
         for name in selection.drawable(records):
-            drawing.save(drawings[name](), records.folder / "figures" / name)
+            stem = records.folder / "figures" / name
+            if name not in keep or not stem.with_suffix(".svg").exists():
+                drawing.save(drawings[name](), stem)

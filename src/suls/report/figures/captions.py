@@ -5,12 +5,10 @@ import pandas as pd
 from suls.experiment.records import Records
 from suls.methods.catalogue import EXACT
 from suls.report.figures import selection, sensitivity
-from suls.report.outputs import sensitivities
+from suls.report.outputs import SHARED_CAPTIONS, sensitivities
 from suls.report.render import in_words
 
-_FIXED = {
-    "paired_differences": "How far each run’s bounds lie from those of the authors’ run. The "
-    "steeper a curve at 0, the more runs repeat theirs. The axis is linear within 0.01%.",
+_FIXED = SHARED_CAPTIONS | {
     "ours_against_published": "Each row’s mean against the published one, where both exist. On "
     "the grey line the two are equal. An axis that reaches 0 is linear near it.",
     "gap_against_g": "The mean gap of each decomposition, by the stages in a macro-stage.",

@@ -11,6 +11,7 @@ from suls.experiment.runs import ROW, as_costs
 from suls.methods.catalogue import EXACT, EXTENSIVE, METHODS, OWN_CUTS
 from suls.milp import solvers
 from suls.report.outputs import FROM_HISTORY, figure_names
+from suls.report.paper.verdicts import can_judge
 
 PROFILE_PERCENT = 5
 
@@ -19,7 +20,12 @@ def drawable(records: Records) -> list[str]:
     """The names of the figures that these records allow."""
     runs = records.runs
     rows = set(runs[ROW].itertuples(index=False, name=None)) if records.config.paper_tables else ()
-    names = figure_names(rows, set(decompositions(runs)["G"]), bool(records.theirs))
+    names = figure_names(
+        rows,
+        set(decompositions(runs)["G"]),
+        has_their_runs=bool(records.theirs),
+        has_verdicts=can_judge(records.paper_runs, records.theirs),
+    )
     has_history = records.runs_with_history is not None
     return [name for name in names if has_history or name not in FROM_HISTORY]
 

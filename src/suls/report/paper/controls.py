@@ -26,6 +26,10 @@ def _printed_passing(runs: pd.DataFrame, theirs: TheirRuns) -> dict[str, int]:
     return _passing(means[means.index.isin(their_rows().query("is_printed").index)])
 
 
+def _reproduced(runs: pd.DataFrame, theirs: TheirRuns, slack: float) -> int:
+    return int((verdicts.judge(runs, theirs, slack)["verdict"] == verdicts.REPRODUCED).sum())
+
+
 def of_the_rule(runs: pd.DataFrame, theirs: TheirRuns) -> dict[str, Any]:
     means = verdicts.paired_means(runs, theirs).reset_index()
     levels = runs[runs["method"].str.fullmatch(r"extSDDiP-[I/]+-[12]")]
@@ -34,6 +38,8 @@ def of_the_rule(runs: pd.DataFrame, theirs: TheirRuns) -> dict[str, Any]:
         "held_out": _passing(means[[*map(is_held_out, means.to_dict("records"))]]),
         "swapped": _printed_passing(levels.assign(method=other_level), theirs),
         "unswapped": _printed_passing(levels, theirs),
+        "halved": _reproduced(runs, theirs, slack=0.5),
+        "doubled": _reproduced(runs, theirs, slack=2),
     }
 
 
@@ -52,7 +58,9 @@ def as_described(
         for name in means[0].index
     ]
     groups = ("", 1), ("Shortfall", 2), ("Gap", 2)
-    table = PlainTable("", ["Method", *["as run", "as described"] * 2], lines, (0,), groups)
+    header = ["Method", *["as run", "as described"] * 2]
+    caption = "The same numbers of iterations, as run and as described: means over all rows."
+    table = PlainTable("", header, lines, (0,), groups, caption=caption)
     facts = {
         "instances": both[0]["instance"].nunique(),
         "rule": _printed_passing(both[1], theirs),

@@ -5,9 +5,12 @@ import pandas as pd
 from suls.experiment.csv_file import write_csv
 from suls.experiment.records import Records
 from suls.files import Writer, set_aside, write_atomically
-from suls.report.paper import article, causes, claim_tests, printed_tables, verdicts
+from suls.report.paper import article, causes, claim_sections, printed_tables, verdicts
 from suls.report.provenance import provenance
-from suls.report.render import Section, passages, render
+from suls.report.render import Section, numbered, passages, render
+
+# The date is that of the text. The last section tells which code made the runs.
+BYLINE = "The suls contributors, 1 January 2027"
 
 
 def write_reproduction(records: Records, write: Writer = write_atomically) -> None:
@@ -21,7 +24,7 @@ def write_reproduction(records: Records, write: Writer = write_atomically) -> No
         machine.append(f"The reference {name}: commit {made['Commit']}; {made['Processor']}.")
     every = [*sections(records), Section("Version, commit and machine", notes=machine)]
     for suffix in ("md", "tex"):
-        page = render(f"reproduction.{suffix}.j2", sections=every)
+        page = render(f"reproduction.{suffix}.j2", sections=every, byline=BYLINE)
         write(folder / f"reproduction.{suffix}", page)
 
 
@@ -35,8 +38,8 @@ def retire_verdicts(records: Records) -> None:
 
 def sections(records: Records) -> list[Section]:
     if verdicts.can_judge(records.paper_runs, records.theirs):
-        return article.sections(records)
-    return [*_without_verdicts(records.paper_runs), *claim_tests.sections(records)]
+        return numbered(article.sections(records))
+    return numbered([*_without_verdicts(records.paper_runs), *claim_sections.sections(records)])
 
 
 def _without_verdicts(runs: pd.DataFrame) -> list[Section]:

@@ -43,17 +43,17 @@ def paired_means(runs: pd.DataFrame, theirs: TheirRuns) -> pd.DataFrame:
     )
 
 
-def failures(row: pd.Series) -> list[str]:
-    """The figures that break the rule. One that we lack breaks it too."""
+def failures(row: pd.Series, slack: float = 1) -> list[str]:
+    """The figures that break the rule, with its tolerances times `slack`. So does a missing one."""
     found = []
     gap, their_gap = row["gap"], row["their_gap"]
-    if not abs(gap - their_gap) <= max(GAP_POINTS, GAP_PERCENT / 100 * their_gap):
+    if not abs(gap - their_gap) <= slack * max(GAP_POINTS, GAP_PERCENT / 100 * their_gap):
         found.append(f"the gap is {figure(gap, 2)} against {figure(their_gap, 2)}")
-    if not abs(difference := row["lower_bound_difference"]) <= BOUND_PERCENT:
+    if not abs(difference := row["lower_bound_difference"]) <= slack * BOUND_PERCENT:
         side = "above" if difference > 0 else "below"
         found.append(f"the lower bounds are {figure(abs(difference), 2)}% {side} theirs")
     count, their_count = row["inequalities"], row["their_inequalities"]
-    if not abs(count - their_count) <= INEQUALITY_PERCENT / 100 * their_count:
+    if not abs(count - their_count) <= slack * INEQUALITY_PERCENT / 100 * their_count:
         found.append(f"# VI is {figure(count, 0)} against {figure(their_count, 0)}")
     return found
 
@@ -72,18 +72,18 @@ def printed_rows(runs: pd.DataFrame) -> pd.DataFrame:
     return rows.join(means).fillna({"instances": 0, "is_budget": False}).astype({"instances": int})
 
 
-def judge(runs: pd.DataFrame, theirs: TheirRuns) -> pd.DataFrame:
+def judge(runs: pd.DataFrame, theirs: TheirRuns, slack: float = 1) -> pd.DataFrame:
     """`printed_rows`, each with the authors' means, a `verdict` and its `reason`."""
     rows = printed_rows(runs[runs["repetition"] == 1])
     means = paired_means(runs, theirs).reindex(rows.index).astype(float)
     rows = means.combine_first(rows).reindex(rows.index).reset_index()
-    decided = [_decide(row) for _, row in rows.iterrows()]
+    decided = [_decide(row, slack) for _, row in rows.iterrows()]
     return rows.join(pd.DataFrame(decided, columns=["verdict", "reason"])).assign(
         format_version=VERSION
     )
 
 
-def _decide(row: pd.Series) -> tuple[str, str]:
+def _decide(row: pd.Series, slack: float) -> tuple[str, str]:
     if pd.isna(row["printed_gap"]):
         return NOT_COMPARABLE, "The printed row is blank."
     if row["method"] == EXTENSIVE:
@@ -101,7 +101,7 @@ def _decide(row: pd.Series) -> tuple[str, str]:
         }
         row = pd.Series(row.to_dict() | printed | {"lower_bound_difference": 0.0})
         remarks.append("Their runs are not published, so it is judged on the printed gap and # VI.")
-    if not (failed := failures(row)):
+    if not (failed := failures(row, slack)):
         return REPRODUCED, " ".join(remarks)
     text = in_words(failed)
     return DIFFERS, " ".join([f"{text[0].upper()}{text[1:]}.", *remarks])

@@ -35,10 +35,13 @@ OF_PROFITS = {
 NO_ESTIMATE, NO_SEARCH, NOT_PROVEN = "‡", "§", "¶"
 # A run that a clock ended with less of a core than this did less work than it might have.
 FAIR_SHARE = 0.8
-BY_RECURSION = (
-    "The dp engine solves the subproblems by a recursion over the stock and not as MILPs, so its "
-    "times say nothing of a MILP solver’s; the setting engine: milp gives those."
-)
+BY_RECURSION = "The dp engine is a recursion, so its times say nothing of a MILP solver’s."
+
+
+class SharedNote(str):
+    """It would stand under most of the paper's tables, so a report says it once for them all."""
+
+    __slots__ = ()
 
 
 def marks(row: TableRow, columns: list[TableColumn]) -> list[str]:
@@ -158,9 +161,8 @@ def _proven_gap_note(rows: list[TableRow]) -> str:
     if runs.empty:
         return ""
     return (
-        f"Over the {len(runs):,} runs of decompositions with an exact cost, the mean proven gap, "
-        f"from the lower bound to that cost, is {runs['certified_gap'].mean():.2f}, and the mean "
-        f"Gap {runs['gap'].mean():.2f}."
+        f"Over {len(runs):,} runs of decompositions, the mean Gap is {runs['gap'].mean():.2f}, "
+        f"and the mean proven gap {runs['certified_gap'].mean():.2f}."
     )
 
 
@@ -216,7 +218,7 @@ def _variant_note(config: Config, variant: MethodVariant, runs: pd.DataFrame) ->
 def _counting_note(decomposed: pd.DataFrame) -> str:
     starts = setting(decomposed, "count_iterations_from")
     if starts == [1]:
-        return "As in the paper, # ite is one more than the iterations completed."
+        return SharedNote("As in the paper, # ite is one more than the iterations completed.")
     notes = []
     for start in filter(None, starts):
         methods = decomposed.groupby("method", sort=False)
@@ -231,15 +233,18 @@ def _budget_notes(rows: list[TableRow], shows_iterations: bool) -> list[str]:
         return []
     sources = {source for row in budgeted for source in row.runs["budget_source"]}
     source = ", or else ".join(text for key, text in BUDGET_SOURCES.items() if key in sources)
-    opening = "Runs end at an iteration budget"
+    notes = ["Runs end at an iteration budget."]
     if shows_iterations:
-        opening = "† An iteration budget, not a result"
-    notes = [f"{opening}: {source}." if source else f"{opening}."]
+        notes = ["† An iteration budget, not a result."]
+    if source:
+        notes.append(SharedNote(f"A budget is {source}."))
     phase_one = [row for row in budgeted if 2 not in row.variant.method.phases]
     if any((row.runs["budget_source"] == "own").any() for row in phase_one):
-        notes.append("A run of Phase I alone has a budget only if the authors’ clock ended theirs.")
+        notes.append(
+            SharedNote("Phase I alone has one only where the authors’ clock ended theirs.")
+        )
     if phase_one:
-        notes.append("Phase I alone may stall before its budget is spent.")
+        notes.append(SharedNote("Phase I alone may stall before its budget is spent."))
     return notes
 
 
@@ -254,7 +259,7 @@ def _sample_notes(runs: pd.DataFrame) -> list[str]:
             )
     if (sampled["sample_source"] == "own").any():
         notes.append(
-            "Where the authors’ clock cut an upper bound’s sample short, ours has the same size."
+            SharedNote("Where the authors’ clock cut a sample short, ours has the same size.")
         )
     return notes
 
@@ -284,8 +289,8 @@ def _row_notes(row: TableRow, columns: list[TableColumn]) -> list[str]:
         notes.append(f"{label} solves the extensive form{limit}.")
         if row.setting("search") is False and _without_search(row):
             notes.append(
-                f"{NO_SEARCH} {label} is marked where the solver’s search is turned off: the run "
-                "ends after the LP relaxation, and the plan is from our own local search."
+                f"{NO_SEARCH} The solver’s search is off: the bound is the LP’s, and the plan is "
+                "from our own local search."
             )
         elif count := _without_search(row):
             notes.append(
@@ -305,8 +310,8 @@ def _row_notes(row: TableRow, columns: list[TableColumn]) -> list[str]:
     if shows_upper_bound and _has_no_estimate(row):
         instead = "; runs.csv has that cost" if runs["policy_cost"].notna().all() else ""
         notes.append(
-            f"{NO_ESTIMATE} As in the authors’ program, the upper bound joins parts of different "
-            f"scenarios, so it does not estimate the policy’s cost{instead}."
+            f"{NO_ESTIMATE} The upper bound is sampled in the authors’ way, which "
+            f"does not estimate the policy’s cost{instead}."
         )
     if (target := target_gap(row)) is not None:
         what = "exact cost, and Gap is between these two."

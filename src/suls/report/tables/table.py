@@ -1,6 +1,7 @@
 """Tables of results: a line for each row, with the columns that the config asks for."""
 
 import math
+from collections.abc import Sequence
 from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
@@ -53,6 +54,7 @@ class ResultTable(NamedTuple):
     number: int | None
     caption: str
     notes: list[str]
+    shared_notes: Sequence[str]
     symbols: list[str]
     headings: list[str]
     blocks: list[Block]
@@ -136,11 +138,14 @@ def build_table(
     headings = list(map(heading_of, [None, *columns], columns))
     rows = [row for shape in shapes for row in shape.rows]
     headings = list(map(notes.of_profits, headings)) if notes.is_profit(rows) else headings
+    number, every = table_number(name), notes.table_notes(config, rows, counts, columns, partial)
+    shared = [note for note in every if number and isinstance(note, notes.SharedNote)]
     return ResultTable(
         name,
-        table_number(name),
+        number,
         caption=f"{described.caption} on {title}" + (f" ({', '.join(fixed)})" if fixed else ""),
-        notes=notes.table_notes(config, rows, counts, columns, partial),
+        notes=[note for note in every if note not in shared],
+        shared_notes=shared,
         symbols=list(map(symbol, splits)),
         headings=[*headings, "Runs"] if partial else headings,
         blocks=blocks,
