@@ -18,6 +18,7 @@ from suls.report.render import DASH, PlainTable, figure
 
 Build = Callable[[], suls.Model]
 BASELINE_SECONDS, OUR_SECONDS = 10, 15
+FIVE_ITEM_ITERATIONS = 100, 200  # The first are of LP cuts alone, and later ones take MILPs too.
 RACED: dict[str, Build] = {
     "hydro, an LP": hydro,
     "hydro with 6 plants on or off": partial(hydro, committed=6),
@@ -45,6 +46,10 @@ def _example() -> dict[str, Any]:
 
 
 machine, paths = partial(_from_example, "build"), partial(_from_example, "paths")
+
+
+def strengthened(state: Any, subproblems: list[Any]) -> list[suls.ReluCut]:
+    return [one.lift(one.benders(state))[0] for one in subproblems]
 
 
 def _measure_here(build: Build, seconds: float | None, settings: dict[str, Any]) -> Measurement:
@@ -90,13 +95,21 @@ def model_speed() -> PlainTable:
     sddp: dict[str, Any] = {"method": "SDDP", "max_iterations": 100}
     baseline, alone = apart(_baseline_seconds, hydro, 100), train(hydro, **sddp).seconds
     shared = train(hydro, **sddp, threads=2).seconds
-    five = partial(train, partial(machine, items=5), G=2, inequalities=paths, max_iterations=40)
+    five = partial(train, partial(machine, items=5), G=2, inequalities=paths)
+    phase_one: dict[str, Any] = {"max_iterations": 40, "level_stall_iterations": 40}
     pairs = {
         "hydro, 100 iterations: the baseline, and SDDP": (baseline, alone),
         "The same: SDDP on one thread, and on two": (alone, shared),
-        "Five items, 40 iterations: the default on one thread, and on two": (
-            five(threads=1).seconds,
-            five(threads=2).seconds,
+        **{
+            f"Five items, {count} iterations: the default on one thread, and on two": (
+                five(max_iterations=count, threads=1).seconds,
+                five(max_iterations=count, threads=2).seconds,
+            )
+            for count in FIVE_ITEM_ITERATIONS
+        },
+        "Two items, 40 iterations: strengthened cuts built in, and as one’s own": (
+            train(machine, method="extSDDiP-I-0", **phase_one).seconds,
+            train(machine, cuts=strengthened, **phase_one).seconds,
         ),
     }
     lines = [

@@ -37,6 +37,8 @@ def cost_of(result: Figures, kind: str) -> list[Entry]:
 def bounds_of(result: Figures, scope: str | None) -> list[Entry]:
     """With a `scope`, they hold for another problem than the one given, and prove nothing of it."""
     side, claim = ("upper", "earns more") if result["sense"] == "max" else ("lower", "costs less")
+    if result["is_risk_averse"]:
+        claim += ", adjusted for risk"
     entries = []
     if (bound := result[f"{side}_bound"]) is not None:
         kind = scope or f"proven: no plan {claim}"

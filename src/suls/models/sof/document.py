@@ -193,7 +193,7 @@ def read_document(path: Path) -> Document:
     if not isinstance(version, dict) or not {"major", "minor"} <= version.keys():
         raise InputError("is not StochOptFormat, as it has no version with a major and a minor")
     if (version["major"], version["minor"]) != (1, 0):
-        found = ".".join(str(version[part]).removesuffix(".0")[:20] for part in ("major", "minor"))
+        found = ".".join(repr(version[part]).removesuffix(".0")[:20] for part in ("major", "minor"))
         raise InputError(f"version: is StochOptFormat {found}, and only version 1.0 can be read")
     try:
         return Document.model_validate(raw)

@@ -82,9 +82,9 @@ def _of_the_sizes() -> Iterator[Claim]:
     ten, five = whole._replace(G=10), whole._replace(G=5)
     yield Claim(
         "On 20 stages, G = 10 is worse again",
-        "The paper’s Appendix E says so, and that with R=3 it is worse than SDDiP, because large MILPs leave "
-        f"time for few iterations. The effect is the gap of {WHOLE} with G=10 less the other. "
-        "Too many of the authors’ lower bounds with G=10 exceed the optimum for a test.",
+        "The paper’s Appendix E says so, and that with R=3 it is worse than SDDiP, because large "
+        f"MILPs leave time for few iterations. The effect is the gap of {WHOLE} with G=10 less the "
+        "other. Too many of the authors’ lower bounds with G=10 exceed the optimum for a test.",
         [
             Contrast("Against G=5", ten, five),
             *(Contrast(f"R={r}, against G=5", ten._replace(realizations=r), five) for r in (2, 3)),
@@ -95,8 +95,8 @@ def _of_the_sizes() -> Iterator[Claim]:
     places = {WHOLE: "Both phases", "extSDDiP-I-2": "Phase I alone"}
     yield Claim(
         "On Set 2 with R=20, G = 3 is worse than G = 2",
-        "The paper’s Appendix E says so, for the same reason. The effect is the gap with G=3 less that with "
-        "G=2, at level 2. A budget already holds the effect, so a run with one cannot test it.",
+        "The paper’s Appendix E says so, for the same reason. The effect is the gap with G=3 less "
+        "that with G=2, at level 2. A budget already holds it, so a run with one cannot test it.",
         [
             Contrast(label, Side(method, 3, "set2", 20), Side(method, 2, "set2", 20))
             for method, label in places.items()
