@@ -95,23 +95,22 @@ def model_speed() -> PlainTable:
     sddp: dict[str, Any] = {"method": "SDDP", "max_iterations": 100}
     baseline, alone = apart(_baseline_seconds, hydro, 100), train(hydro, **sddp).seconds
     shared = train(hydro, **sddp, threads=2).seconds
-    five = partial(train, partial(machine, items=5), G=2, inequalities=paths)
-    phase_one: dict[str, Any] = {"max_iterations": 40, "level_stall_iterations": 40}
     pairs = {
         "hydro, 100 iterations: the baseline, and SDDP": (baseline, alone),
         "The same: SDDP on one thread, and on two": (alone, shared),
-        **{
-            f"Five items, {count} iterations: the default on one thread, and on two": (
-                five(max_iterations=count, threads=1).seconds,
-                five(max_iterations=count, threads=2).seconds,
-            )
-            for count in FIVE_ITEM_ITERATIONS
-        },
-        "Two items, 40 iterations: strengthened cuts built in, and as one’s own": (
-            train(machine, method="extSDDiP-I-0", **phase_one).seconds,
-            train(machine, cuts=strengthened, **phase_one).seconds,
-        ),
     }
+    five = partial(train, partial(machine, items=5), G=2, inequalities=paths)
+    for count in FIVE_ITEM_ITERATIONS:
+        pairs[f"Five items, {count} iterations: the default on one thread, and on two"] = (
+            five(max_iterations=count, threads=1).seconds,
+            five(max_iterations=count, threads=2).seconds,
+        )
+    for items in (2, 5):
+        run = partial(train, partial(machine, items=items), max_iterations=20)
+        pairs[f"{items} items, 20 iterations: strengthened cuts built in, and as one’s own"] = (
+            run(method="extSDDiP-I-0", level_stall_iterations=20).seconds,
+            run(cuts=strengthened).seconds,
+        )
     lines = [
         [label, figure(a, 1), figure(b, 1), figure(a / b, 2)] for label, (a, b) in pairs.items()
     ]

@@ -51,7 +51,8 @@ class OwnSubproblem:
         t, index = self._subproblem.tree.stages[0], int(self._subproblem.tree.outcome[0])
         self._where, self._caller = (t, index), caller
         self._sign, self._units = model.model.sign, model.state_units
-        self._valid: dict[bytes, Cut | BentCut] = {}  # What it has given, by its numbers.
+        # What it has given, by its numbers: the state, and the cut as the loop has it.
+        self._valid: dict[bytes, tuple[Floats, Cut | BentCut]] = {}
         self.t, self.outcome = t, model.model.outcomes[t][index]
         self.probability = float(trial.probability[realization])
 
@@ -88,15 +89,15 @@ class OwnSubproblem:
 
     def lift(self, cut: ReluCut) -> tuple[ReluCut, Floats]:
         """The same slopes at the greatest valid height, and the state where that touches V."""
-        anchor, ours = self._read(cut)
+        anchor, ours = self._known(cut) or self._read(cut)
         lifted, state = self._lifted(ours)
         return self._given(lifted, anchor), state * self._units
 
     def checked(self, cut: Any) -> Cut | BentCut:
         """For the loop. One that passes V by no more than rounding is lowered by that much."""
+        if known := self._known(cut):
+            return known[1]
         anchor, ours = self._read(cut)
-        if known := self._valid.get(self._key(cut)):
-            return known
         lifted, state = self._lifted(ours)
         claimed, valid = self._height(ours, state), self._height(lifted, state)
         scale = max(abs(valid), abs(self._height(ours, anchor)), self._model.money)
@@ -144,7 +145,7 @@ class OwnSubproblem:
 
     def _height(self, cut: Cut | BentCut, state: Floats) -> float:
         if isinstance(cut, Cut):
-            return cut.at(state, self._engine.code)
+            return float(cut.intercept + (cut.slopes * state).sum())
         return float(ReluCut(*cut).at(state))
 
     def _given(self, cut: Cut | BentCut, anchor: Floats) -> ReluCut:
@@ -152,11 +153,13 @@ class OwnSubproblem:
         slopes = (cut.slopes, cut.slopes) if isinstance(cut, Cut) else (cut.left, cut.right)
         left, right = (self._sign * side / self._units + 0.0 for side in slopes)
         theirs = ReluCut(anchor * self._units, self._sign * self._height(cut, anchor), left, right)
-        self._valid[self._key(theirs)] = cut
+        self._valid[_numbers_of(theirs)] = anchor, cut
         return theirs
 
-    def _key(self, cut: ReluCut) -> bytes:
-        return np.hstack(cut).astype(np.float64).tobytes()
+    def _known(self, cut: Any) -> tuple[Floats, Cut | BentCut] | None:
+        with suppress(TypeError, ValueError):  # `_read` says what is wrong with it.
+            return self._valid.get(_numbers_of(cut)) if isinstance(cut, ReluCut) else None
+        return None
 
     def _read(self, cut: Any) -> tuple[Floats, Cut | BentCut]:
         """Its state, and itself as the loop has cuts."""
@@ -188,6 +191,10 @@ class OwnSubproblem:
 
     def _fault(self, what: str) -> InputError:
         return InputError(f"{self._caller}, in {self._model.model.place(*self._where)}, {what}")
+
+
+def _numbers_of(cut: ReluCut) -> bytes:
+    return b"".join([np.asarray(part, np.float64).tobytes() for part in cut])
 
 
 class OwnModelCuts:
