@@ -14,7 +14,7 @@ import suls
 from suls import limits
 from suls.cli.main import main
 from suls.experiment.plan.columns import MEASURES, SPLITS
-from suls.experiment.plan.config import Config, OwnMethod, TableConfig
+from suls.experiment.plan.config import Config, InstanceSet, OwnMethod, TableConfig
 from suls.methods.settings import Settings
 from suls.report.terms import terms_table
 
@@ -28,7 +28,8 @@ def test_the_python_examples(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/solving.md", "docs/planning.md", "docs/extending.md"]
+    "page",
+    ["README.md", "docs/solving.md", "docs/planning.md", "docs/extending.md", "docs/models.md"],
 )
 def test_the_console_examples(page, tmp_path, monkeypatch, capsys):
     def steady(text):
@@ -64,6 +65,35 @@ def test_the_whole_model_prints_what_it_says(page, capsys):
     assert len(code.splitlines()) <= 15
 
 
+def blocks_of(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def test_the_pages_on_a_model_go_on_from_the_first(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec("".join(blocks_of("docs/models.md", "python")), names)
+    outcome = doctest.testfile(str(ROOT / "docs/policies.md"), False, globs=names, encoding="utf-8")
+    assert outcome.failed == 0 < outcome.attempted
+    names["model"] = names["result"].policy.model
+    exec(blocks_of("docs/cuts.md", "python")[0], names)
+    assert names["result"].policy_cost == 62_500
+
+
+def test_the_tutorial_prints_what_it_shows(tmp_path, monkeypatch, capsys):
+    """To within what another processor's ties among optimal plans can change."""
+
+    def figures(text):
+        found = re.findall(r"(?<![\w.,])\d[\d,]*\.?\d*(?![\d.]*(?:%| s$))", text, re.MULTILINE)
+        return [float(number.replace(",", "")) for number in found]
+
+    monkeypatch.chdir(tmp_path)
+    exec("".join(blocks_of("docs/tutorial.md", "python")), {})
+    shown = figures("".join(blocks_of("docs/tutorial.md", "text")))
+    assert figures(capsys.readouterr().out) == pytest.approx(shown, rel=0.05, abs=3)
+    assert {path.name for path in tmp_path.glob("*.png")} == {"hydro.png", "water_values.png"}
+
+
 def test_the_table_of_terms_follows_from_their_declarations():
     assert terms_table() in (ROOT / "docs/planning.md").read_text(), "run tools/write_terms.py"
 
@@ -73,12 +103,15 @@ def test_the_worked_examples_are_shown_as_shipped():
     assert sum(path.read_text() in page for path in EXAMPLES.glob("own_*.*")) == 7
     page = (ROOT / "docs/study.md").read_text()
     assert sum(path.read_text() in page for path in EXAMPLES.glob("study*.*")) == 3
+    page = (ROOT / "docs/cuts.md").read_text()
+    assert sum(path.read_text() in page for path in EXAMPLES.glob("model_study.*")) == 2
 
 
 def test_the_references_are_complete():
     config, api = ((ROOT / name).read_text() for name in ("config/README.md", "docs/api.md"))
     keys = [*Config.model_fields, *(field.name for field in fields(Settings))]
     keys += [*MEASURES, *SPLITS, *TableConfig.model_fields, *OwnMethod.model_fields]
+    keys += InstanceSet.model_fields
     assert [key for key in keys if f"`{key}`" not in config] == []
     assert [name for name in suls.__all__ if f"`{getattr(suls, name).__name__}" not in api] == []
     stated = (ROOT / "docs/solving.md").read_text().replace("1e14", f"{10**14:,}")

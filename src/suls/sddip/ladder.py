@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 # The top rung has faded once the latter half of the work on it gained this share of the bound.
 # Strengthened cuts, on the second, take MILPs as the next ones do, so they must gain more to stay.
 FADED = (0.01, 0.05, 0.01)
-# A rung above the first is judged after so many iterations, as each is dear.
-DEAR_ITERATIONS = 4
+# The second and third rung are judged after so many iterations, as each is dear. The third gets
+# more, since the gains of single iterations vary much and it gets no work once it is left.
+DEAR_ITERATIONS = (4, 8)
 # A lower rung gets the top one's work, times the ratio of their gains for work within these limits.
 # One that takes MILPs gets little, as the top one would soon have made its gain anyway. Lagrangian
 # cuts get none, as their joint MILPs grow very slow once there are bent cuts.
@@ -86,7 +87,7 @@ class Ladder:
 
     def has_faded(self, first_iterations: int) -> bool:
         """Whether the top rung has. The first is judged only after `first_iterations`."""
-        least = min(first_iterations, DEAR_ITERATIONS) if self.top else first_iterations
+        least = min(first_iterations, (first_iterations, *DEAR_ITERATIONS)[self.top])
         halfway = max(bisect_right(self.works, self.works[-1] / 2) - 1, 0)
         gain = self.bounds[-1] - self.bounds[halfway]
         return len(self.bounds) >= least and gain <= FADED[self.top] * abs(self.bounds[-1])

@@ -1,4 +1,4 @@
-"""Where the authors' program differs from their text. docs/validation.md has the evidence."""
+"""Where the authors' program differs from their text. The report's appendix has the evidence."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""StochOptFormat 1.0, the field's format for benchmark problems. See docs/formats.md."""
+"""StochOptFormat 1.0, the field's format for benchmark problems. See docs/models.md."""
 
 from suls.files import PathLike
 
