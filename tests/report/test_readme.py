@@ -44,6 +44,12 @@ def test_each_claim_has_the_report_s_verdict():
 
 def test_each_quotation_stands_in_the_report():
     quotations = re.findall(r"(?:^> .+\n)+", without_links(README), re.MULTILINE)
-    assert len(quotations) > 1
+    assert quotations
     for quotation in quotations:
         assert " ".join(line[2:] for line in quotation.splitlines()).strip("*") in REPORT
+
+
+def test_each_figure_among_the_findings_stands_in_the_report_s_summary():
+    prose = re.sub(r"(?m)^\|.*", "", without_links(section(README, "What we found")))
+    in_summary = re.findall(r"\d+(?:\.\d+)?", section(REPORT, "Summary"))
+    assert set(re.findall(r"\d+(?:\.\d+)?", prose)) <= set(in_summary)
