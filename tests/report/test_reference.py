@@ -113,9 +113,22 @@ def test_the_independent_runs_have_equal_clocks_and_no_number_of_the_authors(nam
     assert (runs["cpu_seconds"] > 0.9 * seconds).all()
 
 
-def test_the_shared_machine_s_bounds_hold_its_optimum():
+def test_the_shared_machine_s_bounds_hold_its_optima():
     runs = reference("shared_machine").query("instance.str.startswith('items-2')")
-    assert runs["lower_bound"].max() <= 1314.249555 <= runs["policy_cost"].min()
+    optima = runs.query("method == 'Optimum'").set_index("instance")["lower_bound"]
+    assert optima["items-2-stages-12-seed-1"] == pytest.approx(1314.249555)
+    assert len(optima) == 5
+    assert not (runs["lower_bound"] > runs["instance"].map(optima)).any()
+    assert not (runs["policy_cost"] < runs["instance"].map(optima)).any()
+
+
+def test_the_docs_quote_the_shared_machine_s_bounds():
+    runs = reference("shared_machine").query("method != 'extensive' and method != 'Optimum'")
+    means = runs.pivot_table("lower_bound", "method", ["parameters", "G"])
+    page = (ROOT / "docs/performance.md").read_text()
+    for _, line in means.iterrows():
+        cells = ("–" if pd.isna(bound) else f"{bound:,.0f}" for bound in line)
+        assert f"| {' | '.join(cells)} |" in page
 
 
 @pytest.mark.parametrize("name", ["set1", "set2", "set3", "set4", "set20"])

@@ -11,10 +11,10 @@ archive_url: null
 instances:
   production_ratios: [2.0, 4.0]
   setup_ratios: [200.0, 400.0]
-  replicates: 1
+  replicates: 5
   paired: false
   max_demand: 100
-settings: {time_limit: 30.0, evaluation_time_limit: 20.0, max_iterations: 1000000}
+settings: {time_limit: 30.0, evaluation_time_limit: 10.0, max_iterations: 1000000}
 extensive: {time_limit: 30.0, memory_gb: 16.0}
 sets:
   set1:
@@ -25,6 +25,9 @@ sets:
     folder: null
     model: null
     parameters: {}
+    test_model: null
+    test_like: null
+    test_scenarios: 1000
     ignore_rest: false
     G: [2]
     settings: {}
@@ -37,6 +40,9 @@ sets:
     folder: null
     model: null
     parameters: {}
+    test_model: null
+    test_like: null
+    test_scenarios: 1000
     ignore_rest: false
     G: [2, 3]
     settings: {}
@@ -49,6 +55,9 @@ sets:
     folder: null
     model: null
     parameters: {}
+    test_model: null
+    test_like: null
+    test_scenarios: 1000
     ignore_rest: false
     G: [2, 4]
     settings: {}
@@ -61,6 +70,9 @@ sets:
     folder: null
     model: null
     parameters: {}
+    test_model: null
+    test_like: null
+    test_scenarios: 1000
     ignore_rest: false
     G: [2, 3, 4, 6]
     settings: {}
@@ -73,6 +85,9 @@ sets:
     folder: null
     model: null
     parameters: {}
+    test_model: null
+    test_like: null
+    test_scenarios: 1000
     ignore_rest: false
     G: [2, 4, 5, 10]
     settings: {}
@@ -87,8 +102,11 @@ sets:
     parameters:
       items: [2, 5]
       stages: [12]
+    test_model: null
+    test_like: null
+    test_scenarios: 1000
     ignore_rest: false
-    G: [2, 3]
+    G: [1, 2]
     settings: {}
     extensive: {}
 paper_tables: false
@@ -96,7 +114,8 @@ tables:
   equal_clocks:
     set: machine
     caption: The paper's ideas at equal clocks
-    methods: [SDDiP, SDDiP-paths, Subtrees, Subtrees-paths, extensive]
+    methods: [SDDP, SDDP-paths, SDDiP, SDDiP-paths, Phase-I, Phase-I-paths, extensive,
+      Optimum]
     G: null
     protocol: converged
     columns: [lower_bound, upper_bound, proven_gap, seconds, iterations]
@@ -105,8 +124,8 @@ tables:
   default_method:
     set: machine
     caption: The default method at the same clock
-    methods: [extSDDiP-I/ReLU]
-    G: [1, 2]
+    methods: [extSDDiP-I/ReLU, Optimum]
+    G: null
     protocol: converged
     columns: [lower_bound, upper_bound, proven_gap, seconds, iterations]
     by: []
@@ -121,6 +140,18 @@ tables:
   table_13: null
   table_14: null
 methods:
+  SDDP-paths:
+    base: SDDP
+    settings: {}
+    sweep: {}
+    function: null
+    cuts: null
+    inequalities: examples.shared_machine:paths
+    stop: null
+    sampler: null
+    options: {}
+    memory_mb: 1000
+    minutes: 30
   SDDiP-paths:
     base: SDDiP
     settings: {}
@@ -133,7 +164,7 @@ methods:
     options: {}
     memory_mb: 1000
     minutes: 30
-  Subtrees:
+  Phase-I:
     base: extSDDiP-I-0
     settings: {}
     sweep: {}
@@ -145,13 +176,25 @@ methods:
     options: {}
     memory_mb: 1000
     minutes: 30
-  Subtrees-paths:
+  Phase-I-paths:
     base: extSDDiP-I-0
     settings: {}
     sweep: {}
     function: null
     cuts: null
     inequalities: examples.shared_machine:paths
+    stop: null
+    sampler: null
+    options: {}
+    memory_mb: 1000
+    minutes: 30
+  Optimum:
+    base: null
+    settings: {}
+    sweep: {}
+    function: examples.shared_machine:recursion
+    cuts: null
+    inequalities: null
     stop: null
     sampler: null
     options: {}
