@@ -75,8 +75,8 @@ def test_a_row_that_both_kinds_of_table_have_runs_both_ways_and_its_config_repea
     assert (papers[0].text, papers[2].is_budget) == (f"{runs.loc['replay', 'gap']:.2f}", True)
     assert (own[0].text, own[2].is_budget) == (f"{alone.certified_gap:.2f}", False)
     notes = " ".join(build_tables(records)[0].notes)
-    assert f"to that cost, is {runs.loc['replay', 'certified_gap']:.2f}" in notes
-    assert "by a recursion over the stock" in notes
+    assert f"the mean proven gap {runs.loc['replay', 'certified_gap']:.2f}" in notes
+    assert "The dp engine is a recursion" in notes
 
     stored = yaml.safe_load(Path(plan.folder, "config.yaml").read_text())
     assert jobs(Campaign(validate(stored))) == jobs(plan)
@@ -151,7 +151,7 @@ def test_a_history_may_be_dicts():
 @pytest.mark.parametrize("separator", ",;\t")
 def test_records_that_a_spreadsheet_saved_again_read_alike(separator):
     original = read_runs(SAMPLES / "runs_v4.csv")
-    frame = pd.read_csv(SAMPLES / "runs_v4.csv", float_precision="round_trip")
+    frame = pd.read_csv(SAMPLES / "runs_v4.csv")
     frame = frame.astype(dict.fromkeys(["stages", "nodes", "seed", "format_version"], float))
     form = {"sep": separator, "decimal": "," if separator == ";" else ".", "index": False}
     pd.concat([frame, frame[:2]]).to_csv("runs.csv", encoding="utf-8-sig", **form)

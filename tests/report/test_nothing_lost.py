@@ -34,7 +34,8 @@ def test_without_the_workbooks_no_file_of_a_reference_changes(copy_of, name):
 
 
 def test_force_replaces_them_and_a_tex_that_fails_costs_only_the_pdf(copy_of, monkeypatch):
-    folder = copy_of("archive")
+    folder = copy_of("equal_clocks")
+    (folder / "reproduction.md").touch()
     monkeypatch.setattr(whole_report, "can_typeset", lambda: False)
     assert "The PDF is left out" in whole_report.write_report(folder, force=True)[-1]
     assert "take the same test" not in (folder / "claims.md").read_text()

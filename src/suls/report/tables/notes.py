@@ -161,7 +161,7 @@ def _proven_gap_note(rows: list[TableRow]) -> str:
     if runs.empty:
         return ""
     return (
-        f"Over {len(runs):,} runs of decompositions, the mean Gap is {runs['gap'].mean():.2f}, "
+        f"For the decompositions, the mean Gap is {runs['gap'].mean():.2f}, "
         f"and the mean proven gap {runs['certified_gap'].mean():.2f}."
     )
 
