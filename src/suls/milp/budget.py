@@ -1,17 +1,28 @@
 """How long our own search may try a MILP before HiGHS's gets it."""
 
-# Until HiGHS's search has been tried, and after that at least.
-FIRST_NODES, FEWEST_NODES = 1000, 10
-# Ours may spend so many times the work that HiGHS's has lately needed.
-SHARE = 2
+from typing import NamedTuple
+
+FEWEST_NODES = 10
 # Each time that ours gives up, it sits out twice as many solves, up to so many.
 LONGEST_REST = 32
+
+
+class Patience(NamedTuple):
+    """Ours gets `first_nodes`, and later so many `times` the work that HiGHS's lately needed."""
+
+    first_nodes: int
+    times: float
+
+
+# Ours tends to win on a user's model, and HiGHS's on the paper's subtrees.
+PATIENT, BRIEF = Patience(1000, 2), Patience(30, 0.5)
 
 
 class SearchBudget:
     """Ours has no cost to set up, and HiGHS's has cuts. Neither wins on all MILPs of one model."""
 
-    def __init__(self) -> None:
+    def __init__(self, patience: Patience) -> None:
+        self._patience = patience
         self._their_work: float | None = None
         self._rest = self._rest_left = 0
 
@@ -21,8 +32,8 @@ class SearchBudget:
             self._rest_left -= 1
             return 0
         if self._their_work is None:
-            return FIRST_NODES
-        return max(int(SHARE * self._their_work), FEWEST_NODES)
+            return self._patience.first_nodes
+        return max(int(self._patience.times * self._their_work), FEWEST_NODES)
 
     def note_ours(self, has_finished: bool) -> None:
         if has_finished:

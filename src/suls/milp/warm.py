@@ -12,7 +12,7 @@ from suls.arrays import Floats
 from suls.clock import Clock
 from suls.errors import SolverError
 from suls.milp.branching import Search
-from suls.milp.budget import SearchBudget
+from suls.milp.budget import PATIENT, Patience, SearchBudget
 from suls.milp.milp import Milp, Solution
 from suls.milp.mirror import Mirror
 from suls.milp.outliers import ENDLESS, FAR, ROUNDING, Outliers
@@ -47,9 +47,16 @@ class WarmModel:
     Unless it `is_repeated`, the solver keeps its usual options.
     """
 
-    def __init__(self, solver: str, tolerances: Tolerances, is_repeated: bool = True) -> None:
+    def __init__(
+        self,
+        solver: str,
+        tolerances: Tolerances,
+        is_repeated: bool = True,
+        patience: Patience = PATIENT,
+    ) -> None:
+        self._patience = patience
         self._solver, self._tolerances, self._is_repeated = solver, tolerances, is_repeated
-        self._budget, self._pseudocosts = SearchBudget(), Pseudocosts()
+        self._budget, self._pseudocosts = SearchBudget(self._patience), Pseudocosts()
         self.work = 0.0
 
     @cached_property
@@ -63,7 +70,7 @@ class WarmModel:
     def forget(self) -> None:
         """Let the next solve depend on none before it."""
         self._mirror.held = None
-        self._budget, self._pseudocosts = SearchBudget(), Pseudocosts()
+        self._budget, self._pseudocosts = SearchBudget(self._patience), Pseudocosts()
 
     def drop_rows(self, is_dropped: np.ndarray) -> None:
         """Of the MILP that it solved last, ahead of one that lacks them."""

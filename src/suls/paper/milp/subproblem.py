@@ -10,6 +10,7 @@ from suls.arrays import Floats
 from suls.clock import Clock
 from suls.instance.scale import NOISE
 from suls.methods.cut import Cut, ReluCut
+from suls.milp.budget import BRIEF
 from suls.milp.from_pyomo import Columns
 from suls.milp.milp import Milp, Solution
 from suls.milp.solvers import Tolerances
@@ -51,7 +52,7 @@ class Subproblem:
         near_whole = 10 * NOISE * engine.scale.stock if grid.integral else 0.0
         self._snap = 0.5 if self._is_whole else near_whole
         self._has_future = stages.stop < len(grid.stages)
-        self.solver = WarmModel(solver, tolerances)
+        self.solver = WarmModel(solver, tolerances, patience=BRIEF)
         self._milp: Milp | None = None
         self._plans: dict[float, Decision] = {}
         self._cuts_in_plans = self._cut_count = self._relu_count = 0
